@@ -1,0 +1,119 @@
+// Python bindings. Every cell that comes in is checked here, so the headers can trust theirs.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "search.hpp"
+
+namespace py = pybind11;
+using Ints = py::array_t<int32_t, py::array::c_style | py::array::forcecast>;
+using Mask = py::array_t<bool, py::array::c_style | py::array::forcecast>;
+
+namespace {
+
+void require(bool condition, const char* message) {
+  if (!condition) throw py::value_error(message);
+}
+
+int32_t checked(int32_t cell, size_t size) {
+  require(cell >= 0 && static_cast<size_t>(cell) < size, "a cell is off the map");
+  return cell;
+}
+
+py::tuple as_tuple(const std::vector<int32_t>& values) {
+  py::tuple tuple(values.size());
+  for (size_t i = 0; i < values.size(); ++i) tuple[i] = values[i];
+  return tuple;
+}
+
+std::unique_ptr<Distances> make_distances(const Ints& exits, size_t cache_bytes) {
+  require(exits.ndim() == 2 && exits.shape(0) > 0 && exits.shape(1) == 4, "exits must be n x 4");
+  Distances::Moves moves(exits.shape(0));
+  for (py::ssize_t i = 0; i < exits.size(); ++i)
+    moves[i / 4][i % 4] = exits.data()[i] < 0 ? -1 : checked(exits.data()[i], moves.size());
+  return std::make_unique<Distances>(std::move(moves), cache_bytes);
+}
+
+Ints to_cell(Distances& self, int32_t cell) {
+  const auto table = self.table(checked(cell, self.exits.size()), false);
+  return Ints(table->size(), table->data());
+}
+
+Ints between(Distances& self, const Ints& sources, const Ints& targets) {
+  const py::ssize_t rows = sources.size(), columns = targets.size();
+  const int32_t *source = sources.data(), *target = targets.data();
+  for (py::ssize_t i = 0; i < rows; ++i) checked(source[i], self.exits.size());
+  for (py::ssize_t j = 0; j < columns; ++j) checked(target[j], self.exits.size());
+  Ints result({rows, columns});
+  int32_t* const out = result.mutable_data();
+  if (rows <= columns) {
+    for (py::ssize_t i = 0; i < rows; ++i) {
+      const auto table = self.table(source[i], true);
+      for (py::ssize_t j = 0; j < columns; ++j) out[i * columns + j] = (*table)[target[j]];
+    }
+  } else {
+    for (py::ssize_t j = 0; j < columns; ++j) {
+      const auto table = self.table(target[j], false);
+      for (py::ssize_t i = 0; i < rows; ++i) out[i * columns + j] = (*table)[source[i]];
+    }
+  }
+  return result;
+}
+
+Ints earliest(Distances& self, const Ints& cells, const Ints& steps, int32_t now) {
+  require(cells.size() == steps.size(), "cells and steps differ in length");
+  std::vector<std::pair<int32_t, int32_t>> sources;
+  for (py::ssize_t i = 0; i < cells.size(); ++i)
+    if (steps.data()[i] < FOREVER)
+      sources.emplace_back(std::max(0, steps.data()[i] - now),
+                           checked(cells.data()[i], self.exits.size()));
+  std::sort(sources.begin(), sources.end());
+  Ints result(self.exits.size());
+  self.flood(sources, self.exits, result.mutable_data());
+  return result;
+}
+
+std::unique_ptr<Search> make_search(Distances& distances, int32_t headway, const Ints& sealed) {
+  require(static_cast<size_t>(sealed.size()) == distances.exits.size(), "sealed has a wrong size");
+  return std::make_unique<Search>(distances, headway, sealed.data());
+}
+
+void reserve(Search& self, int32_t robot, const py::object& route, int32_t until) {
+  auto cells = route.attr("cells").cast<std::vector<int32_t>>();
+  const auto steps = route.attr("steps").cast<std::vector<int32_t>>();
+  require(cells.size() == steps.size(), "cells and steps differ in length");
+  for (const int32_t cell : cells) checked(cell, self.size());
+  self.reserve(robot, std::move(cells), steps, until);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_kernel, module) {
+  const py::object leg_type = py::module_::import("mapd_coordinator.model.route").attr("Leg");
+  const auto cache_bytes =
+      py::module_::import("mapd_coordinator.planning.distances").attr("CACHE_BYTES").cast<size_t>();
+
+  py::class_<Distances>(module, "Distances")
+      .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
+      .def("to_cell", &to_cell)
+      .def("between", &between)
+      .def("earliest", &earliest);
+
+  // The search reads `sealed` in place, so that array must not be a converted copy.
+  py::class_<Search>(module, "Search")
+      .def(py::init(&make_search), py::arg("distances"), py::arg("headway"),
+           py::arg("sealed").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+      .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("until") = FOREVER)
+      .def("clear", &Search::clear)
+      .def("find", [leg_type](Search& self, int32_t robot, int32_t start, int32_t since,
+                              int32_t ready, const Search::Stops& stops,
+                              const std::optional<Mask>& stays, bool wait_to_stay) -> py::object {
+        for (const auto& stop : stops) checked(stop.first, self.size());
+        require(stays ? static_cast<size_t>(stays->size()) == self.size() : !stops.empty(),
+                "a search needs stops, or a stay flag for each cell");
+        const auto leg = self.find(robot, checked(start, self.size()), since, ready, stops,
+                                   stays ? stays->data() : nullptr, wait_to_stay);
+        if (!leg) return py::none();
+        return leg_type(as_tuple(leg->cells), as_tuple(leg->steps), as_tuple(leg->stops));
+      });
+}

@@ -1,0 +1,44 @@
+"""The `mapd` command. Exit 0 on success, 2 for bad input, 1 for a run that failed."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from mapd_coordinator.model.errors import InputError
+
+# Each command's module has `add_arguments` and `run`, and is imported only when it is needed.
+_COMMANDS = {
+    "simulate": "run the planner alone, in steps, without ROS",
+    "up": "start the fleet's ROS nodes",
+    "check": "say what is wrong with a map or a task file, and where",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(
+        prog="mapd", description="Runs a fleet of warehouse robots on pickup-and-delivery tasks."
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in _COMMANDS.items():
+            command = commands.add_parser(name, help=summary, description=summary)
+            if arguments[:1] == [name]:
+                module = import_module(f"mapd_coordinator.cli.{name}")
+                module.add_arguments(command)
+                command.set_defaults(run=module.run)
+        options = parser.parse_args(arguments)
+        return int(options.run(options))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

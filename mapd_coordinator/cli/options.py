@@ -1,0 +1,78 @@
+"""Options and output that several commands share."""
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, Source, load_scenario
+from mapd_coordinator.model.scenario import DEFAULT_ROBOTS, Scenario
+from mapd_coordinator.planning.policies import BUILT_IN, DEFAULT_POLICY
+from mapd_coordinator.report.summary import in_words
+
+
+def add_map(parser: argparse.ArgumentParser, *, robots: bool = True) -> None:
+    add = parser.add_argument
+    add("--map", metavar="FILE", help="a map, or `warehouse` for the paper's (the default)")
+    if robots:
+        add("--robots", type=int, metavar="N", help=f"default: the map's starts, else {DEFAULT_ROBOTS}")
+        add("--seed", type=int, metavar="S", help="for random starts and tasks (default 0)")
+    add_geometry(parser)
+
+
+def add_geometry(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--cell-size", type=float, metavar="M", help="metres (default: the map's own, else 1)")
+    add("--robot-radius", type=float, metavar="M", help=f"metres (default {Source.robot_radius})")
+
+
+def add_tasks(parser: argparse.ArgumentParser, *, rate: bool = True) -> None:
+    add = parser.add_argument
+    add("--tasks", metavar="FILE", help="a task file; without one, tasks are random")
+    add(
+        "--task-count",
+        type=int,
+        metavar="N",
+        help=f"so many random tasks (default {DEFAULT_TASK_COUNT}), or the file's first",
+    )
+    if rate:
+        add("--task-rate", type=float, metavar="R", help="random tasks released a step (default 1)")
+
+
+def add_run(parser: argparse.ArgumentParser, headway: int) -> None:
+    add_map(parser)
+    add_tasks(parser)
+    add = parser.add_argument
+    add("--policy", help=f"{', '.join(BUILT_IN)}, or FILE.py:Class (default {DEFAULT_POLICY})")
+    add("--headway", type=int, metavar="H", help=f"steps a cell stays empty between robots (default {headway})")
+    add("--trace", metavar="FILE", help="write the run's trace")
+    add("--json", action="store_true", help="print the measures as one JSON object")
+
+
+def given(options: argparse.Namespace, names: Any) -> dict[str, Any]:
+    """Those of the named options that the user gave."""
+    return {k: v for k, v in vars(options).items() if k in names and v is not None}
+
+
+def source(options: argparse.Namespace) -> Source:
+    return Source(**given(options, [field.name for field in fields(Source)]))
+
+
+def scenario(options: argparse.Namespace) -> Scenario:
+    findings = Findings()
+    try:
+        return load_scenario(source(options), findings)
+    finally:
+        print_warnings(findings)
+
+
+def print_warnings(findings: Findings) -> None:
+    for warning in findings.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def print_measures(measures: Mapping[str, Any], as_json: bool) -> None:
+    print(json.dumps(measures) if as_json else in_words(measures))

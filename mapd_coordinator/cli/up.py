@@ -1,0 +1,118 @@
+"""`mapd up`."""
+
+import argparse
+import json
+import signal
+import sys
+import tempfile
+import threading
+import time
+from contextlib import closing
+from pathlib import Path
+
+from mapd_coordinator.cli import options as shared
+from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.graph.description import AGENTS_PER_PROCESS, DRIVERS, Graph, default_journal
+from mapd_coordinator.graph.parameters import PARAMETERS, SERVER
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.nodes.availability import missing_ros
+
+_QUIET_SECONDS = 5.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    shared.add_run(parser, headway=Settings.headway)
+    add = parser.add_argument
+    add("--driver", choices=DRIVERS, default="sim", help="what moves the robots (default sim)")
+    add("--speedup", type=float, metavar="X", help="run simulated robots X times as fast")
+    add("--delay-probability", type=float, metavar="P", help="that a simulated robot stalls at a move")
+    add("--state", metavar="FILE", help="the journal, to create or to resume")
+    add("--exit-when-done", action="store_true", default=None, help="stop after the last task")
+    add("--namespace", default="", help="of all nodes and topics")
+    add("--params-file", default="", metavar="FILE", help="node parameters, like config/params.yaml")
+    add("--param", action="append", default=[], metavar="NAME=VALUE", help="set one node parameter")
+    add("--agents-per-process", type=int, default=AGENTS_PER_PROCESS, metavar="N", help="default %(default)s")
+
+
+def run(options: argparse.Namespace) -> int:
+    if problem := missing_ros():
+        raise InputError(f"mapd up: {problem}")
+    with tempfile.TemporaryDirectory(prefix="mapd-") as scratch:
+        given = dict(entry.partition("=")[::2] for entry in options.param)
+        given |= shared.given(options, PARAMETERS) | {"summary": f"{scratch}/summary.json"}
+        graph = Graph(
+            given,
+            driver=options.driver,
+            scratch=Path(scratch),
+            namespace=options.namespace,
+            params_file=options.params_file,
+        )
+        findings = Findings()
+        try:
+            robots = len(graph.load(findings).starts)
+        finally:
+            shared.print_warnings(findings)
+        code = _supervise(graph, robots, options.agents_per_process)
+        summary = Path(given["summary"])
+        if code != 2 and summary.exists():
+            measures = json.loads(summary.read_text())
+            shared.print_measures(measures, options.json)
+            undone = measures["tasks"] - measures["delivered"] - measures["cancelled"]
+            if undone and graph.values(SERVER)["exit_when_done"]:
+                return 1
+        return code
+
+
+def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
+    from mapd_coordinator.graph.supervisor import Supervisor
+
+    state = graph.values(SERVER)["state"] or default_journal(graph.namespace)
+    processes, line = graph.fleet(robots, agents_per_process), _ProgressLine(Path(state).expanduser())
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    kept = "" if line.journal.parent == graph.scratch else f", journal {state}"
+    line.say(f"Starting {robots} robots with driver {graph.driver}{kept}. Ctrl-C stops the fleet.")
+    supervisor, code = Supervisor(processes, line.say), None
+    try:
+        while code is None and not stopping.wait(0.2):
+            code = supervisor.poll()
+            line.refresh()
+    finally:
+        server_code = supervisor.stop()
+        line.say("")
+    # A server that is stopped before it has set its handlers dies of the signal.
+    return code if code is not None else 2 if server_code == 2 else int(server_code > 0)
+
+
+class _ProgressLine:
+    """Read from the journal. On a terminal it is one line that changes; elsewhere, one now and then."""
+
+    def __init__(self, journal: Path) -> None:
+        self.journal, self._live = journal, sys.stderr.isatty()
+        self._shown, self._next = "", 0.0
+
+    def say(self, text: str) -> None:
+        sys.stderr.write(("\r\x1b[K" if self._live else "") + (f"{text}\n" if text else ""))
+        sys.stderr.flush()
+
+    def refresh(self) -> None:
+        from mapd_coordinator.fleet.journal import Journal, JournalError
+
+        if time.monotonic() < self._next:
+            return
+        try:
+            with closing(Journal.for_reading(self.journal)) as journal:
+                totals = journal.totals()
+        except JournalError:
+            return
+        ended = {"cancelled": totals.cancelled, "failed": totals.failed}
+        text = f"step {int(totals.clock)}: delivered {totals.delivered} of {totals.next_number}"
+        text += "".join(f", {count} {name}" for name, count in ended.items() if count)
+        if self._live:
+            sys.stderr.write(f"\r\x1b[K{text}")
+            sys.stderr.flush()
+        elif text != self._shown:
+            self._shown, self._next = text, time.monotonic() + _QUIET_SECONDS
+            self.say(text)

@@ -1,0 +1,1 @@
+"""Token server and agent logic, with no ROS, clock or thread in it."""

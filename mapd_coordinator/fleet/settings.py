@@ -1,0 +1,26 @@
+"""The token server's settings."""
+
+from dataclasses import dataclass
+
+MAX_HEADWAY = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults suit a live fleet. Time-outs are in seconds of wall time."""
+
+    headway: int = 1
+    ageing: int = 300
+    """Steps of waiting that raise a task's rank by one; 0 for never."""
+    queue_limit: int = 10_000
+    release_ahead: int = 4
+    """The most waypoints released beyond the one a robot has reached."""
+    lease: float = 2.0
+    silence: float = 5.0
+    """After this long without a word from its driver or its agent, a robot is silent."""
+    stall_steps: int = 20
+    """After this many steps without progress on its released way, a robot has stalled."""
+    startup: float = 30.0
+    """How long to wait for the robots that are expected before starting without them."""
+    lockstep: bool = False
+    """The paper's model: nothing is released before its step, and robots are never late."""

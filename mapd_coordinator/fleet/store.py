@@ -1,0 +1,117 @@
+"""Where the server puts what must outlive it, and what no longer belongs in its memory."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.task import Job
+from mapd_coordinator.model.warehouse import Cell
+
+Move = tuple[int, Cell, int]
+"""A released waypoint: route id, cell and step."""
+
+
+class Stint(NamedTuple):
+    """One robot's time in the fleet, in plan steps."""
+
+    route_id: int
+    robot: str
+    start: Cell
+    joined: int
+    left: int | None = None
+
+
+@dataclass
+class Totals:
+    """The server's state apart from robots and tasks."""
+
+    epoch: int = 0
+    """Rises with every start, and is the upper half of every lease, version and id."""
+    clock: float = 0.0
+    """In steps."""
+    stopped: bool = False
+    closed: list[Cell] = field(default_factory=list)
+    next_number: int = 0
+    feed: str = ""
+    """The digest of the task list being fed in; then its place, first number and first step."""
+    feed_cursor: int = 0
+    feed_number: int = 0
+    feed_step: int = 0
+    delivered: int = 0
+    cancelled: int = 0
+    failed: int = 0
+    planning_seconds: float = 0.0
+    min_separation: float | None = None
+
+
+@dataclass
+class Batch:
+    """Changes that become durable together."""
+
+    robots: dict[str, Robot | None] = field(default_factory=dict)
+    """None for a robot that has left."""
+    marks: dict[str, Robot] = field(default_factory=dict)
+    jobs: dict[str, Job] = field(default_factory=dict)
+    moves: list[Move] = field(default_factory=list)
+    stints: list[Stint] = field(default_factory=list)
+    departures: list[tuple[int, int]] = field(default_factory=list)
+    """Route id and step."""
+    urgent: bool = False
+    """The totals have changed in a way that must not be lost."""
+
+    def __bool__(self) -> bool:
+        return bool(self.urgent or self.robots or self.marks or self.jobs)
+
+
+class History(Protocol):
+    """All that has happened, for traces and measures."""
+
+    def jobs(self) -> Iterable[Job]:
+        """In order of number."""
+
+    def stints(self) -> Iterable[Stint]: ...
+
+    def moves(self) -> Iterable[Move]:
+        """Each robot's in the order driven."""
+
+
+class Store(History, Protocol):
+    def load(self) -> tuple[Totals, list[Robot], list[Job]]:
+        """The state as last saved, with the unfinished jobs only."""
+
+    def save(self, batch: Batch, totals: Totals) -> None:
+        """Returns once the batch is durable."""
+
+    def find(self, task_id: str) -> Job | None: ...
+
+
+class MemoryStore:
+    """The store of a run that need not survive its process."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[str, Job] = {}
+        self._stints: dict[int, Stint] = {}
+        self._moves: list[Move] = []
+
+    def load(self) -> tuple[Totals, list[Robot], list[Job]]:
+        return Totals(), [], []
+
+    def save(self, batch: Batch, totals: Totals) -> None:
+        self._jobs.update(batch.jobs)
+        self._moves += batch.moves
+        self._stints.update((stint.route_id, stint) for stint in batch.stints)
+        for route_id, step in batch.departures:
+            self._stints[route_id] = self._stints[route_id]._replace(left=step)
+
+    def find(self, task_id: str) -> Job | None:
+        return self._jobs.get(task_id)
+
+    def jobs(self) -> Iterable[Job]:
+        return sorted(self._jobs.values(), key=lambda job: job.number)
+
+    def stints(self) -> Iterable[Stint]:
+        return self._stints.values()
+
+    def moves(self) -> Iterable[Move]:
+        return self._moves

@@ -1,0 +1,1 @@
+"""Map, task and trace files."""

@@ -1,0 +1,79 @@
+"""A column of releases: steps, clock times, or dates."""
+
+import re
+from datetime import datetime, timedelta, timezone
+
+_TIME = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))?\s*(?:([ap])\.?m\.?)?"
+_ZONE = r"\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
+_DATE = r"(\d{1,4})([-/.])(\d{1,2})[-/.](\d{1,4})"
+_MOMENT = re.compile(rf"(?:{_DATE})?(?:[t\s,]*{_TIME}{_ZONE})?", re.IGNORECASE)
+_HALF_DAY = 12 * 3600
+
+
+class ReleaseError(ValueError):
+    def __init__(self, text: str, cause: str) -> None:
+        super().__init__(cause)
+        self.text = text
+
+
+def is_moment(text: str) -> bool:
+    return bool(text and _MOMENT.fullmatch(text))
+
+
+def seconds_from_first(texts: set[str]) -> dict[str, float]:
+    """For each clock time or date, the seconds since the earliest of them."""
+    matches = {text: match for text in sorted(texts) if (match := _MOMENT.fullmatch(text))}
+    first = next(iter(matches.values()))
+    for text, match in matches.items():
+        if bool(match[1]) != bool(first[1]) or bool(match[9]) != bool(first[9]):
+            part = "date" if bool(match[1]) != bool(first[1]) else "time zone"
+            raise ReleaseError(text, f"and {first[0]!r} must both have a {part}, or neither")
+
+    readings, failure = [], None
+    for day_first in (True, False):
+        try:
+            moments = {text: _moment(match, day_first) for text, match in matches.items()}
+        except ReleaseError as error:
+            failure = failure or error
+            continue
+        start = min(moments.values())
+        readings.append({text: (at - start).total_seconds() for text, at in moments.items()})
+    if failure and not readings:
+        raise failure
+    for text in matches:
+        if readings[0][text] != readings[-1][text]:
+            raise ReleaseError(text, "may have its day or its month first; write 2025-12-31")
+    if not first[1]:
+        _refuse_midnight(readings[0])
+    return readings[0]
+
+
+def _refuse_midnight(seconds: dict[str, float]) -> None:
+    ordered = sorted(seconds, key=seconds.__getitem__)
+    for early, late in zip(ordered, ordered[1:], strict=False):
+        if seconds[late] - seconds[early] > _HALF_DAY:
+            raise ReleaseError(
+                early, f"may come before {late!r} or after midnight; add dates, as in 2025-12-31 23:50"
+            )
+
+
+def _moment(match: re.Match[str], day_first: bool) -> datetime:
+    a, mark, b, c, hour, minute, second, half, zone = match.groups()
+    year, month, day = 2000, 1, 1
+    if a and len(a) == 4:
+        year, month, day = int(a), int(b), int(c)
+    elif a:
+        year = int(c) + 2000 * (len(c) < 3)
+        day, month = (int(a), int(b)) if day_first or mark == "." else (int(b), int(a))
+    hours, seconds = int(hour or 0), float((second or "0").replace(",", "."))
+    digits = re.sub(r"\D", "", zone or "")
+    offset = timedelta(hours=int(digits[:2] or 0), minutes=int(digits[2:] or 0))
+    try:
+        if seconds >= 60 or (half and hours > 12):
+            raise ValueError("the time is out of range")
+        if half:
+            hours = hours % 12 + 12 * (half.lower() == "p")
+        tz = timezone(-offset if zone and zone[0] == "-" else offset)
+        return datetime(year, month, day, hours, int(minute or 0), tzinfo=tz) + timedelta(0, seconds)
+    except (ValueError, OverflowError) as error:
+        raise ReleaseError(match[0], f"is not a real date or time: {error}") from error

@@ -1,0 +1,111 @@
+"""From the options that `mapd` and the launch file share to a checked scenario."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.layout_check import check_layout, check_starts
+from mapd_coordinator.formats.maps import PAPER, read_map
+from mapd_coordinator.formats.tables import MAX_ROWS
+from mapd_coordinator.formats.tasks import read_tasks
+from mapd_coordinator.formats.warehouse_yaml import CELL_SIZES
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.motion import Limits, default_step_seconds
+from mapd_coordinator.model.robot import MAX_ROBOTS
+from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
+from mapd_coordinator.model.task import Task
+
+DEFAULT_TASK_COUNT = 500
+RANGES: dict[str, tuple[float, float]] = {
+    "robots": (0, MAX_ROBOTS),
+    "task_count": (0, MAX_ROWS),
+    "task_rate": (1e-6, 1e6),
+    "cell_size": CELL_SIZES,
+    "robot_radius": (0.01, 50),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """Where a scenario comes from. None leaves the choice to the map or the default."""
+
+    map: str | Path = PAPER
+    robots: int | None = None
+    tasks: str | Path | None = None
+    task_count: int | None = None
+    """How many to generate, or to take from the top of the file."""
+    default_task_count: int = DEFAULT_TASK_COUNT
+    """How many to generate if `task_count` does not say."""
+    task_rate: float = 1.0
+    seed: int = 0
+    cell_size: float | None = None
+    robot_radius: float = Limits.robot_radius
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{name} must be between {low:,} and {high:,}, not {value}")
+
+
+def load_scenario(source: Source, findings: Findings, live: Limits | None = None) -> Scenario:
+    """Raises one `InputError` for all that is wrong. Warnings are left in `findings`.
+
+    Clock times become steps of one second, or for a `live` fleet steps of that fleet's length.
+    """
+    scenario = inspect_scenario(source, findings, live)
+    findings.raise_errors()
+    assert scenario is not None
+    return scenario
+
+
+def inspect_scenario(
+    source: Source, findings: Findings, live: Limits | None = None
+) -> Scenario | None:
+    """Reads as much as it can, and leaves what is wrong in `findings`."""
+    found = None
+    with _noting(findings):
+        found = read_map(
+            source.map,
+            findings,
+            robots=source.robots,
+            cell_size=source.cell_size,
+            robot_radius=source.robot_radius,
+        )
+    if found is None:
+        return None
+    house, floor = found.warehouse, Floor(found.warehouse)
+    robots, parking = source.robots, int(floor.parking.sum())
+    if robots is None and found.tasks and len(house.starts) > parking:
+        robots = parking
+        findings.warn(f"{found.path}: there is parking for only {parking} of the team; using those")
+    starts: tuple[int, ...] = ()
+    tasks: tuple[Task, ...] = ()
+    with _noting(findings):
+        check_layout(found.path, floor, findings)
+        check_starts(found.path, floor, house.starts[:robots], findings)
+    with _noting(findings, f"{found.path}: "):
+        starts = choose_starts(floor, robots, source.seed)
+    if path := source.tasks or found.tasks:
+        seconds = default_step_seconds(house, live) if live else 1.0
+        with _noting(findings):
+            listed = read_tasks(
+                Path(path).expanduser(), floor, findings, rate=source.task_rate, step_seconds=seconds
+            )
+            tasks = tuple(listed[: source.task_count])
+    else:
+        count = source.default_task_count if source.task_count is None else source.task_count
+        with _noting(findings, f"{found.path}: "):
+            tasks = random_tasks(floor, count, source.task_rate, source.seed)
+    return Scenario(house, starts, tasks)
+
+
+@contextmanager
+def _noting(findings: Findings, place: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        findings.errors.append(f"{place}{error}")

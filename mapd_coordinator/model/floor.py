@@ -1,0 +1,139 @@
+"""What a warehouse's layout allows: where robots can go, and where they may stay."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+
+from mapd_coordinator.model.warehouse import (
+    BLOCKED,
+    PARKING,
+    START,
+    TASK_CELL,
+    Cell,
+    Ints,
+    Mask,
+    Warehouse,
+)
+
+_RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
+
+
+def regions(exits: Ints, usable: Mask) -> Ints:
+    """Label the usable cells so that those with one label all reach each other; -1 elsewhere."""
+    source, side = np.nonzero((exits >= 0) & usable[:, None] & usable[exits])
+    size = len(exits)
+    graph = csr_matrix((np.ones(len(source), bool), (source, exits[source, side])), (size, size))
+    labels = connected_components(graph, connection="strong")[1]
+    return np.where(usable, labels, -1).astype(np.int32)
+
+
+class Floor:
+    """The analysis of one warehouse.
+
+    A *road* is a set of cells that all reach each other without passing a stay. A robot may stay
+    for ever on a cell only if the road, and every other stay's access to it, survive that.
+    """
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self.warehouse = warehouse
+        self.drivable = ~warehouse.marked(BLOCKED)
+        self.marked_parking = warehouse.marked(PARKING + START)
+        self.marked_task_cells = warehouse.marked(TASK_CELL)
+        self.road = self._main_road(self.marked_parking, prefer=self.marked_task_cells)
+        self.parking = self.marked_parking & self.beside(self.road)
+        """The parking that can be entered and left without passing other parking."""
+        self.task_cells = self.marked_task_cells & self.road
+        """The task cells that can be reached without passing parking."""
+
+    @cached_property
+    def well_formed(self) -> bool:
+        """Whether one road joins all endpoints, so that Token Passing may stay on any of them."""
+        endpoints = self.marked_parking | self.marked_task_cells
+        return bool(self.beside(self._main_road(endpoints))[endpoints].all())
+
+    @cached_property
+    def safe(self) -> Mask:
+        """The cells where staying blocks nobody."""
+        if self.well_formed:
+            return self.parking | self.task_cells
+        road, safe = self.road.copy(), self.parking.copy()
+        for cell in np.flatnonzero(self.task_cells).tolist():
+            if easily_bypassed(self.warehouse, cell, road, safe):
+                road[cell], safe[cell] = False, True
+        return safe
+
+    def problem_with_stop(self, cell: Cell) -> str | None:
+        """Why no task can call at a cell, as the rest of a sentence that names it."""
+        anywhere = self.warehouse.tasks_anywhere
+        if self.task_cells[cell] or (anywhere and (self.road[cell] or self.parking[cell])):
+            return None
+        if not self.drivable[cell]:
+            cause = "is a shelf"
+        elif self.marked_task_cells[cell] or anywhere:
+            cause = "cannot be reached and left without driving through shelves or parking"
+        else:
+            cause = "is not a task cell"
+        nearest = self.nearest(cell, self.task_cells)
+        if nearest is None:
+            return cause
+        return f"{cause}; the nearest task cell is {self.warehouse.xy(nearest)}"
+
+    def problem_with_start(self, cell: Cell) -> str | None:
+        """Why no robot can start on a cell, as the rest of a sentence that names it."""
+        if self.road[cell] or self.parking[cell]:
+            return None
+        if not self.drivable[cell]:
+            return "is a shelf"
+        return "is cut off from the task cells by shelves or other parking"
+
+    def nearest(self, cell: Cell, among: Mask) -> Cell | None:
+        """The marked cell that is closest as the crow flies."""
+        cells = np.flatnonzero(among)
+        if not len(cells):
+            return None
+        (x, y), width = self.warehouse.xy(cell), self.warehouse.width
+        return int(cells[np.argmin(np.hypot(cells % width - x, cells // width - y))])
+
+    def _main_road(self, stays: Mask, prefer: Mask | None = None) -> Mask:
+        """The region outside `stays` with the most preferred cells, and then the most cells."""
+        labels = regions(self.warehouse.exits, self.drivable & ~stays)
+        usable = labels >= 0
+        if not usable.any():
+            return usable
+        weight = np.ones(len(labels)) if prefer is None else 1.0 + prefer * float(len(labels))
+        return np.asarray(labels == np.argmax(np.bincount(labels[usable], weight[usable])))
+
+    def beside(self, road: Mask) -> Mask:
+        """The cells with a move onto the road and a move from it."""
+        exits = self.warehouse.exits
+        entered = np.zeros(len(road), bool)
+        from_road = exits[road]
+        entered[from_road[from_road >= 0]] = True
+        return np.asarray(entered & ((exits >= 0) & road[exits]).any(axis=1))
+
+
+def easily_bypassed(house: Warehouse, cell: Cell, road: Mask, safe: Mask) -> bool:
+    """Whether traffic gets round a cell within the eight cells about it."""
+    x, y = house.xy(cell)
+    ring = [
+        house.cell(x + dx, y + dy) if house.contains(x + dx, y + dy) else -1 for dx, dy in _RING
+    ]
+    if any(near in house.one_way for near in (cell, *ring)):
+        return False
+    on_road = [near >= 0 and bool(road[near]) for near in ring]
+    # Each side that is not joined to the next one by their corner ends a stretch of road.
+    stretches = sum(
+        on_road[i] and not (on_road[i + 1] and on_road[(i + 2) % 8]) for i in range(0, 8, 2)
+    )
+    if stretches > 1 or not any(on_road[::2]):
+        return False
+    return all(
+        any(
+            way not in (cell, -1) and road[way] and stay in house.exits[way]
+            for way in house.exits[stay]
+        )
+        for stay in ring[::2]
+        if stay >= 0 and safe[stay]
+    )

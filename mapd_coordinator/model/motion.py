@@ -1,0 +1,71 @@
+"""What passes between the fleet and a driver, and the limits of a robot's motion."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.warehouse import Pose, Warehouse
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A differential-drive robot, like a Kiva by default. Metres, radians and seconds."""
+
+    max_speed: float = 1.7
+    max_acceleration: float = 1.3
+    max_turn_rate: float = 2.5
+    max_turn_acceleration: float = 5.0
+    robot_radius: float = 0.3
+    """Of the circle that the footprint sweeps when it turns in place."""
+
+
+def default_step_seconds(warehouse: Warehouse, limits: Limits) -> float:
+    """A plan step is the time across one cell at top speed, so no robot outruns the plan."""
+    return warehouse.cell_size / limits.max_speed
+
+
+class Waypoint(NamedTuple):
+    """See msg/Waypoint."""
+
+    sequence: int
+    x: float
+    y: float
+    yaw: float
+    time: float
+    action: Action = Action.NONE
+    task: str = ""
+    dwell: float = 0.0
+
+
+class TimedPath(NamedTuple):
+    """See msg/TimedPath. `reached`, `rear` and `released` index `waypoints`."""
+
+    robot: str
+    route_id: int
+    plan_id: int
+    waypoints: tuple[Waypoint, ...]
+    reached: int
+    rear: int
+    released: int
+    cell_size: float
+    halt: bool = False
+    retired: bool = False
+
+
+class Progress(NamedTuple):
+    """See msg/Progress. `reached` and `rear` are waypoint sequence numbers."""
+
+    robot: str
+    route_id: int
+    reached: int
+    rear: int
+    pose: Pose | None = None
+    stamp: float = 0.0
+    action_error: str = ""
+    fault: str = ""
+
+
+def wrap(angle: float) -> float:
+    """The same angle, between -pi and pi."""
+    return math.remainder(angle, math.tau)

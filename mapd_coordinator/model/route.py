@@ -1,0 +1,78 @@
+"""A robot's route through cells and plan steps."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from mapd_coordinator.model.warehouse import Cell
+
+FOREVER = 1 << 30
+"""A step that never comes, and the distance to a cell that cannot be reached."""
+
+
+class Action(IntEnum):
+    """The values are the constants of msg/Waypoint."""
+
+    NONE = 0
+    PICK = 1
+    VISIT = 2
+    DROP = 3
+
+
+class Call(NamedTuple):
+    """Work at one waypoint, which takes `dwell` steps."""
+
+    sequence: int
+    action: Action
+    task: str
+    dwell: int
+
+
+class Leg(NamedTuple):
+    """New waypoints to follow a robot's last released one. `stops` indexes those with work."""
+
+    cells: tuple[Cell, ...]
+    steps: tuple[int, ...]
+    stops: tuple[int, ...]
+
+
+class Route(NamedTuple):
+    """Waypoints: the robot enters `cells[i]` at `steps[i]`, and stays on the last for ever.
+
+    Waypoints are numbered in one sequence for as long as a robot is in the fleet; `first` is the
+    number of `cells[0]`. A cell repeats only to add work where the robot already stands.
+    """
+
+    first: int
+    cells: tuple[Cell, ...]
+    steps: tuple[int, ...]
+    calls: tuple[Call, ...] = ()
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.cells) - 1
+
+    def cell_at(self, sequence: int) -> Cell:
+        return self.cells[sequence - self.first]
+
+    def step_at(self, sequence: int) -> int:
+        return self.steps[sequence - self.first]
+
+    def call_at(self, sequence: int) -> Call | None:
+        for call in self.calls:
+            if call.sequence == sequence:
+                return call
+        return None
+
+    def done_at(self, sequence: int) -> int:
+        """The step at which the robot has reached a waypoint and done its work there."""
+        call = self.call_at(sequence)
+        return self.steps[sequence - self.first] + (call.dwell if call else 0)
+
+    def between(self, first: int, last: int) -> "Route":
+        """The waypoints from `first` to `last`, both included."""
+        part = slice(first - self.first, last - self.first + 1)
+        calls = tuple([call for call in self.calls if first <= call.sequence <= last])
+        return Route(first, self.cells[part], self.steps[part], calls)
+
+    def extended(self, leg: Leg, calls: tuple[Call, ...] = ()) -> "Route":
+        return Route(self.first, self.cells + leg.cells, self.steps + leg.steps, self.calls + calls)

@@ -1,0 +1,57 @@
+"""One problem to run: a warehouse, robots' starts and tasks."""
+
+import random
+from dataclasses import dataclass
+
+import numpy as np
+
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.task import MAX_RELEASE, Stop, Task
+from mapd_coordinator.model.warehouse import Cell, Warehouse
+
+DEFAULT_ROBOTS = 20
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Robot `i` is named `robot_i` and starts on `starts[i]`."""
+
+    warehouse: Warehouse
+    starts: tuple[Cell, ...]
+    tasks: tuple[Task, ...]
+
+
+def choose_starts(floor: Floor, robots: int | None, seed: int) -> tuple[Cell, ...]:
+    """The map's own starts first, then random parking cells."""
+    given = floor.warehouse.starts
+    if robots is None:
+        robots = len(given) or DEFAULT_ROBOTS
+    parking = np.flatnonzero(floor.parking).tolist()
+    if robots > len(parking):
+        raise InputError(
+            f"{robots} robots need {robots} parking cells, and {len(parking)} can be used; "
+            "mark more cells as parking, or run fewer robots"
+        )
+    spare = sorted(set(parking) - set(given))
+    extra = random.Random(f"starts {seed}").sample(spare, max(0, robots - len(given)))
+    return (*given[:robots], *extra)
+
+
+def release_step(number: int, rate: float) -> int:
+    """floor(number / rate), safe from rates such as 0.2 that binary fractions only come near."""
+    return int(number / rate + 1e-7)
+
+
+def random_tasks(floor: Floor, count: int, rate: float, seed: int) -> tuple[Task, ...]:
+    """The paper's tasks: `rate` a step, each between two different random task cells."""
+    cells = np.flatnonzero(floor.task_cells).tolist()
+    if count and len(cells) < 2:
+        raise InputError(f"random tasks need two reachable task cells, and there are {len(cells)}")
+    if count > rate * MAX_RELEASE:
+        raise InputError(f"{count} tasks at rate {rate:g} would run past step {MAX_RELEASE:,}")
+    generator = random.Random(f"tasks {seed}")
+    return tuple(
+        Task(str(k), release_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2)))
+        for k in range(count)
+    )

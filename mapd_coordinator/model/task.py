@@ -1,0 +1,119 @@
+"""Tasks, and what has become of them."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.warehouse import Cell
+
+MAX_STOPS = 32
+MAX_DWELL = 100_000
+MAX_RELEASE = 100_000_000
+MAX_PRIORITY = 1_000_000
+MAX_ID_LENGTH = 200
+
+
+class Stop(NamedTuple):
+    """A cell to call at, and the steps to stand there."""
+
+    cell: Cell
+    dwell: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A load to fetch at the first stop and leave at the last. A higher priority goes sooner."""
+
+    id: str
+    release: int
+    stops: tuple[Stop, ...]
+    priority: int = 0
+
+    @property
+    def pickup(self) -> Cell:
+        return self.stops[0].cell
+
+    @property
+    def delivery(self) -> Cell:
+        return self.stops[-1].cell
+
+
+def stop_name(index: int, count: int) -> str:
+    return "pickup" if index == 0 else "delivery" if index == count - 1 else f"stop {index + 1}"
+
+
+def problem_with_values(task: Task) -> str | None:
+    """What is wrong with a task, its cells apart."""
+    if not (0 < len(task.id) <= MAX_ID_LENGTH and task.id.isprintable()):
+        return f"an id needs 1 to {MAX_ID_LENGTH} printable characters"
+    if not 2 <= len(task.stops) <= MAX_STOPS:
+        return f"a task needs 2 to {MAX_STOPS} stops, not {len(task.stops)}"
+    if not 0 <= task.release <= MAX_RELEASE:
+        return f"release {task.release} is not between 0 and {MAX_RELEASE:,}"
+    if abs(task.priority) > MAX_PRIORITY:
+        return f"priority {task.priority} is not between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
+    if not all(0 <= stop.dwell <= MAX_DWELL for stop in task.stops):
+        return f"a dwell must be between 0 and {MAX_DWELL:,} steps"
+    return None
+
+
+def problem_with_cells(task: Task, floor: Floor) -> str | None:
+    """The first stop that no robot can call at, and why."""
+    for index, stop in enumerate(task.stops):
+        if not 0 <= stop.cell < floor.warehouse.size:
+            return f"{stop_name(index, len(task.stops))} is off the map"
+        if cause := floor.problem_with_stop(stop.cell):
+            return f"{stop_name(index, len(task.stops))} {floor.warehouse.xy(stop.cell)} {cause}"
+    return None
+
+
+class State(IntEnum):
+    """The values are the constants of msg/TaskState."""
+
+    QUEUED = 0
+    ASSIGNED = 1
+    PICKED_UP = 2
+    DELIVERED = 3
+    CANCELLED = 4
+    FAILED = 5
+
+
+class Job(NamedTuple):
+    """A task that the server has accepted."""
+
+    task: Task
+    number: int
+    """Its place in the input, which also breaks ties."""
+    state: State = State.QUEUED
+    robot: str = ""
+    route_id: int = 0
+    assigned: int = 0
+    """The plan step from which its robot drove for it."""
+    served: tuple[int, ...] = ()
+    """The plan step at which each stop was finished."""
+    cancelling: bool = False
+    """Cancelled too late to leave the load alone, so it goes back to the pickup."""
+    reason: str = ""
+    finished_at: float = 0.0
+    """The fleet's clock, in steps, when the robot confirmed the end."""
+
+    @property
+    def finished(self) -> bool:
+        return self.state >= State.DELIVERED
+
+    @property
+    def remaining(self) -> tuple[Stop, ...]:
+        """The stops that the robot has yet to confirm."""
+        stops = self.task.stops
+        if self.cancelling:
+            return (stops[0],) if self.served else (stops[0], stops[0])
+        return stops[len(self.served) :]
+
+    @property
+    def remaining_actions(self) -> list[Action]:
+        actions = [Action.VISIT] * (len(self.remaining) - 1) + [Action.DROP]
+        if not self.served:
+            actions[0] = Action.PICK
+        return actions

@@ -1,0 +1,112 @@
+"""The warehouse: a four-connected grid, and where it lies in the world."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cell = int
+"""A cell's number: `y * width + x`, with x the column and y the row from the top left."""
+
+Mask = NDArray[np.bool_]
+Ints = NDArray[np.int32]
+
+FREE, BLOCKED, TASK_CELL, PARKING, START = ".", "@", "e", "p", "r"
+ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
+
+
+class Pose(NamedTuple):
+    """Metres and radians in the map frame."""
+
+    x: float
+    y: float
+    yaw: float = 0.0
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    """A floor plan. `grid` has rows of equal length, made of `.`, `@`, `e`, `p` and `r`."""
+
+    grid: tuple[str, ...]
+    cell_size: float = 1.0
+    origin: Pose = Pose(0.0, 0.0, 0.0)
+    """The grid's bottom left corner."""
+    stations: Mapping[str, Cell] = field(default_factory=dict)
+    """Named task cells."""
+    one_way: Mapping[Cell, str] = field(default_factory=dict)
+    """An arrow for each cell that is never entered or left against it."""
+    listed_starts: tuple[Cell, ...] = ()
+    """Starts on any drivable cell, in place of the `r` cells."""
+    tasks_anywhere: bool = False
+    """Tasks may use any drivable cell, not only the task cells."""
+
+    @cached_property
+    def width(self) -> int:
+        return len(self.grid[0])
+
+    @cached_property
+    def height(self) -> int:
+        return len(self.grid)
+
+    @cached_property
+    def size(self) -> int:
+        return self.width * self.height
+
+    @cached_property
+    def starts(self) -> tuple[Cell, ...]:
+        return self.listed_starts or tuple(np.flatnonzero(self.marked(START)).tolist())
+
+    @cached_property
+    def station_cells(self) -> frozenset[Cell]:
+        return frozenset(self.stations.values())
+
+    def marked(self, marks: str) -> Mask:
+        """For each cell, whether the grid shows one of `marks` there."""
+        grid = np.frombuffer("".join(self.grid).encode(), np.uint8)
+        return np.isin(grid, list(marks.encode()))
+
+    def contains(self, x: int, y: int) -> bool:
+        return 0 <= x < self.width and 0 <= y < self.height
+
+    def cell(self, x: int, y: int) -> Cell:
+        if not self.contains(x, y):
+            raise ValueError(f"({x}, {y}) is off the {self.width} x {self.height} map")
+        return y * self.width + x
+
+    def xy(self, cell: Cell) -> tuple[int, int]:
+        return cell % self.width, cell // self.width
+
+    def centre(self, cell: Cell) -> tuple[float, float]:
+        """The cell's centre in the map frame."""
+        x, y = self.xy(cell)
+        right, up = (x + 0.5) * self.cell_size, (self.height - y - 0.5) * self.cell_size
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        return self.origin.x + right * cos - up * sin, self.origin.y + right * sin + up * cos
+
+    def cell_under(self, pose: Pose) -> Cell | None:
+        """The cell that holds a map-frame position, or None off the map."""
+        dx, dy = pose.x - self.origin.x, pose.y - self.origin.y
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        right, up = (dx * cos + dy * sin) / self.cell_size, (dy * cos - dx * sin) / self.cell_size
+        if not (0 <= right < self.width and 0 <= up < self.height):
+            return None
+        return self.cell(int(right), self.height - 1 - int(up))
+
+    @cached_property
+    def exits(self) -> Ints:
+        """For each cell, the four cells one move away in the order of ARROWS; -1 for no move."""
+        cells = np.arange(self.size, dtype=np.int32)
+        x, y = cells % self.width, cells // self.width
+        drivable = ~self.marked(BLOCKED)
+        exits = np.full((self.size, 4), -1, np.int32)
+        for side, (dx, dy) in enumerate(ARROWS.values()):
+            allowed = drivable.copy()
+            allowed[[c for c, arrow in self.one_way.items() if ARROWS[arrow] == (-dx, -dy)]] = False
+            inside = (x + dx >= 0) & (x + dx < self.width) & (y + dy >= 0) & (y + dy < self.height)
+            to = np.where(inside, cells + dx + dy * self.width, 0)
+            exits[:, side] = np.where(inside & allowed & allowed[to], to, -1)
+        return exits

@@ -1,0 +1,39 @@
+"""What every driver node shares: paths come in, and progress goes out."""
+
+from functools import partial
+
+from mapd_coordinator import msg
+from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.graph.parameters import fill
+from mapd_coordinator.model.motion import Limits, Progress, TimedPath
+from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.motion_messages import path_of, progress_message
+from mapd_coordinator.nodes.runtime import FleetNode
+
+
+class DriverNode(FleetNode):
+    def __init__(self, executable: str) -> None:
+        super().__init__(executable)
+        self.limits = fill(Limits, self.values)
+        self._progress = self.create_publisher(msg.Progress, "progress", qos.STREAM)
+        self._cell_size = 0.0
+        for name in self.robot_names:
+            callback = partial(self._on_path, name)
+            self.create_subscription(msg.TimedPath, f"{name}/timed_path", callback, qos.LATCHED)
+
+    def take(self, path: TimedPath) -> None:
+        raise NotImplementedError
+
+    def report(self, progress: Progress) -> None:
+        self._progress.publish(progress_message(progress))
+
+    def _on_path(self, robot: str, message: msg.TimedPath) -> None:
+        try:
+            path = path_of(message, robot)
+        except ValueError as error:
+            self.complain(robot, f"a path for {robot} is refused: {error}")
+            return
+        if not self._cell_size:
+            check_footprint(self.limits, path.cell_size)
+            self._cell_size = path.cell_size
+        self.take(path)

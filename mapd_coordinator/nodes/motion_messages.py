@@ -1,0 +1,102 @@
+"""TimedPath and Progress, between ROS messages and plain values."""
+
+import math
+from typing import Any
+
+from builtin_interfaces.msg import Time
+
+from mapd_coordinator import msg
+from mapd_coordinator.model.motion import Progress, TimedPath, Waypoint
+from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.warehouse import Pose
+
+
+def set_time(stamp: Any, seconds: float) -> None:
+    stamp.sec, stamp.nanosec = divmod(min(int(seconds * 1e9), (2**31 - 1) * 10**9), 10**9)
+
+
+def seconds_of(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def set_pose(pose: Any, x: float, y: float, yaw: float = 0.0, z: float = 0.0) -> None:
+    """Fill in a geometry_msgs/Pose."""
+    pose.position.x, pose.position.y, pose.position.z = float(x), float(y), float(z)
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def pose_of(pose: Any) -> Pose:
+    """Read a geometry_msgs/Pose."""
+    q = pose.orientation
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return Pose(pose.position.x, pose.position.y, yaw)
+
+
+def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: float) -> None:
+    """Write over a message, reusing its waypoints. The path's times count from 0."""
+    points = message.waypoints[: len(path.waypoints)]
+    points += [msg.Waypoint() for _ in range(len(path.waypoints) - len(points))]
+    for to, (sequence, x, y, yaw, time, action, task, dwell) in zip(points, path.waypoints, strict=True):
+        to.sequence, to.x, to.y, to.yaw = sequence, x, y, yaw
+        if action or to.action:
+            to.action, to.task, to.dwell = int(action), task, dwell
+        set_time(to.time, now + time / speedup)
+    set_time(message.header.stamp, now)
+    message.robot, message.route_id, message.plan_id = path.robot, path.route_id, path.plan_id
+    message.waypoints, message.cell_size = points, path.cell_size
+    message.reached, message.rear, message.released = path.reached, path.rear, path.released
+    message.halt, message.retired = path.halt, path.retired
+
+
+def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
+    """Raises `ValueError` for a path that this robot could not follow."""
+    points = tuple(
+        Waypoint(w.sequence, w.x, w.y, w.yaw, seconds_of(w.time), Action(w.action), w.task, w.dwell)
+        for w in message.waypoints
+    )
+    size = message.cell_size
+    if message.robot != robot:
+        raise ValueError(f"it is for {message.robot[:80]!r}")
+    if not (max(message.reached, message.rear) <= message.released < len(points) and 0 < size < 1e3):
+        raise ValueError("an index or the cell size is out of range")
+    before = points[0]._replace(sequence=points[0].sequence - 1)
+    for point in points[: message.released + 1]:
+        way = math.hypot(point.x - before.x, point.y - before.y)
+        if not math.isfinite(way + point.yaw + point.dwell):
+            raise ValueError("a value is not a number")
+        if point.sequence != before.sequence + 1 or (way and abs(way - size) > 1e-3):
+            raise ValueError(f"waypoint {point.sequence} does not follow the one before it")
+        before = point
+    marks = message.reached, message.rear, message.released
+    return TimedPath(
+        robot, message.route_id, message.plan_id, points, *marks, size, message.halt, message.retired
+    )
+
+
+def progress_message(progress: Progress) -> msg.Progress:
+    message = msg.Progress(
+        robot=progress.robot,
+        route_id=progress.route_id,
+        reached=progress.reached,
+        rear=progress.rear,
+        action_error=progress.action_error,
+        fault=progress.fault,
+    )
+    set_time(message.header.stamp, progress.stamp)
+    if progress.pose:
+        message.has_pose = True
+        message.x, message.y, message.yaw = map(float, progress.pose)
+    return message
+
+
+def progress_of(message: msg.Progress) -> Progress:
+    return Progress(
+        message.robot,
+        message.route_id,
+        message.reached,
+        message.rear,
+        Pose(message.x, message.y, message.yaw) if message.has_pose else None,
+        seconds_of(message.header.stamp),
+        message.action_error,
+        message.fault,
+    )

@@ -1,0 +1,62 @@
+"""The simulator node: the driver for robots that exist only in this process."""
+
+import math
+import time
+
+from std_msgs.msg import Float64
+
+from mapd_coordinator.graph.parameters import SIMULATOR
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.motion import TimedPath
+from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.driver_node import DriverNode
+from mapd_coordinator.sim.robots import SimulatedFleet
+
+_MOST_STEPS_A_TICK = 40
+_POSES_A_SECOND = 200
+
+
+class Simulator(DriverNode):
+    def __init__(self) -> None:
+        super().__init__(SIMULATOR)
+        values = self.values
+        self._fleet = SimulatedFleet(
+            self.limits,
+            delay_probability=values["delay_probability"],
+            speed_factors=dict(map(self._speed_factor, values["slow_robots"])),
+            seed=values["seed"],
+        )
+        self._separations = self.create_publisher(Float64, "min_separation", qos.LATCHED)
+        self._separation = math.inf
+        self._time = 0.0
+        self._pose_period = min(1.0, max(0.1, len(self.robot_names) / _POSES_A_SECOND))
+        self.every(min(0.05, max(0.01, self._fleet.period / values["speedup"])), self._tick)
+
+    def _speed_factor(self, entry: str) -> tuple[str, float]:
+        name, _, share = entry.partition("=")
+        try:
+            if name in self.robot_names and 0 < float(share) <= 1:
+                return name, float(share)
+        except ValueError:
+            pass
+        raise InputError(f"slow_robots: {entry!r} must be a robot's name, =, and a share up to 1")
+
+    def take(self, path: TimedPath) -> None:
+        self._fleet.take(path)
+
+    def _tick(self) -> None:
+        fleet, now = self._fleet, self.ros_time()
+        period = fleet.period / self.values["speedup"]
+        # On a machine that cannot keep up, robots run late; they never jump.
+        self._time = min(max(self._time, now - _MOST_STEPS_A_TICK * period), now)
+        while self._time + period <= now:
+            self._time += period
+            fleet.step()
+        if fleet.min_separation < self._separation:
+            self._separation = fleet.min_separation
+            self._separations.publish(Float64(data=self._separation))
+        for progress in fleet.reports(time.monotonic(), now, self._pose_period):
+            self.report(progress)
+
+
+NODE = Simulator

@@ -1,0 +1,1 @@
+"""Distances, reservations, search and allocation policies."""

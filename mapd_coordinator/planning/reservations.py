@@ -1,0 +1,92 @@
+"""The reservation table: who is in which cell at which steps, and so in which order."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+
+from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.warehouse import Cell
+
+Visit = tuple[int, int, int, int, Cell]
+"""Step of arrival, first step elsewhere, robot number, last waypoint there, next cell or -1."""
+
+
+class ReservationTable:
+    """Visits by cell, in order of arrival. A cell stays empty `headway` steps between robots."""
+
+    def __init__(self, headway: int) -> None:
+        self.headway = headway
+        self.visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
+        self._by_robot: dict[int, list[tuple[Cell, Visit]]] = {}
+
+    def reserve(self, robot: int, route: Route, until: int = FOREVER) -> None:
+        """Replace a robot's visits by a route's. It has gone from its last cell at `until`."""
+        self.clear(robot)
+        visits, own = self.visits, []
+        cell, arrive, sequence = route.cells[0], route.steps[0], route.first
+        for following, leave in zip((*route.cells[1:], -1), (*route.steps[1:], until), strict=True):
+            if following != cell:
+                visit = (arrive, leave, robot, sequence, following)
+                insort(visits[cell], visit)
+                own.append((cell, visit))
+                cell, arrive = following, leave
+            sequence += 1
+        self._by_robot[robot] = own
+
+    def clear(self, robot: int) -> None:
+        visits = self.visits
+        for cell, visit in self._by_robot.pop(robot, ()):
+            visits[cell].remove(visit)
+
+    def last_change(self) -> int:
+        """The step from which the table looks the same for ever."""
+        ends = (own[-1][1] for own in self._by_robot.values())
+        latest = max((end[0] if end[1] == FOREVER else end[1] for end in ends), default=0)
+        return latest + self.headway
+
+    def occupant(self, robot: int, cell: Cell, arrive: int, leave: int) -> int | None:
+        """Another robot that rules out being in a cell from `arrive` until before `leave`."""
+        headway = self.headway
+        for other in self.visits[cell]:
+            if other[1] + headway > arrive and other[0] < leave + headway and other[2] != robot:
+                return other[2]
+        return None
+
+    def closes_cycle(self, robot: int, source: Cell, target: Cell, step: int) -> bool:
+        """Whether a move completes a ring of robots that each enter the cell of the next.
+
+        A swap is the ring of two. No robot of a ring can go first, so none could be released.
+        """
+        for _ in self._by_robot:
+            for visit in self.visits[target]:
+                if visit[1] == step and visit[2] != robot:
+                    target = visit[4]
+                    break
+            else:
+                return False
+            if target == source:
+                return True
+        return False
+
+    def conflict(self, robot: int, since: int) -> tuple[Cell, int] | None:
+        """The first cell and step, from a waypoint on, at which a robot's route is not legal."""
+        for cell, (arrive, leave, _, sequence, following) in self._by_robot[robot]:
+            if sequence < since or len(self.visits[cell]) == 1:
+                continue
+            for other in self.visits[cell]:
+                # Only a visit that comes this close can overlap, or be the next robot of a ring.
+                if other[0] <= leave + self.headway and other[1] + self.headway > arrive:
+                    if other[2] == robot:
+                        continue
+                    if self.occupant(robot, cell, arrive, leave) is not None:
+                        return cell, max(arrive, other[0])
+                    if self.closes_cycle(robot, cell, following, leave):
+                        return following, leave
+        return None
+
+    def previous_visit(self, robot: int, cell: Cell, step: int) -> Visit | None:
+        """The last visit by another robot before the one that arrives at `step`."""
+        visits = self.visits[cell]
+        for index in range(bisect_left(visits, (step,)) - 1, -1, -1):
+            if visits[index][2] != robot:
+                return visits[index]
+        return None

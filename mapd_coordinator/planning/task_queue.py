@@ -1,0 +1,72 @@
+"""The open tasks, as arrays that a policy can weigh all at once."""
+
+import numpy as np
+
+from mapd_coordinator.model.task import MAX_PRIORITY, Job
+from mapd_coordinator.model.warehouse import Cell, Ints
+
+_BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 5, 16
+
+
+class TaskQueue:
+    """Row `i` of every array belongs to `jobs[i]`. The order means nothing."""
+
+    def __init__(self, cells: int) -> None:
+        self.jobs: list[Job] = []
+        self.pickups_at = np.zeros(cells, np.int32)
+        self.later_stops_at = np.zeros(cells, np.int32)
+        self._rows: dict[str, int] = {}
+        self._columns = np.zeros((5, 64), np.int32)
+
+    def __len__(self) -> int:
+        return len(self.jobs)
+
+    @property
+    def pickups(self) -> Ints:
+        return self._columns[0, : len(self.jobs)]
+
+    @property
+    def deliveries(self) -> Ints:
+        return self._columns[1, : len(self.jobs)]
+
+    @property
+    def numbers(self) -> Ints:
+        return self._columns[2, : len(self.jobs)]
+
+    def ranks(self, now: int, ageing: int) -> Ints:
+        """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
+        priorities = self._columns[3, : len(self.jobs)]
+        if not ageing:
+            return priorities
+        waited = (now - self._columns[4, : len(self.jobs)]) // ageing
+        return np.minimum(priorities + waited, 2 * MAX_PRIORITY)
+
+    def is_hot_spot(self, cell: Cell) -> bool:
+        """Whether far more tasks wait for a cell than random tasks ever would."""
+        waiting = max(self.pickups_at[cell], self.later_stops_at[cell])
+        return bool(waiting >= min(_ALWAYS_BUSY, max(_BUSY_AT_LEAST, len(self) / _BUSY_SHARE)))
+
+    def add(self, job: Job) -> None:
+        row, task = len(self.jobs), job.task
+        if row == self._columns.shape[1]:
+            self._columns = np.hstack([self._columns, self._columns])
+        self._columns[:, row] = task.pickup, task.delivery, job.number, task.priority, task.release
+        self._rows[task.id] = row
+        self.jobs.append(job)
+        self._count(job, 1)
+
+    def discard(self, task_id: str) -> None:
+        row = self._rows.pop(task_id, None)
+        if row is None:
+            return
+        self._count(self.jobs[row], -1)
+        last = self.jobs.pop()
+        if row < len(self.jobs):
+            self.jobs[row] = last
+            self._rows[last.task.id] = row
+            self._columns[:, row] = self._columns[:, len(self.jobs)]
+
+    def _count(self, job: Job, change: int) -> None:
+        self.pickups_at[job.task.pickup] += change
+        for stop in job.task.stops[1:]:
+            self.later_stops_at[stop.cell] += change

@@ -1,0 +1,1 @@
+"""Measures, the independent trace checker, pages and plots."""

@@ -1,0 +1,66 @@
+"""The paper's measures, taken from a trace alone."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+
+def service_times(trace: Mapping[str, Any]) -> list[int]:
+    return [t["delivered"] - t["release"] for t in trace["tasks"] if t["delivered"] is not None]
+
+
+def _odometers(trace: Mapping[str, Any]) -> dict[str, list[int]]:
+    """For each robot, the moves made by each step. A wait is not a move."""
+    return {
+        robot["id"]: list(accumulate((a != b for a, b in pairwise(robot["cells"])), initial=0))
+        for robot in trace["robots"]
+    }
+
+
+def _moves(odometer: list[int], start: int, end: int) -> int:
+    return odometer[min(end, len(odometer) - 1)] - odometer[min(start, len(odometer) - 1)]
+
+
+def _legs(trace: Mapping[str, Any], odometers: dict[str, list[int]]) -> tuple[list[int], int]:
+    """The moves to each pickup since the task was taken, and the moves made loaded."""
+    by_robot = defaultdict(list)
+    for task in trace["tasks"]:
+        if task["picked_up"] is not None:
+            by_robot[task["robot"]].append(task)
+    pickups, loaded = [], 0
+    for robot, tasks in by_robot.items():
+        odometer, free = odometers[robot], 0
+        for task in sorted(tasks, key=lambda task: task["picked_up"]):
+            start = task["picked_up"]
+            pickups.append(_moves(odometer, min(start, max(free, task.get("assigned", 0))), start))
+            ends = (task["delivered"], task.get("returned"), start)
+            free = next(end for end in ends if end is not None)
+            loaded += _moves(odometer, start, free)
+    return pickups, loaded
+
+
+def pickup_lengths(trace: Mapping[str, Any]) -> list[int]:
+    return _legs(trace, _odometers(trace))[0]
+
+
+def measure(trace: Mapping[str, Any], planning_seconds: float) -> dict[str, float]:
+    """Times are in steps. Moves are per robot; those made with no task count as evacuation."""
+    times, odometers = service_times(trace), _odometers(trace)
+    makespan = max((t["delivered"] for t in trace["tasks"] if t["delivered"]), default=0)
+    pickups, loaded = _legs(trace, odometers)
+    total, robots = sum(odometer[-1] for odometer in odometers.values()), max(1, len(odometers))
+    return {
+        "tasks": len(trace["tasks"]),
+        "delivered": len(times),
+        "service_time": float(np.mean(times)) if times else 0.0,
+        "service_time_p95": float(np.percentile(times, 95)) if times else 0.0,
+        "service_time_max": max(times, default=0),
+        "makespan": makespan,
+        "total_move": total / robots,
+        "pickup_move": sum(pickups) / robots,
+        "evacuation_move": (total - loaded - sum(pickups)) / robots,
+        "planning_ms_per_step": 1000 * planning_seconds / max(1, makespan),
+    }

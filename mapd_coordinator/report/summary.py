@@ -1,0 +1,70 @@
+"""The end of a run: its trace checked and measured, and the measures in words."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from mapd_coordinator.fleet.store import History, Totals
+from mapd_coordinator.formats.trace import Trace, build_trace
+from mapd_coordinator.model.task import State
+from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.report.checker import check_trace
+from mapd_coordinator.report.measures import measure
+
+
+class Run(NamedTuple):
+    """A finished run. `problems` is empty if the trace checker found it sound."""
+
+    trace: Trace
+    measures: dict[str, Any]
+    problems: list[str]
+
+
+def conclude(
+    house: Warehouse, history: History, headway: int, planning_seconds: float, *, complete: bool
+) -> Run:
+    trace = build_trace(house, history, headway=headway)
+    return Run(trace, measure(trace, planning_seconds), check_trace(trace, complete=complete))
+
+
+def live_measures(
+    house: Warehouse, history: History, totals: Totals, step_seconds: float
+) -> dict[str, Any]:
+    """In the robots' seconds, up to the moment at which each robot confirmed its drop."""
+    count, total, longest, last = 0, 0.0, 0.0, 0.0
+    for job in history.jobs():
+        if job.state == State.DELIVERED:
+            waited = job.finished_at - job.task.release
+            count, total = count + 1, total + waited
+            longest, last = max(longest, waited), max(last, job.finished_at)
+    return {
+        "cancelled": totals.cancelled,
+        "failed": totals.failed,
+        "min_separation_m": totals.min_separation,
+        "cell_size_m": house.cell_size,
+        "step_s": step_seconds,
+        "service_time_s": total / max(1, count) * step_seconds,
+        "service_time_max_s": longest * step_seconds,
+        "makespan_s": last * step_seconds,
+    }
+
+
+def in_words(measures: Mapping[str, Any]) -> str:
+    m = measures
+    ended = "".join(f", {m[state]} {state}" for state in ("cancelled", "failed") if m.get(state))
+    lines = [f"Delivered {m['delivered']} of {m['tasks']} tasks{ended}."]
+    if "service_time" in m:
+        lines += [
+            f"Service time   {m['service_time']:.1f} steps "
+            f"(p95 {m['service_time_p95']:.0f}, max {m['service_time_max']})",
+            f"Makespan       {m['makespan']} steps",
+            f"Moves a robot  {m['total_move']:.1f} "
+            f"({m['pickup_move']:.1f} to pickups, {m['evacuation_move']:.1f} with no task)",
+            f"Planning       {m['planning_ms_per_step']:.2f} ms a step",
+        ]
+    if "makespan_s" in m:
+        lines.append(
+            f"Robots' time   {m['service_time_s']:.1f} s a task, {m['makespan_s']:.1f} s in all"
+        )
+    if m.get("min_separation_m") is not None:
+        lines.append(f"Separation     {m['min_separation_m']:.2f} m between centres at the least")
+    return "\n".join(lines)

@@ -1,0 +1,167 @@
+"""A live fleet in one thread: server, journal, agents and moving robots on a simulated network.
+
+It does what the nodes do, in simulated seconds, so that a seed replays a run exactly.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from mapd_coordinator.fleet.agent import Agents, Replica
+from mapd_coordinator.fleet.journal import Journal
+from mapd_coordinator.fleet.messages import Commit, Dispatch, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.fleet.timing import PathTimer
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.scenario import Scenario
+from mapd_coordinator.model.task import Job
+from mapd_coordinator.planning.policies import make_planner, server_planner
+from mapd_coordinator.report.summary import Run, conclude
+from mapd_coordinator.sim.network import Network
+from mapd_coordinator.sim.robots import SimulatedFleet
+
+_BEAT_SECONDS = 0.5
+_LIMITS = Limits()
+
+
+class LiveSimulator:
+    """Robots are shared out among `processes` agent processes, which can be crashed one by one."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: str,
+        robots: SimulatedFleet | None = None,
+        *,
+        settings: Settings | None = None,
+        processes: int = 1,
+        seed: int = 0,
+    ) -> None:
+        self.scenario, self._policy, self.settings = scenario, policy, settings or Settings()
+        self.robots = robots or SimulatedFleet(_LIMITS)
+        self.network = Network(seed)
+        self.floor = Floor(scenario.warehouse)
+        self.step_seconds = default_step_seconds(scenario.warehouse, _LIMITS)
+        self._timer = PathTimer(scenario.warehouse, _LIMITS, self.step_seconds)
+        self.journal = Journal.for_server(None, scenario.warehouse, self.settings.headway)
+        self.home = {robot_name(n): n % processes for n in range(len(scenario.starts))}
+        """Each robot's agent process."""
+        self.unreachable: set[str] = set()
+        """Robots whose drivers are off the network."""
+        self.events: list[Job] = []
+        self.wrong_commits: Counter[Code] = Counter()
+        self.on_dispatch: Callable[[Dispatch], None] = lambda _: None
+        self.server: Server | None = None
+        self.agents: dict[int, tuple[str, Agents]] = {}
+        self._next_beat = 0.0
+        self.start_server()
+        for process in range(processes):
+            self.start_agents(process)
+
+    @property
+    def time(self) -> float:
+        return self.network.time
+
+    def start_server(self) -> None:
+        """Set `server` to None to crash it: all that it has not saved is then lost."""
+        planner = server_planner(self._policy)
+        self.server = Server(self.scenario, self.settings, planner, self.journal, time=self.time)
+
+    def start_agents(self, process: int) -> None:
+        """Delete its entry in `agents` to crash it."""
+        replica = Replica(self.floor, self.settings.headway, self.settings.ageing)
+        self.agents[process] = f"{process} {self.time}", Agents(make_planner(self._policy), replica)
+
+    def step(self) -> None:
+        network, dt = self.network, self.robots.period
+        network.run_until(self.time + dt)
+        self.robots.step()
+        for progress in self.robots.reports(self.time, self.time, 0.5):
+            if progress.robot not in self.unreachable:
+                network.send(self._on_progress, progress)
+        if self.time >= self._next_beat:
+            self._next_beat = self.time + _BEAT_SECONDS
+            for process, (identity, _) in self.agents.items():
+                names = [name for name, home in self.home.items() if home == process]
+                network.send(self._on_beat, (identity, names))
+        if self.server:
+            self.server.advance(self.time, dt / self.step_seconds)
+            self.pump()
+
+    def run_until(self, done: Callable[[], object], seconds: float) -> bool:
+        end = self.time + seconds
+        while not done() and self.time < end:
+            self.step()
+        return bool(done())
+
+    def finish(self, seconds: float) -> bool:
+        """Run until every task has ended and all is still."""
+        return self.run_until(lambda: self.server and self.server.finished and self.server.at_rest, seconds)
+
+    def conclude(self) -> Run:
+        return conclude(self.scenario.warehouse, self.journal, self.settings.headway, 0.0, complete=True)
+
+    def pump(self) -> None:
+        if self.server is None:
+            return
+        dispatches, events, wake = self.server.pump()
+        self.events += events
+        for dispatch in dispatches:
+            self.on_dispatch(dispatch)
+            self.network.send(self._on_dispatch, dispatch)
+        if wake:
+            self.network.send(self._on_wake, wake)
+
+    def _agents_of(self, robot: str) -> Agents | None:
+        running = self.agents.get(self.home[robot])
+        return running[1] if running else None
+
+    def _on_beat(self, beat: tuple[str, list[str]]) -> None:
+        if self.server:
+            self.server.hear_agent(*beat)
+
+    def _on_progress(self, progress: Progress) -> None:
+        if self.server:
+            with suppress(Refused):
+                self.server.roster.hear_driver(progress)
+
+    def _on_dispatch(self, dispatch: Dispatch) -> None:
+        if self._agents_of(dispatch.robot.name):
+            self.network.send(self._on_path, self._timer.timed_path(dispatch, self.time))
+
+    def _on_path(self, path: TimedPath) -> None:
+        if path.robot not in self.unreachable:
+            self.robots.take(path)
+
+    def _on_wake(self, wake: Wake) -> None:
+        if agents := self._agents_of(wake.robot):
+            self._to_server(agents, agents.on_wake(wake))
+
+    def _to_server(self, agents: Agents, message: TokenRequest | Commit | None) -> None:
+        if isinstance(message, Commit):
+            self.network.send(self._on_commit, message)
+        elif message:
+            self.network.send(partial(self._on_request, agents), message)
+
+    def _on_request(self, sender: Agents, request: TokenRequest) -> None:
+        if self.server:
+            with suppress(Refused):
+                self.network.send(partial(self._on_grant, sender), self.server.token.grant(request))
+
+    def _on_grant(self, sender: Agents, grant: Grant) -> None:
+        if self._agents_of(grant.robot) is sender:
+            self._to_server(sender, sender.on_grant(grant))
+
+    def _on_commit(self, commit: Commit) -> None:
+        if self.server:
+            try:
+                self.server.token.commit(commit)
+            except Refused as refusal:
+                if refusal.code == Code.INVALID:
+                    self.wrong_commits[refusal.code] += 1
+            self.pump()

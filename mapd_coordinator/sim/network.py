@@ -1,0 +1,34 @@
+"""A network that loses, repeats and delays messages, by seed."""
+
+import heapq
+import random
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+_LATENCY = 0.002
+
+
+class Network:
+    """`loss`, `repeats` and `lateness` are chances for each message."""
+
+    def __init__(self, seed: int) -> None:
+        self.time = 0.0
+        self.loss = self.repeats = self.lateness = 0.0
+        self._random = random.Random(f"network {seed}")
+        self._under_way: list[tuple[float, int, Callable[[Any], None], Any]] = []
+        self._order = count()
+
+    def send(self, receiver: Callable[[Any], None], message: Any) -> None:
+        chance = self._random.random
+        if chance() < self.loss:
+            return
+        for _ in range(1 + (chance() < self.repeats)):
+            delay = _LATENCY + (4.0 * chance() ** 2 if chance() < self.lateness else 0.0)
+            heapq.heappush(self._under_way, (self.time + delay, next(self._order), receiver, message))
+
+    def run_until(self, time: float) -> None:
+        while self._under_way and self._under_way[0][0] <= time:
+            self.time, _, receiver, message = heapq.heappop(self._under_way)
+            receiver(message)
+        self.time = time

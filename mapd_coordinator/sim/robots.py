@@ -1,0 +1,101 @@
+"""Simulated robots that move continuously, each steered by the follower that real ones use."""
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+
+from mapd_coordinator.drivers.follower import Follower
+from mapd_coordinator.model.motion import Limits, Progress, TimedPath
+from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.report.separation import least_separation
+from mapd_coordinator.sim.body import Body
+
+CONTROL_PERIOD = 0.05
+STALL_SECONDS = (1.0, 3.0)
+
+
+class SimulatedRobot:
+    def __init__(self, path: TimedPath, limits: Limits, period: float, confirm_work: bool) -> None:
+        start = path.waypoints[max(path.reached, path.rear)]
+        self.body = Body(Pose(start.x, start.y, start.yaw), limits)
+        self.follower = Follower(path.robot, limits, period, confirm_work)
+        self.held_for = 0.0
+        """Seconds for which it stands still, whatever its path says."""
+        self.last_move = -1
+        self.reported: tuple[object, ...] = ()
+        self.reported_at = -math.inf
+
+
+class SimulatedFleet:
+    """A robot appears where its first path starts, and is taken off the floor when it retires.
+
+    At each move a robot stalls with `delay_probability`. `speed_factors` scale top speeds by name.
+    """
+
+    def __init__(
+        self,
+        limits: Limits,
+        *,
+        delay_probability: float = 0.0,
+        speed_factors: Mapping[str, float] | None = None,
+        seed: int = 0,
+        period: float = CONTROL_PERIOD,
+        confirm_work: bool = False,
+    ) -> None:
+        self._limits, self._delay_probability = limits, delay_probability
+        self._speed_factors, self._confirm_work = speed_factors or {}, confirm_work
+        self._random = random.Random(f"stalls {seed}")
+        self.period = period
+        self.robots: dict[str, SimulatedRobot] = {}
+        self._retired: dict[str, int] = {}
+        self._busy: dict[str, SimulatedRobot] = {}
+        self.min_separation = math.inf
+
+    def take(self, path: TimedPath) -> None:
+        robot = self.robots.get(path.robot)
+        if robot and robot.follower.path and path.plan_id <= robot.follower.path.plan_id:
+            return
+        if path.retired or path.plan_id <= self._retired.get(path.robot, 0):
+            self._retired[path.robot] = max(path.plan_id, self._retired.get(path.robot, 0))
+            self.robots.pop(path.robot, None)
+            self._busy.pop(path.robot, None)
+            return
+        if robot is None:
+            speed = self._limits.max_speed * self._speed_factors.get(path.robot, 1.0)
+            limits = replace(self._limits, max_speed=speed)
+            robot = SimulatedRobot(path, limits, self.period, self._confirm_work)
+            self.robots[path.robot] = robot
+        robot.follower.take(path)
+        self._busy[path.robot] = robot
+
+    def step(self) -> None:
+        """Let one control period pass."""
+        if not self._busy:
+            return
+        dt = self.period
+        for name, robot in list(self._busy.items()):
+            follower, body = robot.follower, robot.body
+            speed, turn_rate = follower.steer(body.pose, dt, robot.held_for > 0)
+            robot.held_for = max(0.0, robot.held_for - dt)
+            if speed and follower.at != robot.last_move:
+                robot.last_move = follower.at
+                if self._random.random() < self._delay_probability:
+                    robot.held_for = self._random.uniform(*STALL_SECONDS)
+            body.move(speed, turn_rate, dt)
+            if not (follower.has_a_way or body.speed or body.turn_rate or robot.held_for):
+                del self._busy[name]
+        poses = [robot.body.pose for robot in self.robots.values()]
+        self.min_separation = min(self.min_separation, least_separation(poses))
+
+    def reports(self, time: float, stamp: float, moving_period: float) -> list[Progress]:
+        """From each robot that has news, or has not spoken for a while of `time`."""
+        due = []
+        for name, robot in self.robots.items():
+            follower = robot.follower
+            state = follower.at < 0, follower.reached, follower.rear, follower.fault
+            period = moving_period if name in self._busy else 1.0
+            if state != robot.reported or time - robot.reported_at >= period:
+                robot.reported, robot.reported_at = state, time
+                due.append(follower.progress(robot.body.pose, stamp))
+        return due

@@ -1,0 +1,30 @@
+"""A whole run of the step simulator, judged by the trace checker."""
+
+from collections.abc import Callable
+
+from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.settings import MAX_HEADWAY
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.scenario import Scenario
+from mapd_coordinator.planning.planner import Planner
+from mapd_coordinator.report.summary import Run, conclude
+from mapd_coordinator.sim.steps import StepSimulator
+
+
+def run_steps(
+    scenario: Scenario,
+    planner: Planner,
+    headway: int = 0,
+    on_step: Callable[[Server], None] | None = None,
+) -> Run:
+    if not 0 <= headway <= MAX_HEADWAY:
+        raise InputError(f"headway must be from 0 to {MAX_HEADWAY}, not {headway}")
+    if scenario.tasks and not scenario.starts:
+        raise InputError("robots must be 1 or more for tasks to be delivered")
+    outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
+    run = conclude(
+        scenario.warehouse, outcome.store, headway, outcome.planning_seconds, complete=not outcome.stuck
+    )
+    if outcome.stuck:
+        run.problems.insert(0, outcome.stuck)
+    return run

@@ -1,0 +1,5 @@
+# Internal. Routes and releases, for agents to pass on as TimedPaths. The arrays have one length.
+
+RobotRecord[] robots
+uint64[] plan_ids
+bool[] halts

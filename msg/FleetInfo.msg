@@ -1,0 +1,15 @@
+# What does not change while a server runs.
+
+# The warehouse, as the text of a warehouse file.
+string warehouse
+string frame_id
+# Steps that a cell stays empty between two robots.
+uint32 headway
+# Steps of waiting that raise a task's rank by one; 0 for never.
+uint32 ageing
+# Seconds of robots' time in one plan step.
+float64 step_seconds
+# Seconds of robots' time in one second of ROS time.
+float64 speedup
+# The policy that the server wakes agents for.
+string policy

@@ -1,0 +1,22 @@
+# The whole fleet, for people and viewers.
+
+std_msgs/Header header
+# The plan step.
+uint32 step
+# The fleet-wide stop is on.
+bool stopped
+RobotState[] robots
+# Unfinished tasks, up to a limit; the get_tasks service gives them all.
+TaskState[] tasks
+# Closed cells, as row * width + column.
+int32[] closed
+# Tasks that are yet to be released from the file or the generator.
+uint32 pending
+uint32 queued
+# Assigned or picked up.
+uint32 in_progress
+uint32 delivered
+uint32 cancelled
+uint32 failed
+# Turns with the token since the server started.
+uint64 grants

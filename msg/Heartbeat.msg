@@ -1,0 +1,6 @@
+# Internal. A sign of life from a server, or from a process of agents.
+
+# Unique to the process. Of two servers, the one with the lower value started first.
+string process
+# The robots that the process has agents for; empty from a server.
+string[] robots

@@ -1,0 +1,26 @@
+# Internal. All that the server knows of one robot.
+
+string name
+uint32 number
+uint64 route_id
+# Rises whenever the route changes.
+uint64 revision
+# The route: waypoint first + i enters cells[i] (row * width + column) at plan step steps[i].
+uint64 first
+int32[] cells
+int32[] steps
+Call[] calls
+# Waypoint sequences; see TimedPath and Progress.
+uint64 released
+uint64 reached
+uint64 rear
+# Empty without a task.
+string task
+# Without a task, it may take one before its route ends.
+bool revocable
+# See RobotState.
+uint8 condition
+bool paused
+bool leaving
+# A cell outside its route where it says it is, or -1.
+int32 stray

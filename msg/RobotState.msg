@@ -1,0 +1,34 @@
+# One robot, for people and viewers.
+
+uint8 ACTIVE=0
+# Its driver or its agent is not heard.
+uint8 SILENT=1
+# It does not move although it may.
+uint8 STALLED=2
+# It reports a fault, or is not where it should be.
+uint8 FAULTY=3
+uint8 PAUSED=4
+# It has been removed, and keeps its cell until it is switched off.
+uint8 RETIRED=5
+
+string name
+# A small index that is unique in the fleet; it chooses the robot's colour.
+uint32 number
+uint8 condition
+# As last reported, else the centre of its cell: metres and radians in the map frame.
+float64 x
+float64 y
+float64 yaw
+# Empty without a task.
+string task
+bool loaded
+# The robot that it waits for; empty if none.
+string waits_for
+# What it does or why it stands, for a person to read.
+string activity
+# Its reservations from where it is: it enters cells[i] (row * width + column) at plan step
+# steps[i], and stays on the last.
+int32[] cells
+int32[] steps
+# The index in cells of the last one released.
+uint32 released

@@ -1,0 +1,20 @@
+# The route that one robot is to follow. A higher plan_id replaces every earlier one.
+
+std_msgs/Header header
+string robot
+# Names the robot's time in the fleet. When it changes, waypoint sequences start anew.
+uint64 route_id
+uint64 plan_id
+# Never empty. It starts where the robot was last known to be.
+Waypoint[] waypoints
+# The robot's last Progress as the server knows it, as indexes: where a restarted driver resumes.
+uint32 reached
+uint32 rear
+# The robot may drive up to and including this index, and must be able to stop there.
+uint32 released
+# Metres. The robot's footprint must stay within the cells of its released waypoints.
+float64 cell_size
+# Brake now, and stand until a later path clears this. The release stays valid.
+bool halt
+# The robot has been removed from the fleet. Its cell is freed once it stops reporting.
+bool retired

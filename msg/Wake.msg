@@ -1,0 +1,5 @@
+# Internal. The token is kept for this robot. Repeated until its agent commits or the lease ends.
+
+string robot
+# The fencing number: higher than every earlier one, across restarts too.
+uint64 lease

@@ -1,0 +1,23 @@
+# The centre of one cell on a robot's path.
+
+uint8 NONE=0
+uint8 PICK=1
+uint8 VISIT=2
+uint8 DROP=3
+
+# Rises by one from each waypoint to the next, across all paths with one route_id.
+# A released waypoint never changes, except for its expected time.
+uint64 sequence
+# Metres in the map frame. A position repeats only to add work where the robot already stands.
+float64 x
+float64 y
+# The heading on arrival, in radians.
+float64 yaw
+# When the robot is expected. It is an estimate, and never a permission to move.
+builtin_interfaces/Time time
+# The work to do here before reporting this waypoint as reached.
+uint8 action
+# The task that the work is for; empty with NONE.
+string task
+# Seconds that the work takes.
+float64 dwell
