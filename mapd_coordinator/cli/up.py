@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import signal
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from mapd_coordinator.formats.findings import Findings
 from mapd_coordinator.graph.description import AGENTS_PER_PROCESS, DRIVERS, Graph, default_journal
 from mapd_coordinator.graph.parameters import PARAMETERS, SERVER
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.nodes.availability import missing_ros
+from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 
 _QUIET_SECONDS = 5.0
 
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--state", metavar="FILE", help="the journal, to create or to resume")
     add("--exit-when-done", action="store_true", default=None, help="stop after the last task")
     add("--namespace", default="", help="of all nodes and topics")
+    add("--discovery", choices=("localhost", "subnet"), default="localhost", help="how far DDS looks for nodes (default localhost)")
     add("--params-file", default="", metavar="FILE", help="node parameters, like config/params.yaml")
     add("--param", action="append", default=[], metavar="NAME=VALUE", help="set one node parameter")
     add("--agents-per-process", type=int, default=AGENTS_PER_PROCESS, metavar="N", help="default %(default)s")
@@ -38,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if problem := missing_ros():
         raise InputError(f"mapd up: {problem}")
+    os.environ[DISCOVERY_VARIABLE] = options.discovery.upper()
     with tempfile.TemporaryDirectory(prefix="mapd-") as scratch:
         given = dict(entry.partition("=")[::2] for entry in options.param)
         given |= shared.given(options, PARAMETERS) | {"summary": f"{scratch}/summary.json"}

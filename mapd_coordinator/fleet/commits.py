@@ -108,6 +108,7 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
 
     dwells = {index: stop.dwell for index, stop in zip(leg.stops, stops, strict=False)}
     moves, sealed = board.roads.moves, board.sealed.item
+    house = board.floor.warehouse
     here, ready = kept.cells[-1], kept.done_at(kept.last)
     if leg.steps and leg.steps[0] < board.now + (leg.cells[0] != here):
         raise Refused(Code.STALE, f"{robot.name}'s route starts in the past")
@@ -121,10 +122,11 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
             if legal and step <= sealed(cell):
                 raise Refused(Code.STALE, f"{robot.name} would go ahead of a released robot")
         if not legal:
-            where = board.floor.warehouse.xy(here)
-            raise Refused(Code.INVALID, f"{robot.name} cannot make its move from {where}")
+            if cell in board.roads.obstacles:
+                raise Refused(Code.STALE, f"{house.xy(cell)} is closed, or held by a robot")
+            raise Refused(Code.INVALID, f"{robot.name} cannot make its move from {house.xy(here)}")
         here, ready = cell, step + dwells[index] if index in dwells else step
     if not board.roads.stays[here]:
-        where = board.floor.warehouse.xy(here)
-        raise Refused(Code.INVALID, f"{robot.name} would block others by staying at {where}")
+        code = Code.STALE if board.floor.safe[here] else Code.INVALID
+        raise Refused(code, f"{robot.name} cannot stay at {house.xy(here)}")
     return extend(kept, job, leg)

@@ -33,6 +33,13 @@ class Process:
     params_file: Path
 
 
+def ending(process: Process, exit_code: int) -> int | None:
+    """The run's exit code now that a process has ended, or None to start that process again."""
+    if exit_code == 2 or (exit_code == 0 and process.executable == p.SERVER):
+        return exit_code
+    return 1 if exit_code == TRACE_FAILED else None
+
+
 class Graph:
     """Parameters come from the defaults, then `params_file`, then `given`.
 

@@ -8,17 +8,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from mapd_coordinator.graph.description import TRACE_FAILED, Process
-from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE, stay_on_this_machine
+from mapd_coordinator.graph.description import Process, ending
+from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
 
-_BAD_INPUT = 2
 _CRASHES, _CRASH_SECONDS = 5, 60.0
 _SECONDS_TO_STOP = 10.0
 _SECONDS_TO_CONCLUDE = 300.0
 
 
 def start(process: Process) -> "subprocess.Popen[bytes]":
-    stay_on_this_machine()
     command = [sys.executable, "-m", "mapd_coordinator.nodes.main", process.executable, "--ros-args"]
     command += ["-r", f"__node:={process.name}", "-r", f"__ns:={process.namespace}"]
     command += ["--params-file", str(process.params_file), "--log-level", "warn"]
@@ -46,10 +44,8 @@ class Supervisor:
             code, now = child.handle.poll(), time.monotonic()
             if code is None:
                 continue
-            if code == _BAD_INPUT or (code == 0 and child is self._children[0]):
-                return code
-            if code == TRACE_FAILED:
-                return 1
+            if (result := ending(child.process, code)) is not None:
+                return result
             # A node that is killed may be killed again; one that keeps failing by itself is broken.
             if code > 0 or code in (-signal.SIGSEGV, -signal.SIGABRT):
                 child.crashes = [at for at in child.crashes if now - at < _CRASH_SECONDS] + [now]

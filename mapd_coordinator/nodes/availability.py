@@ -1,8 +1,8 @@
 """Whether ROS is there to run nodes with. This module works without it."""
 
-import os
 from importlib.util import find_spec
 
+DISCOVERY_VARIABLE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 SUPERVISOR_VARIABLE = "MAPD_SUPERVISOR"
 """The process id of `mapd up`. A node ends when that is no longer its parent."""
 
@@ -20,8 +20,3 @@ def missing_ros() -> str | None:
     if find_spec("mapd_coordinator.msg") is None:
         return f"this package's ROS interfaces are not built. {_INSTALL}"
     return None
-
-
-def stay_on_this_machine() -> None:
-    """Keep DDS discovery local unless the user has chosen a range."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")

@@ -192,7 +192,7 @@ class _Trial:
         separation = sim.robots.min_separation
         if separation < LEAST_SEPARATION:
             problems.append(f"two robots came within {separation:.2f} cells")
-        problems += [f"the server refused {n} commits as {code.name}" for code, n in sim.wrong_commits.items()]
+        problems += sim.invalid_commits
         jobs = {job.task.id: job for job in sim.journal.jobs()}
         problems += [f"task {task} is lost" for task in sorted(self._acknowledged - jobs.keys())]
         for task, job in jobs.items():

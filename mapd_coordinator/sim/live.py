@@ -3,7 +3,6 @@
 It does what the nodes do, in simulated seconds, so that a seed replays a run exactly.
 """
 
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -54,7 +53,8 @@ class LiveSimulator:
         self.unreachable: set[str] = set()
         """Robots whose drivers are off the network."""
         self.events: list[Job] = []
-        self.wrong_commits: Counter[Code] = Counter()
+        self.invalid_commits: list[str] = []
+        """A commit may be stale or come second, but one that is invalid shows a defect."""
         self.on_dispatch: Callable[[Dispatch], None] = lambda _: None
         self.server: Server | None = None
         self.agents: dict[int, tuple[str, Agents]] = {}
@@ -163,5 +163,5 @@ class LiveSimulator:
                 self.server.token.commit(commit)
             except Refused as refusal:
                 if refusal.code == Code.INVALID:
-                    self.wrong_commits[refusal.code] += 1
+                    self.invalid_commits.append(str(refusal))
             self.pump()

@@ -1,0 +1,78 @@
+# Every node parameter with its default. Copy this file, change it, and give it as
+# `params_file:=` or `mapd up --params-file`. `/**` is for all nodes; a section named
+# after an executable, such as `simulator:`, is for that one. Arguments win over both.
+/**:
+  ros__parameters:
+    # Take ROS time from /clock. [token_server, agent, visualizer, vda5050_driver, simulator,
+    # cmd_vel_driver]
+    use_sim_time: false
+    # A map file, or `warehouse` for the paper's layout. [token_server]
+    map: "warehouse"
+    # Robots to expect at the start; -1 for the map's starts, else 20. (from -1 to 10000)
+    # [token_server]
+    robots: -1
+    # A task file; empty for random tasks. [token_server]
+    tasks: ""
+    # Random tasks, or tasks taken from the file; -1 for all of a file. (from -1 to 1e+06)
+    # [token_server]
+    task_count: -1
+    # Random tasks if task_count is -1; 500 with simulated robots. (from 0 to 1e+06) [token_server]
+    default_task_count: 0
+    # Random tasks released a step. (from 1e-06 to 1e+06) [token_server]
+    task_rate: 1.0
+    # Metres; 0 for the map's own. (from 0 to 100) [token_server]
+    cell_size: 0.0
+    # Seeds starts, tasks and stalls. (from -9.0072e+15 to 9.0072e+15) [token_server, simulator]
+    seed: 0
+    # A policy's name, or FILE.py:Class. [token_server, agent]
+    policy: "cotp"
+    # Steps that a cell stays empty between two robots. (from 0 to 100) [token_server]
+    headway: 1
+    # Steps of waiting that raise a task's rank; 0 for never. (from 0 to 1e+09) [token_server]
+    ageing: 300
+    # The most queued tasks. (from 1 to 100000) [token_server]
+    queue_limit: 10000
+    # The most waypoints released ahead of a robot. (from 1 to 100) [token_server]
+    release_ahead: 4
+    # Seconds for which an agent may hold the token. (from 0.1 to 600) [token_server]
+    lease: 2.0
+    # Seconds unheard that make a robot silent. (from 2 to 3600) [token_server]
+    silence: 5.0
+    # Steps without progress that are a stall. (from 1 to 1e+06) [token_server]
+    stall_steps: 20
+    # Seconds to wait for the expected robots. (from 0 to 1e+06) [token_server]
+    startup: 30.0
+    # The journal file; empty for the default, under ROS_HOME. [token_server]
+    state: ""
+    # A file to write the trace to on exit; empty for none. [token_server]
+    trace: ""
+    # A file to write the measures to on exit, as JSON; empty for none. [token_server]
+    summary: ""
+    # Stop once every known task has ended. [token_server]
+    exit_when_done: false
+    # The frame of every position. [token_server]
+    frame_id: "map"
+    # How much faster than ROS time the robots' time runs. (from 0.01 to 1000) [token_server,
+    # simulator]
+    speedup: 1.0
+    # Metres a second. A plan step is one cell at this speed. (from 0.01 to 50) [token_server,
+    # agent, vda5050_driver, simulator, cmd_vel_driver]
+    max_speed: 1.7
+    # Metres a second squared, that a loaded robot can also brake with. (from 0.01 to 50) [agent,
+    # simulator, cmd_vel_driver]
+    max_acceleration: 1.3
+    # Radians a second. (from 0.01 to 50) [agent, simulator, cmd_vel_driver]
+    max_turn_rate: 2.5
+    # Radians a second squared. (from 0.01 to 200) [agent, simulator, cmd_vel_driver]
+    max_turn_acceleration: 5.0
+    # Metres: the circle that the footprint sweeps when it turns. (from 0.01 to 50) [token_server,
+    # visualizer, vda5050_driver, simulator, cmd_vel_driver]
+    robot_radius: 0.3
+    # The robots that this process serves. [agent, vda5050_driver, simulator, cmd_vel_driver]
+    robot_names: [""]
+    # The chance that a robot stalls at a move. (from 0 to 1) [simulator]
+    delay_probability: 0.0
+    # Robots with a share of the top speed, as NAME=0.5. [simulator]
+    slow_robots: [""]
+    # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
+    time_as_height: 0.0
