@@ -23,6 +23,7 @@ build: $(VENV)/fleet.bash
 demo: build
 	$(RUN) mapd up --robots 20 --task-count 100 --speedup 10 --exit-when-done \
 		--trace $(VENV)/demo.json
+	@$(RUN) mapd replay $(VENV)/demo.json -o "$(CURDIR)/demo.html"
 
 test: build $(VENV)/.test-tools
 	$(RUN) python -m pytest $(ARGS)

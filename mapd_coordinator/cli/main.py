@@ -13,6 +13,8 @@ _COMMANDS = {
     "simulate": "run the planner alone, in steps, without ROS",
     "up": "start the fleet's ROS nodes",
     "check": "say what is wrong with a map or a task file, and where",
+    "bench": "run experiments, and write their tables and plots",
+    "replay": "write a run as one HTML page",
 }
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.trace import check_writable, write_trace
+from mapd_coordinator.formats.output import check_writable
+from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.planning.policies import DEFAULT_POLICY, make_planner
 from mapd_coordinator.sim.run import run_steps
 

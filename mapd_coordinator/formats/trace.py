@@ -1,17 +1,20 @@
 """Trace, format 1: the plan as it was finally executed."""
 
 import json
-import os
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.fleet.store import History
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.output import write_file
+from mapd_coordinator.formats.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import Job, State
 from mapd_coordinator.model.warehouse import Warehouse
 
 FORMAT = 1
+_MAX_TRACE_BYTES = 1 << 30
 Trace = dict[str, Any]
 
 
@@ -62,23 +65,62 @@ def _task(job: Job, places: list[list[int]], robots: dict[int, dict[str, Any]]) 
         "state": job.state.name.lower() if job.state != State.DELIVERED else "",
         "reason": job.reason,
     }
+    if job.finished and job.state != State.DELIVERED:
+        entry["ended"] = int(job.finished_at)
     if job.state == State.CANCELLED and job.served:
         entry["returned"] = job.served[-1]
     return entry | {key: value for key, value in extras.items() if value}
 
 
-def check_writable(path: Path) -> None:
-    """Refuse before a run a file that could not be written after it."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; name a file")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"{path}: no permission to write")
-
-
 def write_trace(trace: Trace, path: Path) -> None:
+    write_file(path, json.dumps(trace, separators=(",", ":")) + "\n")
+
+
+def read_trace(path: Path) -> Trace:
+    """A trace whose parts all have the right types. Whether it is sound is the checker's to say."""
     try:
-        path.write_text(json.dumps(trace, separators=(",", ":")) + "\n", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+        trace = json.loads(decode(read_bytes(path, _MAX_TRACE_BYTES), path, Findings()))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}: is not a trace: {error.msg}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not a trace: {error}") from error
+    if not isinstance(trace, dict) or "format" not in trace:
+        raise InputError(f"{path}: is not a trace; write one with `mapd simulate --trace`")
+    if trace["format"] != FORMAT:
+        raise InputError(f"{path}: has trace format {trace['format']!r}; this version reads {FORMAT}")
+    if part := _malformed_part(trace):
+        raise InputError(f"{path}: {part} is missing or malformed")
+    return trace
+
+
+def _malformed_part(trace: Trace) -> str | None:
+    grid = trace.get("grid")
+    if not (isinstance(grid, list) and grid and all(isinstance(row, str) and len(row) == len(grid[0]) > 0 for row in grid)):
+        return "the grid"
+
+    def is_step(value: Any) -> bool:
+        return type(value) is int and 0 <= value < 2**31
+
+    def is_place(value: Any) -> bool:
+        return isinstance(value, list) and len(value) == 2 and all(map(is_step, value)) and value[0] < len(grid[0]) and value[1] < len(grid)
+
+    for part in ("robots", "tasks"):
+        if not isinstance(trace.get(part), list) or not all(isinstance(x, dict) for x in trace[part]):
+            return f"the list of {part}"
+    for index, robot in enumerate(trace["robots"]):
+        cells = robot.get("cells")
+        if not (isinstance(robot.get("id"), str) and isinstance(cells, list) and cells and all(map(is_place, cells))):
+            return f"robot {index}"
+    names = [robot["id"] for robot in trace["robots"]]
+    for index, task in enumerate(trace["tasks"]):
+        steps = [task.get(key, "") for key in ("picked_up", "delivered")]
+        steps += [task.get(key) for key in ("assigned", "returned", "ended")]
+        if not (
+            "id" in task
+            and is_step(task.get("release"))
+            and all(is_place(task.get(end)) for end in ("pickup", "delivery"))
+            and all(is_step(step) or step is None for step in steps)
+            and (task.get("robot") in names or (task.get("robot") is None and steps[0] is None))
+        ):
+            return f"task {index}"
+    return None

@@ -10,7 +10,7 @@ from typing import Any
 from mapd_coordinator.drivers.follower import check_footprint
 from mapd_coordinator.formats.findings import Findings
 from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, load_scenario
-from mapd_coordinator.formats.trace import check_writable
+from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.graph import parameters as p
 from mapd_coordinator.graph.params_file import EVERY_NODE, read_params_file, write_params_file
 from mapd_coordinator.model.errors import InputError

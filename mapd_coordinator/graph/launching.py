@@ -127,7 +127,7 @@ def _rviz(graph: Graph, house: Warehouse) -> Node:
     view = config["Visualization Manager"]["Views"]["Current"]
     x, y = house.centre(house.cell(house.width // 2, house.height // 2))
     view["Focal Point"] |= {"X": x, "Y": y}
-    view["Distance"] = max(house.width, 1.6 * house.height) * house.cell_size
+    view["Distance"] = 1.15 * max(house.width, 1.6 * house.height) * house.cell_size
     path = graph.scratch / "warehouse.rviz"
     path.write_text(yaml.safe_dump(config))
     return Node(

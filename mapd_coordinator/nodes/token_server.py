@@ -18,7 +18,8 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.formats.findings import Findings
 from mapd_coordinator.formats.scenario import load_scenario
-from mapd_coordinator.formats.trace import check_writable, write_trace
+from mapd_coordinator.formats.output import check_writable
+from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.graph.description import TRACE_FAILED, default_journal
 from mapd_coordinator.graph.parameters import SERVER, fill, source_of

@@ -66,7 +66,7 @@ class Search:
             not_before = max(others, default=0)
 
         # Past the table's last change all steps are alike, so the states are finite.
-        horizon = table.last_change() + 1
+        horizon = max(table.last_change(), int(self._sealed.max())) + 1
         earliest: dict[tuple[int, Cell, int], int] = {}
         heap: list[tuple[int, int, int, _Node]] = []
         order = count()

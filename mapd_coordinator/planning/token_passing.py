@@ -36,7 +36,7 @@ class TokenPassing:
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk], np.int32)
             wants = self._eligible(board, some)[1].any(axis=1)
-            wants |= self._in_the_way(board, board.free_cells[some])
+            wants |= board.queue.later_stops_at[board.free_cells[some]] > 0
             if wants[index := wants.argmax()]:
                 return board.by_number[int(some[index])]
         return None
@@ -55,10 +55,6 @@ class TokenPassing:
             if nearest and board.roads.obstacles and (way := _force_way(board, robot, nearest)):
                 return way
         return self._evacuate(board, robot)
-
-    def _in_the_way(self, board: Board, cells: Ints) -> Mask:
-        """Whether a robot that has no task must leave each of these cells."""
-        return board.queue.later_stops_at[cells] > 0
 
     def _eligible(self, board: Board, numbers: Ints) -> tuple[Ints, Mask]:
         """For these robots and each open task: the way to its pickup, and whether to try it."""
@@ -97,11 +93,11 @@ class TokenPassing:
             return find_leg(board, robot, kept, job.task.stops, board.roads.stays)
         return leg
 
-    def _evacuate(self, board: Board, robot: Robot) -> list[Proposal]:
+    def _evacuate(self, board: Board, robot: Robot, blocks_pickup: bool = False) -> list[Proposal]:
         """Stay if that is in nobody's way, else go to the nearest parking that allows a stay."""
         end = robot.route.cells[-1]
         settled = board.roads.stays[end] and not (robot.leaving and not board.floor.parking[end])
-        if settled and (robot.task or not self._in_the_way(board, np.array([end]))[0]):
+        if settled and (robot.task or not (blocks_pickup or board.queue.later_stops_at[end])):
             return []
         stranded, quiet = robot.number in board.stranded, quiet_stays(board)
         kept = robot.route.between(robot.released, robot.released)

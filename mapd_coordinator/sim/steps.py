@@ -13,7 +13,7 @@ from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.planning.planner import Planner
 
-_STUCK_STEPS = 20
+_IDLE_STEPS, _STUCK_STEPS = 3, 1000
 
 
 class Outcome(NamedTuple):
@@ -43,10 +43,10 @@ class StepSimulator:
         while not server.finished and not stuck:
             if server.ledger.version != version or not server.at_rest:
                 changed, version = board.now, server.ledger.version
-            at_rest = board.now - changed > _STUCK_STEPS
+            at_rest = board.now - changed > (_STUCK_STEPS if board.jobs else _IDLE_STEPS)
             if at_rest and server.feed.pending and server.feed.next_release > board.now:
                 self.step(server.feed.next_release - board.now)
-            elif at_rest:
+            elif at_rest and board.jobs:
                 first = next(iter(board.jobs))
                 stuck = f"at step {board.now} no robot takes the {len(board.jobs)} tasks left, such as {first!r}"
             else:

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+
+# Before rclpy is imported. These domains' ports lie above the ephemeral range.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(215 + os.getpid() % 17)
+os.environ.pop("ROS_STATIC_PEERS", None)
+
+
+@pytest.fixture(autouse=True)
+def own_ros_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros"))
+
+
+@pytest.fixture
+def mapd(capsys):
+    """Runs the command in this process, and gives its exit code, output and errors."""
+    from mapd_coordinator.cli.main import main
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return (code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """A namespace of its own on real DDS. Every process started through it ends with the test."""
+    from support.ros import Fleet
+
+    with Fleet(tmp_path) as made:
+        yield made
