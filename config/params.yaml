@@ -50,7 +50,7 @@
     summary: ""
     # Stop once every known task has ended. [token_server]
     exit_when_done: false
-    # The frame of every position. [token_server]
+    # The frame of every position. [token_server, cmd_vel_driver]
     frame_id: "map"
     # How much faster than ROS time the robots' time runs. (from 0.01 to 1000) [token_server,
     # simulator]
@@ -74,5 +74,51 @@
     delay_probability: 0.0
     # Robots with a share of the top speed, as NAME=0.5. [simulator]
     slow_robots: [""]
+    # Odometry, PoseStamped or PoseWithCovarianceStamped. (one of odometry, pose,
+    # pose_with_covariance) [cmd_vel_driver]
+    pose_type: "odometry"
+    # Where a robot's pose comes from. [cmd_vel_driver]
+    pose_topic: "{robot}/odom"
+    # For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot.
+    # [cmd_vel_driver]
+    odom_origins: [""]
+    # Seconds after which a pose is stale. (from 0.01 to 10) [cmd_vel_driver]
+    pose_timeout: 0.3
+    # Where a robot's velocity goes. [cmd_vel_driver]
+    cmd_vel_topic: "{robot}/cmd_vel"
+    # Publish TwistStamped, not Twist. [cmd_vel_driver]
+    stamped: false
+    # Velocity commands a second. (from 2 to 500) [cmd_vel_driver]
+    control_rate: 20.0
+    # The most seconds from a command to the wheels' response. (from 0 to 2) [cmd_vel_driver]
+    latency: 0.1
+    # A pick or a drop lasts until the finish_work service is called. [cmd_vel_driver]
+    confirm_work: false
+    # The broker. [vda5050_driver]
+    mqtt_host: "localhost"
+    # The broker's port. (from 1 to 65535) [vda5050_driver]
+    mqtt_port: 1883
+    # Empty for none. [vda5050_driver]
+    mqtt_username: ""
+    # Holds the password; else MAPD_MQTT_PASSWORD does. [vda5050_driver]
+    mqtt_password_file: ""
+    # Use TLS. A CA file or a certificate switches it on too. [vda5050_driver]
+    mqtt_tls: false
+    # The certificates to trust; empty for the system's. [vda5050_driver]
+    mqtt_ca_file: ""
+    # A client certificate; empty for none. [vda5050_driver]
+    mqtt_cert_file: ""
+    # The client certificate's key. [vda5050_driver]
+    mqtt_key_file: ""
+    # The first level of every MQTT topic. [vda5050_driver]
+    vda_interface: "uagv"
+    # Of each vehicle whose serial number is its robot's name. [vda5050_driver]
+    vda_manufacturer: "mapd"
+    # Other vehicles, as NAME=MANUFACTURER/SERIAL. [vda5050_driver]
+    vda_vehicles: [""]
+    # The vehicles' mapId for the map frame. [vda5050_driver]
+    vda_map_id: "map"
+    # Of every pick and drop, as KEY=VALUE. loadId is the task's id. [vda5050_driver]
+    vda_action_parameters: ["stationType=floor", "loadType=default"]
     # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
     time_as_height: 0.0

@@ -15,6 +15,7 @@ _COMMANDS = {
     "check": "say what is wrong with a map or a task file, and where",
     "bench": "run experiments, and write their tables and plots",
     "replay": "write a run as one HTML page",
+    "world": "write a warehouse as a Gazebo world",
 }
 
 

@@ -51,7 +51,7 @@ def _stoppable(distance: float, braking: float, latency: float) -> float:
 
 
 class Follower:
-    """`latency` is the seconds from a pose to the wheels' response, one control period included.
+    """`latency` is the seconds from a command to the wheels' response, one control period included.
 
     With `confirm_work`, a pick or a drop lasts until `finish_work`; otherwise for its dwell.
     """
@@ -104,15 +104,21 @@ class Follower:
         marks = self.path.route_id, self.reached, self.rear
         return Progress(self.robot, *marks, pose, stamp, self._action_error, self.fault)
 
-    def steer(self, pose: Pose, dt: float, hold: bool = False) -> tuple[float, float]:
-        """The speed and turn rate for the next `dt` seconds. With `hold`, it only keeps track."""
-        speed, turn_rate = self._wish(pose, dt)
-        if hold or (self.path and self.path.halt):
-            speed, turn_rate = _STILL
-        self._speed, self._turn_rate = speed, turn_rate
-        return speed, turn_rate
+    def steer(self, pose: Pose, dt: float, hold: bool = False, age: float = 0.0) -> tuple[float, float]:
+        """The speed and turn rate for the next `dt` seconds, from a pose that is `age` old.
 
-    def _wish(self, pose: Pose, dt: float) -> tuple[float, float]:
+        With `hold`, it only keeps track.
+        """
+        self._speed, self._turn_rate = self._wish(pose, dt, age)
+        if hold or (self.path and self.path.halt):
+            return self.stand()
+        return self._speed, self._turn_rate
+
+    def stand(self) -> tuple[float, float]:
+        self._speed, self._turn_rate = _STILL
+        return _STILL
+
+    def _wish(self, pose: Pose, dt: float, age: float) -> tuple[float, float]:
         path = self.path
         if path is None:
             return _STILL
@@ -138,7 +144,8 @@ class Follower:
                 if along >= path.cell_size / 2 + self._limits.robot_radius + tolerance:
                     self.rear = max(self.rear, self.at + 1)
                 if along < path.cell_size - tolerance:
-                    return self._drive(pose.yaw, ahead.yaw, aside, to_go, path.cell_size, dt)
+                    yaw, to_go = pose.yaw + self._turn_rate * age, to_go - self._speed * age
+                    return self._drive(yaw, ahead.yaw, aside, to_go, path.cell_size, dt)
                 self._aligned = self._aligned and end > index + 1
             self.at = self.rear = self.at + 1
         if max(map(abs, _offset(pose, here, here.yaw))) > room:

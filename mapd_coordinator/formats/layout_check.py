@@ -55,7 +55,7 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
         )
 
 
-def check_starts(path: Path, floor: Floor, starts: tuple[Cell, ...], findings: Findings) -> None:
+def check_starts(path: Path | str, floor: Floor, starts: tuple[Cell, ...], findings: Findings) -> None:
     counts, first = Counter(starts), {}
     for number, cell in enumerate(starts):
         name, where = robot_name(number), floor.warehouse.xy(cell)

@@ -9,12 +9,16 @@ from typing import Any
 
 import yaml
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from mapd_coordinator.formats.findings import Findings
 from mapd_coordinator.graph.description import DRIVERS, Graph, Process, ending
-from mapd_coordinator.graph.parameters import PARAMETERS, SERVER, Parameter
+from mapd_coordinator.graph.parameters import CMD_VEL, PARAMETERS, SERVER, Parameter, fill
+from mapd_coordinator.formats.sdf import RELEASES, write_world
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.resources import config_file
 
@@ -32,7 +36,10 @@ _COMMON = {
 
 def fleet_description() -> LaunchDescription:
     own = {
-        "driver": ("sim", f"What moves the robots: {', '.join(DRIVERS)}."),
+        "driver": ("", f"What moves the robots: {', '.join(DRIVERS)}. If not given: sim."),
+        "gazebo": ("false", "Run the robots in Gazebo, by the cmd_vel driver on simulated time."),
+        "gazebo_version": ("harmonic", f"One of {', '.join(RELEASES)}."),
+        "headless": ("false", "Run Gazebo without its window."),
         "rviz": ("false", "Open rviz."),
     }
     return _description(_FLEET_PARAMETERS, own, _fleet)
@@ -57,9 +64,15 @@ def _description(
         arguments = {name: context.launch_configurations[name] for name in declared}
         scratch = Path(tempfile.mkdtemp(prefix="mapd-"))
         atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        given = {name: arguments[name] for name in mirrored if arguments[name]}
+        driver = arguments["driver"] or "sim"
+        if "gazebo" in arguments and _is_on(arguments, "gazebo"):
+            if arguments["driver"] not in ("", "cmd_vel"):
+                raise InputError(f"gazebo:=true needs the cmd_vel driver, not {driver}")
+            driver, given["use_sim_time"] = "cmd_vel", "true"
         graph = Graph(
-            {name: arguments[name] for name in mirrored if arguments[name]},
-            driver=arguments["driver"],
+            given,
+            driver=driver,
             scratch=scratch,
             namespace=arguments["namespace"],
             params_file=arguments["params_file"],
@@ -82,9 +95,10 @@ def _is_on(arguments: Mapping[str, str], name: str) -> bool:
 
 
 def _fleet(graph: Graph, arguments: Mapping[str, str]) -> list[Any]:
-    findings = Findings()
-    scenario = graph.load(findings)
-    actions = [_node(process) for process in graph.fleet(len(scenario.starts))]
+    in_gazebo = _is_on(arguments, "gazebo")
+    scenario = graph.load(Findings(), simulated=in_gazebo)
+    actions = _gazebo(graph, scenario, arguments) if in_gazebo else []
+    actions += [_node(process) for process in graph.fleet(len(scenario.starts))]
     if _is_on(arguments, "rviz"):
         actions.append(_rviz(graph, scenario.warehouse))
     return actions
@@ -117,6 +131,35 @@ def _node(process: Process) -> Node:
         # The server checks and writes its trace before it ends.
         sigterm_timeout="60" if process.executable == SERVER else "5",
     )
+
+
+def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> list[Any]:
+    choice = Parameter("gazebo_version", "", (), "", choices=tuple(RELEASES))
+    release = choice.check(arguments["gazebo_version"])
+    command = RELEASES[release].command
+    if not shutil.which(command[0]):
+        raise InputError(f"`{command[0]}` is not on the path; install Gazebo {release.title()} and ros_gz")
+    driver, world = graph.values(CMD_VEL), graph.scratch / "warehouse.sdf"
+    bridge = write_world(
+        world,
+        scenario.warehouse,
+        scenario.starts,
+        fill(Limits, driver),
+        release=release,
+        frame=driver["frame_id"],
+        stamped=driver["stamped"],
+    )
+    flags = ["-r", "-s"] if _is_on(arguments, "headless") else ["-r"]
+    return [
+        ExecuteProcess(cmd=[*command, *flags, str(world)], output="screen", on_exit=Shutdown()),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            namespace=graph.namespace,
+            parameters=[{"config_file": str(bridge)}],
+            on_exit=Shutdown(),
+        ),
+    ]
 
 
 def _rviz(graph: Graph, house: Warehouse) -> Node:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
+from mapd_coordinator.drivers.mqtt import PASSWORD_VARIABLE, Broker
 from mapd_coordinator.fleet.settings import MAX_HEADWAY, Settings
 from mapd_coordinator.formats.maps import PAPER
 from mapd_coordinator.formats.scenario import RANGES, Source
@@ -63,7 +64,7 @@ def _convert(value: Any, like: Any) -> Any:
     return type(like)(value)
 
 
-_S, _MOVERS = (SERVER,), (SIMULATOR, CMD_VEL)
+_S, _C, _V, _MOVERS = (SERVER,), (CMD_VEL,), (VDA5050,), (SIMULATOR, CMD_VEL)
 _P = Parameter
 # fmt: off
 PARAMETERS = {p.name: p for p in (
@@ -97,7 +98,7 @@ PARAMETERS = {p.name: p for p in (
     _P("trace", "", _S, "A file to write the trace to on exit; empty for none."),
     _P("summary", "", _S, "A file to write the measures to on exit, as JSON; empty for none."),
     _P("exit_when_done", False, _S, "Stop once every known task has ended."),
-    _P("frame_id", "map", _S, "The frame of every position."),
+    _P("frame_id", "map", (SERVER, CMD_VEL), "The frame of every position."),
     _P("speedup", 1.0, (SERVER, SIMULATOR), "How much faster than ROS time the robots' time runs.",
        (0.01, 1000)),
     _P("max_speed", Limits.max_speed, (SERVER, AGENT, VDA5050, *_MOVERS),
@@ -112,6 +113,31 @@ PARAMETERS = {p.name: p for p in (
     _P("robot_names", (), (AGENT, VDA5050, *_MOVERS), "The robots that this process serves."),
     _P("delay_probability", 0.0, (SIMULATOR,), "The chance that a robot stalls at a move.", (0, 1)),
     _P("slow_robots", (), (SIMULATOR,), "Robots with a share of the top speed, as NAME=0.5."),
+    _P("pose_type", "odometry", _C, "Odometry, PoseStamped or PoseWithCovarianceStamped.",
+       choices=("odometry", "pose", "pose_with_covariance")),
+    _P("pose_topic", "{robot}/odom", _C, "Where a robot's pose comes from."),
+    _P("odom_origins", (), _C,
+       "For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot."),
+    _P("pose_timeout", 0.3, _C, "Seconds after which a pose is stale.", (0.01, 10)),
+    _P("cmd_vel_topic", "{robot}/cmd_vel", _C, "Where a robot's velocity goes."),
+    _P("stamped", False, _C, "Publish TwistStamped, not Twist."),
+    _P("control_rate", 20.0, _C, "Velocity commands a second.", (2, 500)),
+    _P("latency", 0.1, _C, "The most seconds from a command to the wheels' response.", (0, 2)),
+    _P("confirm_work", False, _C, "A pick or a drop lasts until the finish_work service is called."),
+    _P("mqtt_host", Broker.mqtt_host, _V, "The broker."),
+    _P("mqtt_port", Broker.mqtt_port, _V, "The broker's port.", (1, 65535)),
+    _P("mqtt_username", "", _V, "Empty for none."),
+    _P("mqtt_password_file", "", _V, f"Holds the password; else {PASSWORD_VARIABLE} does."),
+    _P("mqtt_tls", False, _V, "Use TLS. A CA file or a certificate switches it on too."),
+    _P("mqtt_ca_file", "", _V, "The certificates to trust; empty for the system's."),
+    _P("mqtt_cert_file", "", _V, "A client certificate; empty for none."),
+    _P("mqtt_key_file", "", _V, "The client certificate's key."),
+    _P("vda_interface", "uagv", _V, "The first level of every MQTT topic."),
+    _P("vda_manufacturer", "mapd", _V, "Of each vehicle whose serial number is its robot's name."),
+    _P("vda_vehicles", (), _V, "Other vehicles, as NAME=MANUFACTURER/SERIAL."),
+    _P("vda_map_id", "map", _V, "The vehicles' mapId for the map frame."),
+    _P("vda_action_parameters", ("stationType=floor", "loadType=default"), _V,
+       "Of every pick and drop, as KEY=VALUE. loadId is the task's id."),
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
 )}
@@ -123,6 +149,13 @@ def parameter(name: str) -> Parameter:
         close = difflib.get_close_matches(name, PARAMETERS, 1)
         raise InputError(f"unknown parameter {name!r}" + (f"; did you mean {close[0]!r}?" if close else ""))
     return PARAMETERS[name]
+
+
+def pairs(entries: tuple[str, ...], name: str) -> dict[str, str]:
+    """A list parameter's entries of the form KEY=VALUE."""
+    if bad := [entry for entry in entries if "=" not in entry]:
+        raise InputError(f"{name}: {bad[0]!r} has no =")
+    return {key.strip(): value.strip() for key, _, value in (e.partition("=") for e in entries)}
 
 
 def fill(kind: type[_T], values: Mapping[str, Any]) -> _T:

@@ -58,6 +58,6 @@ _Dumper.add_representer(
 
 
 def write_params_file(values: Values, path: Path) -> None:
-    plain = {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+    plain = {name: list(v or [""]) if isinstance(v, tuple) else v for name, v in values.items()}
     document = {"/**": {"ros__parameters": plain}}
     path.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True, width=1 << 20), "utf-8")

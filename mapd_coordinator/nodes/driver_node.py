@@ -1,14 +1,19 @@
 """What every driver node shares: paths come in, and progress goes out."""
 
+import time
 from functools import partial
 
 from mapd_coordinator import msg
 from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.drivers.reporting import Reporting
 from mapd_coordinator.graph.parameters import fill
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.motion_messages import path_of, progress_message
 from mapd_coordinator.nodes.runtime import FleetNode
+
+_REPORT_SECONDS = 0.25
+_QUIET_SECONDS = 3.0
 
 
 class DriverNode(FleetNode):
@@ -17,6 +22,7 @@ class DriverNode(FleetNode):
         self.limits = fill(Limits, self.values)
         self._progress = self.create_publisher(msg.Progress, "progress", qos.STREAM)
         self._cell_size = 0.0
+        self._reporting, self._born = Reporting(), time.monotonic()
         for name in self.robot_names:
             callback = partial(self._on_path, name)
             self.create_subscription(msg.TimedPath, f"{name}/timed_path", callback, qos.LATCHED)
@@ -26,6 +32,13 @@ class DriverNode(FleetNode):
 
     def report(self, progress: Progress) -> None:
         self._progress.publish(progress_message(progress))
+
+    def report_if_due(self, progress: Progress, now: float) -> None:
+        if self._reporting.is_due(progress, now, _REPORT_SECONDS):
+            self.report(progress)
+            # A robot that waits for its first path, or its first pose, is not worth a warning yet.
+            if progress.fault and now > self._born + _QUIET_SECONDS:
+                self.complain(progress.robot, f"{progress.robot} cannot drive: {progress.fault}")
 
     def _on_path(self, robot: str, message: msg.TimedPath) -> None:
         try:

@@ -40,7 +40,7 @@ class FleetNode(Node):
                     read_only=True,
                     dynamic_typing=True,
                 )
-                default = [""] if entry.default == () else entry.default
+                default = list(entry.default or [""]) if isinstance(entry.default, tuple) else entry.default
                 value = self.declare_parameter(entry.name, default, descriptor).value
                 self.values[entry.name] = entry.check(value)
 

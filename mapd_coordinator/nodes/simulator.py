@@ -5,7 +5,7 @@ import time
 
 from std_msgs.msg import Float64
 
-from mapd_coordinator.graph.parameters import SIMULATOR
+from mapd_coordinator.graph.parameters import SIMULATOR, Parameter, pairs
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes import qos
@@ -23,7 +23,7 @@ class Simulator(DriverNode):
         self._fleet = SimulatedFleet(
             self.limits,
             delay_probability=values["delay_probability"],
-            speed_factors=dict(map(self._speed_factor, values["slow_robots"])),
+            speed_factors={name: self._share(name, text) for name, text in pairs(values["slow_robots"], "slow_robots").items()},
             seed=values["seed"],
         )
         self._separations = self.create_publisher(Float64, "min_separation", qos.LATCHED)
@@ -32,14 +32,10 @@ class Simulator(DriverNode):
         self._pose_period = min(1.0, max(0.1, len(self.robot_names) / _POSES_A_SECOND))
         self.every(min(0.05, max(0.01, self._fleet.period / values["speedup"])), self._tick)
 
-    def _speed_factor(self, entry: str) -> tuple[str, float]:
-        name, _, share = entry.partition("=")
-        try:
-            if name in self.robot_names and 0 < float(share) <= 1:
-                return name, float(share)
-        except ValueError:
-            pass
-        raise InputError(f"slow_robots: {entry!r} must be a robot's name, =, and a share up to 1")
+    def _share(self, name: str, text: str) -> float:
+        if name not in self.robot_names:
+            raise InputError(f"slow_robots: there is no robot {name!r}")
+        return float(Parameter(f"slow_robots: {name}'s share", 1.0, (), "", (0.01, 1)).check(text))
 
     def take(self, path: TimedPath) -> None:
         self._fleet.take(path)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mapd_coordinator.drivers.follower import Follower
+from mapd_coordinator.drivers.reporting import Reporting
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.report.separation import least_separation
@@ -23,8 +24,6 @@ class SimulatedRobot:
         self.held_for = 0.0
         """Seconds for which it stands still, whatever its path says."""
         self.last_move = -1
-        self.reported: tuple[object, ...] = ()
-        self.reported_at = -math.inf
 
 
 class SimulatedFleet:
@@ -50,6 +49,7 @@ class SimulatedFleet:
         self.robots: dict[str, SimulatedRobot] = {}
         self._retired: dict[str, int] = {}
         self._busy: dict[str, SimulatedRobot] = {}
+        self._reporting = Reporting()
         self.min_separation = math.inf
 
     def take(self, path: TimedPath) -> None:
@@ -90,12 +90,12 @@ class SimulatedFleet:
 
     def reports(self, time: float, stamp: float, moving_period: float) -> list[Progress]:
         """From each robot that has news, or has not spoken for a while of `time`."""
-        due = []
-        for name, robot in self.robots.items():
-            follower = robot.follower
-            state = follower.at < 0, follower.reached, follower.rear, follower.fault
-            period = moving_period if name in self._busy else 1.0
-            if state != robot.reported or time - robot.reported_at >= period:
-                robot.reported, robot.reported_at = state, time
-                due.append(follower.progress(robot.body.pose, stamp))
-        return due
+        return [
+            progress
+            for name, robot in self.robots.items()
+            if self._reporting.is_due(
+                progress := robot.follower.progress(robot.body.pose, stamp),
+                time,
+                moving_period if name in self._busy else 1.0,
+            )
+        ]

@@ -1,0 +1,95 @@
+"""The public Python API. Every other module may change from one release to the next."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mapd_coordinator.formats import scenario as _scenario
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.layout_check import check_layout, check_starts
+from mapd_coordinator.formats.maps import PAPER, read_map
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.scenario import Scenario
+from mapd_coordinator.model.task import Stop, Task, problem_with_cells, problem_with_values
+from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.planning.custom import Policy, Turn
+from mapd_coordinator.planning.policies import DEFAULT_POLICY, make_planner
+from mapd_coordinator.report.checker import check_trace
+from mapd_coordinator.report.summary import Run
+from mapd_coordinator.sim.run import run_steps
+
+__all__ = [
+    "InputError",
+    "Policy",
+    "Run",
+    "Scenario",
+    "Stop",
+    "Task",
+    "Turn",
+    "Warehouse",
+    "check_trace",
+    "load_scenario",
+    "load_warehouse",
+    "simulate",
+]
+
+
+@contextmanager
+def _reported() -> Iterator[Findings]:
+    findings = Findings()
+    yield findings
+    findings.raise_errors()
+    for warning in findings.warnings:
+        warnings.warn(warning, stacklevel=4)
+
+
+def load_warehouse(map: str | Path = PAPER, *, cell_size: float | None = None) -> Warehouse:
+    """Read a map in any known format; by default, the paper's warehouse."""
+    source = _scenario.Source(map=map, cell_size=cell_size)
+    with _reported() as findings:
+        found = read_map(source.map, findings, cell_size=source.cell_size)
+        check_layout(found.path, Floor(found.warehouse), findings)
+    return found.warehouse
+
+
+def load_scenario(
+    map: str | Path = PAPER,
+    *,
+    robots: int | None = None,
+    tasks: str | Path | None = None,
+    task_count: int | None = None,
+    task_rate: float = 1.0,
+    seed: int = 0,
+    cell_size: float | None = None,
+) -> Scenario:
+    """The scenario that `mapd simulate` runs with the options of these names."""
+    source = _scenario.Source(
+        map=map,
+        robots=robots,
+        tasks=tasks,
+        task_count=task_count,
+        task_rate=task_rate,
+        seed=seed,
+        cell_size=cell_size,
+    )
+    with _reported() as findings:
+        return _scenario.load_scenario(source, findings)
+
+
+def simulate(scenario: Scenario, policy: str | Policy = DEFAULT_POLICY, *, headway: int = 0) -> Run:
+    """Run a scenario in steps, without ROS. The same arguments give the same trace."""
+    floor, ids = Floor(scenario.warehouse), set()
+    with _reported() as findings:
+        if not all(0 <= cell < scenario.warehouse.size for cell in scenario.starts):
+            raise InputError("scenario: a start is off the map")
+        check_starts("scenario", floor, scenario.starts, findings)
+        if len(scenario.starts) > floor.parking.sum():
+            findings.error("scenario: there are more robots than parking cells")
+        for task in scenario.tasks:
+            repeated = "its id is used twice" if task.id in ids else None
+            if problem := problem_with_values(task) or problem_with_cells(task, floor) or repeated:
+                findings.error(f"task {task.id!r}: {problem}")
+            ids.add(task.id)
+    return run_steps(scenario, make_planner(policy), headway)

@@ -1,0 +1,84 @@
+"""Runs many checked simulations on all cores."""
+
+import multiprocessing
+import os
+import signal
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from scipy import stats
+from tqdm import tqdm
+
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.scenario import Source, load_scenario
+from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.report.measures import pickup_lengths
+from mapd_coordinator.sim.run import run_steps
+
+_In, _Out = TypeVar("_In"), TypeVar("_Out")
+
+
+class Case(NamedTuple):
+    source: Source
+    policy: str
+    headway: int = 0
+
+
+class Result(NamedTuple):
+    case: Case
+    robots: int
+    measures: dict[str, Any]
+    """Those of `mapd simulate`, and `cpu_s` for the whole run with its check."""
+    pickup_lengths: list[int]
+    problems: list[str]
+
+
+Cells = dict[tuple[float, int, str], list[Result]]
+"""The runs of each task rate, number of robots and policy."""
+
+
+def run_case(case: Case) -> Result:
+    started = time.process_time()
+    scenario = load_scenario(case.source, Findings())
+    run = run_steps(scenario, make_planner(case.policy), case.headway)
+    measures = run.measures | {"cpu_s": time.process_time() - started}
+    return Result(case, len(scenario.starts), measures, pickup_lengths(run.trace), run.problems)
+
+
+def in_parallel(work: Callable[[_In], _Out], items: Sequence[_In], jobs: int | None) -> list[_Out]:
+    """Results in the order of the items, with a progress bar on standard error."""
+    bar = partial(tqdm, total=len(items), unit="run", leave=False, mininterval=1)
+    jobs = min(jobs or os.cpu_count() or 1, len(items))
+    if jobs <= 1:
+        return list(bar(map(work, items)))
+    context = multiprocessing.get_context("spawn")
+    # Ctrl-C reaches the workers too, and ends them without a traceback each.
+    pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    try:
+        return list(bar(pool.map(work, items)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def by_cell(results: Iterable[Result]) -> Cells:
+    cells: Cells = defaultdict(list)
+    for result in results:
+        cells[result.case.source.task_rate, result.robots, result.case.policy].append(result)
+    return dict(cells)
+
+
+def mean(runs: list[Result], name: str) -> float:
+    return float(np.mean([run.measures[name] for run in runs]))
+
+
+def interval(runs: list[Result], name: str) -> float:
+    """Half the width of the mean's 95% interval, by Student's t; 0 for a single run."""
+    values = [run.measures[name] for run in runs]
+    if len(values) < 2:
+        return 0.0
+    return float(stats.t.ppf(0.975, len(values) - 1) * np.std(values, ddof=1) / len(values) ** 0.5)

@@ -1,0 +1,93 @@
+"""`mapd bench`."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from mapd_coordinator.cli import options as shared
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.planning.policies import DEFAULT_POLICY
+
+# Name: function, default number of seeds, and what it does.
+_EXPERIMENTS = {
+    "sweep": ("sweep.sweep", 3, "your map and tasks over fleet sizes and policies (the default)"),
+    "paper": ("paper.paper", 10, "the coTP paper's experiment"),
+    "ablation": ("paper.ablation", 10, "coTP with each of its two additions switched off"),
+    "kiva-tp": ("kiva.token_passing", 1, "TP against Ma et al.'s figures (needs --data)"),
+    "peers": ("kiva.peers", 1, "lookahead against other programs (needs --data)"),
+    "speed": ("kiva.speed", 1, "planning time against a C++ TP (needs --data)"),
+    "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
+    "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
+    "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
+    "faults": ("safety.faults", 2000, "live fleets with crashes and a bad network"),
+    "graph": ("graph.graph", 1, "200 robots in real time through ROS"),
+}
+_SWEEP_ONLY = ("map", "tasks", "task_rate", "cell_size", "target", "headway")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "experiments:\n" + "\n".join(f"  {n:10}{e[2]}" for n, e in _EXPERIMENTS.items())
+    add = parser.add_argument
+    add("experiment", nargs="?", choices=_EXPERIMENTS, default="sweep", metavar="EXPERIMENT")
+    add("-o", "--out", type=Path, metavar="FOLDER", help="default results/EXPERIMENT")
+    add("--seeds", type=int, metavar="N", help="how many seeds to run")
+    add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add("--data", type=Path, metavar="FOLDER", help="the Kiva instances, in small/ and large/")
+    add("--seed", type=int, metavar="S", help="delays and faults: replay this one seed")
+    shared.add_map(parser, robots=False)
+    shared.add_tasks(parser, rate=False)
+    add("--robots", nargs="+", metavar="N", help="fleet sizes, such as 10,20,30")
+    add("--policy", nargs="+", metavar="NAME", help=f"policies (default {DEFAULT_POLICY})")
+    add("--task-rate", nargs="+", metavar="R", help="rates of random tasks (default 1)")
+    add("--headway", type=int, metavar="H", help="default 0")
+    add("--target", type=float, metavar="STEPS", help="the mean service time that you need")
+
+
+def _listed(words: list[str] | None, kind: Callable[[str], Any], name: str) -> list[Any]:
+    try:
+        values = [kind(part) for word in words or () for part in word.split(",") if part]
+    except ValueError as error:
+        raise InputError(f"--{name} must be a list of numbers, not {' '.join(words or ())!r}") from error
+    return list(dict.fromkeys(values))
+
+
+def run(options: argparse.Namespace) -> int:
+    from mapd_coordinator.bench.results import Results
+
+    experiment = options.experiment
+    where, seeds, summary = _EXPERIMENTS[experiment]
+    if min(n for n in (options.seeds, options.jobs, 1) if n is not None) < 1:
+        raise InputError("--seeds and --jobs must be 1 or more")
+    if "--data" in summary and options.data is None:
+        raise InputError(f"bench {experiment} needs --data, the folder of the Kiva instances")
+    unused = [] if experiment == "sweep" else list(_SWEEP_ONLY)
+    unused += [] if experiment in ("sweep", "scale", "graph") else ["robots", "policy"]
+    unused += [] if experiment in ("sweep", "scale", "shift") else ["task_count"]
+    unused += [] if experiment in ("delays", "faults") else ["seed"]
+    for name in shared.given(options, unused):
+        raise InputError(f"bench {experiment} has no use for --{name.replace('_', '-')}")
+    options.seeds = options.seeds or seeds
+    options.fleets = _listed(options.robots, int, "robots")
+    options.rates = _listed(options.task_rate, float, "task-rate") or [1.0]
+    options.policies = _listed(options.policy, str, "policy") or [DEFAULT_POLICY]
+    options.headway, options.robots, options.task_rate = options.headway or 0, None, None
+
+    module, function = where.split(".")
+    work = getattr(import_module(f"mapd_coordinator.bench.{module}"), function)
+    out, findings = Results(options.out or Path("results") / experiment), Findings()
+    if experiment == "sweep":
+        try:
+            work(options, shared.source(options), out, findings)
+        finally:
+            shared.print_warnings(findings)
+    else:
+        work(options, out)
+    for failure in out.failures[:20]:
+        print(f"failed: {failure}", file=sys.stderr)
+    print(f"The results are in {out.folder}", file=sys.stderr)
+    return 1 if out.failures else 0

@@ -1,0 +1,189 @@
+"""A warehouse as a Gazebo world, and the configuration that bridges it to ROS."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree as xml
+
+import numpy as np
+import yaml
+
+from mapd_coordinator.formats.output import write_file
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.warehouse import BLOCKED, PARKING, START, TASK_CELL, Cell, Warehouse
+from mapd_coordinator.report import colours
+
+
+class Release(NamedTuple):
+    """What differs between Gazebo's releases."""
+
+    command: tuple[str, ...]
+    library: str
+    namespace: str
+    messages: str
+
+
+RELEASES = {
+    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs"),
+    "fortress": Release(("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs"),
+}
+_SYSTEMS = {
+    "Physics": "physics",
+    "UserCommands": "user-commands",
+    "SceneBroadcaster": "scene-broadcaster",
+    "DiffDrive": "diff-drive",
+    "OdometryPublisher": "odometry-publisher",
+}
+_SHELF_HEIGHT = 1.2
+_DARK = (0.1, 0.1, 0.1)
+
+
+def write_world(
+    path: Path,
+    house: Warehouse,
+    starts: Sequence[Cell],
+    limits: Limits,
+    *,
+    release: str,
+    frame: str = "map",
+    stamped: bool = False,
+) -> Path:
+    """Write the world, and beside it the bridge's configuration, whose path is returned."""
+    gazebo = RELEASES[release]
+    root = xml.Element("sdf", version="1.8")
+    world = _add(root, "world", name="warehouse")
+    _fill(_add(world, "physics", name="default", type="dart"), max_step_size=0.004, real_time_factor=1)
+    for system in ("Physics", "UserCommands", "SceneBroadcaster"):
+        _plugin(world, gazebo, system)
+    light = _add(world, "light", name="sun", type="directional")
+    _fill(light, cast_shadows="false", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1))
+    _building(world, house)
+    for number, cell in enumerate(starts):
+        model = _add(world, "model", name=robot_name(number))
+        _fill(model, pose=(*house.centre(cell), 0, 0, 0, house.origin.yaw))
+        _robot(model, limits, colours.robot_colour(number), gazebo, frame)
+    xml.indent(root)
+    write_file(path, '<?xml version="1.0"?>\n' + xml.tostring(root, "unicode") + "\n")
+
+    links = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    twist = "geometry_msgs/msg/Twist" + "Stamped" * stamped
+    for name in map(robot_name, range(len(starts))):
+        links.append((f"{name}/odom", f"/model/{name}/true_pose", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"))
+        links.append((f"{name}/cmd_vel", f"/model/{name}/cmd_vel", twist, "Twist", "ROS_TO_GZ"))
+    keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
+    entries = [dict(zip(keys, (*link[:3], f"{gazebo.messages}.{link[3]}", link[4]), strict=True)) for link in links]
+    bridge = path.with_name(f"{path.stem}.bridge.yaml")
+    write_file(bridge, yaml.safe_dump(entries, sort_keys=False))
+    return bridge
+
+
+def _add(parent: xml.Element, *tags: str, **attributes: str) -> xml.Element:
+    """Nested elements. The last has the attributes, and is returned."""
+    for tag in tags:
+        parent = xml.SubElement(parent, tag)
+    parent.attrib.update(attributes)
+    return parent
+
+
+def _fill(parent: xml.Element, **children: Any) -> None:
+    for tag, value in children.items():
+        parts = value if isinstance(value, tuple) else (value,)
+        _add(parent, tag).text = " ".join(p if isinstance(p, str) else f"{p:.10g}" for p in parts)
+
+
+def _plugin(parent: xml.Element, gazebo: Release, system: str) -> xml.Element:
+    library = f"{gazebo.library}-{_SYSTEMS[system]}-system"
+    return _add(parent, "plugin", filename=library, name=f"{gazebo.namespace}::systems::{system}")
+
+
+def _shape(
+    link: xml.Element,
+    name: str,
+    at: tuple[float, float, float],
+    kind: str,
+    *,
+    colour: colours.Colour | None = None,
+    friction: float | None = None,
+    **size: Any,
+) -> None:
+    """Seen if it has a colour, and solid if it has a friction."""
+    for role in ["visual"] * (colour is not None) + ["collision"] * (friction is not None):
+        part = _add(link, role, name=f"{name}_{role}")
+        _fill(part, pose=(*at, 0, 0, 0))
+        _fill(_add(part, "geometry", kind), **size)
+        if role == "visual" and colour:
+            _fill(_add(part, "material"), ambient=(*colour, 1), diffuse=(*colour, 1))
+        else:
+            _fill(_add(part, "surface", "friction", "ode"), mu=friction, mu2=friction)
+
+
+def _blocks(house: Warehouse, marks: str) -> Iterator[tuple[int, int, int, int]]:
+    """Rectangles (x, y, width, height) that cover the marked cells, far fewer than the cells."""
+    todo = house.marked(marks).reshape(house.height, house.width)
+    for y, x in np.argwhere(todo).tolist():
+        if todo[y, x]:
+            width = int(np.append(todo[y, x:], False).argmin())
+            height = int(np.append(todo[y:, x : x + width].all(axis=1), False).argmin())
+            todo[y : y + height, x : x + width] = False
+            yield x, y, width, height
+
+
+def _building(world: xml.Element, house: Warehouse) -> None:
+    model, size = _add(world, "model", name="building"), house.cell_size
+    _fill(model, static="true", pose=(house.origin.x, house.origin.y, 0, 0, 0, house.origin.yaw))
+    link = _add(model, "link", name="fixtures")
+
+    def box(name: str, block: tuple[int, ...], bottom: float, top: float, **looks: Any) -> None:
+        x, y, width, height = block
+        at = (x + width / 2) * size, (house.height - y - height / 2) * size, (top + bottom) / 2
+        _shape(link, name, at, "box", size=(width * size, height * size, top - bottom), **looks)
+
+    box("floor", (-1, -1, house.width + 2, house.height + 2), -0.2, 0, colour=(0.85, 0.85, 0.85), friction=1.0)
+    for index, block in enumerate(_blocks(house, BLOCKED)):
+        box(f"shelf_{index}", block, 0.001, _SHELF_HEIGHT, colour=colours.SHELF, friction=1.0)
+    for name, marks, colour in (("task_cells", TASK_CELL, colours.TASK_CELL), ("parking", PARKING + START, colours.PARKING)):
+        for index, block in enumerate(_blocks(house, marks)):
+            box(f"{name}_{index}", block, 0, 0.002, colour=colour)
+    # Names in SDF have rules of their own, so a station goes by its number.
+    for index, cell in enumerate(house.stations.values()):
+        box(f"station_{index}", (*house.xy(cell), 1, 1), 0, 0.004, colour=colours.STATION)
+
+
+def _inertia(link: xml.Element, mass: float, height: float, across: float, upright: float) -> None:
+    inertial = _add(link, "inertial")
+    _fill(inertial, pose=(0, 0, height, 0, 0, 0), mass=mass)
+    _fill(_add(inertial, "inertia"), ixx=across, iyy=across, izz=upright, ixy=0, ixz=0, iyz=0)
+
+
+def _robot(model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: Release, frame: str) -> None:
+    """A low cylinder on two wheels and two frictionless casters, all within its radius."""
+    radius = limits.robot_radius
+    height, wheel, track, caster = 0.8 * radius, radius / 3, 1.2 * radius, radius / 6
+    middle, mass = caster + height / 2, 600 * math.pi * radius**2 * height
+    base = _add(model, "link", name="base_link")
+    _inertia(base, mass, middle, mass * (3 * radius**2 + height**2) / 12, mass * radius**2 / 2)
+    _shape(base, "body", (0, 0, middle), "cylinder", colour=colour, friction=0.5, radius=radius, length=height)
+    _shape(base, "front", (0.7 * radius, 0, caster + height), "box", colour=(1, 1, 1), size=(0.3 * radius, 0.6 * radius, 0.01))
+    # The casters hang a hair above the floor, so that the wheels bear the weight and grip.
+    for name, ahead in (("front_caster", 0.8), ("rear_caster", -0.8)):
+        _shape(base, name, (ahead * radius, 0, caster + 0.0005), "sphere", friction=0.0, radius=caster)
+    for side, y in (("left", track / 2), ("right", -track / 2)):
+        link = _add(model, "link", name=f"{side}_wheel")
+        _fill(link, pose=(0, y, wheel, 0, 0, 0))
+        _inertia(link, mass / 20, 0, *[0.4 * mass / 20 * wheel**2] * 2)
+        _shape(link, "tyre", (0, 0, 0), "sphere", colour=_DARK, friction=1.0, radius=wheel)
+        joint = _add(model, "joint", name=f"{side}_axle", type="revolute")
+        _fill(joint, parent="base_link", child=f"{side}_wheel")
+        _fill(_add(joint, "axis"), xyz=(0, 1, 0))
+
+    topics, drive = f"/model/{model.attrib['name']}", _plugin(model, gazebo, "DiffDrive")
+    _fill(drive, left_joint="left_axle", right_joint="right_axle", wheel_separation=track, wheel_radius=wheel)
+    _fill(drive, topic=f"{topics}/cmd_vel", odom_topic=f"{topics}/wheel_odometry", odom_publish_frequency=10)
+    # Early releases of Fortress have one limit for both axes; later ones take the specific ones.
+    accelerations = {"linear_": limits.max_acceleration, "angular_": limits.max_turn_acceleration}
+    for axis, most in {"": max(accelerations.values()), **accelerations}.items():
+        _fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})
+    poses = _plugin(model, gazebo, "OdometryPublisher")
+    _fill(poses, odom_topic=f"{topics}/true_pose", odom_frame=frame, odom_publish_frequency=30)

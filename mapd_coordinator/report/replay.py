@@ -1,0 +1,60 @@
+"""A trace as one self-contained HTML page."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from matplotlib.colors import to_hex
+
+from mapd_coordinator.report import colours
+from mapd_coordinator.report.checker import check_trace
+from mapd_coordinator.report.measures import measure
+
+
+def replay_page(trace: Mapping[str, Any], title: str) -> str:
+    width = len(trace["grid"][0])
+    numbers = {robot["id"]: number for number, robot in enumerate(trace["robots"])}
+
+    def cell(place: list[int]) -> int:
+        return place[1] * width + place[0]
+
+    data = {
+        "title": title,
+        "grid": trace["grid"],
+        "oneWay": trace.get("one_way", []),
+        "colours": {
+            name: to_hex(getattr(colours, name.upper())) for name in ("shelf", "task_cell", "parking", "load")
+        },
+        "robots": [
+            {
+                "id": robot["id"],
+                "colour": to_hex(colours.robot_colour(number)),
+                "cells": [cell(place) for place in robot["cells"]],
+                "joined": robot.get("joined", 0),
+                "left": robot.get("left"),
+            }
+            for number, robot in enumerate(trace["robots"])
+        ],
+        "tasks": [
+            {
+                "id": str(task["id"]),
+                "robot": numbers.get(task.get("robot"), -1),
+                "pickup": cell(task["pickup"]),
+                "delivery": cell(task["delivery"]),
+                "release": task["release"],
+                "assigned": task.get("assigned") or task["release"],
+                "pickedUp": task["picked_up"],
+                "delivered": task["delivered"],
+                "ended": task.get("returned", task.get("ended", task["delivered"])),
+            }
+            for task in trace["tasks"]
+        ],
+        "measures": measure(trace, 0.0),
+        "problems": check_trace(trace, complete=False),
+    }
+    # With no "<" in it, no text of the user's can end the script element.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    page = Path(__file__).with_name("replay.html").read_text(encoding="utf-8")
+    script = Path(__file__).with_name("replay.js").read_text(encoding="utf-8")
+    return page.replace("/*SCRIPT*/", script).replace("/*DATA*/", text)
