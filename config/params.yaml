@@ -3,8 +3,7 @@
 # after an executable, such as `simulator:`, is for that one. Arguments win over both.
 /**:
   ros__parameters:
-    # Take ROS time from /clock. [token_server, agent, visualizer, vda5050_driver, simulator,
-    # cmd_vel_driver]
+    # Take ROS time from /clock. [token_server, agent, vda5050_driver, simulator, cmd_vel_driver]
     use_sim_time: false
     # A map file, or `warehouse` for the paper's layout. [token_server]
     map: "warehouse"

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.errors import InputError, RunError
 
 # Each command's module has `add_arguments` and `run`, and is imported only when it is needed.
 _COMMANDS = {
@@ -16,6 +16,13 @@ _COMMANDS = {
     "bench": "run experiments, and write their tables and plots",
     "replay": "write a run as one HTML page",
     "world": "write a warehouse as a Gazebo world",
+    "map": "convert, generate or draw a map",
+    "status": "say what a running fleet does, and who waits for whom",
+    "task": "add, cancel, list or watch tasks",
+    "robot": "pause, resume or remove a robot",
+    "area": "close or open a part of the floor",
+    "fleet": "stop every robot, or let them go on",
+    "history": "export a journal's tasks as CSV",
 }
 
 
@@ -37,9 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 command.set_defaults(run=module.run)
         options = parser.parse_args(arguments)
         return int(options.run(options))
-    except InputError as error:
+    except (InputError, RunError) as error:
         print(error, file=sys.stderr)
-        return 2
+        return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

@@ -88,7 +88,8 @@ class OrderWriter:
             deviation = tolerance if nodes else first_tolerance
             position = {"x": point.x, "y": point.y, "allowedDeviationXY": deviation, "mapId": self.map_id}
             node = {"nodeId": node_id(point), "sequenceId": sequence_id, "nodePosition": position} | common
-            if point.action in ACTION_TYPES and (nodes or works_first):
+            # Some vehicles go on waiting for the action of a horizon that has been replaced.
+            if point.action in ACTION_TYPES and common["released"] and (nodes or works_first):
                 node["actions"] = [self._action(path, point)]
             nodes.append(node)
         return {"orderId": str(name), "orderUpdateId": update_id, "nodes": nodes, "edges": edges}

@@ -87,7 +87,7 @@ def _add(parent: xml.Element, *tags: str, **attributes: str) -> xml.Element:
     return parent
 
 
-def _fill(parent: xml.Element, **children: Any) -> None:
+def _fill(parent: xml.Element, /, **children: Any) -> None:
     for tag, value in children.items():
         parts = value if isinstance(value, tuple) else (value,)
         _add(parent, tag).text = " ".join(p if isinstance(p, str) else f"{p:.10g}" for p in parts)
@@ -186,4 +186,4 @@ def _robot(model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: R
     for axis, most in {"": max(accelerations.values()), **accelerations}.items():
         _fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})
     poses = _plugin(model, gazebo, "OdometryPublisher")
-    _fill(poses, odom_topic=f"{topics}/true_pose", odom_frame=frame, odom_publish_frequency=30)
+    _fill(poses, odom_topic=f"{topics}/true_pose", odom_frame=frame, robot_base_frame=f"{model.attrib['name']}/base_link", odom_publish_frequency=30)

@@ -114,7 +114,8 @@ class Graph:
             if executable in p.PARAMETERS[key].nodes and value != p.PARAMETERS[key].default
         }
         path = self.scratch / f"{name}.yaml"
-        write_params_file(own | {"use_sim_time": values["use_sim_time"]}, path)
+        # ROS refuses a file with no parameter in it.
+        write_params_file({"use_sim_time": False} | own, path)
         return Process(executable, name, self.namespace, path)
 
 

@@ -68,7 +68,7 @@ _S, _C, _V, _MOVERS = (SERVER,), (CMD_VEL,), (VDA5050,), (SIMULATOR, CMD_VEL)
 _P = Parameter
 # fmt: off
 PARAMETERS = {p.name: p for p in (
-    _P("use_sim_time", False, (SERVER, AGENT, VISUALIZER, VDA5050, *_MOVERS),
+    _P("use_sim_time", False, (SERVER, AGENT, VDA5050, *_MOVERS),
        "Take ROS time from /clock."),
     _P("map", PAPER, _S, "A map file, or `warehouse` for the paper's layout."),
     _P("robots", -1, _S, "Robots to expect at the start; -1 for the map's starts, else 20.",

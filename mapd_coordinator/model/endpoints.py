@@ -28,11 +28,6 @@ def _shelves(house: Warehouse) -> Mask:
     return np.asarray(blocked & ~walls.ravel())
 
 
-def _marking(house: Warehouse, cells: Mask, mark: str) -> Warehouse:
-    marks = np.where(cells, mark, list("".join(house.grid))).reshape(house.height, house.width)
-    return replace(house, grid=tuple("".join(row) for row in marks))
-
-
 def with_parking(house: Warehouse, robots: int) -> Warehouse:
     """Parking that blocks no route: along the walls first, and clear of shelves and stations."""
     floor = Floor(house)
@@ -47,7 +42,7 @@ def with_parking(house: Warehouse, robots: int) -> Warehouse:
         if wanted and easily_bypassed(house, cell, road, parking):
             road[cell], parking[cell] = False, True
             wanted -= 1
-    return _marking(house, parking, PARKING)
+    return house.marking(parking, PARKING)
 
 
 def with_task_cells(house: Warehouse) -> Warehouse:
@@ -56,4 +51,4 @@ def with_task_cells(house: Warehouse) -> Warehouse:
     cells = road & _beside(house, _shelves(house))
     if cells.sum() < 2:
         cells = road & _beside(house, house.marked(BLOCKED), or_edge=True)
-    return replace(_marking(house, cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True)
+    return replace(house.marking(cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True)

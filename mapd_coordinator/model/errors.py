@@ -1,10 +1,14 @@
-"""The two ways in which the product says no."""
+"""The ways in which the product says no."""
 
 from enum import IntEnum
 
 
 class InputError(Exception):
     """Bad input. The message names the place, the cause and, where there is one, a remedy."""
+
+
+class RunError(Exception):
+    """The input was sound, but what was asked for did not succeed."""
 
 
 class Code(IntEnum):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -68,6 +68,11 @@ class Warehouse:
         """For each cell, whether the grid shows one of `marks` there."""
         grid = np.frombuffer("".join(self.grid).encode(), np.uint8)
         return np.isin(grid, list(marks.encode()))
+
+    def marking(self, cells: Mask, mark: str) -> "Warehouse":
+        """The same warehouse with `mark` on these cells."""
+        marks = np.where(cells, mark, list("".join(self.grid))).reshape(self.height, self.width)
+        return replace(self, grid=tuple("".join(row) for row in marks))
 
     def contains(self, x: int, y: int) -> bool:
         return 0 <= x < self.width and 0 <= y < self.height

@@ -12,7 +12,7 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.nodes.fleet_messages import task_message
 
 TASKS_SHOWN = 500
-_COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed")
+COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed")
 _LEVELS = {
     msg.RobotState.ACTIVE: DiagnosticStatus.OK,
     msg.RobotState.PAUSED: DiagnosticStatus.WARN,
@@ -76,7 +76,7 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
         name=f"{prefix}: fleet",
         message="the fleet is stopped" if state.stopped else message,
         hardware_id="fleet",
-        values=[KeyValue(key=name, value=str(getattr(state, name))) for name in _COUNTS],
+        values=[KeyValue(key=name, value=str(getattr(state, name))) for name in COUNTS],
     )
     robots = [
         DiagnosticStatus(

@@ -18,7 +18,7 @@ from mapd_coordinator.nodes import qos
 
 MAPD = [sys.executable, "-c", "import sys; from mapd_coordinator.cli.main import main; sys.exit(main())"]
 NODE = [sys.executable, "-m", "mapd_coordinator.nodes.main"]
-PATIENCE = 120
+PATIENCE = int(os.environ.get("PAT", 120))
 _numbers = count()
 
 

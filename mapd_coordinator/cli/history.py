@@ -1,0 +1,47 @@
+"""`mapd history`."""
+
+import argparse
+import sys
+from contextlib import closing
+from pathlib import Path
+
+from mapd_coordinator.fleet.journal import Journal
+from mapd_coordinator.formats.output import csv_text, write_file
+from mapd_coordinator.graph.description import checked_namespace, default_journal
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.task import State
+
+_HEADER = (
+    *("id", "state", "priority", "release", "pickup_x", "pickup_y", "delivery_x", "delivery_y"),
+    *("robot", "picked_up", "delivered", "queued_at", "changed_at", "reason"),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--state", type=Path, metavar="FILE", help="default: the real fleet's journal")
+    parser.add_argument("--namespace", default="", help="of that fleet")
+    parser.add_argument("-o", "--out", type=Path, metavar="FILE.csv", help="default: standard output")
+
+
+def run(options: argparse.Namespace) -> int:
+    path = options.state or default_journal(checked_namespace(options.namespace))
+    if options.out and options.out.resolve() == path.resolve():
+        raise InputError(f"{path}: is the journal itself; name another file with -o")
+    with closing(Journal.for_reading(path)) as journal:
+        house = journal.warehouse()[0]
+        rows = (
+            [
+                *(job.task.id, job.state.name.lower(), job.task.priority, job.task.release),
+                *(*house.xy(job.task.pickup), *house.xy(job.task.delivery), job.robot),
+                job.served[0] if job.served else "",
+                job.served[-1] if job.state == State.DELIVERED else "",
+                *(queued, changed, job.reason),
+            ]
+            for job, queued, changed in journal.dated_jobs()
+        )
+        text = csv_text(_HEADER, rows)
+    if options.out:
+        write_file(options.out, text)
+    else:
+        sys.stdout.write(text)
+    return 0

@@ -1,0 +1,91 @@
+"""`mapd map`."""
+
+import argparse
+import random
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mapd_coordinator.cli import options as shared
+from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.grid import check_size
+from mapd_coordinator.formats.maps import PAPER, read_map
+from mapd_coordinator.formats.output import write_file
+from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layouts import kiva_floor
+from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
+
+_PICTURES = ("png", "svg", "pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    convert = actions.add_parser("convert", help="write any map as this project's YAML")
+    generate = actions.add_parser("generate", help="make a Kiva-style floor")
+    show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
+    for action in (convert, show):
+        action.add_argument("file", nargs="?", metavar="MAP", help="a map, or `warehouse`")
+        action.add_argument("--map", metavar="MAP", help="the same, as other commands have it")
+        action.add_argument("--robots", type=int, metavar="N", help="derive parking for so many")
+    add = generate.add_argument
+    add("--width", type=int, default=35, help="cells (default %(default)s)")
+    add("--height", type=int, default=21, help="cells (default %(default)s)")
+    add("--shelf-length", type=int, default=10, help="cells (default %(default)s)")
+    add("--robots", type=int, metavar="N", help="make room to park so many, and mark their starts")
+    add("--seed", type=int, metavar="S", help="for the starts")
+    for action in (convert, generate, show):
+        shared.add_geometry(action)
+        kinds = ", ".join(_PICTURES) if action is show else "YAML"
+        action.add_argument("-o", "--out", type=Path, metavar="FILE", help=f"{kinds}; default: standard output")
+
+
+def run(options: argparse.Namespace) -> int:
+    house = _generate(options) if options.action == "generate" else _read(options)
+    if options.action != "show":
+        text = write_warehouse_yaml(house)
+        if options.out:
+            write_file(options.out, text)
+        else:
+            sys.stdout.write(text)
+    elif options.out:
+        from mapd_coordinator.report.floor_picture import floor_picture
+
+        if (kind := options.out.suffix[1:].lower()) not in _PICTURES:
+            raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
+        write_file(options.out, floor_picture(house, kind))
+    else:
+        _print(house)
+    return 0
+
+
+def _read(options: argparse.Namespace) -> Warehouse:
+    source, findings = shared.source(options), Findings()
+    name = options.file or options.map or PAPER
+    if options.out and options.out.resolve() == Path(name).resolve():
+        raise InputError(f"{name}: would be written over; name another file with -o")
+    found = read_map(name, findings, robots=source.robots, cell_size=source.cell_size, robot_radius=source.robot_radius)
+    shared.print_warnings(findings)
+    findings.raise_errors()
+    return found.warehouse
+
+
+def _generate(options: argparse.Namespace) -> Warehouse:
+    source = shared.source(options)
+    check_size("--width and --height", options.width, options.height)
+    house = kiva_floor(options.width, options.height, robots=source.robots or 0, shelf_length=options.shelf_length)
+    starts = np.zeros(house.size, bool)
+    starts[random.Random(source.seed).sample(np.flatnonzero(house.marked(PARKING)).tolist(), source.robots or 0)] = True
+    return replace(house.marking(starts, START), cell_size=source.cell_size or 1.0)
+
+
+def _print(house: Warehouse) -> None:
+    margin = len(str(house.height))
+    print(" " * (margin + 1) + "".join(f"{x:<10}" for x in range(0, house.width, 10)).rstrip())
+    for y, row in enumerate(house.grid):
+        print(f"{y:>{margin}}", "".join(house.one_way.get(house.cell(x, y), mark) for x, mark in enumerate(row)))
+    print(". free   @ shelf   e task cell   p parking   r start   > < ^ v one way")
+    for name, cell in house.stations.items():
+        print(f"station {name}: {house.xy(cell)}")

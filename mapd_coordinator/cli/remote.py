@@ -1,0 +1,49 @@
+"""What the commands that talk to a running fleet share. ROS is imported only when one runs."""
+
+import argparse
+import os
+import re
+from contextlib import AbstractContextManager
+from typing import Any
+
+from mapd_coordinator.formats.findings import quoted
+from mapd_coordinator.graph.description import checked_namespace
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
+
+
+def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    parser.add_argument("--namespace", default="", help="the fleet's namespace")
+    parser.add_argument("--timeout", type=float, default=10.0, metavar="S", help="default %(default)g")
+    return parser
+
+
+def add_actions(parser: argparse.ArgumentParser, **summaries: str) -> list[argparse.ArgumentParser]:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    return [add_connection(actions.add_parser(name, help=text, description=text)) for name, text in summaries.items()]
+
+
+def connect(options: argparse.Namespace) -> AbstractContextManager[Any]:
+    if problem := missing_ros():
+        raise InputError(f"mapd {options.command}: {problem}")
+    if not options.timeout > 0:
+        raise InputError(f"--timeout must be above 0, not {options.timeout}")
+    for value in vars(options).values():
+        if isinstance(value, str) and not value.isprintable():
+            raise InputError(f"{quoted(value)} has a character that cannot be printed")
+    os.environ.setdefault(DISCOVERY_VARIABLE, "LOCALHOST")
+    from mapd_coordinator.nodes.operator import operator
+
+    return operator(checked_namespace(options.namespace), options.timeout)
+
+
+def place(text: str) -> tuple[int, int] | None:
+    """A cell written as X,Y."""
+    match = re.fullmatch(r"\(?\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)?", text)
+    return (int(match[1]), int(match[2])) if match else None
+
+
+def print_table(rows: list[list[object]]) -> None:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

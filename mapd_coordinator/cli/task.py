@@ -1,0 +1,120 @@
+"""`mapd task`."""
+
+import argparse
+import json
+import uuid
+from typing import Any
+
+from mapd_coordinator.cli import remote
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, State
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, cancel, listing, watch = actions = remote.add_actions(
+        parser,
+        add="queue a task",
+        cancel="cancel a task; a load on board is taken back to its pickup",
+        list="list the unfinished tasks, or look one up",
+        watch="print each change, until Ctrl-C or the end of the task named",
+    )
+    add.add_argument("pickup", help="a station's name, or a cell as X,Y")
+    add.add_argument("delivery", help="likewise")
+    add.add_argument("--via", action="append", default=[], metavar="PLACE", help="a stop on the way")
+    add.add_argument("--id", help="with an id of your own, repeating the command is harmless")
+    add.add_argument("--priority", type=int, default=0, help="higher goes sooner (default 0)")
+    for end in ("pickup", "delivery"):
+        add.add_argument(f"--{end}-dwell", type=int, default=0, metavar="STEPS")
+    cancel.add_argument("id")
+    for action in (listing, watch):
+        action.add_argument("id", nargs="?", default="")
+    for action in actions:
+        action.add_argument("--json", action="store_true", help="print a JSON object for each task")
+
+
+def run(options: argparse.Namespace) -> int:
+    with remote.connect(options) as fleet:
+        from mapd_coordinator import srv
+
+        if options.action == "watch":
+            return _watch(fleet, options)
+        if options.action == "add":
+            tasks = [fleet.call(srv.SubmitTask, "submit_task", **_order(options)).task]
+        elif options.action == "cancel":
+            tasks = [fleet.call(srv.CancelTask, "cancel_task", id=options.id).task]
+        else:
+            tasks = fleet.call(srv.GetTasks, "get_tasks", id=options.id).tasks
+    records = [record(task) for task in tasks]
+    if options.json or options.action != "list":
+        for each in records:
+            _print(each, options.json)
+    elif records:
+        remote.print_table([[*records[0]], *([_plain(value) for value in r.values()] for r in records)])
+    else:
+        print("No task is unfinished.")
+    return 0
+
+
+def _order(options: argparse.Namespace) -> dict[str, Any]:
+    from mapd_coordinator import msg
+
+    def stop(text: str, dwell: int = 0) -> Any:
+        if not 0 <= dwell <= MAX_DWELL:
+            raise InputError(f"INVALID: a dwell must be between 0 and {MAX_DWELL:,} steps")
+        if not (text and text.isprintable()):
+            raise InputError(f"INVALID: {text!r} is neither a station's name nor X,Y")
+        cell = remote.place(text)
+        return msg.Stop(x=cell[0], y=cell[1], dwell=dwell) if cell else msg.Stop(station=text, dwell=dwell)
+
+    if abs(options.priority) > MAX_PRIORITY:
+        raise InputError(f"INVALID: a priority must be between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}")
+    return {
+        "id": options.id or uuid.uuid4().hex[:12],
+        "pickup": stop(options.pickup, options.pickup_dwell),
+        "via": [stop(place) for place in options.via],
+        "delivery": stop(options.delivery, options.delivery_dwell),
+        "priority": options.priority,
+    }
+
+
+def _watch(fleet: Any, options: argparse.Namespace) -> int:
+    """With an id, the exit code says whether that task was delivered."""
+    from mapd_coordinator import msg, srv
+    from mapd_coordinator.nodes import qos
+
+    events, shown = fleet.listen(msg.TaskState, "task_events", qos.STREAM), None
+    fleet.until(lambda: fleet.node.count_publishers("task_events"))
+    while True:
+        # Asking now and then makes up for a change that came while the server was restarting.
+        if options.id:
+            events += fleet.call(srv.GetTasks, "get_tasks", id=options.id).tasks
+        for _ in range(40):
+            fleet.spin()
+            while events:
+                task = events.pop(0)
+                if options.id in ("", task.id) and record(task) != shown:
+                    _print(shown := record(task), options.json)
+                    if options.id and task.state >= State.DELIVERED:
+                        return int(task.state != State.DELIVERED)
+
+
+def record(task: Any) -> dict[str, Any]:
+    returning = task.cancelling and task.state < State.DELIVERED
+    return {
+        "id": task.id,
+        "state": State(task.state).name.lower(),
+        "pickup": [task.stops[0].x, task.stops[0].y],
+        "delivery": [task.stops[-1].x, task.stops[-1].y],
+        "priority": task.priority,
+        "robot": task.robot,
+        "reason": task.reason or ("cancelled; the load goes back to its pickup" if returning else ""),
+    }
+
+
+def _plain(value: object) -> object:
+    return ",".join(map(str, value)) if isinstance(value, list) else value
+
+
+def _print(task: dict[str, Any], as_json: bool) -> None:
+    words = f"{task['id']} {task['state']}" + (f" ({task['robot']})" if task["robot"] else "")
+    print(json.dumps(task) if as_json else words + (f": {task['reason']}" if task["reason"] else ""), flush=True)

@@ -1,0 +1,74 @@
+"""The node behind the commands that operate a running fleet."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile
+from rclpy.signals import SignalHandlerOptions
+
+from mapd_coordinator.model.errors import Code, InputError, RunError
+
+_RETRY_SECONDS = 2.0
+
+
+class Operator:
+    def __init__(self, namespace: str, timeout: float) -> None:
+        self.node = rclpy.create_node(
+            f"mapd_{os.getpid()}", namespace=namespace, enable_rosout=False, start_parameter_services=False
+        )
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self.node)
+        self._timeout = timeout
+        self._clients: dict[str, Any] = {}
+
+    def spin(self, seconds: float = 0.05) -> None:
+        self._executor.spin_once(seconds)
+
+    def until(self, condition: Callable[[], Any]) -> Any:
+        deadline = time.monotonic() + self._timeout
+        while not (result := condition()):
+            if time.monotonic() > deadline:
+                raise RunError(
+                    f"no token server answered in the namespace {self.node.get_namespace()} within "
+                    f"{self._timeout:g} s; check that it runs, and --namespace and ROS_DOMAIN_ID"
+                )
+            self.spin()
+        return result
+
+    def listen(self, kind: Any, topic: str, quality: QoSProfile) -> list[Any]:
+        heard: list[Any] = []
+        self.node.create_subscription(kind, topic, heard.append, quality)
+        return heard
+
+    def call(self, kind: Any, service: str, **fields: Any) -> Any:
+        """Asks again while there is no answer; every request acts once. A refusal is raised."""
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(kind, service)
+        client, futures, again = self._clients[service], [], 0.0
+
+        def answer() -> Any:
+            nonlocal again
+            if time.monotonic() >= again and client.service_is_ready():
+                again = time.monotonic() + _RETRY_SECONDS
+                futures.append(client.call_async(kind.Request(**fields)))
+            return next((future.result() for future in futures if future.done()), None)
+
+        response = self.until(answer)
+        if (result := getattr(response, "result", None)) and result.code != Code.OK:
+            is_ours = result.code in (Code.QUEUE_FULL, Code.JOURNAL_FAILED)
+            raise (RunError if is_ours else InputError)(f"{Code(result.code).name}: {result.message}")
+        return response
+
+
+@contextmanager
+def operator(namespace: str, timeout: float) -> Iterator[Operator]:
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        yield Operator(namespace, timeout)
+    finally:
+        rclpy.try_shutdown()

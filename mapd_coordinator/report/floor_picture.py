@@ -1,0 +1,58 @@
+"""A warehouse as a picture."""
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.report import colours
+
+_NO_STAY = (0.80, 0.72, 0.92)
+
+
+def floor_picture(house: Warehouse, kind: str) -> bytes:
+    """`kind` is png, svg or pdf. The axes give the x and y that task files use."""
+    floor, pixels = Floor(house), np.ones((house.size, 3))
+    stations = np.zeros(house.size, bool)
+    stations[list(house.station_cells)] = True
+    layers = {
+        "shelf": (~floor.drivable, colours.SHELF),
+        "task cell": (floor.task_cells & floor.safe, colours.TASK_CELL),
+        "task cell, no stay": (floor.task_cells & ~floor.safe, _NO_STAY),
+        "parking": (floor.parking, colours.PARKING),
+        "station": (stations, colours.STATION),
+        "unreachable": (floor.drivable & ~floor.road & ~floor.parking, colours.ALERT),
+    }
+    for cells, colour in layers.values():
+        pixels[cells] = colour
+    inches = min(0.35, 14 / house.width, 10 / house.height)
+    size = max(7, house.width * inches + 1), house.height * inches + 1.4
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots()
+    axes.imshow(pixels.reshape(house.height, house.width, 3), interpolation="nearest")
+    axes.set(xlabel=f"x (cells of {house.cell_size:g} m)", ylabel="y")
+    axes.locator_params(integer=True)
+    if inches > 0.12:
+        axes.hlines(np.arange(house.height) + 0.5, -0.5, house.width - 0.5, "#00000018", lw=0.5)
+        axes.vlines(np.arange(house.width) + 0.5, -0.5, house.height - 0.5, "#00000018", lw=0.5)
+    handles: list[object] = [Patch(color=colour, label=name) for name, (cells, colour) in layers.items() if cells.any()]
+    marks = {"o": list(house.starts)}
+    for cell, arrow in house.one_way.items():
+        marks.setdefault(arrow, []).append(cell)
+    for marker, marked in marks.items():
+        if marked:
+            x, y = zip(*map(house.xy, marked), strict=True)
+            dots = axes.scatter(x, y, (36 * inches) ** 2, "#1d2330", marker, linewidths=0, label="start")
+            handles += [dots] * (marker == "o")
+    for name, cell in house.stations.items():
+        axes.annotate(name, house.xy(cell), (0, 9), textcoords="offset points", ha="center", fontsize=8, parse_math=False, bbox={"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0})
+    figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=len(handles), frameon=False)
+    data = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(data, format=kind, dpi=max(100, 1.5 / inches), bbox_inches="tight")
+    return data.getvalue()

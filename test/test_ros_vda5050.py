@@ -1,0 +1,121 @@
+"""The VDA 5050 driver through a real broker. Every message it sends is checked by the schemas."""
+
+import json
+import os
+import signal
+import subprocess
+from collections import Counter
+
+from vda5050.model.common import Error
+from vda5050.model.state import Map
+
+from mapd_coordinator import msg, srv
+from mapd_coordinator.report.checker import check_trace
+from support import SMALL, house, map_file
+from support.vda import Mosquitto, Vehicles, free_port
+
+FLOOR = house(SMALL)
+
+
+def start(fleet, port, *arguments, **parameters):
+    parameters = {"mqtt_host": "127.0.0.1", "mqtt_port": port, "max_speed": 8, **parameters}
+    options = [word for name, value in parameters.items() for word in ("--param", f"{name}={value}")]
+    return fleet.up("--map", map_file(fleet.folder), "--driver", "vda5050", *options, *arguments)
+
+
+def submit(fleet, name, pickup, delivery):
+    ends = {"pickup": msg.Stop(x=pickup[0], y=pickup[1]), "delivery": msg.Stop(x=delivery[0], y=delivery[1])}
+    assert fleet.call(srv.SubmitTask, "submit_task", id=name, **ends).result.code == msg.Result.OK
+
+
+def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 4, broker.port) as vehicles:
+        up = start(fleet, broker.port, "--task-count", 30, "--exit-when-done", "--trace", fleet.folder / "trace")
+        fleet.state(lambda state: state.delivered >= 5)
+        broker.process.kill()
+        fleet.state(lambda state: all(robot.condition == msg.RobotState.SILENT for robot in state.robots))
+        broker.start()
+        fleet.state(lambda state: state.delivered >= 15)
+        os.kill(up.child("vda5050_driver"), signal.SIGKILL)
+        assert fleet.end_of(up) == 0
+    trace = json.loads((fleet.folder / "trace").read_text())
+    assert check_trace(trace) == []
+    assert vehicles.closest >= 0.65
+    assert Counter(work for agv in vehicles.agvs for work in agv.done) == Counter(
+        (kind, task["id"], FLOOR.centre(FLOOR.cell(*task[end])))
+        for task in trace["tasks"]
+        for kind, end in (("pick", "pickup"), ("drop", "delivery"))
+    )
+    orders = [m for agv in vehicles.agvs for kind, m in agv.transport.received if kind == "order"]
+    assert any(order["orderUpdateId"] and not order["nodes"][-1]["released"] for order in orders)
+
+
+def test_pause_cancel_a_failed_pick_and_a_last_will(fleet):
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 1, broker.port) as vehicles:
+        (agv,) = vehicles.agvs
+        start(fleet, broker.port, "--robots", 1)
+        agv.jammed.add("jam")
+        submit(fleet, "jam", (3, 1), (7, 3))
+        fleet.state(lambda state: state.failed)
+        assert "the fork jammed" in fleet.call(srv.GetTasks, "get_tasks", id="jam").tasks[0].reason
+
+        agv.held = True
+        submit(fleet, "far", (7, 3), (3, 3))
+        fleet.until(lambda: agv.client.publisher.node_states)
+        commands = srv.CommandRobot.Request
+        for command, paused in ((commands.PAUSE, True), (commands.RESUME, False)):
+            fleet.call(srv.CommandRobot, "command_robot", robot="robot_0", command=command)
+            fleet.until(lambda paused=paused: agv.client.publisher.paused == paused)
+        fleet.call(srv.CancelTask, "cancel_task", id="far")
+        agv.held = False
+        submit(fleet, "next", (4, 1), (4, 1))
+        fleet.state(lambda state: state.delivered)
+        assert [work[:2] for work in agv.done] == [("pick", "jam"), ("pick", "next"), ("drop", "next")]
+
+        vehicles.do(agv.transport.unplug)
+        assert fleet.state(lambda state: state.robots[0].condition == msg.RobotState.SILENT)
+        assert "CONNECTIONBROKEN" in fleet.processes[-1].errors
+
+
+def test_a_rejected_order_and_a_fatal_error_take_a_vehicle_out_of_service_until_they_pass(fleet):
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 1, broker.port) as vehicles:
+        (agv,) = vehicles.agvs
+        state = fleet.until(lambda: agv.ready and agv.client.publisher)
+        vehicles.do(state.set_maps, [Map(map_id="another", map_version="1", map_status="ENABLED")])
+        start(fleet, broker.port, "--robots", 1)
+        submit(fleet, "a", (3, 1), (7, 3))
+        fleet.state(lambda now: "rejects its order: mapError" in now.robots[0].activity)
+        vehicles.do(state.add_error, Error(error_type="motor", error_level="FATAL"))
+        fleet.state(lambda now: "it reports motor" in now.robots[0].activity)
+        vehicles.do(state.set_maps, [])
+        vehicles.do(state.clear_errors)
+        assert fleet.state(lambda now: now.delivered)
+
+
+def test_tls_and_credentials(fleet, monkeypatch):
+    key, certificate, passwords = (fleet.folder / name for name in ("key.pem", "cert.pem", "passwords"))
+    subject = "-subj", "/CN=broker", "-addext", "subjectAltName=IP:127.0.0.1"
+    make = "openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", certificate
+    subprocess.run([*make, *subject], check=True, capture_output=True, timeout=60)
+    secure = free_port()
+    listener = f"listener {secure} 127.0.0.1\ncertfile {certificate}\nkeyfile {key}\npassword_file {passwords}\n"
+    passwords.touch(0o600)
+    broker = Mosquitto(fleet, listener)
+    subprocess.run(["mosquitto_passwd", "-b", passwords, "fleet", "open sesame"], check=True, timeout=60)
+    broker.process.kill()
+    broker.start()
+
+    common = {"robot_names": ["robot_0"], "mqtt_host": "127.0.0.1", "mqtt_port": secure, "mqtt_username": "fleet"}
+    monkeypatch.setenv("MAPD_MQTT_PASSWORD", "wrong")
+    for more, words in (({"mqtt_tls": True}, "not trusted"), ({"mqtt_ca_file": certificate}, "refuses the connection")):
+        driver = fleet.start_node("vda5050_driver", **common, **more)
+        fleet.until(lambda driver=driver, words=words: words in driver.errors)
+        driver.interrupt()
+        fleet.end_of(driver)
+    (fleet.folder / "password").write_text("open sesame\n")
+    with Vehicles(FLOOR, 1, broker.port):
+        access = {"mqtt_username": "fleet", "mqtt_ca_file": certificate, "mqtt_password_file": fleet.folder / "password"}
+        assert fleet.end_of(start(fleet, secure, "--robots", 1, "--task-count", 2, "--exit-when-done", **access)) == 0
