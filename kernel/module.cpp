@@ -78,11 +78,17 @@ std::unique_ptr<Search> make_search(Distances& distances, int32_t headway, const
   return std::make_unique<Search>(distances, headway, sealed.data());
 }
 
-void reserve(Search& self, int32_t robot, const py::object& route, int32_t until) {
-  auto cells = route.attr("cells").cast<std::vector<int32_t>>();
-  const auto steps = route.attr("steps").cast<std::vector<int32_t>>();
+// The cells and steps of a route or a leg.
+std::pair<std::vector<int32_t>, std::vector<int32_t>> waypoints(const py::object& of, size_t size) {
+  auto cells = of.attr("cells").cast<std::vector<int32_t>>();
+  auto steps = of.attr("steps").cast<std::vector<int32_t>>();
   require(cells.size() == steps.size(), "cells and steps differ in length");
-  for (const int32_t cell : cells) checked(cell, self.size());
+  for (const int32_t cell : cells) checked(cell, size);
+  return {std::move(cells), std::move(steps)};
+}
+
+void reserve(Search& self, int32_t robot, const py::object& route, int32_t until) {
+  auto [cells, steps] = waypoints(route, self.size());
   self.reserve(robot, std::move(cells), steps, until);
 }
 
@@ -96,6 +102,10 @@ PYBIND11_MODULE(_kernel, module) {
   py::class_<Distances>(module, "Distances")
       .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
       .def("to_cell", &to_cell)
+      .def("distance", [](Distances& self, int32_t start, int32_t goal) {
+        checked(start, self.exits.size());
+        return start == goal ? 0 : (*self.table(checked(goal, self.exits.size()), false))[start];
+      })
       .def("between", &between)
       .def("earliest", &earliest);
 
@@ -105,6 +115,10 @@ PYBIND11_MODULE(_kernel, module) {
            py::arg("sealed").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
       .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("until") = FOREVER)
       .def("clear", &Search::clear)
+      .def("meeting", [](const Search& self, int32_t robot, const py::object& leg) {
+        const auto [cells, steps] = waypoints(leg, self.size());
+        return self.meeting(robot, cells, steps);
+      })
       .def("find", [leg_type](Search& self, int32_t robot, int32_t start, int32_t since,
                               int32_t ready, const Search::Stops& stops,
                               const std::optional<Mask>& stays, bool wait_to_stay) -> py::object {

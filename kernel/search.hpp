@@ -47,6 +47,20 @@ class Search {
     cells_of_.erase(robot);
   }
 
+  std::vector<int32_t> meeting(int32_t robot, const std::vector<int32_t>& cells,
+                               const std::vector<int32_t>& steps) const {
+    std::vector<int32_t> robots;
+    for (size_t i = 0; i < cells.size(); ++i)
+      for (const Visit& visit : visits_[cells[i]]) {
+        const bool swaps = i > 0 && visit.leave == steps[i] && visit.next == cells[i - 1];
+        const bool near = visit.arrive - headway_ <= steps[i] && steps[i] < visit.leave + headway_;
+        if ((swaps || near) && visit.robot != robot &&
+            std::find(robots.begin(), robots.end(), visit.robot) == robots.end())
+          robots.push_back(visit.robot);
+      }
+    return robots;
+  }
+
   std::optional<Leg> find(int32_t robot, int32_t start, int32_t since, int32_t ready,
                           const Stops& stops, const bool* stays, bool wait_to_stay) {
     int32_t start_until = FOREVER;

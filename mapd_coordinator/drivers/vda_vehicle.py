@@ -169,7 +169,8 @@ class Vehicle:
     def _extend(self, path: TimedPath, state: VehicleState, order: OrderName, now: float) -> None:
         base = [node for node in state.nodes if node.released] or [state.last_node]
         index = order.start + base[-1].sequence_id // 2 - path.waypoints[0].sequence
-        if path.waypoints[index].action != Action.NONE and base[-1].sequence_id:
+        end, done = path.waypoints[index], max(self._reached, path.waypoints[path.reached].sequence)
+        if end.action != Action.NONE and (base[-1].sequence_id or end.sequence > done):
             return
         points = stretch(path, index, works_first=False)
         released = path.waypoints[path.released].sequence

@@ -23,7 +23,7 @@ def load_robot(text: str, released: int, reached: int, rear: int) -> Robot:
     calls = [Call(sequence, Action(action), task, dwell) for sequence, action, task, dwell in calls]
     record["condition"] = Condition(record["condition"])
     route = Route(first, tuple(cells), tuple(steps), tuple(calls))
-    return Robot(route=route, released=released, reached=reached, rear=rear, **record)
+    return Robot(route=route, released=released, reached=reached, rear=rear, **record).checked()
 
 
 def dump_job(job: Job) -> str:

@@ -82,12 +82,13 @@ class Roster:
         if robot and progress.route_id == robot.route_id:
             self._advance(robot, progress, contact)
         elif progress.pose is None:
-            raise Refused(Code.STALE, f"{progress.robot} reports on an old route, with no pose")
+            if robot is None or not progress.fault:
+                raise Refused(Code.STALE, f"{progress.robot} is on no present route, and has no pose")
         elif robot is None or (robot.released == 0 and not robot.task):
             robot = self._place(progress.robot, progress.pose, robot)
         contact.driver, contact.stamp, contact.pose = self.time, progress.stamp, progress.pose
         contact.fault = _plain(progress.fault)
-        if progress.pose or robot.stray >= 0:
+        if progress.pose or (robot.stray >= 0 and progress.route_id == robot.route_id):
             self._locate(robot, progress.pose, contact)
         if contact.fault or robot.paused or robot.condition != Condition.ACTIVE:
             self._review(robot)

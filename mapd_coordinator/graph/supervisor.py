@@ -38,6 +38,9 @@ class Supervisor:
         self._say = say
         self._children = [_Child(process, start(process)) for process in processes]
 
+    def pids(self) -> dict[str, int]:
+        return {child.process.name: child.handle.pid for child in self._children}
+
     def poll(self) -> int | None:
         """The run's exit code, once it has ended."""
         for child in self._children:

@@ -75,6 +75,14 @@ class Robot:
         cells = set(self.route.between(self.rear, self.released).cells)
         return cells | {self.stray} if self.stray >= 0 else cells
 
+    def checked(self) -> "Robot":
+        """Itself, as read from a file or a message. Raises `ValueError` if it makes no sense."""
+        route, (first, second) = self.route, sorted((self.rear, self.reached))
+        marks_fit = route.first <= first and second <= self.released <= route.last
+        if len(route.cells) != len(route.steps) or not marks_fit or min(route.cells) < 0:
+            raise ValueError(f"the route of {self.name[:80]!r} does not hold together")
+        return self
+
     def copy(self) -> "Robot":
         return Robot(*_all_fields(self))
 

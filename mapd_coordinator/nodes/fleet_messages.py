@@ -81,13 +81,8 @@ def robot_of(message: msg.RobotRecord) -> Robot:
     """Raises `ValueError` for a record that does not hold together."""
     calls = tuple(Call(c.sequence, Action(c.action), c.task, c.dwell) for c in message.calls)
     route = Route(message.first, tuple(message.cells), tuple(message.steps), calls)
-    behind = sorted((message.rear, message.reached))
-    if len(route.cells) != len(route.steps) or not (
-        route.first <= behind[0] and behind[1] <= message.released <= route.last
-    ):
-        raise ValueError(f"the route of {message.name[:80]!r} does not hold together")
     fields = {name: getattr(message, name) for name in _ROBOT_FIELDS}
-    return Robot(route=route, condition=Condition(message.condition), **fields)
+    return Robot(route=route, condition=Condition(message.condition), **fields).checked()
 
 
 def fill_grant(response: Any, changes: Changes, house: Warehouse) -> None:

@@ -18,6 +18,7 @@ from mapd_coordinator.graph.parameters import PARAMETERS, Values
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name
 from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
+from mapd_coordinator.resources import config_file
 
 _WARNING_SECONDS = 5.0
 
@@ -82,6 +83,8 @@ def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
 
 def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> int:
     """Spin until a signal comes or the node is done. Bad input gives 2."""
+    if "FASTDDS_DEFAULT_PROFILES_FILE" not in os.environ:
+        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(config_file("fastdds.xml")))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:

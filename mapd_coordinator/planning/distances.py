@@ -27,6 +27,9 @@ class Distances:
         """The distance to `cell` from every cell."""
         return self._table(cell, False)
 
+    def distance(self, start: Cell, goal: Cell) -> int:
+        return 0 if start == goal else int(self._table(goal, False)[start])
+
     def between(self, sources: Sequence[Cell] | Ints, targets: Sequence[Cell] | Ints) -> Ints:
         """A row of distances for each source, and a column for each target."""
         result = np.empty((len(sources), len(targets)), np.int32)

@@ -75,7 +75,7 @@ class Draft:
     def __init__(self, board: Board) -> None:
         self.board = board
         self._plans: dict[Robot, Plan] = {}
-        self._ends = board.ends.copy()
+        self.ends = board.ends.copy()
 
     def plan_of(self, robot: Robot) -> Plan:
         plan = self._plans.get(robot)
@@ -83,18 +83,26 @@ class Draft:
 
     def put(self, robot: Robot, plan: Plan) -> None:
         old_end = self.plan_of(robot).route.cells[-1]
-        if self._ends[old_end] == robot.number:
-            self._ends[old_end] = -1
-        self._ends[plan.route.cells[-1]] = robot.number
+        if self.ends[old_end] == robot.number:
+            self.ends[old_end] = -1
+        self.ends[plan.route.cells[-1]] = robot.number
         self._plans[robot] = plan
         self.board.search.reserve(robot.number, plan.route)
 
-    def replan(self, robot: Robot, job: Job | None, stays: Mask, after: int | None = None) -> bool:
-        """Plan a job, if any, and on to one of `stays`. On failure nothing changes."""
+    def lift(self, robot: Robot) -> None:
+        """Hide a robot's unreleased route from the search, until it is replanned or put back."""
+        route = self.plan_of(robot).route
+        ready = max(self.board.now, route.done_at(robot.released))
+        self.board.search.reserve(robot.number, route.between(route.first, robot.released), ready + 1)
+
+    def replan(
+        self, robot: Robot, job: Job | None, stays: Mask, after: int | None = None, work: bool = True
+    ) -> bool:
+        """Plan a job's `work`, if any, and on to one of `stays`. On failure nothing changes."""
         after = robot.released if after is None else after
         old = self.plan_of(robot)
         kept = old.route.between(old.route.first, after)
-        leg = find_leg(self.board, robot, kept, stops_left(robot, kept, job), stays)
+        leg = find_leg(self.board, robot, kept, stops_left(robot, kept, job) if work else (), stays)
         if leg is not None:
             self.put(robot, Plan(extend(kept, job, leg), job, min(after, old.after)))
         return leg is not None
@@ -107,7 +115,7 @@ class Draft:
 
     def clear(self, cells: list[Cell], robot: Robot, stays: Mask) -> None:
         """Send on the other robots whose routes end on `cells`, to `stays` elsewhere."""
-        ending = [number for number in self._ends[cells].tolist() if number >= 0]
+        ending = [number for number in self.ends[cells].tolist() if number >= 0]
         others = [self.board.by_number[n] for n in dict.fromkeys(ending) if n != robot.number]
         if others:
             stays = stays.copy()

@@ -13,9 +13,18 @@ from mapd_coordinator.planning.token_passing import TokenPassing
 
 DEFAULT_POLICY = "cotp"
 
+
+def _lookahead() -> Planner:
+    # scipy.optimize is slow to import, and no other policy needs it.
+    from mapd_coordinator.planning.lookahead import Lookahead
+
+    return Lookahead()
+
+
 BUILT_IN: dict[str, Callable[[], Planner]] = {
     "cotp": partial(TokenPassing, stay_reservation=True, allocation_rule=True),
     "tp": partial(TokenPassing, stay_reservation=False, allocation_rule=False),
+    "lookahead": _lookahead,
     "cotp-no-stay": partial(TokenPassing, stay_reservation=False, allocation_rule=True),
     "cotp-no-rule": partial(TokenPassing, stay_reservation=True, allocation_rule=False),
 }

@@ -1,11 +1,13 @@
 """The floor as it can be driven now: without closed cells, and those of robots out of service."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor, regions
 from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Ints, Mask
 from mapd_coordinator.planning.engine import Distances
 
@@ -36,6 +38,14 @@ class Roads:
     def moves(self) -> list[list[Cell]]:
         """`exits` as lists, which are quicker to look up one at a time."""
         return list(self.exits.tolist())
+
+    def steps_through(self, start: Cell, stops: Sequence[Stop]) -> int:
+        """The steps to serve some stops in turn, other robots apart."""
+        total = 0
+        for cell, dwell in stops:
+            total += self.distances.distance(start, cell) + dwell
+            start = cell
+        return total
 
     def shortest_way(self, start: Cell, goal: Cell) -> list[Cell]:
         """The cells after `start` on a shortest way, other robots apart; none if there is none."""

@@ -36,6 +36,16 @@ class Search:
     def clear(self, robot: int) -> None:
         self._table.clear(robot)
 
+    def meeting(self, robot: int, leg: Leg) -> list[int]:
+        """The other robots that a leg would run into, first met first."""
+        headway, met = self._table.headway, []
+        for before, cell, step in zip((None, *leg.cells), leg.cells, leg.steps, strict=False):
+            for arrive, leave, other, _, following in self._table.visits[cell]:
+                swaps = leave == step and following == before
+                if (swaps or arrive - headway <= step < leave + headway) and other != robot:
+                    met.append(other)
+        return list(dict.fromkeys(met))
+
     def find(
         self,
         robot: int,

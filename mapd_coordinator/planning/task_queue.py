@@ -2,10 +2,15 @@
 
 import numpy as np
 
-from mapd_coordinator.model.task import MAX_PRIORITY, Job
+from mapd_coordinator.model.task import Job
 from mapd_coordinator.model.warehouse import Cell, Ints
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 5, 16
+
+
+def ranks(priorities: Ints, releases: Ints, now: int, ageing: int) -> Ints:
+    """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
+    return priorities + (now - releases) // ageing if ageing else priorities
 
 
 class TaskQueue:
@@ -34,12 +39,7 @@ class TaskQueue:
         return self._columns[2, : len(self.jobs)]
 
     def ranks(self, now: int, ageing: int) -> Ints:
-        """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
-        priorities = self._columns[3, : len(self.jobs)]
-        if not ageing:
-            return priorities
-        waited = (now - self._columns[4, : len(self.jobs)]) // ageing
-        return np.minimum(priorities + waited, 2 * MAX_PRIORITY)
+        return ranks(self._columns[3, : len(self.jobs)], self._columns[4, : len(self.jobs)], now, ageing)
 
     def is_hot_spot(self, cell: Cell) -> bool:
         """Whether far more tasks wait for a cell than random tasks ever would."""

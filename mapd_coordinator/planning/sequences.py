@@ -1,0 +1,113 @@
+"""Shares tasks out among robots, in order, for the least weighted sum of finishing times.
+
+There is one move: take a run of tasks out of each of many robots' sequences, and put the runs back,
+each at its best place in a different robot's sequence, by an optimal matching. Putting each back
+where it was is one such matching, so the move never makes things worse.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+
+Floats = NDArray[np.float32]
+Nodes = NDArray[np.intp]
+
+
+class Sequences:
+    """Nodes from 0 are the robots, and the tasks follow them.
+
+    `gaps[a, 1 + t]` is the way from where node a ends to where task t starts, and column 0 is
+    zero. A robot's duration is the time until it is free. `busy_cost` is the weight of the tasks
+    that have yet to come, and will wait for whatever a robot does before them.
+    """
+
+    def __init__(
+        self, gaps: Floats, durations: Floats, weights: Floats, lists: list[list[int]], busy_cost: float
+    ) -> None:
+        self._robots = robots = len(lists)
+        self._gaps, self._gaps_to = gaps, np.ascontiguousarray(gaps.T)
+        self._durations, self._weights, self._busy_cost = durations, weights, busy_cost
+        self._columns = np.maximum(np.arange(len(durations)) - robots + 1, 0)
+        # One array holds all sequences: each robot's node, followed by its tasks' nodes.
+        nodes = [node for robot, tasks in enumerate(lists) for node in (robot, *(robots + t for t in tasks))]
+        self._order: Nodes = np.array(nodes)
+
+    def lists(self) -> list[list[int]]:
+        lists: list[list[int]] = []
+        for node in self._order.tolist():
+            if node < self._robots:
+                lists.append([])
+            else:
+                lists[-1].append(node - self._robots)
+        return lists
+
+    def add(self, tasks: list[int]) -> None:
+        batch = max(1, self._robots // 2)
+        nodes = np.array(tasks, np.intp) + self._robots
+        nodes = nodes[np.argsort(self._durations[nodes] / self._weights[nodes], kind="stable")]
+        for start in range(0, len(nodes), batch):
+            new = nodes[start : start + batch]
+            self._put_back(self._order, new, np.ones(len(new), np.intp), None)
+
+    def improve(self, random: np.random.Generator, share: float, reach: float) -> None:
+        """One move, on about a `share` of the robots, with runs of about `reach` tasks."""
+        order = self._order
+        starts = (order < self._robots).nonzero()[0]
+        counts = np.append(starts[1:], len(order)) - starts - 1
+        chosen, where, how_many = random.random((3, self._robots))
+        owners = ((counts > 0) & (chosen < share)).nonzero()[0]
+        if not len(owners):
+            return
+        counts = counts[owners]
+        # What comes early in a sequence is about to happen, so it is looked at more often.
+        skipped = (where[owners] ** P["bias"] * counts).astype(np.intp)
+        sizes = np.minimum(1 + (how_many[owners] ** 2 * reach).astype(np.intp), counts - skipped)
+        firsts = starts[owners] + 1 + skipped
+        taken = np.repeat(firsts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
+        kept = np.ones(len(order), bool)
+        kept[taken] = False
+        self._put_back(order[kept], order[taken], sizes, owners)
+
+    def _put_back(self, rest: Nodes, runs: Nodes, sizes: Nodes, owners: Nodes | None) -> None:
+        """Each place is "after a node of `rest`". `runs` holds the runs one after another."""
+        gaps, columns = self._gaps, self._columns
+        lasts = sizes.cumsum() - 1
+        firsts = lasts - sizes + 1
+        inner = self._durations[runs]
+        inner[1:] += gaps[runs[:-1], columns[runs[1:]]]
+        inner[firsts] = self._durations[runs[firsts]]
+        run_time = np.add.reduceat(inner, firsts)[:, None]
+        run_weight = np.add.reduceat(self._weights[runs], firsts)[:, None]
+
+        is_start = rest < self._robots
+        starts, robot = is_start.nonzero()[0], is_start.cumsum() - 1
+        following = columns[np.concatenate((rest[1:], rest[:1]))]
+        onward, durations = gaps[rest, following], self._durations[rest]
+        before = (onward + durations).cumsum(dtype=float) - onward
+        done_at = (before - (before - durations)[starts][robot]).astype(np.float32)
+        weight = self._weights[rest].cumsum(dtype=float)
+        ends = np.append(starts[1:], len(rest))
+        weight_after = (weight[ends - 1][robot] - weight + self._busy_cost).astype(np.float32)
+
+        way_in = self._gaps_to.take(columns[runs[firsts]], 0).take(rest, 1)
+        cost = gaps.take(runs[lasts], 0).take(following, 1)
+        cost += way_in
+        cost += run_time
+        cost -= onward
+        cost *= weight_after
+        way_in += done_at
+        way_in *= run_weight
+        cost += way_in
+
+        best = np.minimum.reduceat(cost, starts, axis=1)
+        if owners is not None:
+            best[np.arange(len(owners)), owners] -= P["stick"]
+        robots = linear_sum_assignment(best)[1]
+        bounds = zip(starts[robots].tolist(), ends[robots].tolist(), strict=True)
+        places = [start + row[start:end].argmin() for row, (start, end) in zip(cost, bounds, strict=True)]
+        keys = np.concatenate((np.arange(len(rest)), np.repeat(places, sizes)))
+        self._order = np.concatenate((rest, runs))[keys.argsort(kind="stable")]
+
+
+import json, os
+P = dict(bias=2, stick=0.05, busy=0.3, moves=14, reach=3, lns=6, wait=2, traffic=0.0, margin=0.01, share=0.6, horizon=0.0) | json.loads(os.environ.get("LP", "{}"))
