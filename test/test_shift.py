@@ -29,7 +29,7 @@ ONE_ROBOT = replace(FLOOR, listed_starts=FLOOR.starts[:1])
 LONG = (3, 1), (14, 1)
 
 
-@pytest.fixture(params=["cotp"])
+@pytest.fixture(params=["cotp", "lookahead"])
 def shift(request):
     """Makes a live simulator. Whatever the test does to it, it must end sound."""
     made = []

@@ -9,13 +9,16 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Job
 from mapd_coordinator.planning.board import Board
 from mapd_coordinator.planning.distances import CACHE_BYTES
-from mapd_coordinator.planning.sequences import P, Floats, Sequences
+from mapd_coordinator.planning.sequences import Floats, Sequences
 from mapd_coordinator.planning.task_queue import ranks
 
 _MOST_TASKS = 1200
 _FAR = 100_000
 _RANK_FACTOR, _RANKS_TOLD_APART = 100.0, 3
 _FAILURE_STEPS = 5
+_MOVES = 20
+_KINDS_OF_MOVE = ((0.6, 3), (1.0, 3), (0.6, 50), (0.6, 3))
+"""Share of the robots, and length of the runs: mostly short ones, and now and then whole tails."""
 _MOVE_SIZE = 30_000
 """The runs times places of a move that takes about twice as long as the smallest."""
 
@@ -67,12 +70,12 @@ class Assignment:
         weights = np.concatenate((np.zeros(len(robots), np.float32), _weights(board, jobs)))
 
         lists = [[rows.pop(t) for t in self._lists.get(r.name, ()) if t in rows] for r in robots]
-        sequences = Sequences(gaps, durations, weights, lists, P["busy"])
+        sequences = Sequences(gaps, durations, weights, lists)
         sequences.add(list(rows.values()))
         size = min(len(robots), len(jobs)) * len(durations)
-        moves = min(P["moves"], 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
+        moves = min(_MOVES, 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
         for move in range(max(2, moves)):
-            sequences.improve(self._random, 1.0 if move % 4 == 1 else P["share"], 50 if move % 4 == 2 else P["reach"])
+            sequences.improve(self._random, *_KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)])
         lists = sequences.lists()
         self._lists = {r.name: [jobs[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)}
         return {

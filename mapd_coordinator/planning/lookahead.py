@@ -7,9 +7,12 @@ from mapd_coordinator.model.task import Job
 from mapd_coordinator.planning.assignment import Assignment
 from mapd_coordinator.planning.board import Board
 from mapd_coordinator.planning.draft import Draft, Proposal, quiet_stays
-from mapd_coordinator.planning.sequences import P
 from mapd_coordinator.planning.shortcuts import Shortcuts
 from mapd_coordinator.planning.waiting import Waiting
+
+# A turn's budgets count tries, never time, so that a run can be repeated exactly.
+_SHORTCUTS, _ROBOTS_A_SHORTCUT = 6, 25
+_IDLE_MOVES = 2
 
 
 class Lookahead:
@@ -32,10 +35,10 @@ class Lookahead:
         wanted = self._assignment.next_jobs(board)
         self._reassign(draft, wanted)
         self._rescue(draft)
-        self._shortcuts.take(draft, P["lns"] + len(board.robots) // 25)
+        self._shortcuts.take(draft, _SHORTCUTS + len(board.robots) // _ROBOTS_A_SHORTCUT)
         self._waiting.observe(board)
         idle = [each for each in wanted if draft.plan_of(each).job is None]
-        self._waiting.move(draft, idle, P["wait"])
+        self._waiting.move(draft, idle, _IDLE_MOVES)
         return draft.finish()
 
     def _reassign(self, draft: Draft, wanted: dict[Robot, Job | None]) -> None:

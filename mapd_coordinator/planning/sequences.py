@@ -12,21 +12,25 @@ from scipy.optimize import linear_sum_assignment
 Floats = NDArray[np.float32]
 Nodes = NDArray[np.intp]
 
+_TASKS_TO_COME = 0.3
+"""For each robot, the weight of tasks not yet released that will wait for all it does first."""
+_WORTH_A_CHANGE = 0.5
+"""Steps that moving a run to another robot must save."""
+
 
 class Sequences:
     """Nodes from 0 are the robots, and the tasks follow them.
 
     `gaps[a, 1 + t]` is the way from where node a ends to where task t starts, and column 0 is
-    zero. A robot's duration is the time until it is free. `busy_cost` is the weight of the tasks
-    that have yet to come, and will wait for whatever a robot does before them.
+    zero. A robot's duration is the time until it is free.
     """
 
     def __init__(
-        self, gaps: Floats, durations: Floats, weights: Floats, lists: list[list[int]], busy_cost: float
+        self, gaps: Floats, durations: Floats, weights: Floats, lists: list[list[int]]
     ) -> None:
         self._robots = robots = len(lists)
         self._gaps, self._gaps_to = gaps, np.ascontiguousarray(gaps.T)
-        self._durations, self._weights, self._busy_cost = durations, weights, busy_cost
+        self._durations, self._weights = durations, weights
         self._columns = np.maximum(np.arange(len(durations)) - robots + 1, 0)
         # One array holds all sequences: each robot's node, followed by its tasks' nodes.
         nodes = [node for robot, tasks in enumerate(lists) for node in (robot, *(robots + t for t in tasks))]
@@ -60,7 +64,7 @@ class Sequences:
             return
         counts = counts[owners]
         # What comes early in a sequence is about to happen, so it is looked at more often.
-        skipped = (where[owners] ** P["bias"] * counts).astype(np.intp)
+        skipped = (where[owners] ** 2 * counts).astype(np.intp)
         sizes = np.minimum(1 + (how_many[owners] ** 2 * reach).astype(np.intp), counts - skipped)
         firsts = starts[owners] + 1 + skipped
         taken = np.repeat(firsts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
@@ -87,7 +91,7 @@ class Sequences:
         done_at = (before - (before - durations)[starts][robot]).astype(np.float32)
         weight = self._weights[rest].cumsum(dtype=float)
         ends = np.append(starts[1:], len(rest))
-        weight_after = (weight[ends - 1][robot] - weight + self._busy_cost).astype(np.float32)
+        weight_after = (weight[ends - 1][robot] - weight + _TASKS_TO_COME).astype(np.float32)
 
         way_in = self._gaps_to.take(columns[runs[firsts]], 0).take(rest, 1)
         cost = gaps.take(runs[lasts], 0).take(following, 1)
@@ -101,13 +105,10 @@ class Sequences:
 
         best = np.minimum.reduceat(cost, starts, axis=1)
         if owners is not None:
-            best[np.arange(len(owners)), owners] -= P["stick"]
+            best[np.arange(len(owners)), owners] -= _WORTH_A_CHANGE
         robots = linear_sum_assignment(best)[1]
         bounds = zip(starts[robots].tolist(), ends[robots].tolist(), strict=True)
         places = [start + row[start:end].argmin() for row, (start, end) in zip(cost, bounds, strict=True)]
         keys = np.concatenate((np.arange(len(rest)), np.repeat(places, sizes)))
         self._order = np.concatenate((rest, runs))[keys.argsort(kind="stable")]
 
-
-import json, os
-P = dict(bias=2, stick=0.05, busy=0.3, moves=14, reach=3, lns=6, wait=2, traffic=0.0, margin=0.01, share=0.6, horizon=0.0) | json.loads(os.environ.get("LP", "{}"))

@@ -6,7 +6,6 @@ from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.planning.draft import Draft, Plan, stops_left
 from mapd_coordinator.planning.engine import Search
 from mapd_coordinator.planning.roads import Roads
-from mapd_coordinator.planning.sequences import P
 
 _LARGEST_GROUP = 4
 _RETRY_STEPS = 4

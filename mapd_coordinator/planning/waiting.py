@@ -9,11 +9,14 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.board import Board
 from mapd_coordinator.planning.draft import Draft, quiet_stays
-from mapd_coordinator.planning.sequences import P
 
 _SAMPLE = 320
 _REMEMBERED = 1000
 _FAR = 1000
+_OPTIONS = 60
+_PRIOR_PICKUPS = 3.0
+_COST_OF_A_MOVE = 0.01
+"""Steps that the next pickup must come nearer, on average, for each cell that a robot drives."""
 
 
 class Waiting:
@@ -41,7 +44,7 @@ class Waiting:
             likely = np.unique(np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :])))
         else:
             likely = prior
-        chances = (seen[likely] + P.get("prior", 3.0)).astype(np.float32)
+        chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
         chances /= chances.sum()
 
         numbers = [n for n in sorted(board.by_number) if board.free_steps[n] < FOREVER]
@@ -50,7 +53,7 @@ class Waiting:
             route, job, _ = draft.plan_of(board.by_number[number])
             last = route.calls[-1].sequence if job and route.calls else route.last
             places.append(route.cell_at(last))
-            waits.append(max(0, route.step_at(last) - board.now - P["horizon"]) if job else 0)
+            waits.append(max(0, route.step_at(last) - board.now) if job else 0)
         between = board.roads.distances.between
         reach = np.minimum(between(places, likely), _FAR) + np.array(waits, np.float32)[:, None]
 
@@ -64,12 +67,12 @@ class Waiting:
             reach[row] = own
             options = np.flatnonzero(stays & (draft.ends < 0))
             way = between([robot.anchor], options)[0]
-            nearest = np.argsort(way, kind="stable")[: P.get("options", 60)]
+            nearest = np.argsort(way, kind="stable")[: _OPTIONS]
             options, way = options[nearest], way[nearest]
             if not len(options):
                 return
             theirs = np.minimum(between(options, likely), _FAR).astype(np.float32)
-            expected = np.minimum(theirs, others) @ chances + P["margin"] * way
+            expected = np.minimum(theirs, others) @ chances + _COST_OF_A_MOVE * way
             best = int(expected.argmin())
             if expected[best] < np.minimum(own, others) @ chances:
                 goal = np.zeros(len(stays), bool)

@@ -46,7 +46,7 @@ def floor_picture(house: Warehouse, kind: str) -> bytes:
     for marker, marked in marks.items():
         if marked:
             x, y = zip(*map(house.xy, marked), strict=True)
-            dots = axes.scatter(x, y, (36 * inches) ** 2, "#1d2330", marker, linewidths=0, label="start")
+            dots = axes.scatter(x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start")
             handles += [dots] * (marker == "o")
     for name, cell in house.stations.items():
         axes.annotate(name, house.xy(cell), (0, 9), textcoords="offset points", ha="center", fontsize=8, parse_math=False, bbox={"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0})
