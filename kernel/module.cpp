@@ -7,6 +7,7 @@
 
 namespace py = pybind11;
 using Ints = py::array_t<int32_t, py::array::c_style | py::array::forcecast>;
+using Indexes = py::array_t<py::ssize_t, py::array::c_style | py::array::forcecast>;
 using Mask = py::array_t<bool, py::array::c_style | py::array::forcecast>;
 
 namespace {
@@ -15,7 +16,7 @@ void require(bool condition, const char* message) {
   if (!condition) throw py::value_error(message);
 }
 
-int32_t checked(int32_t cell, size_t size) {
+int32_t checked(py::ssize_t cell, size_t size) {
   require(cell >= 0 && static_cast<size_t>(cell) < size, "a cell is off the map");
   return cell;
 }
@@ -39,9 +40,9 @@ Ints to_cell(Distances& self, int32_t cell) {
   return Ints(table->size(), table->data());
 }
 
-Ints between(Distances& self, const Ints& sources, const Ints& targets) {
+Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
   const py::ssize_t rows = sources.size(), columns = targets.size();
-  const int32_t *source = sources.data(), *target = targets.data();
+  const py::ssize_t *source = sources.data(), *target = targets.data();
   for (py::ssize_t i = 0; i < rows; ++i) checked(source[i], self.exits.size());
   for (py::ssize_t j = 0; j < columns; ++j) checked(target[j], self.exits.size());
   Ints result({rows, columns});
@@ -60,12 +61,12 @@ Ints between(Distances& self, const Ints& sources, const Ints& targets) {
   return result;
 }
 
-Ints earliest(Distances& self, const Ints& cells, const Ints& steps, int32_t now) {
+Ints earliest(Distances& self, const Indexes& cells, const Indexes& steps, int32_t now) {
   require(cells.size() == steps.size(), "cells and steps differ in length");
   std::vector<std::pair<int32_t, int32_t>> sources;
   for (py::ssize_t i = 0; i < cells.size(); ++i)
     if (steps.data()[i] < FOREVER)
-      sources.emplace_back(std::max(0, steps.data()[i] - now),
+      sources.emplace_back(std::max<py::ssize_t>(0, steps.data()[i] - now),
                            checked(cells.data()[i], self.exits.size()));
   std::sort(sources.begin(), sources.end());
   Ints result(self.exits.size());

@@ -115,13 +115,10 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
     if leg.steps and max(leg.steps) > min(board.now + MAX_STEPS_AHEAD, FOREVER // 2):
         raise Refused(Code.INVALID, f"a route may reach {MAX_STEPS_AHEAD:,} steps ahead at most")
     for index, (cell, step) in enumerate(zip(leg.cells, leg.steps, strict=True)):
-        if cell == here:
-            legal = step >= ready and index in dwells
-        else:
-            legal = step > ready and cell >= 0 and cell in moves[here]
-            if legal and step <= sealed(cell):
+        if step > ready and cell in moves[here]:
+            if step <= sealed(cell):
                 raise Refused(Code.STALE, f"{robot.name} would go ahead of a released robot")
-        if not legal:
+        elif not (cell == here and step >= ready and index in dwells):
             if cell in board.roads.obstacles:
                 raise Refused(Code.STALE, f"{house.xy(cell)} is closed, or held by a robot")
             raise Refused(Code.INVALID, f"{robot.name} cannot make its move from {house.xy(here)}")

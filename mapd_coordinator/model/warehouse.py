@@ -14,6 +14,8 @@ Cell = int
 
 Mask = NDArray[np.bool_]
 Ints = NDArray[np.int32]
+Indexes = NDArray[np.intp]
+"""For what indexes other arrays, which is several times quicker in this type."""
 
 FREE, BLOCKED, TASK_CELL, PARKING, START = ".", "@", "e", "p", "r"
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}

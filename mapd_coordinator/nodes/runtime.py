@@ -1,5 +1,6 @@
 """What all nodes share: parameters, timers, and a life that ends cleanly."""
 
+import gc
 import os
 import sys
 import threading
@@ -95,7 +96,9 @@ def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> 
         node = make()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
+        # Signals are noticed only between callbacks. Freezing keeps the collector's pauses short.
         node.every(0.2, lambda: None)
+        gc.freeze()
         try:
             while node.exit_code is None and not stopping.is_set():
                 executor.spin_once()

@@ -89,8 +89,7 @@ class Assignment:
         queue, roads = board.queue, board.roads
         rows = np.argsort(queue.numbers)
         if roads.obstacles:
-            region = roads.regions[queue.pickups]
-            possible = (region >= 0) & (region == roads.regions[queue.deliveries])
+            possible = roads.joins(queue.pickups, queue.deliveries)
             rows = rows[(possible & (board.soonest()[queue.pickups] < FOREVER))[rows]]
         tables = int(0.7 * CACHE_BYTES) // (4 * len(roads.open))
         room = max(min(_MOST_TASKS, tables) - len(assigned), len(board.free), 10)

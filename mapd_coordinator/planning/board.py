@@ -6,7 +6,7 @@ from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Job, State
-from mapd_coordinator.model.warehouse import Cell, Ints
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
 from mapd_coordinator.planning.engine import Search
 from mapd_coordinator.planning.roads import Roads
 from mapd_coordinator.planning.task_queue import TaskQueue
@@ -30,10 +30,10 @@ class Board:
         self.closed: frozenset[Cell] = frozenset()
         self.sealed: Ints = np.zeros(size, np.int32)
         """For each cell, the step of its latest released visit."""
-        self.ends: Ints = np.full(size, -1, np.int32)
+        self.ends: Indexes = np.full(size, -1, np.intp)
         """For each cell, the number of the robot whose route ends there, or -1."""
-        self.free_cells: Ints = np.zeros(0, np.int32)
-        self.free_steps: Ints = np.zeros(0, np.int32)
+        self.free_cells: Indexes = np.zeros(0, np.intp)
+        self.free_steps: Indexes = np.zeros(0, np.intp)
         """By robot number, where and when it can start another task; FOREVER if it cannot."""
         self.free: set[int] = set()
         """The robots that can take a task now."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell, Ints
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
 
 CACHE_BYTES = 256 << 20
 
@@ -30,7 +30,7 @@ class Distances:
     def distance(self, start: Cell, goal: Cell) -> int:
         return 0 if start == goal else int(self._table(goal, False)[start])
 
-    def between(self, sources: Sequence[Cell] | Ints, targets: Sequence[Cell] | Ints) -> Ints:
+    def between(self, sources: Sequence[Cell] | Indexes, targets: Sequence[Cell] | Indexes) -> Ints:
         """A row of distances for each source, and a column for each target."""
         result = np.empty((len(sources), len(targets)), np.int32)
         rows, columns = np.asarray(sources, int), np.asarray(targets, int)
@@ -42,7 +42,7 @@ class Distances:
                 result[:, column] = self._table(cell, False)[rows]
         return result
 
-    def earliest(self, cells: Ints, steps: Ints, now: int) -> Ints:
+    def earliest(self, cells: Indexes, steps: Indexes, now: int) -> Ints:
         """For every cell, the steps from `now` until any robot can be there.
 
         Robot i sets off from `cells[i]` at `steps[i]`, or now if that is past; never at FOREVER.

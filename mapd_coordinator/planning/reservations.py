@@ -69,14 +69,13 @@ class ReservationTable:
 
     def conflict(self, robot: int, since: int) -> tuple[Cell, int] | None:
         """The first cell and step, from a waypoint on, at which a robot's route is not legal."""
+        visits, headway = self.visits, self.headway
         for cell, (arrive, leave, _, sequence, following) in self._by_robot[robot]:
-            if sequence < since or len(self.visits[cell]) == 1:
-                continue
-            for other in self.visits[cell]:
+            for other in visits[cell]:
                 # Only a visit that comes this close can overlap, or be the next robot of a ring.
-                if other[0] <= leave + self.headway and other[1] + self.headway > arrive:
-                    if other[2] == robot:
-                        continue
+                if other[0] > leave + headway:
+                    break
+                if other[1] + headway > arrive and other[2] != robot and sequence >= since:
                     if self.occupant(robot, cell, arrive, leave) is not None:
                         return cell, max(arrive, other[0])
                     if self.closes_cycle(robot, cell, following, leave):

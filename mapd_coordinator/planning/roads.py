@@ -8,7 +8,7 @@ import numpy as np
 from mapd_coordinator.model.floor import Floor, regions
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Cell, Ints, Mask
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.engine import Distances
 
 
@@ -34,10 +34,14 @@ class Roads:
         """Cells that all reach each other have one label; an obstacle has -1."""
         return regions(self.exits, self.open)
 
+    def joins(self, first: Indexes, second: Indexes) -> Mask:
+        """For each pair of cells, whether a robot can drive there and back."""
+        return np.asarray((self.regions[first] >= 0) & (self.regions[first] == self.regions[second]))
+
     @cached_property
     def moves(self) -> list[list[Cell]]:
-        """`exits` as lists, which are quicker to look up one at a time."""
-        return list(self.exits.tolist())
+        """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
+        return [[to for to in row if to >= 0] for row in self.exits.tolist()]
 
     def steps_through(self, start: Cell, stops: Sequence[Stop]) -> int:
         """The steps to serve some stops in turn, other robots apart."""
@@ -52,5 +56,5 @@ class Roads:
         distance = self.distances.to_cell(goal)
         way = [start]
         while 0 < distance[way[-1]] < FOREVER:
-            way.append(min((to for to in self.moves[way[-1]] if to >= 0), key=distance.item))
+            way.append(min(self.moves[way[-1]], key=distance.item))
         return way[1:]

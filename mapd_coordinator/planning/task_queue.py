@@ -3,12 +3,12 @@
 import numpy as np
 
 from mapd_coordinator.model.task import Job
-from mapd_coordinator.model.warehouse import Cell, Ints
+from mapd_coordinator.model.warehouse import Cell, Indexes
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 5, 16
 
 
-def ranks(priorities: Ints, releases: Ints, now: int, ageing: int) -> Ints:
+def ranks(priorities: Indexes, releases: Indexes, now: int, ageing: int) -> Indexes:
     """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
     return priorities + (now - releases) // ageing if ageing else priorities
 
@@ -21,24 +21,24 @@ class TaskQueue:
         self.pickups_at = np.zeros(cells, np.int32)
         self.later_stops_at = np.zeros(cells, np.int32)
         self._rows: dict[str, int] = {}
-        self._columns = np.zeros((5, 64), np.int32)
+        self._columns = np.zeros((5, 64), np.intp)
 
     def __len__(self) -> int:
         return len(self.jobs)
 
     @property
-    def pickups(self) -> Ints:
+    def pickups(self) -> Indexes:
         return self._columns[0, : len(self.jobs)]
 
     @property
-    def deliveries(self) -> Ints:
+    def deliveries(self) -> Indexes:
         return self._columns[1, : len(self.jobs)]
 
     @property
-    def numbers(self) -> Ints:
+    def numbers(self) -> Indexes:
         return self._columns[2, : len(self.jobs)]
 
-    def ranks(self, now: int, ageing: int) -> Ints:
+    def ranks(self, now: int, ageing: int) -> Indexes:
         return ranks(self._columns[3, : len(self.jobs)], self._columns[4, : len(self.jobs)], now, ageing)
 
     def is_hot_spot(self, cell: Cell) -> bool:

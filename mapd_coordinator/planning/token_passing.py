@@ -7,7 +7,7 @@ import numpy as np
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Leg
 from mapd_coordinator.model.task import Job
-from mapd_coordinator.model.warehouse import Cell, Ints, Mask
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.board import Board
 from mapd_coordinator.planning.draft import Draft, Proposal, find_leg, quiet_stays
 
@@ -34,11 +34,11 @@ class TokenPassing:
             numbers.sort(key=first.__gt__)
         chunk = max(1, _PAIRS_AT_ONCE // len(board.queue))
         for start in range(0, len(numbers), chunk):
-            some = np.array(numbers[start : start + chunk], np.int32)
+            some = np.array(numbers[start : start + chunk])
             wants = self._eligible(board, some)[1].any(axis=1)
             wants |= board.queue.later_stops_at[board.free_cells[some]] > 0
             if wants[index := wants.argmax()]:
-                return board.by_number[int(some[index])]
+                return board.by_number[numbers[start + index]]
         return None
 
     def plan(self, board: Board, robot: Robot) -> list[Proposal]:
@@ -56,31 +56,33 @@ class TokenPassing:
                 return way
         return self._evacuate(board, robot)
 
-    def _eligible(self, board: Board, numbers: Ints) -> tuple[Ints, Mask]:
+    def _eligible(self, board: Board, numbers: Indexes) -> tuple[Ints, Mask]:
         """For these robots and each open task: the way to its pickup, and whether to try it."""
         pickups, deliveries, roads = board.queue.pickups, board.queue.deliveries, board.roads
         distance = roads.distances.between(board.free_cells[numbers], pickups)
-        # Neither end of the task may be where another robot's route ends.
-        at_pickup, at_delivery, me = board.ends[pickups], board.ends[deliveries], numbers[:, None]
-        eligible = ((at_pickup < 0) | (at_pickup == me)) & ((at_delivery < 0) | (at_delivery == me))
-        if roads.obstacles:
-            region = roads.regions[pickups]
-            eligible &= (distance < FOREVER) & (region >= 0) & (region == roads.regions[deliveries])
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.
             waits = np.maximum(board.free_steps[numbers] - board.now, 0)
-            eligible &= distance + waits[:, None] <= board.soonest()[pickups]
+            eligible = distance + waits[:, None] <= board.soonest()[pickups]
+        else:
+            eligible = distance < FOREVER
+        # Neither end of the task may be where another robot's route ends.
+        for cells in (pickups, deliveries):
+            ending = board.ends[cells]
+            eligible &= (ending == numbers[:, None]) | (ending < 0)
+        if roads.obstacles:
+            eligible &= (distance < FOREVER) & roads.joins(pickups, deliveries)
         return distance, eligible
 
     def _candidates(self, board: Board, robot: Robot) -> Iterable[Job]:
         """The tasks to try: highest rank, then nearest pickup, then oldest."""
         queue = board.queue
-        distance, eligible = self._eligible(board, np.array([robot.number], np.int32))
+        distance, eligible = self._eligible(board, np.array([robot.number]))
         rows = eligible[0].nonzero()[0]
         if len(rows) > 1:
             ranks = queue.ranks(board.now, board.ageing)[rows]
-            rows = rows[np.lexsort((queue.numbers[rows], distance[0, rows], -ranks))]
-        return (queue.jobs[row] for row in rows)
+            rows = rows[np.lexsort((queue.numbers[rows], distance[0][rows], -ranks))]
+        return map(queue.jobs.__getitem__, rows)
 
     def _carry(self, board: Board, robot: Robot, job: Job) -> Leg | None:
         delivery = job.task.delivery

@@ -1,5 +1,6 @@
 """A whole run of the step simulator, judged by the trace checker."""
 
+import gc
 from collections.abc import Callable
 
 from mapd_coordinator.fleet.server import Server
@@ -21,7 +22,12 @@ def run_steps(
         raise InputError(f"headway must be from 0 to {MAX_HEADWAY}, not {headway}")
     if scenario.tasks and not scenario.starts:
         raise InputError("robots must be 1 or more for tasks to be delivered")
-    outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
+    # Otherwise the collector walks every imported module again and again, for a sixth of the time.
+    gc.freeze()
+    try:
+        outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
+    finally:
+        gc.unfreeze()
     run = conclude(
         scenario.warehouse, outcome.store, headway, outcome.planning_seconds, complete=not outcome.stuck
     )
