@@ -16,7 +16,7 @@ PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt package.xml scripts/program.in \
 	$(shell find msg srv kernel config launch mapd_coordinator -type f -not -name '*.pyc')
 
-.PHONY: build demo test lint clean
+.PHONY: build demo test test-wheel lint clean
 
 build: $(VENV)/fleet.bash
 
@@ -27,6 +27,14 @@ demo: build
 
 test: build $(VENV)/.test-tools
 	$(RUN) python -m pytest $(ARGS)
+
+# Builds a wheel from an sdist, installs it in a bare environment, and runs a fleet from there.
+test-wheel: $(VENV)/.test-tools
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(VENV)/bin/python -m build --outdir "$$scratch" . > "$$scratch/log" 2>&1 || { tail -50 "$$scratch/log"; false; }; \
+	$(PYTHON) -m venv "$$scratch/env"; cd "$$scratch"; env/bin/pip install --quiet ./*.whl; \
+	timeout 120 env/bin/mapd up --namespace wheel_$$$$ --robots 5 --task-count 10 --speedup 20 --exit-when-done --trace run.json; \
+	env/bin/mapd replay run.json; env/bin/python -c 'import mapd_coordinator._kernel'
 
 lint: build $(VENV)/.test-tools
 	$(RUN) ruff check . && ruff format --check . && mypy

@@ -91,7 +91,7 @@
     control_rate: 20.0
     # The most seconds from a command to the wheels' response. (from 0 to 2) [cmd_vel_driver]
     latency: 0.1
-    # A pick or a drop lasts until the finish_work service is called. [cmd_vel_driver]
+    # A pick or a drop lasts until finish_work is called. [cmd_vel_driver]
     confirm_work: false
     # The broker. [vda5050_driver]
     mqtt_host: "localhost"

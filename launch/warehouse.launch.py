@@ -1,4 +1,4 @@
-"""Starts a whole fleet. `ros2 launch mapd_coordinator warehouse.launch.py -s` lists the arguments."""
+"""Starts a whole fleet. `ros2 launch mapd_coordinator warehouse.launch.py -s` lists arguments."""
 
 from launch import LaunchDescription
 

@@ -1,4 +1,4 @@
-"""Prints config/params.yaml from the table of parameters. A test checks that the file is current."""
+"""Prints config/params.yaml from the table of parameters. A test checks that it is current."""
 
 import json
 import textwrap
@@ -19,7 +19,9 @@ def params_text() -> str:
         comment = f"{entry.description}{limits} [{', '.join(entry.nodes)}]"
         lines += textwrap.wrap(comment, 100, initial_indent="    # ", subsequent_indent="    # ")
         # ROS cannot read an empty list.
-        lines.append(f"    {entry.name}: {json.dumps([''] if entry.default == () else entry.default)}")
+        lines.append(
+            f"    {entry.name}: {json.dumps([''] if entry.default == () else entry.default)}"
+        )
     return "\n".join(lines) + "\n"
 
 

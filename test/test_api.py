@@ -38,7 +38,9 @@ def test_a_policy_that_applies_the_allocation_rule_does_as_cotp_does():
             return [task for task in turn.tasks if not turn.another_robot_is_sooner(task)]
 
     problem = api.load_scenario(robots=30, task_count=150)
-    mine, cotp, tp = (api.simulate(problem, p).measures["pickup_move"] for p in (Same(), "cotp", "tp"))
+    mine, cotp, tp = (
+        api.simulate(problem, p).measures["pickup_move"] for p in (Same(), "cotp", "tp")
+    )
     assert mine == pytest.approx(cotp, rel=0.1)
     assert mine < 0.8 * tp
 
@@ -46,12 +48,17 @@ def test_a_policy_that_applies_the_allocation_rule_does_as_cotp_does():
 def test_a_robot_that_declines_a_task_leaves_its_pickup():
     class OneTaskEach(api.Policy):
         def choose(self, turn):
-            assert list(turn.other_robots()) == [{"robot_0": "robot_1", "robot_1": "robot_0"}[turn.robot]]
+            assert list(turn.other_robots()) == [
+                {"robot_0": "robot_1", "robot_1": "robot_0"}[turn.robot]
+            ]
             return [task for task in turn.tasks if turn.robot == f"robot_{task.id}"]
 
     problem = scenario(house("r.e.e.e.r ........."), ((2, 0), (4, 0)), ((4, 0), (6, 0)))
     run = api.simulate(problem, OneTaskEach())
-    assert (run.problems, [task["robot"] for task in run.trace["tasks"]]) == ([], ["robot_0", "robot_1"])
+    assert (run.problems, [task["robot"] for task in run.trace["tasks"]]) == (
+        [],
+        ["robot_0", "robot_1"],
+    )
 
 
 def test_a_policy_that_takes_nothing_ends_the_run_with_the_reason():
@@ -59,12 +66,17 @@ def test_a_policy_that_takes_nothing_ends_the_run_with_the_reason():
         def choose(self, turn):
             return []
 
-    assert "no robot takes" in api.simulate(api.load_scenario(robots=1, task_count=1), Idle()).problems[0]
+    assert (
+        "no robot takes"
+        in api.simulate(api.load_scenario(robots=1, task_count=1), Idle()).problems[0]
+    )
 
 
 def test_the_example_beats_cotp_under_load(mapd):
     times = [
-        json.loads(mapd("simulate", "--policy", policy, "--task-rate", 5, "--task-count", 150, "--json")[1])["service_time"]
+        json.loads(
+            mapd("simulate", "--policy", policy, "--task-rate", 5, "--task-count", 150, "--json")[1]
+        )["service_time"]
         for policy in (EXAMPLE, "cotp")
     ]
     assert times[0] < times[1]
@@ -75,7 +87,10 @@ def test_the_example_beats_cotp_under_load(mapd):
     [
         ("class P(Policy:", "mine.py:2: policy P cannot be loaded"),
         ("class P: pass", "has no subclass"),
-        ("class P(Policy):\n  def choose(self, turn): return 1 / 0", "mine.py:3: policy P raised ZeroDivisionError"),
+        (
+            "class P(Policy):\n  def choose(self, turn): return 1 / 0",
+            "mine.py:3: policy P raised ZeroDivisionError",
+        ),
         ("class P(Policy):\n  def choose(self, turn): return ['0']", "not one of turn.tasks"),
     ],
 )
@@ -93,6 +108,21 @@ def test_a_policy_of_ones_own_runs_in_the_ros_graph(fleet):
         "class OnlyTwo(Policy):\n"
         "    def choose(self, turn): return turn.tasks if turn.robot == 'robot_2' else []\n"
     )
-    options = "--task-count", 4, "--speedup", 20, "--exit-when-done", "--trace", fleet.folder / "run"
-    assert fleet.end_of(fleet.up("--map", map_file(fleet.folder), "--policy", f"{policy}:OnlyTwo", *options)) == 0
-    assert {task["robot"] for task in json.loads((fleet.folder / "run").read_text())["tasks"]} == {"robot_2"}
+    options = (
+        "--task-count",
+        4,
+        "--speedup",
+        20,
+        "--exit-when-done",
+        "--trace",
+        fleet.folder / "run",
+    )
+    assert (
+        fleet.end_of(
+            fleet.up("--map", map_file(fleet.folder), "--policy", f"{policy}:OnlyTwo", *options)
+        )
+        == 0
+    )
+    assert {task["robot"] for task in json.loads((fleet.folder / "run").read_text())["tasks"]} == {
+        "robot_2"
+    }

@@ -18,12 +18,17 @@ def test_the_papers_experiment_with_two_seeds(mapd, tmp_path):
     code, out, _ = mapd("bench", "paper", "--seeds", 2, "-o", tmp_path)
     runs, theirs = rows_of(tmp_path / "runs.csv"), published("published_cotp.csv")
     assert (code, len(runs), {run["sound"] for run in runs}) == (0, 64, {"True"})
-    ours = {(float(r["task_rate"]), int(r["robots"]), r["policy"]): r for r in rows_of(tmp_path / "summary.csv")}
+    ours = {
+        (float(r["task_rate"]), int(r["robots"]), r["policy"]): r
+        for r in rows_of(tmp_path / "summary.csv")
+    }
     for cell, row in ours.items():
         if cell[2] == "cotp":
             assert float(row["service_time"]) <= 1.03 * theirs[cell]["service_time"]
             assert float(row["total_move"]) <= 1.03 * theirs[cell]["total_move"]
-    assert float(ours[1, 50, "cotp"]["service_time"]) <= 0.68 * float(ours[1, 50, "tp"]["service_time"])
+    assert float(ours[1, 50, "cotp"]["service_time"]) <= 0.68 * float(
+        ours[1, 50, "tp"]["service_time"]
+    )
     assert out.count("paper ratio") == 6
     assert "Break-even" in out
     for name in ("service_time", "makespan", "pickup_lengths"):
@@ -32,7 +37,9 @@ def test_the_papers_experiment_with_two_seeds(mapd, tmp_path):
 
 def test_tp_is_as_good_as_its_authors_program(mapd, tmp_path):
     assert mapd("bench", "kiva-tp", "--data", shared("data/kiva"), "-o", tmp_path)[0] == 0
-    for run, theirs in zip(rows_of(tmp_path / "runs.csv"), published("published_tp.csv").values(), strict=True):
+    for run, theirs in zip(
+        rows_of(tmp_path / "runs.csv"), published("published_tp.csv").values(), strict=True
+    ):
         assert float(run["service_time"]) <= 1.05 * theirs["service_time"]
 
 
@@ -49,8 +56,14 @@ def test_the_interval_is_students():
 
 def test_a_sweep_says_how_many_robots_are_needed(mapd, tmp_path):
     options = "--robots", "1,2", "4", "--policy", "tp,cotp", "--task-count", 20, "--task-rate", 0.2
-    code, out, _ = mapd("bench", "--map", map_file(tmp_path), *options, "--target", 20, "--jobs", 1, "-o", tmp_path)
-    needed = min(int(r["robots"]) for r in rows_of(tmp_path / "summary.csv") if r["policy"] == "cotp" and float(r["service_time"]) <= 20)
+    code, out, _ = mapd(
+        "bench", "--map", map_file(tmp_path), *options, "--target", 20, "--jobs", 1, "-o", tmp_path
+    )
+    needed = min(
+        int(r["robots"])
+        for r in rows_of(tmp_path / "summary.csv")
+        if r["policy"] == "cotp" and float(r["service_time"]) <= 20
+    )
     assert (code, len(rows_of(tmp_path / "runs.csv")), needed) == (0, 18, 2)
     assert "cotp at 0.2 tasks a step: 2 robots keep" in out
     assert (tmp_path / "service_time.png").exists()

@@ -10,7 +10,13 @@ from mapd_coordinator.report.measures import measure
 
 def trace(*paths, tasks=(), **more):
     robots = [{"id": f"r{n}", "cells": [list(c) for c in path]} for n, path in enumerate(paths)]
-    return {"format": 1, "grid": ["....", ".@@.", "...."], "robots": robots, "tasks": list(tasks), **more}
+    return {
+        "format": 1,
+        "grid": ["....", ".@@.", "...."],
+        "robots": robots,
+        "tasks": list(tasks),
+        **more,
+    }
 
 
 def task(**changes):
@@ -50,7 +56,10 @@ def test_a_sound_trace_and_its_measures():
         (trace(TOP, tasks=[task(pickup_dwell=1)]), "not at the pickup"),
         (trace(TOP, tasks=[task(via=[[0, 2]])]), "misses a stop"),
         (trace(TOP, tasks=[task(delivered=None)]), "not delivered"),
-        (trace(TOP, tasks=[task(pickup=[3, 0], picked_up=3, delivery=[1, 0], delivered=1)]), "before it is picked"),
+        (
+            trace(TOP, tasks=[task(pickup=[3, 0], picked_up=3, delivery=[1, 0], delivered=1)]),
+            "before it is picked",
+        ),
         (trace(TOP, tasks=[task(), task(id="1", pickup=[2, 0], picked_up=2)]), "at once"),
         (trace(TOP, tasks=[task(), task()]), "one id"),
         (trace(TOP, tasks=[task(robot="nobody")]), "not a trace"),

@@ -20,7 +20,12 @@ def safe_places(picture):
 def test_the_papers_warehouse():
     paper = read_map("warehouse", Findings()).warehouse
     floor = Floor(paper)
-    assert (paper.width, paper.height, floor.task_cells.sum(), floor.parking.sum()) == (35, 21, 200, 152)
+    assert (paper.width, paper.height, floor.task_cells.sum(), floor.parking.sum()) == (
+        35,
+        21,
+        200,
+        152,
+    )
     assert floor.well_formed
     assert paper == kiva_floor(35, 21)
 

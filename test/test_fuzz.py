@@ -28,7 +28,8 @@ for row in (["release", "pickup", "delivery"], [3, "a", "b"]):
 GREY = Image.new("L", (30, 20), 254)
 NAV2 = "resolution: 0.2\norigin: [0, 0, 0]\nnegate: 0\nfree_thresh: 0.25\nmode: trinary\n"
 FILES = {
-    "yaml": "format: 1\ncell_size: 1.0\norigin: [0, 0, 0]\nstations: {a: [2, 0], b: [4, 0]}\nstarts: [[0, 0]]\n"
+    "yaml": "format: 1\ncell_size: 1.0\norigin: [0, 0, 0]\n"
+    "stations: {a: [2, 0], b: [4, 0]}\nstarts: [[0, 0]]\n"
     "one_way:\n- {from: [1, 2], to: [3, 2], direction: east}\ngrid: |\n  r.e.e\n  .....\n  ...>.\n",
     "kiva": "2,5\n2\n1\n5000\nr.e.e\n.....\n",
     "pibt": "height 2\nwidth 5\nmap\n.....\n.....\n",
@@ -41,18 +42,54 @@ FILES = {
     "nav2png": f"image: png\n{NAV2}",
     "pgm": saved(lambda data: GREY.save(data, "PPM")),
     "png": saved(lambda data: GREY.save(data, "PNG")),
-    "csv": "id,release,pickup_x,pickup_y,delivery,priority,pickup_dwell\nx,0,2,0,b,1,2\ny,3.0,4,0,a,,\n",
+    "csv": "id,release,pickup_x,pickup_y,delivery,priority,pickup_dwell\n"
+    "x,0,2,0,b,1,2\ny,3.0,4,0,a,,\n",
     "times": "release;pickup;delivery\n2026-01-31T08:00:00+01:00;a;b\n31/01/2026 08:10 am Z;b;a\n",
     "xlsx": saved(BOOK.save),
     "task": "2\n0 0 1 0 0\n1\t1\t0\t0\t0\n",
-    "trace": '{"format": 1, "grid": ["..."], "headway": 0, "robots": [{"id": "a", "joined": 0, "cells": [[0, 0], [1, 0]]}], '
-    '"tasks": [{"id": "0", "release": 0, "pickup": [0, 0], "delivery": [1, 0], "robot": "a", "picked_up": 0, "delivered": 1}]}',
-    "params": '/**:\n  ros__parameters:\n    robots: 3\n    speedup: 2.0\n    robot_names: ["a"]\n    stamped: true\n',
+    "trace": '{"format": 1, "grid": ["..."], "headway": 0, '
+    '"robots": [{"id": "a", "joined": 0, "cells": [[0, 0], [1, 0]]}], '
+    '"tasks": [{"id": "0", "release": 0, "pickup": [0, 0], "delivery": [1, 0], '
+    '"robot": "a", "picked_up": 0, "delivered": 1}]}',
+    "params": "/**:\n  ros__parameters:\n    robots: 3\n    speedup: 2.0\n"
+    '    robot_names: ["a"]\n    stamped: true\n',
 }
 PART_OF = {"pibt.pd": "pibt", "agents": "lorr", "stops": "lorr", "pgm": "nav2", "png": "nav2png"}
 PIECES = [
-    *(b"\n", b"\0", b"\xff", b",", b";", b'"', b"-", b" ", b":", b"[", b"]", b"{", b"}", b"&a ", b"*a", b"@", b"#", b"0", b"."),
-    *(b"9" * 30, b"9" * 5000, b"1e999", b"nan", b"null", b"true", b"[]", b"{}", b"\\ud800", "²".encode(), "٣".encode()),
+    *(
+        b"\n",
+        b"\0",
+        b"\xff",
+        b",",
+        b";",
+        b'"',
+        b"-",
+        b" ",
+        b":",
+        b"[",
+        b"]",
+        b"{",
+        b"}",
+        b"&a ",
+        b"*a",
+        b"@",
+        b"#",
+        b"0",
+        b".",
+    ),
+    *(
+        b"9" * 30,
+        b"9" * 5000,
+        b"1e999",
+        b"nan",
+        b"null",
+        b"true",
+        b"[]",
+        b"{}",
+        b"\\ud800",
+        "²".encode(),
+        "٣".encode(),
+    ),
 ]
 
 
@@ -60,7 +97,15 @@ def mutated(data, chance):
     data = bytearray(data)
     for _ in range(chance.randint(1, 3)):
         at, length = chance.randrange(len(data) + 1), chance.choice((0, 1, 1, 3, 12, 999))
-        data[at : at + length] = chance.choice((b"", chance.choice(PIECES), chance.choice(PIECES), chance.randbytes(1), data[at : at + 20] * 2))
+        data[at : at + length] = chance.choice(
+            (
+                b"",
+                chance.choice(PIECES),
+                chance.choice(PIECES),
+                chance.randbytes(1),
+                data[at : at + 20] * 2,
+            )
+        )
     return bytes(data)
 
 
@@ -71,7 +116,9 @@ def read(folder, name):
         return read_params_file(folder / name)
     if name in ("csv", "times", "xlsx", "task"):
         return load_scenario(Source(map=folder / "yaml", tasks=folder / name), Findings())
-    return load_scenario(Source(map=folder / PART_OF.get(name, name), robots=1, task_count=2), Findings())
+    return load_scenario(
+        Source(map=folder / PART_OF.get(name, name), robots=1, task_count=2), Findings()
+    )
 
 
 @pytest.mark.parametrize("name", FILES)

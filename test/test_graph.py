@@ -15,7 +15,9 @@ from support import ROOT
 
 def test_the_config_file_holds_every_default():
     path = ROOT / "config/params.yaml"
-    assert path.read_text() == runpy.run_path(str(ROOT / "scripts/write_params.py"))["params_text"]()
+    assert (
+        path.read_text() == runpy.run_path(str(ROOT / "scripts/write_params.py"))["params_text"]()
+    )
     assert read_params_file(path)[EVERY_NODE] == {n: p.default for n, p in PARAMETERS.items()}
 
 
@@ -25,7 +27,13 @@ def test_arguments_win_over_the_file_and_a_nodes_section_over_the_common_one(tmp
         "/**:\n  ros__parameters: {robots: 7, seed: 3, max_speed: 1}\n"
         "simulator:\n  ros__parameters: {max_speed: 0.5}\n"
     )
-    graph = Graph({"seed": "4"}, driver="sim", scratch=tmp_path, params_file=str(path))
+    graph = Graph(
+        {"seed": "4"},
+        driver="sim",
+        scratch=tmp_path,
+        namespace=tmp_path.name,
+        params_file=str(path),
+    )
     assert len(graph.load(Findings()).starts) == 7
     written = {p.name: read_params_file(p.params_file)[EVERY_NODE] for p in graph.fleet(7, 4)}
     assert (written["token_server"]["seed"], written["token_server"]["max_speed"]) == (4, 1.0)
@@ -36,7 +44,10 @@ def test_arguments_win_over_the_file_and_a_nodes_section_over_the_common_one(tmp
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("/**:\n  ros__parameters:\n    max_sped: 1", "mine.yaml:3: unknown parameter 'max_sped'; did you mean 'max_speed'"),
+        (
+            "/**:\n  ros__parameters:\n    max_sped: 1",
+            "mine.yaml:3: unknown parameter 'max_sped'; did you mean 'max_speed'",
+        ),
         ("/**:\n  ros__parameters:\n    headway: -1", "mine.yaml:3: headway must be from 0"),
         ("agent:\n  ros__parameters:\n    lease: 1", "lease is a parameter of token_server"),
         ("tokenserver:\n  ros__parameters:\n    lease: 1", "mine.yaml:1: unknown node"),
@@ -70,7 +81,11 @@ def imports_of(path):
 
 
 def test_imports_point_towards_the_model_and_only_nodes_use_ros():
-    allowed = {"model": {"model"}, "planning": {"model", "planning"}, "fleet": {"model", "planning", "fleet"}}
+    allowed = {
+        "model": {"model"},
+        "planning": {"model", "planning"},
+        "fleet": {"model", "planning", "fleet"},
+    }
     for path in (ROOT / "mapd_coordinator").glob("*/*.py"):
         for module in imports_of(path):
             top, _, rest = module.partition(".")

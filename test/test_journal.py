@@ -14,7 +14,9 @@ from support import SMALL, house, scenario, task
 from support.by_hand import ByHand
 
 FLOOR = house(SMALL)
-PROBLEM = scenario(FLOOR, ((3, 1), (5, 1)), ((7, 3), (4, 3)), task(FLOOR, "=late", (4, 1), (6, 3), release=9))
+PROBLEM = scenario(
+    FLOOR, ((3, 1), (5, 1)), ((7, 3), (4, 3)), task(FLOOR, "=late", (4, 1), (6, 3), release=9)
+)
 
 
 @pytest.fixture
@@ -51,7 +53,12 @@ def test_all_that_was_said_is_resumed_and_a_lease_from_before_is_refused(path):
 
 def test_the_same_file_again_repeats_nothing_and_another_adds_its_tasks(path):
     assert finish(path) == finish(path) == ["0", "1", "=late"]
-    assert finish(path, scenario(FLOOR, ((3, 1), (5, 1)), ((6, 1), (3, 3)))) == ["0", "1", "=late", "1#4"]
+    assert finish(path, scenario(FLOOR, ((3, 1), (5, 1)), ((6, 1), (3, 3)))) == [
+        "0",
+        "1",
+        "=late",
+        "1#4",
+    ]
 
 
 def test_the_history_exports_as_csv(path, mapd):
@@ -69,7 +76,11 @@ def test_a_second_server_is_refused(path):
 
 @pytest.mark.parametrize(
     ("more", "words"),
-    [({"floor": house(SMALL.replace("@", ".", 1))}, "another map"), ({"floor": replace(FLOOR, cell_size=2)}, "another map"), ({"headway": 1}, "headway 0")],
+    [
+        ({"floor": house(SMALL.replace("@", ".", 1))}, "another map"),
+        ({"floor": replace(FLOOR, cell_size=2)}, "another map"),
+        ({"headway": 1}, "headway 0"),
+    ],
 )
 def test_a_journal_for_another_fleet_is_refused(path, more, words):
     finish(path)
@@ -86,7 +97,10 @@ def run_sql(path, statement):
     ("damage", "words"),
     [
         (lambda p: p.write_bytes(p.read_bytes()[:10_000]), "is damaged"),
-        (lambda p: p.write_bytes(p.read_bytes()[:8192].ljust(p.stat().st_size, b"x")), "is damaged"),
+        (
+            lambda p: p.write_bytes(p.read_bytes()[:8192].ljust(p.stat().st_size, b"x")),
+            "is damaged",
+        ),
         (lambda p: p.write_text("my notes\n" * 50), "is no journal"),
         (lambda p: run_sql(p, "UPDATE robots SET record = '{'"), "is damaged"),
         (lambda p: run_sql(p, "UPDATE robots SET released = 999"), "is damaged"),

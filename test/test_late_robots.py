@@ -26,27 +26,40 @@ def test_thirty_robots_that_stall_at_one_move_in_five_and_one_that_crawls():
 
 def test_a_robot_held_for_a_minute_delays_only_those_that_depend_on_it():
     """robot_1 follows robot_0 down a one-wide aisle. robot_2 works on the other side."""
-    floor = house("""
+    floor = house(
+        """
         r@@@@@@@@@@@@e@@
         ................
         r@@@@@@@@@@@@@.e
         @@@@@@@@@@@@@@.@
         r.e.........e...
         ................
-    """, tasks_anywhere=True)
+    """,
+        tasks_anywhere=True,
+    )
     tasks = [((1, 1), (13, 0)), ((0, 1), (15, 2))]
-    tasks += [task(floor, f"own{n}", *[(2, 4), (12, 4)][:: (-1) ** n], release=5 + 22 * n) for n in range(4)]
+    tasks += [
+        task(floor, f"own{n}", *[(2, 4), (12, 4)][:: (-1) ** n], release=5 + 22 * n)
+        for n in range(4)
+    ]
 
     def finishing_times(held):
         sim = LiveSimulator(scenario(floor, *tasks), "cotp")
-        sim.run_until(lambda: all(job.served for job in sim.journal.jobs() if job.number < 2) and sim.time > 3, 20)
+        sim.run_until(
+            lambda: (
+                all(job.served for job in sim.journal.jobs() if job.number < 2) and sim.time > 3
+            ),
+            20,
+        )
         first = max(("robot_0", "robot_1"), key=lambda name: sim.robots.robots[name].body.pose.x)
         sim.robots.robots[first].held_for = held
         assert sim.finish(600)
         assert (sim.conclude().problems, sim.robots.min_separation >= 0.65) == ([], True)
         return [job.finished_at * sim.step_seconds for job in sim.journal.jobs()]
 
-    delays = [late - prompt for late, prompt in zip(finishing_times(60), finishing_times(0), strict=True)]
+    delays = [
+        late - prompt for late, prompt in zip(finishing_times(60), finishing_times(0), strict=True)
+    ]
     assert min(delays[:2]) > 45
     assert max(delays[2:]) < 1
 
@@ -66,7 +79,9 @@ def test_expected_times_are_refreshed_while_a_robot_is_late():
     floor = house("r.e........e ............")
     sim, expected = LiveSimulator(scenario(floor, ((2, 0), (11, 0))), "cotp"), []
     timer = PathTimer(floor, Limits(), sim.step_seconds)
-    sim.on_dispatch = lambda dispatch: expected.append(timer.timed_path(dispatch, sim.time).waypoints[-1].time)
+    sim.on_dispatch = lambda dispatch: expected.append(
+        timer.timed_path(dispatch, sim.time).waypoints[-1].time
+    )
     sim.run_until(lambda: sim.server.board.robots["robot_0"].task, 10)
     sim.robots.robots["robot_0"].held_for, before = 8, expected[-1]
     sim.run_until(lambda: False, 8)

@@ -39,7 +39,9 @@ def test_every_key_of_the_projects_yaml(read):
         "Cell Size: 0,8\norigin: {x: 1, y: -2.5}\nstations:\n  NO: [2.0, 0]\n  倉庫: {x: 1, y: 0}\n"
         "one_way:\n  - {from: [2, 0], to: [1, 0]}\ngrid: |\n  r.e.\n  p>>^\n"
     )
-    expected = house("ree. p...", cell_size=0.8, origin=Pose(1, -2.5), stations={"NO": 2, "倉庫": 1})
+    expected = house(
+        "ree. p...", cell_size=0.8, origin=Pose(1, -2.5), stations={"NO": 2, "倉庫": 1}
+    )
     expected = replace(expected, one_way={1: "<", 2: "<", 5: ">", 6: ">", 7: "^"})
     assert read(text) == read(text.replace("\n", "\r\n").encode("utf-16")) == expected
 
@@ -48,14 +50,23 @@ def test_every_key_of_the_projects_yaml(read):
 def test_a_written_warehouse_reads_back_the_same(read, seed):
     maze = random_maze(random.Random(seed))
     cell = maze.stations["packing"]
-    maze = replace(maze, origin=Pose(1e-7, 2, 0.3), stations={"a: b #'": cell, "1": cell}, listed_starts=(0, 5), tasks_anywhere=True)
+    maze = replace(
+        maze,
+        origin=Pose(1e-7, 2, 0.3),
+        stations={"a: b #'": cell, "1": cell},
+        listed_starts=(0, 5),
+        tasks_anywhere=True,
+    )
     assert read(write_warehouse_yaml(maze)) == maze
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("cellsize_m: 1\ngrid: |\n  r.e\n", "m:1: unknown key 'cellsize_m'; did you mean 'cell_size'?"),
+        (
+            "cellsize_m: 1\ngrid: |\n  r.e\n",
+            "m:1: unknown key 'cellsize_m'; did you mean 'cell_size'?",
+        ),
         ("grid: |\n  r.e\n  ..\n  ...\n", "m:3: row 1 has 2 cells"),
         ("grid: |\n  r.e\n  .x.\n", "m:3: 'x' at (1, 1) is not a cell"),
         ("grid: r.e\ngrid: r.e\n", "m:2: grid is given twice"),
@@ -81,16 +92,25 @@ def test_a_bad_map_is_refused_with_the_place_and_the_cause(read, text, words):
 def test_a_kiva_header_that_disagrees_gives_a_warning_and_the_grid_wins(read):
     findings = Findings()
     assert read("2,5\r\n9\r\n1\r\n5000\r\nr.e.e\r\n.....\r\n", findings) == house("r.e.e .....")
-    assert [w.rpartition("/")[2] for w in findings.warnings] == ["m:2: the header says 9 endpoints but there are 2; using 2"]
+    assert [w.rpartition("/")[2] for w in findings.warnings] == [
+        "m:2: the header says 9 endpoints but there are 2; using 2"
+    ]
 
 
 def test_a_movingai_map_gets_endpoints_and_parking_and_says_so(read):
     findings = Findings()
     floor = Floor(read(OPEN, findings, robots=4))
-    assert {floor.warehouse.xy(c) for c in np.flatnonzero(floor.task_cells)} == {(1, 2), (5, 2), *((x, y) for x in (2, 3, 4) for y in (1, 3))}
+    assert {floor.warehouse.xy(c) for c in np.flatnonzero(floor.task_cells)} == {
+        (1, 2),
+        (5, 2),
+        *((x, y) for x in (2, 3, 4) for y in (1, 3)),
+    }
     assert (floor.parking == floor.marked_parking).all()
     assert floor.parking.sum() >= 4
-    assert ["no parking" in findings.warnings[0], "no task cells" in findings.warnings[1]] == [True, True]
+    assert ["no parking" in findings.warnings[0], "no task cells" in findings.warnings[1]] == [
+        True,
+        True,
+    ]
 
 
 def test_pibt2s_overlay_in_which_e_is_parking(read, tmp_path):
@@ -100,10 +120,17 @@ def test_pibt2s_overlay_in_which_e_is_parking(read, tmp_path):
 
 @pytest.mark.parametrize(
     ("tasks", "stops"),
-    [("4\n9\n25\n10\n0\n", [[9, 25], [10, 0]]), ("# version for LoRR 2024\n2\n9,25,10\n0\n", [[9, 25, 10], [0, 0]])],
+    [
+        ("4\n9\n25\n10\n0\n", [[9, 25], [10, 0]]),
+        ("# version for LoRR 2024\n2\n9,25,10\n0\n", [[9, 25, 10], [0, 0]]),
+    ],
 )
 def test_a_league_of_robot_runners_problem(tmp_path, tasks, stops):
-    for name, text in {"a.map": OPEN.replace(".......\n..T", "..SS..E\n..T"), "a.agents": "3\n8\n20\n21\n", "a.tasks": tasks}.items():
+    for name, text in {
+        "a.map": OPEN.replace(".......\n..T", "..SS..E\n..T"),
+        "a.agents": "3\n8\n20\n21\n",
+        "a.tasks": tasks,
+    }.items():
         (tmp_path / name).write_text(text)
     files = {"mapFile": "a.map", "agentFile": "a.agents", "taskFile": "a.tasks"}
     (tmp_path / "p").write_text(json.dumps({**files, "teamSize": 2}))
@@ -112,13 +139,16 @@ def test_a_league_of_robot_runners_problem(tmp_path, tasks, stops):
     sound_run(problem)
 
 
-@pytest.mark.parametrize(("kind", "negate", "radius"), [("pgm", 0, 0.3), ("png", 1, 0.3), ("png", 0, 0.55)])
+@pytest.mark.parametrize(
+    ("kind", "negate", "radius"), [("pgm", 0, 0.3), ("png", 1, 0.3), ("png", 0, 0.55)]
+)
 def test_12_a_fine_slam_map_with_coarse_cells(read, tmp_path, kind, negate, radius):
     pixels = np.full((131, 170), 254, np.uint8)
     pixels[[0, -1]] = pixels[:, [0, -1]] = pixels[40:70, 83] = 0
     pixels[100:110, 30:34] = 205
     Image.fromarray(255 - pixels if negate else pixels).save(tmp_path / f"slam.{kind}")
-    text = f"image: slam.{kind}\nresolution: 0.05\norigin: [-3.0, 7.0, 0.5]\nnegate: {negate}\noccupied_thresh: 0.65\nfree_thresh: {0.196 if negate else 0.25}\n"
+    text = f"image: slam.{kind}\nresolution: 0.05\norigin: [-3.0, 7.0, 0.5]\nnegate: {negate}\n"
+    text += f"occupied_thresh: 0.65\nfree_thresh: {0.196 if negate else 0.25}\n"
     coarse = read(text, cell_size=0.8, robot_radius=radius)
     assert (coarse.width, coarse.height) == (10, 8)
 
@@ -134,19 +164,31 @@ def test_12_a_fine_slam_map_with_coarse_cells(read, tmp_path, kind, negate, radi
 
 def test_generate_convert_and_show(mapd, tmp_path):
     made, again, picture = (tmp_path / name for name in ("made.yaml", "again.yaml", "floor.png"))
-    assert mapd("map", "generate", "--width", 60, "--height", 30, "--robots", 250, "-o", made)[0] == 0
+    assert (
+        mapd("map", "generate", "--width", 60, "--height", 30, "--robots", 250, "-o", made)[0] == 0
+    )
     assert "250 robots" in mapd("check", "--map", made)[1]
     assert "is well-formed" in mapd("check", "--map", made)[1]
-    assert (mapd("map", "convert", made, "-o", again)[0], again.read_text()) == (0, made.read_text())
-    assert (mapd("map", "show", made, "-o", picture)[0], Image.open(picture).width > 500) == (0, True)
+    assert (mapd("map", "convert", made, "-o", again)[0], again.read_text()) == (
+        0,
+        made.read_text(),
+    )
+    assert (mapd("map", "show", made, "-o", picture)[0], Image.open(picture).width > 500) == (
+        0,
+        True,
+    )
     assert "2 .p.@@@@@.p." in mapd("map", "show", map_file(tmp_path, SMALL))[1]
     assert mapd("map", "convert", made, "-o", made)[0] == 2
 
 
 def test_check_reports_every_problem_at_once(mapd, tmp_path):
     picture = "r.e.e.@e ......@@ @@p@@@@@ @@e@@@@@"
-    floor = map_file(tmp_path, picture, "stations: {far: [7, 0]}\nstarts: [[0, 0], [0, 0]]\ncolour: red\n")
-    (tmp_path / "t.csv").write_text("release,pickup_x,pickup_y,delivery_x,delivery_y\n0,6,0,2,0\nsoon,2,0,4,0\n")
+    floor = map_file(
+        tmp_path, picture, "stations: {far: [7, 0]}\nstarts: [[0, 0], [0, 0]]\ncolour: red\n"
+    )
+    (tmp_path / "t.csv").write_text(
+        "release,pickup_x,pickup_y,delivery_x,delivery_y\n0,6,0,2,0\nsoon,2,0,4,0\n"
+    )
     code, _, err = mapd("check", "--map", floor, "--tasks", tmp_path / "t.csv", "--robots", 3)
     assert code == 2
     for words in (

@@ -13,13 +13,20 @@ DATA = SHARED / "data"
 
 
 def found(*patterns):
-    names = sorted(str(path.relative_to(DATA)) for pattern in patterns for path in DATA.glob(pattern))
+    names = sorted(
+        str(path.relative_to(DATA)) for pattern in patterns for path in DATA.glob(pattern)
+    )
     return names or ["absent"]
 
 
 @pytest.mark.parametrize("name", found("**/*.map", "lorr/*/*.json", "nav2/*.yaml"))
 def test_each_map_runs_200_tasks(name):
-    source = Source(map=shared(f"data/{name}"), task_count=200, task_rate=5, robots=50 if "lorr" in name else None)
+    source = Source(
+        map=shared(f"data/{name}"),
+        task_count=200,
+        task_rate=5,
+        robots=50 if "lorr" in name else None,
+    )
     assert len(sound_run(load_scenario(source, Findings())).trace["tasks"]) == 200
 
 
@@ -38,7 +45,18 @@ def test_each_task_file_loads(name):
 
 def test_the_2023_league_warehouse_through_the_ros_graph(fleet):
     problem, trace = shared("data/lorr/2023/warehouse_small_50.json"), fleet.folder / "trace"
-    up = fleet.up("--map", problem, "--task-count", 200, "--speedup", 20, "--exit-when-done", "--json", "--trace", trace)
+    up = fleet.up(
+        "--map",
+        problem,
+        "--task-count",
+        200,
+        "--speedup",
+        20,
+        "--exit-when-done",
+        "--json",
+        "--trace",
+        trace,
+    )
     assert fleet.end_of(up, 400) == 0
     run, measures = json.loads(trace.read_text()), json.loads(up.output)
     assert (len(run["robots"]), measures["delivered"], check_trace(run)) == (50, 200, [])

@@ -39,7 +39,10 @@ def test_a_cell_is_released_when_its_previous_visitor_has_left_and_not_by_the_cl
     fleet.report(0, 2)
     fleet.release()
     assert fleet.robot(1).released == 1
-    assert robot_activity(fleet.server, fleet.robot(1)) == ("waits for robot_0 to leave (2, 2)", "robot_0")
+    assert robot_activity(fleet.server, fleet.robot(1)) == (
+        "waits for robot_0 to leave (2, 2)",
+        "robot_0",
+    )
     fleet.report(0, 2, rear=3)
     fleet.release()
     assert fleet.robot(1).released == 5

@@ -29,7 +29,9 @@ def browser():
 def show(browser, mapd, tmp_path):
     page, problems = browser.new_page(viewport={"width": 1200, "height": 700}), []
     page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
+    page.on(
+        "request", lambda request: request.url.startswith("file:") or problems.append(request.url)
+    )
 
     def open_page(trace):
         write_trace(trace, tmp_path / "run.json")
@@ -45,7 +47,9 @@ def show(browser, mapd, tmp_path):
 @pytest.fixture(scope="module")
 def run():
     problem = api.load_scenario(robots=8, task_count=40)
-    return api.simulate(replace(problem, tasks=(replace(problem.tasks[0], id=MARKUP), *problem.tasks[1:])))
+    return api.simulate(
+        replace(problem, tasks=(replace(problem.tasks[0], id=MARKUP), *problem.tasks[1:]))
+    )
 
 
 def picture(page):
@@ -83,7 +87,10 @@ def test_zoom_heat_and_a_chosen_robot_each_change_the_picture(show, run):
 def test_a_click_chooses_a_robot_and_users_text_stays_text(show, run):
     page, task = show(run.trace), run.trace["tasks"][0]
     page.fill("#scrub", str(task["picked_up"]))
-    x, y = page.evaluate("([x, y]) => [view.x + (x + 0.5) * view.scale, view.y + (y + 0.5) * view.scale]", task["pickup"])
+    x, y = page.evaluate(
+        "([x, y]) => [view.x + (x + 0.5) * view.scale, view.y + (y + 0.5) * view.scale]",
+        task["pickup"],
+    )
     page.mouse.click(x, y)
     expect(page.locator("#doing")).to_contain_text(f"Carries task {MARKUP}")
     assert (page.title(), page.locator("img").count()) == ("run.json", 0)
@@ -91,7 +98,9 @@ def test_a_click_chooses_a_robot_and_users_text_stays_text(show, run):
 
 def test_five_hundred_robots(show):
     floor = Floor(kiva_floor(101, 81, robots=500))
-    problem = api.Scenario(floor.warehouse, choose_starts(floor, 500, 0), random_tasks(floor, 500, 50, 0))
+    problem = api.Scenario(
+        floor.warehouse, choose_starts(floor, 500, 0), random_tasks(floor, 500, 50, 0)
+    )
     page = show(api.simulate(problem).trace)
     first = picture(page)
     page.fill("#scrub", "50")
@@ -101,7 +110,15 @@ def test_five_hundred_robots(show):
 
 def test_a_trace_with_only_the_keys_of_the_contract_and_a_collision(show):
     robots = [{"id": "a", "cells": [[0, 0], [1, 0]]}, {"id": "b", "cells": [[1, 0]]}]
-    task = {"id": "0", "release": 0, "pickup": [0, 0], "delivery": [1, 0], "robot": "a", "picked_up": 0, "delivered": 1}
+    task = {
+        "id": "0",
+        "release": 0,
+        "pickup": [0, 0],
+        "delivery": [1, 0],
+        "robot": "a",
+        "picked_up": 0,
+        "delivered": 1,
+    }
     page = show({"format": 1, "grid": ["...."], "robots": robots, "tasks": [task]})
     expect(page.locator("#verdict")).to_contain_text("both on (1, 0)")
 
@@ -111,7 +128,17 @@ def test_a_trace_with_only_the_keys_of_the_contract_and_a_collision(show):
     [
         ("{\n,", "run.json:2: is not a trace"),
         ('{"format": 2}', "trace format 2"),
-        (json.dumps({"format": 1, "grid": ["."], "robots": [{"id": "a", "cells": [[4, 0]]}], "tasks": []}), "robot 0 is"),
+        (
+            json.dumps(
+                {
+                    "format": 1,
+                    "grid": ["."],
+                    "robots": [{"id": "a", "cells": [[4, 0]]}],
+                    "tasks": [],
+                }
+            ),
+            "robot 0 is",
+        ),
     ],
 )
 def test_a_bad_trace_is_refused(mapd, tmp_path, text, words):

@@ -37,9 +37,17 @@ class Robots:
         self._late = [deque([(0.0, 0.0)] * 2) for _ in starts]
         self._fresh, self._stepped, self._random = set(), 0.0, random.Random(0)
         self._clock = node.create_publisher(Clock, "/clock", 1)
-        self._poses = [node.create_publisher(PoseStamped if stamped else Odometry, f"robot_{n}/odom", 1) for n in range(len(starts))]
+        self._poses = [
+            node.create_publisher(PoseStamped if stamped else Odometry, f"robot_{n}/odom", 1)
+            for n in range(len(starts))
+        ]
         for n in range(len(starts)):
-            node.create_subscription(TwistStamped if stamped else Twist, f"robot_{n}/cmd_vel", partial(self._on_command, n), 1)
+            node.create_subscription(
+                TwistStamped if stamped else Twist,
+                f"robot_{n}/cmd_vel",
+                partial(self._on_command, n),
+                1,
+            )
         node.create_timer(0.005, self._step)
 
     def _on_command(self, n, message):
@@ -52,13 +60,18 @@ class Robots:
             return
         self._fresh, self._stepped = set(), time.monotonic()
         self.time += DT + 1e-6
-        for body, late, command, publisher in zip(self.bodies, self._late, self.commands, self._poses, strict=True):
+        for body, late, command, publisher in zip(
+            self.bodies, self._late, self.commands, self._poses, strict=True
+        ):
             late.append(command)
             body.move(*(value * self._random.gauss(1, 0.05) for value in late.popleft()), DT)
             message = PoseStamped() if self._stamped else Odometry()
             message.header.frame_id = "map"
             set_time(message.header.stamp, self.time)
-            set_pose(getattr(message.pose, "pose", message.pose), *(v + self._random.gauss(0, 0.005) for v in body.pose))
+            set_pose(
+                getattr(message.pose, "pose", message.pose),
+                *(v + self._random.gauss(0, 0.005) for v in body.pose),
+            )
             if not self.blind:
                 publisher.publish(message)
         self.closest = min(self.closest, least_separation([body.pose for body in self.bodies]))
@@ -69,7 +82,9 @@ class Robots:
 
 def start(fleet, *arguments, **parameters):
     parameters = {"use_sim_time": True, "latency": 0.15, **parameters}
-    options = [word for name, value in parameters.items() for word in ("--param", f"{name}={value}")]
+    options = [
+        word for name, value in parameters.items() for word in ("--param", f"{name}={value}")
+    ]
     return fleet.up("--map", map_file(fleet.folder), "--driver", "cmd_vel", *options, *arguments)
 
 
@@ -112,7 +127,13 @@ def test_a_robot_confirms_a_pickup_and_fails_a_drop(fleet):
     Robots(fleet, FLOOR.starts[:1])
     start(fleet, "--robots", 1, confirm_work=True)
     work = fleet.listen(msg.Waypoint, "robot_0/work", 10)
-    fleet.call(srv.SubmitTask, "submit_task", id="a", pickup=msg.Stop(x=3, y=1), delivery=msg.Stop(x=4, y=1))
+    fleet.call(
+        srv.SubmitTask,
+        "submit_task",
+        id="a",
+        pickup=msg.Stop(x=3, y=1),
+        delivery=msg.Stop(x=4, y=1),
+    )
     for action, success in ((msg.Waypoint.PICK, True), (msg.Waypoint.DROP, False)):
         fleet.until(lambda action=action: work and work[-1].action == action)
         fleet.call(SetBool, "robot_0/finish_work", data=success)

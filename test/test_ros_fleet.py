@@ -28,8 +28,20 @@ def finish(fleet, *arguments, seconds=120):
     return measures
 
 
-def test_agents_one_to_a_process_deliver_every_task(fleet):
-    options = "--task-count", 12, "--speedup", 20, "--agents-per-process", 1, "--headway", 0
+@pytest.mark.parametrize("policy", ["cotp", "lookahead"])
+def test_agents_one_to_a_process_deliver_every_task(fleet, policy):
+    options = (
+        "--policy",
+        policy,
+        "--task-count",
+        12,
+        "--speedup",
+        20,
+        "--agents-per-process",
+        1,
+        "--headway",
+        0,
+    )
     measures = finish(fleet, "--map", map_file(fleet.folder), *options, "--delay-probability", 0.2)
     assert measures["delivered"] == 12
     assert measures["makespan_s"] > measures["service_time_s"] > 0
@@ -45,13 +57,18 @@ def test_a_controller_of_ones_own_needs_only_timed_path_and_progress(fleet):
     floor = map_file(fleet.folder, "r.e.e .....", "stations: {dock: [4, 0]}\n")
     fleet.up("--map", floor, "--driver", "none")
     progress = fleet.node.create_publisher(msg.Progress, "progress", 10)
-    paths, plain = fleet.listen(msg.TimedPath, "robot_0/timed_path"), fleet.listen(Path, "robot_0/path")
+    paths, plain = (
+        fleet.listen(msg.TimedPath, "robot_0/timed_path"),
+        fleet.listen(Path, "robot_0/path"),
+    )
     events = fleet.listen(msg.TaskState, "task_events", qos.EVENTS)
 
     def drive():
         if paths:
             at = paths[-1].waypoints[paths[-1].released].sequence
-            progress.publish(msg.Progress(robot="robot_0", route_id=paths[-1].route_id, reached=at, rear=at))
+            progress.publish(
+                msg.Progress(robot="robot_0", route_id=paths[-1].route_id, reached=at, rear=at)
+            )
 
     fleet.node.create_timer(0.1, drive)
     order = {"id": "a", "pickup": msg.Stop(x=2, y=0), "delivery": msg.Stop(station="dock")}
@@ -60,7 +77,8 @@ def test_a_controller_of_ones_own_needs_only_timed_path_and_progress(fleet):
     assert [event.state for event in events] == [0, 1, 2, 3]
     whole = max(paths, key=lambda path: len(path.waypoints))
     assert [(w.x, w.y, w.action) for w in whole.waypoints] == [
-        (0.5, 1.5, 0), (1.5, 1.5, 0), (2.5, 1.5, msg.Waypoint.PICK), (3.5, 1.5, 0), (4.5, 1.5, msg.Waypoint.DROP),
+        (0.5, 1.5, 0), (1.5, 1.5, 0), (2.5, 1.5, msg.Waypoint.PICK),
+        (3.5, 1.5, 0), (4.5, 1.5, msg.Waypoint.DROP),
     ]  # fmt: skip
     assert fleet.until(lambda: plain[-1].poses[-1].pose.position.x == 4.5)
     assert ("agent", f"{fleet.namespace}/robot_0") in fleet.node.get_node_names_and_namespaces()
@@ -69,20 +87,45 @@ def test_a_controller_of_ones_own_needs_only_timed_path_and_progress(fleet):
 def test_a_viewer_that_joins_late_sees_everything_and_ctrl_c_leaves_nothing(fleet):
     up = fleet.up("--robots", 6, "--task-rate", 10, "--param", "time_as_height=0.1")
     fleet.state(lambda state: all(robot.task for robot in state.robots))
-    displays = yaml.safe_load((ROOT / "config/warehouse.rviz").read_text())["Visualization Manager"]["Displays"]
+    displays = yaml.safe_load((ROOT / "config/warehouse.rviz").read_text())[
+        "Visualization Manager"
+    ]["Displays"]
     assert {display["Topic"]["Durability Policy"] for display in displays} == {"Transient Local"}
     topics = [display["Topic"]["Value"] for display in displays]
     grids, *layers = (fleet.listen(OccupancyGrid if t == "map" else MarkerArray, t) for t in topics)
-    wanted = {"shelves", "task_cells", "parking", "bodies", "pickups", "released", "reserved", "stays"}
-    fleet.until(lambda: grids and all(layers) and wanted <= {m.ns for layer in layers for m in layer[-1].markers})
-    assert (grids[0].info.width, grids[0].info.height, list(grids[0].data).count(100)) == (35, 21, 100)
-    markers = [marker for layer in layers for marker in layer[-1].markers if marker.action == Marker.ADD]
+    wanted = {
+        "shelves",
+        "task_cells",
+        "parking",
+        "bodies",
+        "pickups",
+        "released",
+        "reserved",
+        "stays",
+    }
+    fleet.until(
+        lambda: (
+            grids
+            and all(layers)
+            and wanted <= {m.ns for layer in layers for m in layer[-1].markers}
+        )
+    )
+    assert (grids[0].info.width, grids[0].info.height, list(grids[0].data).count(100)) == (
+        35,
+        21,
+        100,
+    )
+    markers = [
+        marker for layer in layers for marker in layer[-1].markers if marker.action == Marker.ADD
+    ]
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     colours = {(m.ns, m.id): (m.color.r, m.color.g, m.color.b) for m in markers}
     assert all(colours["bodies", n] == colours["released", n] for n in range(6))
     assert any(m.points[-1].z > m.points[0].z for m in markers if m.ns == "reserved")
 
-    described = fleet.call(DescribeParameters, "token_server/describe_parameters", names=["headway"])
+    described = fleet.call(
+        DescribeParameters, "token_server/describe_parameters", names=["headway"]
+    )
     assert "empty between" in described.descriptors[0].description
     up.interrupt()
     assert fleet.end_of(up) == 0
@@ -108,7 +151,15 @@ def test_nodes_end_with_a_killed_supervisor(fleet):
 
 
 def test_the_fleet_follows_simulated_time(fleet):
-    up = fleet.up("--map", map_file(fleet.folder), "--task-count", 2, "--param", "use_sim_time=true", "--exit-when-done")
+    up = fleet.up(
+        "--map",
+        map_file(fleet.folder),
+        "--task-count",
+        2,
+        "--param",
+        "use_sim_time=true",
+        "--exit-when-done",
+    )
     frozen = fleet.state(lambda state: state.in_progress)
     later = fleet.state()
     assert (later.step, [r.x for r in later.robots]) == (0, [r.x for r in frozen.robots])

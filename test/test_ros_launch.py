@@ -14,12 +14,24 @@ pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="`ros2 launch` 
 
 def launch(fleet, file, **arguments):
     words = [f"{name}:={value}" for name, value in arguments.items()]
-    return fleet.start(["ros2", "launch", "mapd_coordinator", file, f"namespace:={fleet.namespace}", *words])
+    return fleet.start(
+        ["ros2", "launch", "mapd_coordinator", file, f"namespace:={fleet.namespace}", *words]
+    )
 
 
 def test_a_fleet_runs_to_the_end(fleet):
     trace = fleet.folder / "1e3"
-    run = launch(fleet, "warehouse.launch.py", robots=10, task_count=20, speedup=20, policy="tp", seed=3, trace=trace, exit_when_done="true")
+    run = launch(
+        fleet,
+        "warehouse.launch.py",
+        robots=10,
+        task_count=20,
+        speedup=20,
+        policy="tp",
+        seed=3,
+        trace=trace,
+        exit_when_done="true",
+    )
     assert fleet.end_of(run) == 0
     assert "Delivered 20 of 20" in run.output
     assert check_trace(json.loads(trace.read_text())) == []
@@ -29,9 +41,20 @@ def test_a_fleet_runs_to_the_end(fleet):
 def test_an_agent_on_its_own_computer_joins_and_ctrl_c_is_clean(fleet):
     run = launch(fleet, "warehouse.launch.py", map=map_file(fleet.folder), robots=0, driver="none")
     agent = launch(fleet, "agent.launch.py", robot="tug")
-    progress, paths = fleet.node.create_publisher(msg.Progress, "progress", 10), fleet.listen(msg.TimedPath, "tug/timed_path")
-    fleet.node.create_timer(0.2, lambda: progress.publish(msg.Progress(robot="tug", has_pose=True, x=1.5, y=3.5)))
-    fleet.call(srv.SubmitTask, "submit_task", id="a", pickup=msg.Stop(x=3, y=1), delivery=msg.Stop(x=4, y=1))
+    progress, paths = (
+        fleet.node.create_publisher(msg.Progress, "progress", 10),
+        fleet.listen(msg.TimedPath, "tug/timed_path"),
+    )
+    fleet.node.create_timer(
+        0.2, lambda: progress.publish(msg.Progress(robot="tug", has_pose=True, x=1.5, y=3.5))
+    )
+    fleet.call(
+        srv.SubmitTask,
+        "submit_task",
+        id="a",
+        pickup=msg.Stop(x=3, y=1),
+        delivery=msg.Stop(x=4, y=1),
+    )
     fleet.until(lambda: paths and paths[-1].waypoints[-1].task == "a")
     for process in (run, agent):
         process.interrupt()

@@ -24,7 +24,9 @@ def on(role, *command):
 
 
 def do(role, line):
-    return subprocess.run(on(role, *line.split()), check=True, capture_output=True, text=True, timeout=30).stdout
+    return subprocess.run(
+        on(role, *line.split()), check=True, capture_output=True, text=True, timeout=30
+    ).stdout
 
 
 @pytest.fixture
@@ -40,11 +42,19 @@ def hosts():
             do("server", f"ip link add to-{group} type veth peer name lan netns {HOSTS[group]}")
             do("server", f"ip link set to-{group} master lan up")
         for number, role in enumerate(HOSTS, 1):
-            for line in ("link set lo up", f"addr add 10.77.0.{number}/24 dev lan", "link set lan up", "route add 224.0.0.0/4 dev lan"):
+            for line in (
+                "link set lo up",
+                f"addr add 10.77.0.{number}/24 dev lan",
+                "link set lan up",
+                "route add 224.0.0.0/4 dev lan",
+            ):
                 do(role, f"ip {line}")
             do(role, "nft add table inet faults")
             do(role, "nft add chain inet faults in { type filter hook input priority 0 ; }")
-            do(role, "nft add rule inet faults in iifname lan numgen random mod 10 == 0 counter drop")
+            do(
+                role,
+                "nft add rule inet faults in iifname lan numgen random mod 10 == 0 counter drop",
+            )
         yield
     finally:
         for name in HOSTS.values():
@@ -55,15 +65,28 @@ def test_a_partition_ten_percent_loss_and_a_second_server(hosts, fleet):
     state, trace = fleet.folder / "state", fleet.folder / "trace"
 
     def start(role, executable, **parameters):
-        return fleet.start(on(role, *node_command(executable, fleet.namespace, **parameters)), **DDS)
+        return fleet.start(
+            on(role, *node_command(executable, fleet.namespace, **parameters)), **DDS
+        )
 
     def journal():
         with suppress(JournalError), closing(Journal.for_reading(state)) as view:
             totals, robots, _ = view.load()
-            return totals.delivered, {robot.name for robot in robots if robot.condition == Condition.SILENT}
+            return totals.delivered, {
+                robot.name for robot in robots if robot.condition == Condition.SILENT
+            }
         return 0, None
 
-    server = start("server", "token_server", robots=6, task_count=30, speedup=10, state=state, trace=trace, exit_when_done=True)
+    server = start(
+        "server",
+        "token_server",
+        robots=6,
+        task_count=30,
+        speedup=10,
+        state=state,
+        trace=trace,
+        exit_when_done=True,
+    )
     for group, names in GROUPS.items():
         start(group, "agent", robot_names=names)
         start(group, "simulator", robot_names=names, speedup=10)

@@ -24,10 +24,26 @@ def order(name, **more):
 
 def test_three_kills_of_the_server_and_one_of_every_other_node_lose_nothing(fleet):
     trace = fleet.folder / "trace.json"
-    up = fleet.up("--robots", 12, "--task-count", 90, "--speedup", 20, "--exit-when-done", "--json", "--trace", trace)
-    for round_, victim in enumerate(["token_server", "agent", "token_server", "simulator", "token_server"]):
+    up = fleet.up(
+        "--robots",
+        12,
+        "--task-count",
+        90,
+        "--speedup",
+        20,
+        "--exit-when-done",
+        "--json",
+        "--trace",
+        trace,
+    )
+    for round_, victim in enumerate(
+        ["token_server", "agent", "token_server", "simulator", "token_server"]
+    ):
         fleet.state(lambda state, done=5 + 10 * round_: state.delivered >= done)
-        assert fleet.call(srv.SubmitTask, "submit_task", **order(f"extra {round_}")).result.code == R.OK
+        assert (
+            fleet.call(srv.SubmitTask, "submit_task", **order(f"extra {round_}")).result.code
+            == R.OK
+        )
         os.kill(fleet.until(lambda victim=victim: up.child(victim)), signal.SIGKILL)
     assert fleet.end_of(up, 240) == 0
     measures = json.loads(up.output)
@@ -38,7 +54,16 @@ def test_three_kills_of_the_server_and_one_of_every_other_node_lose_nothing(flee
 
 def test_an_operators_commands(fleet):
     state = fleet.folder / "state.sqlite"
-    fleet.up("--map", map_file(fleet.folder, extra=STATIONS), "--task-count", 0, "--speedup", 10, "--state", state)
+    fleet.up(
+        "--map",
+        map_file(fleet.folder, extra=STATIONS),
+        "--task-count",
+        0,
+        "--speedup",
+        10,
+        "--state",
+        state,
+    )
     diagnostics = fleet.listen(DiagnosticArray, "/diagnostics", 10)
     fleet.state()
 
@@ -48,9 +73,13 @@ def test_an_operators_commands(fleet):
         return process.output + process.errors
 
     say("area", "close", "7,3")
-    assert say("task", "add", "kai 1", "倉庫", "--id", "a", "--priority", "3").startswith("a queued")
+    assert say("task", "add", "kai 1", "倉庫", "--id", "a", "--priority", "3").startswith(
+        "a queued"
+    )
     assert "ID_TAKEN" in say("task", "add", "4,1", "5,1", "--id", "a", code=2)
-    assert "UNKNOWN_STATION: pickup 'Kai 2' is not a station; did you mean 'Kai 1'" in say("task", "add", "Kai 2", "5,1", code=2)
+    assert "UNKNOWN_STATION: pickup 'Kai 2' is not a station; did you mean 'Kai 1'" in say(
+        "task", "add", "Kai 2", "5,1", code=2
+    )
     say("robot", "pause", "robot_1")
     status = say("status")
     assert "Task a is held up: the delivery (7, 3) is closed." in status
@@ -59,7 +88,9 @@ def test_an_operators_commands(fleet):
     assert json.loads(say("task", "list", "--json"))["priority"] == 3
 
     say("fleet", "stop")
-    watch = fleet.start([*MAPD, "task", "watch", "a", "--namespace", fleet.namespace, "--timeout", "60"])
+    watch = fleet.start(
+        [*MAPD, "task", "watch", "a", "--namespace", fleet.namespace, "--timeout", "60"]
+    )
     fleet.until(lambda: watch.output)
     say("task", "add", "4,1", "5,1", "--id", "b")
     assert say("task", "cancel", "b").startswith("b cancelled")
@@ -87,7 +118,12 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
     requests = [
         (srv.SubmitTask, "submit_task", order("a", pickup=msg.Stop(x=-most, y=most)), R.BAD_CELL),
         (srv.SubmitTask, "submit_task", order("a", pickup=msg.Stop(x=7, y=2)), R.BAD_CELL),
-        (srv.SubmitTask, "submit_task", order("a", pickup=msg.Stop(x=7, y=1, dwell=2**32 - 1)), R.INVALID),
+        (
+            srv.SubmitTask,
+            "submit_task",
+            order("a", pickup=msg.Stop(x=7, y=1, dwell=2**32 - 1)),
+            R.INVALID,
+        ),
         (srv.SubmitTask, "submit_task", order("a", priority=-most), R.INVALID),
         (srv.SubmitTask, "submit_task", order("a", via=[msg.Stop()] * 2000), R.INVALID),
         (srv.SubmitTask, "submit_task", order("a" * 100_000), R.INVALID),
@@ -97,7 +133,12 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
         (srv.CommandRobot, "command_robot", {"robot": "robot_0", "command": 200}, R.INVALID),
         (srv.SetArea, "set_area", {"x1": most, "y1": most, "closed": True}, R.BAD_CELL),
         (srv.RequestToken, "request_token", {"robot": "robot_0", "lease": 2**64 - 1}, R.NO_LEASE),
-        (srv.CommitPath, "commit_path", {"robot": "robot_0", "proposals": [msg.Proposal(cells=[-1] * 200_000)]}, R.NO_LEASE),
+        (
+            srv.CommitPath,
+            "commit_path",
+            {"robot": "robot_0", "proposals": [msg.Proposal(cells=[-1] * 200_000)]},
+            R.NO_LEASE,
+        ),
     ]
     for kind, service, fields, code in requests:
         result = fleet.call(kind, service, **fields).result
@@ -107,7 +148,9 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
     beats = fleet.node.create_publisher(msg.Heartbeat, "agent_heartbeat", 10)
     wakes = fleet.node.create_publisher(msg.Wake, "wake", 10)
     dispatches = fleet.node.create_publisher(msg.Dispatch, "dispatch", 10)
-    fleet.until(lambda: all(p.get_subscription_count() for p in (reports, beats, wakes, dispatches)))
+    fleet.until(
+        lambda: all(p.get_subscription_count() for p in (reports, beats, wakes, dispatches))
+    )
     for fields in (
         {"robot": "nobody"},
         {"robot": "robot_0", "route_id": route, "reached": 2**64 - 1},
@@ -119,31 +162,54 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
         reports.publish(report)
     beats.publish(msg.Heartbeat(robots=["../x"]))
     wakes.publish(msg.Wake(robot="robot_0", lease=2**64 - 1))
-    records = [msg.RobotRecord(name="robot_0"), msg.RobotRecord(name="robot_1", cells=[-7], steps=[0])]
+    records = [
+        msg.RobotRecord(name="robot_0"),
+        msg.RobotRecord(name="robot_1", cells=[-7], steps=[0]),
+    ]
     dispatches.publish(msg.Dispatch(robots=records, plan_ids=[2**64 - 1] * 2, halts=[False] * 2))
     fleet.until(lambda: "beyond what it can have reached" in up.errors)
 
     for number in range(3):
-        fleet.call(srv.SubmitTask, "submit_task", id=f"'{number}", pickup=msg.Stop(x=7 + number, y=1), delivery=msg.Stop(x=20 + number, y=3))
+        fleet.call(
+            srv.SubmitTask,
+            "submit_task",
+            id=f"'{number}",
+            pickup=msg.Stop(x=7 + number, y=1),
+            delivery=msg.Stop(x=20 + number, y=3),
+        )
     fleet.state(lambda state: state.delivered == 3)
     assert "starting it again" not in up.errors
 
 
-@pytest.mark.parametrize("shared_thing", ["namespace", "journal"])
+@pytest.mark.parametrize("shared_thing", ["namespace", "journal", "up"])
 def test_a_second_server_is_refused(fleet, shared_thing):
     first = fleet.start_node("token_server", state=fleet.folder / "one")
     fleet.state()
     if shared_thing == "namespace":
         second = fleet.start_node("token_server", state=fleet.folder / "two")
+    elif shared_thing == "up":
+        second = fleet.up()
     else:
-        second = fleet.start(node_command("token_server", f"{fleet.namespace}_b", state=fleet.folder / "one"))
+        second = fleet.start(
+            node_command("token_server", f"{fleet.namespace}_b", state=fleet.folder / "one")
+        )
     assert fleet.end_of(second) == 2
     assert "another token server" in second.errors
     assert not first.ended
 
 
 def test_a_journal_that_can_grow_no_more_ends_the_run_and_a_later_one_resumes(fleet):
-    options = "--robots", 6, "--task-count", 20, "--speedup", 30, "--state", fleet.folder / "state", "--exit-when-done"
+    options = (
+        "--robots",
+        6,
+        "--task-count",
+        20,
+        "--speedup",
+        30,
+        "--state",
+        fleet.folder / "state",
+        "--exit-when-done",
+    )
     limited = ["prlimit", "--fsize=1000000", *MAPD, "up", "--namespace", fleet.namespace, *options]
     first = fleet.start(limited)
     assert fleet.end_of(first) == 2
@@ -152,3 +218,27 @@ def test_a_journal_that_can_grow_no_more_ends_the_run_and_a_later_one_resumes(fl
     second = fleet.up(*options, "--json")
     assert fleet.end_of(second) == 0
     assert json.loads(second.output)["delivered"] == 20
+
+
+def test_a_simulated_robot_joins_a_running_fleet_and_works(fleet):
+    fleet.up("--map", map_file(fleet.folder), "--robots", 1, "--task-count", 0, "--speedup", 10)
+    fleet.call(
+        srv.CommandRobot, "command_robot", robot="robot_0", command=srv.CommandRobot.Request.PAUSE
+    )
+    fleet.call(
+        srv.SubmitTask,
+        "submit_task",
+        id="a",
+        pickup=msg.Stop(x=3, y=1),
+        delivery=msg.Stop(x=7, y=3),
+    )
+    fleet.start_node("agent", robot_names=["tug"])
+    fleet.start(
+        [
+            *node_command("simulator", fleet.namespace, robot_names=["tug"], speedup=10),
+            "-r",
+            "__node:=other",
+        ]
+    )
+    fleet.state(lambda state: state.delivered)
+    assert fleet.call(srv.GetTasks, "get_tasks", id="a").tasks[0].robot == "tug"

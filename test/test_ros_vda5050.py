@@ -19,22 +19,37 @@ FLOOR = house(SMALL)
 
 def start(fleet, port, *arguments, **parameters):
     parameters = {"mqtt_host": "127.0.0.1", "mqtt_port": port, "max_speed": 8, **parameters}
-    options = [word for name, value in parameters.items() for word in ("--param", f"{name}={value}")]
+    options = [
+        word for name, value in parameters.items() for word in ("--param", f"{name}={value}")
+    ]
     return fleet.up("--map", map_file(fleet.folder), "--driver", "vda5050", *options, *arguments)
 
 
 def submit(fleet, name, pickup, delivery):
-    ends = {"pickup": msg.Stop(x=pickup[0], y=pickup[1]), "delivery": msg.Stop(x=delivery[0], y=delivery[1])}
+    ends = {
+        "pickup": msg.Stop(x=pickup[0], y=pickup[1]),
+        "delivery": msg.Stop(x=delivery[0], y=delivery[1]),
+    }
     assert fleet.call(srv.SubmitTask, "submit_task", id=name, **ends).result.code == msg.Result.OK
 
 
 def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):
     broker = Mosquitto(fleet)
     with Vehicles(FLOOR, 4, broker.port) as vehicles:
-        up = start(fleet, broker.port, "--task-count", 30, "--exit-when-done", "--trace", fleet.folder / "trace")
+        up = start(
+            fleet,
+            broker.port,
+            "--task-count",
+            30,
+            "--exit-when-done",
+            "--trace",
+            fleet.folder / "trace",
+        )
         fleet.state(lambda state: state.delivered >= 5)
         broker.process.kill()
-        fleet.state(lambda state: all(robot.condition == msg.RobotState.SILENT for robot in state.robots))
+        fleet.state(
+            lambda state: all(robot.condition == msg.RobotState.SILENT for robot in state.robots)
+        )
         broker.start()
         fleet.state(lambda state: state.delivered >= 15)
         os.kill(up.child("vda5050_driver"), signal.SIGKILL)
@@ -72,7 +87,11 @@ def test_pause_cancel_a_failed_pick_and_a_last_will(fleet):
         agv.held = False
         submit(fleet, "next", (4, 1), (4, 1))
         fleet.state(lambda state: state.delivered)
-        assert [work[:2] for work in agv.done] == [("pick", "jam"), ("pick", "next"), ("drop", "next")]
+        assert [work[:2] for work in agv.done] == [
+            ("pick", "jam"),
+            ("pick", "next"),
+            ("drop", "next"),
+        ]
 
         vehicles.do(agv.transport.unplug)
         assert fleet.state(lambda state: state.robots[0].condition == msg.RobotState.SILENT)
@@ -96,26 +115,59 @@ def test_a_rejected_order_and_a_fatal_error_take_a_vehicle_out_of_service_until_
 
 
 def test_tls_and_credentials(fleet, monkeypatch):
-    key, certificate, passwords = (fleet.folder / name for name in ("key.pem", "cert.pem", "passwords"))
+    key, certificate, passwords = (
+        fleet.folder / name for name in ("key.pem", "cert.pem", "passwords")
+    )
     subject = "-subj", "/CN=broker", "-addext", "subjectAltName=IP:127.0.0.1"
-    make = "openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", certificate
+    make = (
+        "openssl",
+        "req",
+        "-x509",
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+        "-keyout",
+        key,
+        "-out",
+        certificate,
+    )
     subprocess.run([*make, *subject], check=True, capture_output=True, timeout=60)
     secure = free_port()
-    listener = f"listener {secure} 127.0.0.1\ncertfile {certificate}\nkeyfile {key}\npassword_file {passwords}\n"
+    listener = f"listener {secure} 127.0.0.1\ncertfile {certificate}\nkeyfile {key}\n"
+    listener += f"password_file {passwords}\n"
     passwords.touch(0o600)
     broker = Mosquitto(fleet, listener)
-    subprocess.run(["mosquitto_passwd", "-b", passwords, "fleet", "open sesame"], check=True, timeout=60)
+    subprocess.run(
+        ["mosquitto_passwd", "-b", passwords, "fleet", "open sesame"], check=True, timeout=60
+    )
     broker.process.kill()
     broker.start()
 
-    common = {"robot_names": ["robot_0"], "mqtt_host": "127.0.0.1", "mqtt_port": secure, "mqtt_username": "fleet"}
+    common = {
+        "robot_names": ["robot_0"],
+        "mqtt_host": "127.0.0.1",
+        "mqtt_port": secure,
+        "mqtt_username": "fleet",
+    }
     monkeypatch.setenv("MAPD_MQTT_PASSWORD", "wrong")
-    for more, words in (({"mqtt_tls": True}, "not trusted"), ({"mqtt_ca_file": certificate}, "refuses the connection")):
+    for more, words in (
+        ({"mqtt_tls": True}, "not trusted"),
+        ({"mqtt_ca_file": certificate}, "refuses the connection"),
+    ):
         driver = fleet.start_node("vda5050_driver", **common, **more)
         fleet.until(lambda driver=driver, words=words: words in driver.errors)
         driver.interrupt()
         fleet.end_of(driver)
     (fleet.folder / "password").write_text("open sesame\n")
     with Vehicles(FLOOR, 1, broker.port):
-        access = {"mqtt_username": "fleet", "mqtt_ca_file": certificate, "mqtt_password_file": fleet.folder / "password"}
-        assert fleet.end_of(start(fleet, secure, "--robots", 1, "--task-count", 2, "--exit-when-done", **access)) == 0
+        access = {
+            "mqtt_username": "fleet",
+            "mqtt_ca_file": certificate,
+            "mqtt_password_file": fleet.folder / "password",
+        }
+        assert (
+            fleet.end_of(
+                start(fleet, secure, "--robots", 1, "--task-count", 2, "--exit-when-done", **access)
+            )
+            == 0
+        )

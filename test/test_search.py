@@ -13,7 +13,10 @@ from mapd_coordinator.planning import distances, engine, search
 from mapd_coordinator.planning.reservations import ReservationTable
 from support import house
 
-ENGINES = {"python": (distances.Distances, search.Search), "built": (engine.Distances, engine.Search)}
+ENGINES = {
+    "python": (distances.Distances, search.Search),
+    "built": (engine.Distances, engine.Search),
+}
 either = pytest.mark.parametrize("kind", ENGINES)
 
 
@@ -90,7 +93,10 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
         reserve(robot)
     for _ in range(14):
         robot, stays = chance.randrange(7), chance.choice((None, None, Floor(floor).safe))
-        stops = [Stop(chance.choice(cells), chance.choice((0, 0, 2))) for _ in range(chance.randint(stays is None, 3))]
+        stops = [
+            Stop(chance.choice(cells), chance.choice((0, 0, 2)))
+            for _ in range(chance.randint(stays is None, 3))
+        ]
         here, since = routes[robot].cells[-1], routes[robot].steps[-1]
         query = robot, here, since, since + chance.randrange(3), stops, stays, chance.random() < 0.5
         legs = [each.find(*query) for each in both]

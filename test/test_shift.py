@@ -35,7 +35,15 @@ def shift(request):
     made = []
 
     def make(floor, *tasks, robots=None, **settings):
-        made.append(LiveSimulator(scenario(floor, *tasks), request.param, robots, settings=Settings(**settings), processes=2))
+        made.append(
+            LiveSimulator(
+                scenario(floor, *tasks),
+                request.param,
+                robots,
+                settings=Settings(**settings),
+                processes=2,
+            )
+        )
         return made[-1]
 
     yield make
@@ -66,7 +74,9 @@ def cells_driven(sim, number=0):
 
 
 def submit(sim, name, *places, **more):
-    return desk.submit(sim.server.ledger, task(FLOOR, name, *places, release=sim.server.board.now, **more))
+    return desk.submit(
+        sim.server.ledger, task(FLOOR, name, *places, release=sim.server.board.now, **more)
+    )
 
 
 def test_4_the_server_restarts_with_tasks_queued_assigned_and_on_board(shift):
@@ -77,7 +87,9 @@ def test_4_the_server_restarts_with_tasks_queued_assigned_and_on_board(shift):
     sim.run_until(lambda: False, 10)
     sim.start_server()
     assert sim.finish(400)
-    assert sorted(event.task.id for event in sim.events if event.state == State.DELIVERED) == list("0123")
+    assert sorted(event.task.id for event in sim.events if event.state == State.DELIVERED) == list(
+        "0123"
+    )
 
 
 def test_5_a_robot_drops_off_the_network_and_returns(shift):
@@ -101,7 +113,9 @@ def test_5_a_load_on_a_silent_robot_is_reported_and_goes_to_nobody_else(shift):
     until_state(sim, State.PICKED_UP)
     sim.unreachable.add("robot_0")
     sim.run_until(lambda: False, 60)
-    assert task_reason(sim.server.board, job(sim)) == "the load is stuck on robot_0, which is silent"
+    assert (
+        task_reason(sim.server.board, job(sim)) == "the load is stuck on robot_0, which is silent"
+    )
     assert robot(sim, 1).task == ""
     sim.unreachable.clear()
 
@@ -166,7 +180,10 @@ def test_9_an_urgent_task_goes_next(shift):
 
 @pytest.mark.parametrize(("ageing", "starves"), [(20, False), (0, True)])
 def test_9_an_old_task_does_not_starve_behind_urgent_ones(shift, ageing, starves):
-    urgent = [task(FLOOR, f"u{n}", (3 + n % 2, 1), (4 - n % 2, 1), release=2 * n, priority=2) for n in range(60)]
+    urgent = [
+        task(FLOOR, f"u{n}", (3 + n % 2, 1), (4 - n % 2, 1), release=2 * n, priority=2)
+        for n in range(60)
+    ]
     sim = shift(ONE_ROBOT, ((14, 3), (13, 3)), *urgent, ageing=ageing)
     until_state(sim, State.DELIVERED)
     assert (sim.server.ledger.totals.delivered == 61) == starves
@@ -240,7 +257,9 @@ def test_a_robot_joins_a_running_fleet_but_not_on_anothers_cell(shift):
     sim.home["tug"] = 1
     sim.run_until(lambda: False, 1)
     with pytest.raises(Refused, match="belongs to robot_0"):
-        sim.server.roster.hear_driver(Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(robot(sim).anchor))))
+        sim.server.roster.hear_driver(
+            Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(robot(sim).anchor)))
+        )
     sim.server.roster.hear_driver(Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(FLOOR.cell(16, 3)))))
     until_state(sim, State.DELIVERED, "far")
     assert job(sim, "far").robot == "tug"

@@ -27,7 +27,15 @@ def test_tasks_keep_their_input_order(mapd, tmp_path):
     (tmp_path / "t.csv").write_text(
         "id,release,pickup_x,pickup_y,delivery_x,delivery_y\nlate,9,3,1,5,3\nearly,0,4,1,6,3\n"
     )
-    mapd("simulate", "--map", map_file(tmp_path), "--tasks", tmp_path / "t.csv", "--trace", tmp_path / "r")
+    mapd(
+        "simulate",
+        "--map",
+        map_file(tmp_path),
+        "--tasks",
+        tmp_path / "t.csv",
+        "--trace",
+        tmp_path / "r",
+    )
     tasks = json.loads((tmp_path / "r").read_text())["tasks"]
     assert [(task["id"], task["release"]) for task in tasks] == [("late", 9), ("early", 0)]
 
@@ -95,6 +103,12 @@ def test_up_says_what_to_install():
 
 def test_the_trace_does_not_depend_on_the_hash_seed(tmp_path):
     for seed in "12":
-        code = f"from mapd_coordinator.cli.main import main; main(['simulate', '--task-count', '80', '--trace', r'{tmp_path / seed}'])"
-        subprocess.run([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed}, check=True, timeout=120)
+        code = "from mapd_coordinator.cli.main import main; main()"
+        options = ["--policy", "lookahead", "--task-count", "80", "--trace", tmp_path / seed]
+        subprocess.run(
+            [sys.executable, "-c", code, "simulate", *options],
+            env=os.environ | {"PYTHONHASHSEED": seed},
+            check=True,
+            timeout=120,
+        )
     assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()

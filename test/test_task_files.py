@@ -60,7 +60,9 @@ SAME = {
     "time zones": timed("2026-01-01T09:01:30+01:00", "2026-01-01T08:00:00Z"),
     "a day that cannot be a month": timed("01/02/2026 00:00:30", "31/01/2026 23:59"),
     "stations": "release,pickup,delivery\n90,Büro,倉庫\n0,Склад,101\n",
-    "stations as typed": unicodedata.normalize("NFD", "release,pickup,delivery\n90, BÜRO ,倉庫\n0,склад,101.0\n"),
+    "stations as typed": unicodedata.normalize(
+        "NFD", "release,pickup,delivery\n90, BÜRO ,倉庫\n0,склад,101.0\n"
+    ),
     "Kiva": "2\r\n90\t0\t7\t0\t0\r\n0 1 9 0 0\r\n",
     "Kiva with a lone number": "2\n1\n90 0 7 0 0\n0 1 9 0 0\n",
 }
@@ -71,7 +73,10 @@ def test_gives_the_same_tasks_as_the_clean_file(read, form):
     assert read(SAME[form]) == EXPECTED
 
 
-@pytest.mark.parametrize(("name", "page"), [("Büro", "cp1252"), ("Büro", "mac_roman"), ("Склад", "cp1251"), ("倉庫", "cp932")])
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Büro", "cp1252"), ("Büro", "mac_roman"), ("Склад", "cp1251"), ("倉庫", "cp932")],
+)
 def test_station_names_tell_the_code_page(read, name, page):
     (only,) = read(f'release,pickup,delivery\n0,{name},"Dock, east"\n'.encode(page))
     assert (only.pickup, only.delivery) == (FLOOR.stations[name], FLOOR.stations["Dock, east"])
@@ -79,13 +84,24 @@ def test_station_names_tell_the_code_page(read, name, page):
 
 @pytest.mark.parametrize(
     "releases",
-    [(90, 0.0), (datetime.time(8, 1, 30), datetime.time(8)), (datetime.datetime(2026, 1, 1, 0, 1, 30), datetime.date(2026, 1, 1))],
+    [
+        (90, 0.0),
+        (datetime.time(8, 1, 30), datetime.time(8)),
+        (datetime.datetime(2026, 1, 1, 0, 1, 30), datetime.date(2026, 1, 1)),
+    ],
 )
 def test_a_workbook(read, tmp_path, releases):
     book = openpyxl.Workbook()
     book.active.append(["Notes come first"])
     sheet = book.create_sheet()
-    for row in (["Week 12"], [], ["Release", "Pickup", "Delivery"], [releases[0], "Büro", "倉庫"], [], [releases[1], "Склад", 101]):
+    for row in (
+        ["Week 12"],
+        [],
+        ["Release", "Pickup", "Delivery"],
+        [releases[0], "Büro", "倉庫"],
+        [],
+        [releases[1], "Склад", 101],
+    ):
         sheet.append(row)
     book.save(tmp_path / "t")
     assert read(None) == EXPECTED
@@ -114,7 +130,10 @@ def test_what_is_assumed_is_said(read, content, warning):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (CLEAN.replace("3,1,", "4,2,"), "t:2: pickup (4, 2) is a shelf; the nearest task cell is (4, 1)"),
+        (
+            CLEAN.replace("3,1,", "4,2,"),
+            "t:2: pickup (4, 2) is a shelf; the nearest task cell is (4, 1)",
+        ),
         (CLEAN.replace("3,1,", "0,0,"), "t:2: pickup (0, 0) is not a task cell"),
         (CLEAN.replace("7,3", "70,3"), "t:3: delivery (70, 3) is off the 11 x 5 map"),
         (CLEAN.replace("7,3", "7,3.5"), "t:3: delivery_y '3.5' is not a whole number"),
@@ -126,13 +145,19 @@ def test_what_is_assumed_is_said(read, content, warning):
         (timed("23:50", "00:10"), "after midnight"),
         (timed("01/02/2026", "02/02/2026"), "its day or its month first"),
         (timed("2026-02-30", "2026-02-01"), "t:2: release '2026-02-30' is not a real date"),
-        (CLEAN.replace("release", "relase"), "t:1: unknown column 'relase'; did you mean 'release'?"),
+        (
+            CLEAN.replace("release", "relase"),
+            "t:1: unknown column 'relase'; did you mean 'release'?",
+        ),
         (CLEAN.replace(HEADER, HEADER + ",priorty"), "did you mean 'priority'?"),
         (CLEAN.replace("release", "when"), "t:1: no release column"),
         (CLEAN.replace("pickup_y", "pickup_x"), "two pickup_x columns"),
         (CLEAN.partition("\n")[2], "has no header"),
         (f'{HEADER},note\n0,3,1,5,3,"open\n1,3,1,5,3,x\n', "t:2: a quotation mark is never closed"),
-        ("release,pickup,delivery\n0,Buro,101\n", "t:2: pickup 'Buro' is not a station; did you mean 'Büro'?"),
+        (
+            "release,pickup,delivery\n0,Buro,101\n",
+            "t:2: pickup 'Buro' is not a station; did you mean 'Büro'?",
+        ),
         (f"id,{HEADER}\na,0,3,1,5,3\na,0,3,1,5,3\n", "t:3: the id 'a' is also that of"),
         ("1\n0 0 10 0 0\n", "t:2: there is no endpoint 10"),
         ("", "is empty"),

@@ -24,7 +24,9 @@ def test_one_agent_holds_the_token_at_a_time():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     wake = fleet.server.pump().wake
     assert fleet.server.pump().wake is None
-    assert code_of(fleet.server.token.grant, TokenRequest("robot_3", wake.lease, 0)) == Code.NO_LEASE
+    assert (
+        code_of(fleet.server.token.grant, TokenRequest("robot_3", wake.lease, 0)) == Code.NO_LEASE
+    )
     fleet.server.token.commit(fleet.answer(wake))
     assert fleet.server.pump().wake.lease > wake.lease
 
@@ -72,7 +74,11 @@ def test_a_grant_carries_only_what_changed_and_keeps_the_replica_true():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     wake = fleet.server.pump().wake
     snapshot = fleet.server.token.grant(fleet.agents.on_wake(wake))
-    assert (snapshot.changes.since, len(snapshot.changes.robots), len(snapshot.changes.jobs)) == (0, 4, 2)
+    assert (snapshot.changes.since, len(snapshot.changes.robots), len(snapshot.changes.jobs)) == (
+        0,
+        4,
+        2,
+    )
     fleet.server.token.commit(fleet.agents.on_grant(snapshot))
     delta = fleet.server.token.grant(fleet.agents.on_wake(fleet.server.pump().wake))
     assert ([r.name for r in delta.changes.robots], len(delta.changes.jobs)) == ([wake.robot], 1)
@@ -105,7 +111,14 @@ WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
         ([(2, 1), (1, 1)] * 50_001, {}, Code.INVALID),
     ],
     ids=[
-        *("jump", "shelf", "stay in an aisle", "two moves in a step", "a step missing", "in the past"),
+        *(
+            "jump",
+            "shelf",
+            "stay in an aisle",
+            "two moves in a step",
+            "a step missing",
+            "in the past",
+        ),
         *("never arrives", "through a robot", "no stops", "stops reversed", "stop off the route"),
         *("another task's stops", "unknown task", "oversized"),
     ],
@@ -114,7 +127,10 @@ def test_a_bad_commit_is_refused_and_changes_nothing(places, more, code):
     fleet = ByHand(scenario(FLOOR, *TASKS))
     before = fleet.ledger.version, {c: v[:] for c, v in fleet.ledger.table.visits.items() if v}
     assert code_of(commits.apply, fleet.ledger, [fleet.proposal(0, places, **more)]) == code
-    assert (fleet.ledger.version, {c: v for c, v in fleet.ledger.table.visits.items() if v}) == before
+    assert (
+        fleet.ledger.version,
+        {c: v for c, v in fleet.ledger.table.visits.items() if v},
+    ) == before
 
 
 @pytest.mark.parametrize("cell", [-1, -5, 10**6])

@@ -26,7 +26,8 @@ def test_two_robots_trade_places_again_and_again(policy, headway):
 
 @every_policy
 def test_two_robots_reach_a_crossing_together(policy):
-    floor = house("""
+    floor = house(
+        """
         @@@r@@@
         @@@.@@@
         @@@.@@@
@@ -34,7 +35,9 @@ def test_two_robots_reach_a_crossing_together(policy):
         @@@.@@@
         @@@.@@@
         @@@e@@@
-    """, tasks_anywhere=True)
+    """,
+        tasks_anywhere=True,
+    )
     run = sound_run(scenario(floor, ((3, 1), (3, 6)), ((1, 3), (6, 3))), policy)
     assert sorted(task["delivered"] for task in run.trace["tasks"]) == [6, 7]
 
@@ -81,14 +84,22 @@ def test_random_well_formed_floors(policy, seed):
 def test_random_floors_with_narrow_aisles_dead_ends_and_one_shared_station(policy, seed):
     _, problem, headway = random_problem(random_maze, seed)
     station = Stop(problem.warehouse.stations["packing"], seed % 3)
-    tasks = [replace(t, stops=(t.stops[0], station)[:: -1 if n % 5 == 0 else 1]) for n, t in enumerate(problem.tasks)]
+    tasks = [
+        replace(t, stops=(t.stops[0], station)[:: -1 if n % 5 == 0 else 1])
+        for n, t in enumerate(problem.tasks)
+    ]
     sound_run(replace(problem, tasks=tuple(tasks)), policy, headway)
 
 
 @every_policy
 @pytest.mark.parametrize("named", [True, False])
 def test_robots_queue_at_a_shared_station_instead_of_going_one_at_a_time(policy, named):
-    floor = house("r.eeeeee.............. r....................e r.eeeeee.............. r.....................")
+    floor = house("""
+        r.eeeeee..............
+        r....................e
+        r.eeeeee..............
+        r.....................
+    """)
     floor = replace(floor, stations={"packing": floor.cell(21, 1)} if named else {})
     assert Floor(floor).well_formed
     tasks = [((2 + n % 6, n % 2 * 2), (21, 1)) for n in range(24)]
@@ -100,7 +111,9 @@ def test_robots_queue_at_a_shared_station_instead_of_going_one_at_a_time(policy,
 @every_policy
 def test_a_robot_takes_its_next_task_from_a_delivery_that_it_cannot_stay_on(policy):
     floor = house("r....e.e.e.")
-    run = sound_run(scenario(floor, ((5, 0), (7, 0)), task(floor, "b", (7, 0), (9, 0), release=3)), policy)
+    run = sound_run(
+        scenario(floor, ((5, 0), (7, 0)), task(floor, "b", (7, 0), (9, 0), release=3)), policy
+    )
     assert [task["delivered"] for task in run.trace["tasks"]] == [7, 9]
 
 

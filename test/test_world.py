@@ -31,17 +31,25 @@ def numbers(element, path):
 def test_sdformat_finds_the_world_valid(world, tmp_path, release):
     for options in ([], ["--map", map_file(tmp_path, extra=ODD)]):
         world(*options, "--gazebo", release)
-        done = subprocess.run(["ign", "sdf", "-k", tmp_path / "w.sdf"], capture_output=True, text=True, timeout=60)
+        done = subprocess.run(
+            ["ign", "sdf", "-k", tmp_path / "w.sdf"], capture_output=True, text=True, timeout=60
+        )
         assert done.stdout.strip() == "Valid."
         assert "Warning" not in done.stderr
 
 
 def test_shelves_stations_and_robots_are_where_the_map_says(world, tmp_path):
     root = world("--map", map_file(tmp_path, extra=ODD))
-    assert numbers(root, ".//model[@name='building']/pose") == pytest.approx([10, 20, 0, 0, 0, math.pi / 2])
+    assert numbers(root, ".//model[@name='building']/pose") == pytest.approx(
+        [10, 20, 0, 0, 0, math.pi / 2]
+    )
     (shelf,) = [part for part in root.iter("collision") if part.get("name").startswith("shelf")]
-    assert numbers(shelf, "pose")[:2] + numbers(shelf, ".//size")[:2] == pytest.approx([4.4, 2, 4, 0.8])
-    assert numbers(root, ".//visual[@name='station_0_visual']/pose")[:2] == pytest.approx([2.8, 2.8])
+    assert numbers(shelf, "pose")[:2] + numbers(shelf, ".//size")[:2] == pytest.approx(
+        [4.4, 2, 4, 0.8]
+    )
+    assert numbers(root, ".//visual[@name='station_0_visual']/pose")[:2] == pytest.approx(
+        [2.8, 2.8]
+    )
     assert numbers(root, ".//model[@name='robot_0']/pose")[:2] == pytest.approx([7.2, 21.2])
     assert not list(root.iter("uri"))
     for inertia in root.iter("inertia"):
@@ -51,12 +59,26 @@ def test_shelves_stations_and_robots_are_where_the_map_says(world, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "plugin", "kind"),
-    [([], "gz-sim-diff-drive-system", "gz.msgs.Twist"), (["--gazebo", "fortress"], "ignition-gazebo-diff-drive-system", "ignition.msgs.Twist")],
+    [
+        ([], "gz-sim-diff-drive-system", "gz.msgs.Twist"),
+        (["--gazebo", "fortress"], "ignition-gazebo-diff-drive-system", "ignition.msgs.Twist"),
+    ],
 )
 def test_the_bridge_joins_each_robots_topics(world, tmp_path, options, plugin, kind):
     root = world("--robots", 3, *options)
-    links = {link["ros_topic_name"]: link for link in yaml.safe_load((tmp_path / "w.bridge.yaml").read_text())}
+    links = {
+        link["ros_topic_name"]: link
+        for link in yaml.safe_load((tmp_path / "w.bridge.yaml").read_text())
+    }
     drive, poses = root.findall(".//model[@name='robot_2']/plugin")
-    assert (len(links), drive.get("filename"), links["robot_2/cmd_vel"]["gz_type_name"]) == (7, plugin, kind)
+    assert (len(links), drive.get("filename"), links["robot_2/cmd_vel"]["gz_type_name"]) == (
+        7,
+        plugin,
+        kind,
+    )
     assert links["robot_2/cmd_vel"]["gz_topic_name"] == drive.findtext("topic")
-    assert links["robot_2/odom"]["gz_topic_name"] == poses.findtext("odom_topic") != drive.findtext("odom_topic")
+    assert (
+        links["robot_2/odom"]["gz_topic_name"]
+        == poses.findtext("odom_topic")
+        != drive.findtext("odom_topic")
+    )

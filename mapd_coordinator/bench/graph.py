@@ -23,6 +23,7 @@ from mapd_coordinator.graph.supervisor import Supervisor
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor
+from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, random_tasks
 from mapd_coordinator.model.task import State
@@ -30,7 +31,8 @@ from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 from mapd_coordinator.sim.live import LiveSimulator
 
 _IDLE_SECONDS, _LOADED_SECONDS = 10.0, 150.0
-_STEPS_A_TASK = 140
+_PROBES_A_STEP = 2
+_STEPS_A_TASK = 170
 """Each robot gets a task so often, which keeps about three in four busy."""
 
 
@@ -46,10 +48,18 @@ class _Running:
         self.supervisor, self.operator, self.scenario = supervisor, operator, scenario
         self.events: list[tuple[float, Any]] = []
         self.paths: defaultdict[str, list[float]] = defaultdict(list)
+        self.sent: dict[str, float] = {}
         node = operator.node
-        node.create_subscription(msg.TaskState, "task_events", lambda e: self.events.append((time.monotonic(), e)), qos.EVENTS)
+        node.create_subscription(
+            msg.TaskState,
+            "task_events",
+            lambda e: self.events.append((time.monotonic(), e)),
+            qos.EVENTS,
+        )
         for name in map(robot_name, range(len(scenario.starts))):
-            node.create_subscription(PathMessage, f"{name}/path", partial(self._on_path, name), qos.LATCHED, raw=True)
+            node.create_subscription(
+                PathMessage, f"{name}/path", partial(self._on_path, name), qos.LATCHED, raw=True
+            )
 
     def _on_path(self, name: str, _: bytes) -> None:
         self.paths[name].append(time.monotonic())
@@ -59,10 +69,40 @@ class _Running:
         from mapd_coordinator.nodes import qos
 
         heard: list[Any] = []
-        subscription = self.operator.node.create_subscription(msg.FleetState, "fleet_state", heard.append, qos.LATCHED)
+        subscription = self.operator.node.create_subscription(
+            msg.FleetState, "fleet_state", heard.append, qos.LATCHED
+        )
         self.operator.until(lambda: heard)
         self.operator.node.destroy_subscription(subscription)
         return heard[0]
+
+    def submit(self, name: str, *places: tuple[int, int]) -> None:
+        from mapd_coordinator import msg, srv
+
+        pickup, delivery = (msg.Stop(x=x, y=y) for x, y in places)
+        self.sent[name] = time.monotonic()
+        self.operator.call(srv.SubmitTask, "submit_task", id=name, pickup=pickup, delivery=delivery)
+
+    def under_a_free_robot(self) -> tuple[int, int] | None:
+        """The delivery cell of a robot that has had no new path since it got there."""
+        latest = {event.robot: (heard, event) for heard, event in self.events if event.robot}
+        for name, (heard, event) in sorted(latest.items(), key=lambda entry: entry[1][0]):
+            if (
+                event.state == State.DELIVERED
+                and self.paths[name][-1] < heard < time.monotonic() - 1
+            ):
+                return event.stops[-1].x, event.stops[-1].y
+        return None
+
+    def waits(self) -> dict[str, float]:
+        """Seconds from each task's submission until its assignment and its path were both heard."""
+        waits = {}
+        for heard, event in reversed(self.events):
+            if event.state == State.ASSIGNED:
+                since = max(self.sent[event.id], heard - 0.1)
+                if paths := [at for at in self.paths[event.robot] if at > since]:
+                    waits[event.id] = max(paths[0], heard) - self.sent[event.id]
+        return waits
 
     def wait_until(self, moment: float) -> None:
         while (left := moment - time.monotonic()) > 0:
@@ -73,7 +113,9 @@ class _Running:
             name: Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
             for name, pid in self.supervisor.pids().items()
         }
-        return {name: sum(map(int, both)) / os.sysconf("SC_CLK_TCK") for name, both in ticks.items()}
+        return {
+            name: sum(map(int, both)) / os.sysconf("SC_CLK_TCK") for name, both in ticks.items()
+        }
 
 
 @contextmanager
@@ -81,7 +123,9 @@ def _running(out: Results, given: dict[str, Any]) -> Iterator[_Running]:
     from mapd_coordinator.nodes.operator import operator
 
     with tempfile.TemporaryDirectory(dir=out.folder) as scratch:
-        graph = Graph(given, driver="sim", scratch=Path(scratch).resolve(), namespace=f"bench_{os.getpid()}")
+        graph = Graph(
+            given, driver="sim", scratch=Path(scratch).resolve(), namespace=f"bench_{os.getpid()}"
+        )
         scenario = graph.load(Findings())
         supervisor = Supervisor(graph.fleet(len(scenario.starts)), out.failures.append)
         try:
@@ -107,7 +151,12 @@ def graph(options: argparse.Namespace, out: Results) -> None:
                 with _running(out, given | {"task_count": 2 * robots, "task_rate": 1e6}) as fleet:
                     most = _grants_a_second(fleet)
                 rows.append(["grants a second, with every robot asking at once", f"{most:.0f}"])
-                rows.append(["robots at which this load needs all those grants", f"{most / grants_a_robot:.0f}"])
+                rows.append(
+                    [
+                        "robots at which this load needs all those grants",
+                        f"{most / grants_a_robot:.0f}",
+                    ]
+                )
             out.table(f"{robots} robots, {policy}", ["measure", "value"], rows)
 
 
@@ -117,8 +166,7 @@ def _cores(before: dict[str, float], after: dict[str, float], seconds: float) ->
 
 
 def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], float]:
-    from mapd_coordinator import msg, srv
-
+    """The table's rows, and the grants that a robot needs a second."""
     house, robots = fleet.scenario.warehouse, len(fleet.scenario.starts)
     fleet.operator.until(lambda: len(fleet.paths) == robots and fleet.state().step > 5)
     before = fleet.cpu_seconds()
@@ -126,45 +174,41 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
     rested = fleet.cpu_seconds()
     rows = [["CPU with no work, of one core", _cores(before, rested, _IDLE_SECONDS)]]
 
-    ideal = LiveSimulator(fleet.scenario, policy)
-    steps, rate = _LOADED_SECONDS / ideal.step_seconds, robots / _STEPS_A_TASK
-    tasks, sent = random_tasks(Floor(house), int(steps * rate), rate, 0), {}
-    started = time.monotonic()
-    for task in tasks:
-        fleet.wait_until(started + task.release * ideal.step_seconds)
-        pickup, delivery = (msg.Stop(x=x, y=y) for x, y in map(house.xy, (task.pickup, task.delivery)))
-        sent[task.id] = time.monotonic()
-        fleet.operator.call(srv.SubmitTask, "submit_task", id=task.id, pickup=pickup, delivery=delivery)
-    fleet.wait_until(started + _LOADED_SECONDS)
-    rows.append(["CPU under load, of one core", _cores(rested, fleet.cpu_seconds(), _LOADED_SECONDS)])
-    state = fleet.state()
-
+    step_seconds, rate = default_step_seconds(house, Limits()), robots / _STEPS_A_TASK
+    steps = int(_LOADED_SECONDS / step_seconds)
+    tasks, started = random_tasks(Floor(house), int(steps * rate), rate, 0), time.monotonic()
+    for step in range(steps):
+        for task in (task for task in tasks if task.release == step):
+            fleet.submit(task.id, house.xy(task.pickup), house.xy(task.delivery))
+        # A policy may leave a random task for a busy robot. One under a free robot it takes now.
+        for part in range(_PROBES_A_STEP):
+            fleet.wait_until(started + (step + (part + 0.5) / _PROBES_A_STEP) * step_seconds)
+            if place := fleet.under_a_free_robot():
+                fleet.submit(f"probe {step} {part}", place, place)
+        fleet.wait_until(started + (step + 1) * step_seconds)
+    rows.append(
+        ["CPU under load, of one core", _cores(rested, fleet.cpu_seconds(), _LOADED_SECONDS)]
+    )
+    state, probes = fleet.state(), {name for name in fleet.sent if name.startswith("probe")}
+    delivered = sum(e.state == State.DELIVERED and e.id not in probes for _, e in fleet.events)
     fleet.supervisor.stop()
+
     ideal = LiveSimulator(Scenario(house, fleet.scenario.starts, tasks), policy)
     ideal.run_until(lambda: False, _LOADED_SECONDS)
     expected = ideal.journal.totals().delivered
-    rows.append([f"tasks delivered in {_LOADED_SECONDS:g} s; and with no ROS or CPU limit", f"{state.delivered}; {expected}"])
+    rows.append(
+        [
+            f"tasks delivered in {_LOADED_SECONDS:g} s; and with no ROS or CPU limit",
+            f"{delivered}; {expected}",
+        ]
+    )
     rows.append(["robots busy at the end", str(state.in_progress)])
-    for name, waits in _latencies(fleet, sent).items():
-        median, p99 = 1000 * np.percentile(waits, (50, 99))
-        rows.append([f"submission to path, {name}: count, median, p99", f"{len(waits)}, {median:.0f} ms, {p99:.0f} ms"])
-    return rows, state.grants / _LOADED_SECONDS / robots
-
-
-def _latencies(fleet: _Running, sent: dict[str, float]) -> dict[str, list[float]]:
-    """Up to the first path after the assignment. The two are heard in either order."""
-    all_waits, at_once, free_since, seen = [], [], defaultdict(float), set()
-    for heard, event in fleet.events:
-        if event.state == State.DELIVERED:
-            free_since[event.robot] = heard
-        elif event.state == State.ASSIGNED and event.id not in seen:
-            seen.add(event.id)
-            since = max(sent[event.id], heard - 0.05)
-            if paths := [at for at in fleet.paths[event.robot] if at > since]:
-                all_waits.append(max(paths[0], heard) - sent[event.id])
-                if free_since[event.robot] < sent[event.id]:
-                    at_once.append(all_waits[-1])
-    return {"taken by a robot that was free": at_once, "all tasks": all_waits}
+    waits = fleet.waits()
+    for name, chosen in (("probes", probes), ("random tasks", waits.keys() - probes)):
+        if times := [1000 * waits[task] for task in chosen if task in waits]:
+            figures = f"{len(times)}, {np.median(times):.0f} ms, {np.percentile(times, 99):.0f} ms"
+            rows.append([f"submission to path, {name}: count, median, p99", figures])
+    return rows, (state.grants - len(probes)) / _LOADED_SECONDS / robots
 
 
 def _grants_a_second(fleet: _Running) -> float:

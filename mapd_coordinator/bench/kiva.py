@@ -12,7 +12,14 @@ from mapd_coordinator.bench.runner import Case, in_parallel, run_case
 from mapd_coordinator.formats.scenario import Source
 
 # Service times of the best peer that was run on each instance: RMCA (anytime), and PIBT.
-_SMALL_PEERS = {(20, 1): 70.97, (20, 2): 153.78, (20, 10): 227.14, (50, 1): 23.07, (50, 2): 32.03, (50, 10): 94.30}
+_SMALL_PEERS = {
+    (20, 1): 70.97,
+    (20, 2): 153.78,
+    (20, 10): 227.14,
+    (50, 1): 23.07,
+    (50, 2): 32.03,
+    (50, 10): 94.30,
+}
 _LARGE_PEERS = {100: 369.09, 500: 136.45}
 # The best in Xu et al., IROS 2022, in the same order.
 _PUBLISHED_BEST = (59.12, 140.22, 215.74, 23.01, 28.30, 88.75, 300.90, 113.78)
@@ -22,12 +29,18 @@ _PIBT2_MS, _PIBT2_YARDSTICK = (1.12, 1.56, 18.4, None), 0.29
 
 def _small(data: Path, robots: int, rate: float) -> Source:
     folder = data / "small"
-    return Source(map=folder / f"kiva-{robots}-500-5.map", tasks=folder / f"kiva-{rate:g}.task", task_rate=rate)
+    return Source(
+        map=folder / f"kiva-{robots}-500-5.map",
+        tasks=folder / f"kiva-{rate:g}.task",
+        task_rate=rate,
+    )
 
 
 def _large(data: Path, robots: int) -> Source:
     folder = data / "large"
-    return Source(map=folder / f"kiva-{robots}-1000-50.map", tasks=folder / "kiva-1000-50.task", task_rate=50)
+    return Source(
+        map=folder / f"kiva-{robots}-1000-50.map", tasks=folder / "kiva-1000-50.task", task_rate=50
+    )
 
 
 def _label(source: Source, robots: int) -> str:
@@ -40,7 +53,13 @@ def token_passing(options: argparse.Namespace, out: Results) -> None:
     results = in_parallel(run_case, cases, options.jobs)
     out.runs(results)
     rows = [
-        [f"{rate:g}", robots, f"{(ours := run.measures['service_time']):.2f}", row["service_time"], f"{ours / row['service_time']:.3f}"]
+        [
+            f"{rate:g}",
+            robots,
+            f"{(ours := run.measures['service_time']):.2f}",
+            row["service_time"],
+            f"{ours / row['service_time']:.3f}",
+        ]
         for ((rate, robots, _), row), run in zip(theirs.items(), results, strict=True)
     ]
     out.table("Service time of TP (steps)", ["rate", "robots", "ours", "Ma et al.", "ratio"], rows)
@@ -53,17 +72,35 @@ def peers(options: argparse.Namespace, out: Results) -> None:
     results = in_parallel(run_case, cases, options.jobs)
     out.runs(results)
     rows, best_run = [], [*_SMALL_PEERS.values(), *_LARGE_PEERS.values()]
-    for cotp, run, peer, best in zip(results[::2], results[1::2], best_run, _PUBLISHED_BEST, strict=True):
+    for cotp, run, peer, best in zip(
+        results[::2], results[1::2], best_run, _PUBLISHED_BEST, strict=True
+    ):
         m, base = run.measures, cotp.measures
         rows.append(
             [
                 _label(run.case.source, run.robots),
-                *(f"{value:.2f}" for value in (m["service_time"], peer, best, base["service_time"])),
-                *(f"{m[name]:.0f} ({base[name]:.0f})" for name in ("service_time_p95", "service_time_max", "makespan")),
+                *(
+                    f"{value:.2f}"
+                    for value in (m["service_time"], peer, best, base["service_time"])
+                ),
+                *(
+                    f"{m[name]:.0f} ({base[name]:.0f})"
+                    for name in ("service_time_p95", "service_time_max", "makespan")
+                ),
                 f"{m['cpu_s']:.1f}",
             ]
         )
-    header = ["instance", "lookahead", "best peer run", "published best", "cotp", "p95", "max", "makespan", "CPU (s)"]
+    header = [
+        "instance",
+        "lookahead",
+        "best peer run",
+        "published best",
+        "cotp",
+        "p95",
+        "max",
+        "makespan",
+        "CPU (s)",
+    ]
     out.table("Service time of lookahead in steps; cotp's in brackets", header, rows)
 
 
@@ -75,15 +112,34 @@ def _yardstick() -> float:
 
 
 def speed(options: argparse.Namespace, out: Results) -> None:
-    sources = [_small(options.data, 50, 1), _small(options.data, 50, 10), _large(options.data, 100), _large(options.data, 500)]
-    results = in_parallel(run_case, [Case(source, "cotp") for source in sources for _ in range(3)], 1)
+    sources = [
+        _small(options.data, 50, 1),
+        _small(options.data, 50, 10),
+        _large(options.data, 100),
+        _large(options.data, 500),
+    ]
+    results = in_parallel(
+        run_case, [Case(source, "cotp") for source in sources for _ in range(3)], 1
+    )
     out.runs(results)
     seconds, rows = min(_yardstick() for _ in range(5)), []
     for index, peer in enumerate(_PIBT2_MS):
         run = sorted(results[3 * index :][:3], key=lambda r: r.measures["planning_ms_per_step"])[1]
-        ours, scaled = run.measures["planning_ms_per_step"], peer and peer * seconds / _PIBT2_YARDSTICK
+        ours, scaled = (
+            run.measures["planning_ms_per_step"],
+            peer and peer * seconds / _PIBT2_YARDSTICK,
+        )
         against = [f"{scaled:.2f}", f"{scaled / ours:.1f}"] if scaled else ["-", "-"]
-        rows.append([_label(run.case.source, run.robots), f"{ours:.3f}", *against, f"{run.measures['cpu_s']:.1f}"])
+        rows.append(
+            [
+                _label(run.case.source, run.robots),
+                f"{ours:.3f}",
+                *against,
+                f"{run.measures['cpu_s']:.1f}",
+            ]
+        )
     header = ["instance", "cotp", "pibt2's TP, scaled", "times as fast", "CPU of the run (s)"]
     out.table("Planning in ms a step, median of 3", header, rows)
-    out.say(f"The yardstick loop takes {seconds:.3f} s here, and took {_PIBT2_YARDSTICK} s for pibt2.")
+    out.say(
+        f"The yardstick loop takes {seconds:.3f} s here, and took {_PIBT2_YARDSTICK} s for pibt2."
+    )

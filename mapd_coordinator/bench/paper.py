@@ -27,7 +27,7 @@ def _run(options: argparse.Namespace, out: Results, policies: tuple[str, ...]) -
 
 
 def break_even_speed(tp: dict[str, float], cotp: dict[str, float]) -> float:
-    """Section 4.2: the speed in cells a second below which coTP's shorter ways repay its planning."""
+    """Section 4.2: the cells a second below which coTP's shorter ways repay its planning."""
     saved = tp["total_move"] - cotp["total_move"]
     extra = (cotp["planning_ms_per_step"] - tp["planning_ms_per_step"]) / 1000 * cotp["makespan"]
     return 0.0 if saved <= 0 else saved / extra if extra > 0 else float("inf")
@@ -40,16 +40,32 @@ def paper(options: argparse.Namespace, out: Results) -> None:
         rows = []
         for rate, robots in product(RATES, FLEETS):
             tp, cotp = (rate, robots, "tp"), (rate, robots, "cotp")
-            ratios = [f"{t[cotp][name] / t[tp][name]:.3f}" if t[tp][name] else "-" for t in (ours, theirs)]
+            ratios = [
+                f"{t[cotp][name] / t[tp][name]:.3f}" if t[tp][name] else "-" for t in (ours, theirs)
+            ]
             measured = with_interval(cells[tp], name), with_interval(cells[cotp], name)
-            rows.append([f"{rate:g}", robots, *measured, ratios[0], theirs[tp][name], theirs[cotp][name], ratios[1]])
+            rows.append(
+                [
+                    f"{rate:g}",
+                    robots,
+                    *measured,
+                    ratios[0],
+                    theirs[tp][name],
+                    theirs[cotp][name],
+                    ratios[1],
+                ]
+            )
         header = ["rate", "robots", "TP", "coTP", "ratio", "paper TP", "paper coTP", "paper ratio"]
         out.table(f"{title}, mean ± 95% over {options.seeds} seeds", header, rows)
 
     rows = []
     for rate, robots in product(RATES, FLEETS):
-        speeds = [break_even_speed(t[rate, robots, "tp"], t[rate, robots, "cotp"]) for t in (ours, theirs)]
-        rows.append([f"{rate:g}", robots, *("any" if s == float("inf") else f"{s:.2f}" for s in speeds)])
+        speeds = [
+            break_even_speed(t[rate, robots, "tp"], t[rate, robots, "cotp"]) for t in (ours, theirs)
+        ]
+        rows.append(
+            [f"{rate:g}", robots, *("any" if s == float("inf") else f"{s:.2f}" for s in speeds)]
+        )
     header = ["rate", "robots", "measured", "from the paper's tables"]
     out.table("Break-even robot speed (m/s, 1 m cells): coTP pays below it", header, rows)
 
@@ -60,7 +76,13 @@ def paper(options: argparse.Namespace, out: Results) -> None:
     for policy in ("tp", "cotp"):
         lengths = np.concatenate([run.pickup_lengths for run in cells[1.0, 50, policy]])
         weights = np.full(len(lengths), 1 / options.seeds)
-        axes.hist(lengths, range(0, max(50, lengths.max() + 3), 2), weights=weights, alpha=0.6, label=policy)
+        axes.hist(
+            lengths,
+            range(0, max(50, lengths.max() + 3), 2),
+            weights=weights,
+            alpha=0.6,
+            label=policy,
+        )
     axes.set(xlabel="Moves to the pickup", ylabel="Tasks a run", title="1 task a step, 50 robots")
     axes.legend()
     out.picture("pickup_lengths", figure)
@@ -68,7 +90,14 @@ def paper(options: argparse.Namespace, out: Results) -> None:
 
 def ablation(options: argparse.Namespace, out: Results) -> None:
     cells = _run(options, out, _ABLATION)
-    header = ["rate", "robots", "neither (tp)", "stay reservation", "allocation rule", "both (cotp)"]
+    header = [
+        "rate",
+        "robots",
+        "neither (tp)",
+        "stay reservation",
+        "allocation rule",
+        "both (cotp)",
+    ]
     for name in ("service_time", "makespan", "total_move"):
         rows = [
             [f"{rate:g}", robots, *(with_interval(cells[rate, robots, p], name) for p in _ABLATION)]

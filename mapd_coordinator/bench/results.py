@@ -68,10 +68,26 @@ class Results:
         rows = []
         for case, robots, measures, _, problems in results:
             source = case.source
-            names = [str(source.map), str(source.tasks or ""), source.task_rate, robots, case.policy, source.seed]
+            names = [
+                str(source.map),
+                str(source.tasks or ""),
+                source.task_rate,
+                robots,
+                case.policy,
+                source.seed,
+            ]
             rows.append([*names, *measures.values(), not problems])
             self.failures += [f"{' '.join(map(str, names))}: {problem}" for problem in problems[:1]]
-        header = ["map", "task_file", "task_rate", "robots", "policy", "seed", *results[0].measures, "sound"]
+        header = [
+            "map",
+            "task_file",
+            "task_rate",
+            "robots",
+            "policy",
+            "seed",
+            *results[0].measures,
+            "sound",
+        ]
         write_file(self.folder / "runs.csv", csv_text(header, rows))
 
     def summary(self, cells: Cells) -> None:
@@ -80,14 +96,22 @@ class Results:
             [*cell, *(of(runs, name) for name in TITLES for of in (mean, interval))]
             for cell, runs in cells.items()
         )
-        write_file(self.folder / "summary.csv", csv_text(["task_rate", "robots", "policy", *header], rows))
+        write_file(
+            self.folder / "summary.csv", csv_text(["task_rate", "robots", "policy", *header], rows)
+        )
 
     def picture(self, name: str, figure: Figure) -> None:
         data = io.BytesIO()
         figure.savefig(data, format="png", dpi=110)
         write_file(self.folder / f"{name}.png", data.getvalue())
 
-    def plot(self, cells: Cells, name: str, reference: Published | None = None, target: float | None = None) -> None:
+    def plot(
+        self,
+        cells: Cells,
+        name: str,
+        reference: Published | None = None,
+        target: float | None = None,
+    ) -> None:
         """One measure against fleet size, a panel for each task rate, with 95% intervals."""
         rates, sizes, policies = (list(dict.fromkeys(part)) for part in zip(*cells, strict=True))
         figure = Figure(figsize=(max(6, 3.4 * len(rates)), 3.8), layout="constrained")
@@ -96,14 +120,22 @@ class Results:
                 runs, colour = [cells[rate, size, policy] for size in sizes], f"C{index}"
                 means, spreads = ([of(each, name) for each in runs] for of in (mean, interval))
                 label = " " + policy.replace("$", r"\$")
-                axes.errorbar(sizes, means, spreads, color=colour, marker="o", capsize=3, label=label)
+                axes.errorbar(
+                    sizes, means, spreads, color=colour, marker="o", capsize=3, label=label
+                )
                 if reference and (rate, sizes[0], policy) in reference:
                     figures = [reference[rate, size, policy][name] for size in sizes]
-                    axes.plot(sizes, figures, "x--", color=colour, alpha=0.6, label=f"{label}, published")
+                    axes.plot(
+                        sizes, figures, "x--", color=colour, alpha=0.6, label=f"{label}, published"
+                    )
             if target:
                 axes.axhline(target, color="grey", linestyle=":", label=" target")
             from_file = next(iter(cells.values()))[0].case.source.tasks
-            axes.set(xlabel="Robots", title="" if from_file else f"{rate:g} tasks a step", xticks=sizes[:: 1 + len(sizes) // 12])
+            axes.set(
+                xlabel="Robots",
+                title="" if from_file else f"{rate:g} tasks a step",
+                xticks=sizes[:: 1 + len(sizes) // 12],
+            )
             axes.set_ylim(bottom=0)
             axes.grid(alpha=0.3)
         figure.axes[0].set_ylabel(TITLES[name])

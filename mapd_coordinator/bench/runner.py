@@ -20,7 +20,8 @@ from mapd_coordinator.planning.policies import make_planner
 from mapd_coordinator.report.measures import pickup_lengths
 from mapd_coordinator.sim.run import run_steps
 
-_In, _Out = TypeVar("_In"), TypeVar("_Out")
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 
 
 class Case(NamedTuple):

@@ -13,7 +13,9 @@ def _run(options: argparse.Namespace, out: Results, *, faults: bool) -> None:
     seeds = range(options.seeds) if options.seed is None else [options.seed]
     verdicts = in_parallel(partial(run_seed, faults=faults), seeds, options.jobs)
     rows = [(v.seed, v.digest, v.min_separation, "; ".join(v.problems)) for v in verdicts]
-    write_file(out.folder / "runs.csv", csv_text(("seed", "digest", "min_separation", "problems"), rows))
+    write_file(
+        out.folder / "runs.csv", csv_text(("seed", "digest", "min_separation", "problems"), rows)
+    )
     out.failures += [f"--seed {v.seed} replays: {v.problems[0]}" for v in verdicts if v.problems]
     closest = min(verdict.min_separation for verdict in verdicts)
     sound = len(verdicts) - len(out.failures)

@@ -54,9 +54,29 @@ def fleet_sizes(options: argparse.Namespace, out: Results) -> None:
         m = result.measures
         times = m["planning_ms_per_step"], 1000 * m["cpu_s"] / m["makespan"], m["cpu_s"]
         results.append(result)
-        rows.append([policy, robots, count, m["makespan"], f"{m['service_time']:.0f}", *(f"{t:.1f}" for t in times), f"{megabytes:.0f}"])
+        rows.append(
+            [
+                policy,
+                robots,
+                count,
+                m["makespan"],
+                f"{m['service_time']:.0f}",
+                *(f"{t:.1f}" for t in times),
+                f"{megabytes:.0f}",
+            ]
+        )
     out.runs(results)
-    header = ["policy", "robots", "tasks", "steps", "service time", "planning (ms a step)", "all (ms a step)", "CPU (s)", "peak (MB)"]
+    header = [
+        "policy",
+        "robots",
+        "tasks",
+        "steps",
+        "service time",
+        "planning (ms a step)",
+        "all (ms a step)",
+        "CPU (s)",
+        "peak (MB)",
+    ]
     out.table("A floor of 500 x 140", header, rows)
 
 
@@ -64,7 +84,10 @@ def shift(options: argparse.Namespace, out: Results) -> None:
     """Tasks are submitted as the queue drains, and every change goes through a journal on disk."""
     floor, total = Floor(kiva_floor(24, 13)), options.task_count or 100_000
     cells, chance, rows = np.flatnonzero(floor.task_cells).tolist(), random.Random(0), []
-    scenario, window = Scenario(floor.warehouse, choose_starts(floor, 15, 0), ()), max(1, total // 10)
+    scenario, window = (
+        Scenario(floor.warehouse, choose_starts(floor, 15, 0), ()),
+        max(1, total // 10),
+    )
     with tempfile.TemporaryDirectory(dir=out.folder) as folder:
         path = Path(folder) / "journal.sqlite"
         with closing(Journal.for_server(path, floor.warehouse, 0)) as journal:
@@ -75,10 +98,18 @@ def shift(options: argparse.Namespace, out: Results) -> None:
                 while ledger.totals.delivered < goal:
                     while len(ledger.board.queue) < 20:
                         stops = tuple(map(Stop, chance.sample(cells, 2)))
-                        desk.submit(ledger, Task(f"{chance.getrandbits(64):x}", ledger.board.now, stops))
+                        desk.submit(
+                            ledger, Task(f"{chance.getrandbits(64):x}", ledger.board.now, stops)
+                        )
                     simulator.step()
                 spent = time.process_time() - cpu, time.monotonic() - wall
                 sizes = _peak_megabytes(), path.stat().st_size / (1 << 20)
-                rows.append([goal, *(f"{1000 * s / window:.2f}" for s in spent), *(f"{s:.1f}" for s in sizes)])
+                rows.append(
+                    [
+                        goal,
+                        *(f"{1000 * s / window:.2f}" for s in spent),
+                        *(f"{s:.1f}" for s in sizes),
+                    ]
+                )
     header = ["tasks", "CPU (ms a task)", "wall (ms a task)", "peak memory (MB)", "journal (MB)"]
     out.table(f"Each {window:,} tasks of one shift", header, rows)

@@ -25,14 +25,21 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
         sizes = sorted({max(1, most * part // 8) for part in range(1, 9)})
     cases = [
         Case(replace(source, robots=robots, task_rate=rate, seed=seed), policy, options.headway)
-        for rate, robots, policy, seed in product(options.rates, sizes, options.policies, range(options.seeds))
+        for rate, robots, policy, seed in product(
+            options.rates, sizes, options.policies, range(options.seeds)
+        )
     ]
     results = in_parallel(run_case, cases, options.jobs)
     cells = by_cell(results)
     out.runs(results)
     out.summary(cells)
     rows = [
-        ["file" if source.tasks else f"{rate:g}", robots, policy, *(with_interval(runs, name) for name in _SHOWN)]
+        [
+            "file" if source.tasks else f"{rate:g}",
+            robots,
+            policy,
+            *(with_interval(runs, name) for name in _SHOWN),
+        ]
         for (rate, robots, policy), runs in cells.items()
     ]
     out.table("In steps and cells, mean ± 95%", ["rate", "robots", "policy", *_SHOWN], rows)
@@ -51,4 +58,4 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
         elif enough == sizes[-1]:
             out.say(f"{who}: service time still falls at {enough} robots, the most tried.")
         else:
-            out.say(f"{who}: {enough} robots come within 10% of the best service time of any fleet tried.")
+            out.say(f"{who}: {enough} robots come within 10% of the best service time found.")

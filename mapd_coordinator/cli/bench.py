@@ -52,7 +52,9 @@ def _listed(words: list[str] | None, kind: Callable[[str], Any], name: str) -> l
     try:
         values = [kind(part) for word in words or () for part in word.split(",") if part]
     except ValueError as error:
-        raise InputError(f"--{name} must be a list of numbers, not {' '.join(words or ())!r}") from error
+        raise InputError(
+            f"--{name} must be a list of numbers, not {' '.join(words or ())!r}"
+        ) from error
     return list(dict.fromkeys(values))
 
 

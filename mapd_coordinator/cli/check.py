@@ -32,5 +32,5 @@ def run(options: argparse.Namespace) -> int:
         print("The layout is well-formed: a robot may stay on any task cell.")
     else:
         unsafe = (floor.task_cells & ~floor.safe).sum()
-        print(f"The layout is not well-formed: robots will drive on from {unsafe} task cells to a stay.")
+        print(f"The layout is not well-formed: robots drive on from {unsafe} task cells to a stay.")
     return 0

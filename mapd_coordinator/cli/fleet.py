@@ -7,7 +7,9 @@ from mapd_coordinator.model.errors import RunError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    remote.add_actions(parser, stop="brake every robot; this is no emergency stop", resume="let them go on")
+    remote.add_actions(
+        parser, stop="brake every robot; this is no emergency stop", resume="let them go on"
+    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mapd_coordinator.fleet.journal import Journal
 from mapd_coordinator.formats.output import csv_text, write_file
-from mapd_coordinator.graph.description import checked_namespace, default_journal
+from mapd_coordinator.graph.namespace import checked_namespace, default_journal
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import State
 
@@ -18,9 +18,13 @@ _HEADER = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--state", type=Path, metavar="FILE", help="default: the real fleet's journal")
+    parser.add_argument(
+        "--state", type=Path, metavar="FILE", help="default: the real fleet's journal"
+    )
     parser.add_argument("--namespace", default="", help="of that fleet")
-    parser.add_argument("-o", "--out", type=Path, metavar="FILE.csv", help="default: standard output")
+    parser.add_argument(
+        "-o", "--out", type=Path, metavar="FILE.csv", help="default: standard output"
+    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -39,7 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for action in (convert, generate, show):
         shared.add_geometry(action)
         kinds = ", ".join(_PICTURES) if action is show else "YAML"
-        action.add_argument("-o", "--out", type=Path, metavar="FILE", help=f"{kinds}; default: standard output")
+        action.add_argument(
+            "-o", "--out", type=Path, metavar="FILE", help=f"{kinds}; default: standard output"
+        )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -66,7 +68,13 @@ def _read(options: argparse.Namespace) -> Warehouse:
     name = options.file or options.map or PAPER
     if options.out and options.out.resolve() == Path(name).resolve():
         raise InputError(f"{name}: would be written over; name another file with -o")
-    found = read_map(name, findings, robots=source.robots, cell_size=source.cell_size, robot_radius=source.robot_radius)
+    found = read_map(
+        name,
+        findings,
+        robots=source.robots,
+        cell_size=source.cell_size,
+        robot_radius=source.robot_radius,
+    )
     shared.print_warnings(findings)
     findings.raise_errors()
     return found.warehouse
@@ -75,9 +83,15 @@ def _read(options: argparse.Namespace) -> Warehouse:
 def _generate(options: argparse.Namespace) -> Warehouse:
     source = shared.source(options)
     check_size("--width and --height", options.width, options.height)
-    house = kiva_floor(options.width, options.height, robots=source.robots or 0, shelf_length=options.shelf_length)
+    house = kiva_floor(
+        options.width, options.height, robots=source.robots or 0, shelf_length=options.shelf_length
+    )
     starts = np.zeros(house.size, bool)
-    starts[random.Random(source.seed).sample(np.flatnonzero(house.marked(PARKING)).tolist(), source.robots or 0)] = True
+    starts[
+        random.Random(source.seed).sample(
+            np.flatnonzero(house.marked(PARKING)).tolist(), source.robots or 0
+        )
+    ] = True
     return replace(house.marking(starts, START), cell_size=source.cell_size or 1.0)
 
 
@@ -85,7 +99,10 @@ def _print(house: Warehouse) -> None:
     margin = len(str(house.height))
     print(" " * (margin + 1) + "".join(f"{x:<10}" for x in range(0, house.width, 10)).rstrip())
     for y, row in enumerate(house.grid):
-        print(f"{y:>{margin}}", "".join(house.one_way.get(house.cell(x, y), mark) for x, mark in enumerate(row)))
+        print(
+            f"{y:>{margin}}",
+            "".join(house.one_way.get(house.cell(x, y), mark) for x, mark in enumerate(row)),
+        )
     print(". free   @ shelf   e task cell   p parking   r start   > < ^ v one way")
     for name, cell in house.stations.items():
         print(f"station {name}: {house.xy(cell)}")

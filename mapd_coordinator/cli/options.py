@@ -18,7 +18,12 @@ def add_map(parser: argparse.ArgumentParser, *, robots: bool = True) -> None:
     add = parser.add_argument
     add("--map", metavar="FILE", help="a map, or `warehouse` for the paper's (the default)")
     if robots:
-        add("--robots", type=int, metavar="N", help=f"default: the map's starts, else {DEFAULT_ROBOTS}")
+        add(
+            "--robots",
+            type=int,
+            metavar="N",
+            help=f"default: the map's starts, else {DEFAULT_ROBOTS}",
+        )
         add("--seed", type=int, metavar="S", help="for random starts and tasks (default 0)")
     add_geometry(parser)
 
@@ -47,7 +52,12 @@ def add_run(parser: argparse.ArgumentParser, headway: int) -> None:
     add_tasks(parser)
     add = parser.add_argument
     add("--policy", help=f"{', '.join(BUILT_IN)}, or FILE.py:Class (default {DEFAULT_POLICY})")
-    add("--headway", type=int, metavar="H", help=f"steps a cell stays empty between robots (default {headway})")
+    add(
+        "--headway",
+        type=int,
+        metavar="H",
+        help=f"steps a cell stays empty between robots (default {headway})",
+    )
     add("--trace", metavar="FILE", help="write the run's trace")
     add("--json", action="store_true", help="print the measures as one JSON object")
 

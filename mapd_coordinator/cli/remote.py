@@ -7,20 +7,25 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from mapd_coordinator.formats.findings import quoted
-from mapd_coordinator.graph.description import checked_namespace
+from mapd_coordinator.graph.namespace import checked_namespace
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 
 
 def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     parser.add_argument("--namespace", default="", help="the fleet's namespace")
-    parser.add_argument("--timeout", type=float, default=10.0, metavar="S", help="default %(default)g")
+    parser.add_argument(
+        "--timeout", type=float, default=10.0, metavar="S", help="default %(default)g"
+    )
     return parser
 
 
 def add_actions(parser: argparse.ArgumentParser, **summaries: str) -> list[argparse.ArgumentParser]:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    return [add_connection(actions.add_parser(name, help=text, description=text)) for name, text in summaries.items()]
+    return [
+        add_connection(actions.add_parser(name, help=text, description=text))
+        for name, text in summaries.items()
+    ]
 
 
 def connect(options: argparse.Namespace) -> AbstractContextManager[Any]:
@@ -46,4 +51,8 @@ def place(text: str) -> tuple[int, int] | None:
 def print_table(rows: list[list[object]]) -> None:
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
-        print("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        print(
+            "  ".join(
+                str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)
+            ).rstrip()
+        )

@@ -11,7 +11,9 @@ from mapd_coordinator.report.replay import replay_page
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trace", type=Path, help="written by --trace")
-    parser.add_argument("-o", "--out", type=Path, metavar="FILE.html", help="default: beside the trace")
+    parser.add_argument(
+        "-o", "--out", type=Path, metavar="FILE.html", help="default: beside the trace"
+    )
 
 
 def run(options: argparse.Namespace) -> int:

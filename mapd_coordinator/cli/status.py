@@ -9,7 +9,9 @@ from mapd_coordinator.model.robot import Condition
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    remote.add_connection(parser).add_argument("--json", action="store_true", help="print one JSON object")
+    remote.add_connection(parser).add_argument(
+        "--json", action="store_true", help="print one JSON object"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -41,9 +43,11 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps(head | counts | {"robots": robots, "held_up": held_up}))
         return 0
     tasks = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
-    print(f"Step {state.step}. Tasks: {tasks}." + (" THE FLEET IS STOPPED." if state.stopped else ""))
+    print(
+        f"Step {state.step}. Tasks: {tasks}." + (" THE FLEET IS STOPPED." if state.stopped else "")
+    )
     if state.closed:
-        print(f"{len(state.closed)} cells are closed, from {xy(state.closed[0])} to {xy(state.closed[-1])}.")
+        print(f"{len(state.closed)} cells are closed, the first at {xy(state.closed[0])}.")
     remote.print_table([[robot["robot"], robot["cell"], robot["activity"]] for robot in robots])
     for task in held_up:
         print(f"Task {task['id']} is held up: {task['reason']}.")

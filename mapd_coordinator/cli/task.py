@@ -20,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add.add_argument("pickup", help="a station's name, or a cell as X,Y")
     add.add_argument("delivery", help="likewise")
-    add.add_argument("--via", action="append", default=[], metavar="PLACE", help="a stop on the way")
+    add.add_argument(
+        "--via", action="append", default=[], metavar="PLACE", help="a stop on the way"
+    )
     add.add_argument("--id", help="with an id of your own, repeating the command is harmless")
     add.add_argument("--priority", type=int, default=0, help="higher goes sooner (default 0)")
     for end in ("pickup", "delivery"):
@@ -49,7 +51,9 @@ def run(options: argparse.Namespace) -> int:
         for each in records:
             _print(each, options.json)
     elif records:
-        remote.print_table([[*records[0]], *([_plain(value) for value in r.values()] for r in records)])
+        remote.print_table(
+            [[*records[0]], *([_plain(value) for value in r.values()] for r in records)]
+        )
     else:
         print("No task is unfinished.")
     return 0
@@ -64,10 +68,16 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
         if not (text and text.isprintable()):
             raise InputError(f"INVALID: {text!r} is neither a station's name nor X,Y")
         cell = remote.place(text)
-        return msg.Stop(x=cell[0], y=cell[1], dwell=dwell) if cell else msg.Stop(station=text, dwell=dwell)
+        return (
+            msg.Stop(x=cell[0], y=cell[1], dwell=dwell)
+            if cell
+            else msg.Stop(station=text, dwell=dwell)
+        )
 
     if abs(options.priority) > MAX_PRIORITY:
-        raise InputError(f"INVALID: a priority must be between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}")
+        raise InputError(
+            f"INVALID: a priority must be between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
+        )
     return {
         "id": options.id or uuid.uuid4().hex[:12],
         "pickup": stop(options.pickup, options.pickup_dwell),
@@ -107,7 +117,8 @@ def record(task: Any) -> dict[str, Any]:
         "delivery": [task.stops[-1].x, task.stops[-1].y],
         "priority": task.priority,
         "robot": task.robot,
-        "reason": task.reason or ("cancelled; the load goes back to its pickup" if returning else ""),
+        "reason": task.reason
+        or ("cancelled; the load goes back to its pickup" if returning else ""),
     }
 
 
@@ -117,4 +128,7 @@ def _plain(value: object) -> object:
 
 def _print(task: dict[str, Any], as_json: bool) -> None:
     words = f"{task['id']} {task['state']}" + (f" ({task['robot']})" if task["robot"] else "")
-    print(json.dumps(task) if as_json else words + (f": {task['reason']}" if task["reason"] else ""), flush=True)
+    print(
+        json.dumps(task) if as_json else words + (f": {task['reason']}" if task["reason"] else ""),
+        flush=True,
+    )

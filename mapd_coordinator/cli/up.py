@@ -14,7 +14,8 @@ from pathlib import Path
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.graph.description import AGENTS_PER_PROCESS, DRIVERS, Graph, default_journal
+from mapd_coordinator.graph.description import AGENTS_PER_PROCESS, DRIVERS, Graph
+from mapd_coordinator.graph.namespace import default_journal
 from mapd_coordinator.graph.parameters import PARAMETERS, SERVER
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
@@ -27,14 +28,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--driver", choices=DRIVERS, default="sim", help="what moves the robots (default sim)")
     add("--speedup", type=float, metavar="X", help="run simulated robots X times as fast")
-    add("--delay-probability", type=float, metavar="P", help="that a simulated robot stalls at a move")
+    add(
+        "--delay-probability",
+        type=float,
+        metavar="P",
+        help="that a simulated robot stalls at a move",
+    )
     add("--state", metavar="FILE", help="the journal, to create or to resume")
     add("--exit-when-done", action="store_true", default=None, help="stop after the last task")
     add("--namespace", default="", help="of all nodes and topics")
-    add("--discovery", choices=("localhost", "subnet"), default="localhost", help="how far DDS looks for nodes (default localhost)")
-    add("--params-file", default="", metavar="FILE", help="node parameters, like config/params.yaml")
+    add(
+        "--discovery",
+        choices=("localhost", "subnet"),
+        default="localhost",
+        help="how far DDS looks for nodes (default localhost)",
+    )
+    add(
+        "--params-file", default="", metavar="FILE", help="node parameters, like config/params.yaml"
+    )
     add("--param", action="append", default=[], metavar="NAME=VALUE", help="set one node parameter")
-    add("--agents-per-process", type=int, default=AGENTS_PER_PROCESS, metavar="N", help="default %(default)s")
+    add(
+        "--agents-per-process",
+        type=int,
+        default=AGENTS_PER_PROCESS,
+        metavar="N",
+        help="default %(default)s",
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -71,7 +90,10 @@ def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
     from mapd_coordinator.graph.supervisor import Supervisor
 
     state = graph.values(SERVER)["state"] or default_journal(graph.namespace)
-    processes, line = graph.fleet(robots, agents_per_process), _ProgressLine(Path(state).expanduser())
+    processes, line = (
+        graph.fleet(robots, agents_per_process),
+        _ProgressLine(Path(state).expanduser()),
+    )
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())
@@ -90,7 +112,7 @@ def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
 
 
 class _ProgressLine:
-    """Read from the journal. On a terminal it is one line that changes; elsewhere, one now and then."""
+    """Read from the journal: one changing line on a terminal, and elsewhere one now and then."""
 
     def __init__(self, journal: Path) -> None:
         self.journal, self._live = journal, sys.stderr.isatty()

@@ -19,6 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     scenario, limits = shared.scenario(options), Limits(**shared.given(options, ["robot_radius"]))
     check_footprint(limits, scenario.warehouse.cell_size)
-    bridge = write_world(options.out, scenario.warehouse, scenario.starts, limits, release=options.gazebo)
+    bridge = write_world(
+        options.out, scenario.warehouse, scenario.starts, limits, release=options.gazebo
+    )
     print(f"Wrote {options.out} and {bridge}")
     return 0

@@ -51,12 +51,14 @@ def _stoppable(distance: float, braking: float, latency: float) -> float:
 
 
 class Follower:
-    """`latency` is the seconds from a command to the wheels' response, one control period included.
+    """`latency` is the seconds from a command to the wheels' response, plus a control period.
 
     With `confirm_work`, a pick or a drop lasts until `finish_work`; otherwise for its dwell.
     """
 
-    def __init__(self, robot: str, limits: Limits, latency: float, confirm_work: bool = False) -> None:
+    def __init__(
+        self, robot: str, limits: Limits, latency: float, confirm_work: bool = False
+    ) -> None:
         self.robot, self._limits, self._latency = robot, limits, latency
         self._confirm_work = confirm_work
         self.path: TimedPath | None = None
@@ -104,7 +106,9 @@ class Follower:
         marks = self.path.route_id, self.reached, self.rear
         return Progress(self.robot, *marks, pose, stamp, self._action_error, self.fault)
 
-    def steer(self, pose: Pose, dt: float, hold: bool = False, age: float = 0.0) -> tuple[float, float]:
+    def steer(
+        self, pose: Pose, dt: float, hold: bool = False, age: float = 0.0
+    ) -> tuple[float, float]:
         """The speed and turn rate for the next `dt` seconds, from a pose that is `age` old.
 
         With `hold`, it only keeps track.

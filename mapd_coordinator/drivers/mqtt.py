@@ -44,11 +44,17 @@ class Connection:
             self._secure(broker)
             client.connect_async(broker.mqtt_host, broker.mqtt_port, keepalive=5)
         except (OSError, ValueError) as error:
-            raise InputError(f"an mqtt parameter, or a file that one names, is not usable: {error}") from error
+            raise InputError(
+                f"an mqtt parameter, or a file that one names, is not usable: {error}"
+            ) from error
         client.on_connect = self._on_connect
-        client.on_connect_fail = lambda *_: self._lost("it cannot be reached, or its certificate is not trusted")
+        client.on_connect_fail = lambda *_: self._lost(
+            "it cannot be reached, or its certificate is not trusted"
+        )
         client.on_disconnect = lambda *_: self._lost("the connection has ended")
-        client.on_message = lambda _, __, message: self._inbox.put((message.topic, message.payload))
+        client.on_message = lambda _, __, message: self._inbox.put(
+            (message.topic, bytes(message.payload))
+        )
         client.reconnect_delay_set(1, 4)
         client.loop_start()
 

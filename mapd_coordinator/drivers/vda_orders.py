@@ -86,8 +86,17 @@ class OrderWriter:
                 edge = {"edgeId": "-to-".join(ends.values()), "sequenceId": sequence_id - 1}
                 edges.append(edge | common | ends | {"maxSpeed": self.max_speed})
             deviation = tolerance if nodes else first_tolerance
-            position = {"x": point.x, "y": point.y, "allowedDeviationXY": deviation, "mapId": self.map_id}
-            node = {"nodeId": node_id(point), "sequenceId": sequence_id, "nodePosition": position} | common
+            position = {
+                "x": point.x,
+                "y": point.y,
+                "allowedDeviationXY": deviation,
+                "mapId": self.map_id,
+            }
+            node = {
+                "nodeId": node_id(point),
+                "sequenceId": sequence_id,
+                "nodePosition": position,
+            } | common
             # Some vehicles go on waiting for the action of a horizon that has been replaced.
             if point.action in ACTION_TYPES and common["released"] and (nodes or works_first):
                 node["actions"] = [self._action(path, point)]

@@ -61,19 +61,27 @@ def _read(state: Any, map_id: str) -> VehicleState:
     rejections = []
     for error in state["errors"]:
         cause = f"{error['errorType']}: {error.get('errorDescription') or 'no description'}"
-        references = {r["referenceKey"]: r["referenceValue"] for r in error.get("errorReferences") or ()}
+        references = {
+            r["referenceKey"]: r["referenceValue"] for r in error.get("errorReferences") or ()
+        }
         if error["errorLevel"] == "FATAL":
             faults.append(f"it reports {cause}")
         elif error["errorType"] in _REJECTIONS:
             rejections.append((str(references.get("orderId", "")), cause))
-    nodes = [NodeState(str(n["nodeId"]), int(n["sequenceId"]), n["released"] is True) for n in state["nodeStates"]]
+    nodes = [
+        NodeState(str(n["nodeId"]), int(n["sequenceId"]), n["released"] is True)
+        for n in state["nodeStates"]
+    ]
     return VehicleState(
         str(state["orderId"]),
         int(state["orderUpdateId"]),
         NodeState(str(state["lastNodeId"]), int(state["lastNodeSequenceId"]), True),
         tuple(sorted(nodes, key=lambda node: node.sequence_id)),
         {
-            str(action["actionId"]): (str(action["actionStatus"]), str(action.get("resultDescription") or ""))
+            str(action["actionId"]): (
+                str(action["actionStatus"]),
+                str(action.get("resultDescription") or ""),
+            )
             for action in state["actionStates"]
         },
         pose,

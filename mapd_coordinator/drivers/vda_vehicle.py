@@ -101,7 +101,9 @@ class Vehicle:
             self._fault = self._fault or "it is paused on the vehicle"
         if state.nodes and (path.retired or not ours or not self._agrees(path, state, ours)):
             self._instant("cancelOrder", now)
-            self._fault = self._fault or "it has an order that is not this fleet's, which is being cancelled"
+            self._fault = (
+                self._fault or "it has an order that is not this fleet's, which is being cancelled"
+            )
         elif not (self._fault or path.halt):
             if ours and state.nodes:
                 self._extend(path, state, ours, now)
@@ -132,10 +134,14 @@ class Vehicle:
             index = locate(path, state.pose, path.cell_size / 2 - self._radius)
         else:
             released = range(path.released, path.reached - 1, -1)
-            index = next((i for i in released if node_id(points[i]) == state.last_node.node_id), None)
+            index = next(
+                (i for i in released if node_id(points[i]) == state.last_node.node_id), None
+            )
         if index is None:
             here = points[path.reached]
-            self._fault = self._fault or f"it must stand at x={here.x:.2f} m, y={here.y:.2f} m to start"
+            self._fault = (
+                self._fault or f"it must stand at x={here.x:.2f} m, y={here.y:.2f} m to start"
+            )
         else:
             self._arrive(path, points[index], now)
 
@@ -191,7 +197,11 @@ class Vehicle:
         elif node_id(path.waypoints[index + 1]) == node_id(here):
             self._arrive(path, path.waypoints[index + 1], now)
             return
-        if any(status in _UNDER_WAY for key, (status, _) in state.actions.items() if key.startswith("mapd-")):
+        if any(
+            status in _UNDER_WAY
+            for key, (status, _) in state.actions.items()
+            if key.startswith("mapd-")
+        ):
             return
         points = stretch(path, index, works_first=works_first)
         name = OrderName(path.route_id, self._at, attempt)
@@ -222,7 +232,13 @@ class Vehicle:
             away = math.hypot(state.pose.x - points[0].x, state.pose.y - points[0].y)
             first = tolerance if away <= tolerance else away + tolerance
         message = self._writer.order(
-            name, update_id, path, points, tolerance=tolerance, first_tolerance=first, works_first=works_first
+            name,
+            update_id,
+            path,
+            points,
+            tolerance=tolerance,
+            first_tolerance=first,
+            works_first=works_first,
         )
         self._outbox.append(("order", message))
 
@@ -232,7 +248,7 @@ class Vehicle:
             self._outbox.append(("instantActions", {"actions": [entry]}))
 
     def _is_due(self, kind: str, what: object, now: float, period: float) -> bool:
-        """Whether something is new, or has gone unanswered for a while. If so, it counts as sent."""
+        """Whether something is new, or long unanswered. If so, it counts as sent."""
         before, sent = self._sent.get(kind, (None, -math.inf))
         if what == before and now - sent < period:
             return False

@@ -33,7 +33,11 @@ class VelocityDriver:
         else:
             x, y, yaw = self._origin or (0.0, 0.0, 0.0)
             cos, sin = math.cos(yaw), math.sin(yaw)
-            self._pose = Pose(x + cos * pose.x - sin * pose.y, y + sin * pose.x + cos * pose.y, wrap(yaw + pose.yaw))
+            self._pose = Pose(
+                x + cos * pose.x - sin * pose.y,
+                y + sin * pose.x + cos * pose.y,
+                wrap(yaw + pose.yaw),
+            )
             self._stamp = min(stamp, now) if stamp else now
 
     def command(self, now: float, dt: float) -> tuple[float, float]:

@@ -62,7 +62,10 @@ class Agents:
 
     def on_grant(self, grant: Grant) -> Commit | None:
         source, changes = self._source, grant.changes
-        if grant.lease <= self._last.lease or not changes.since <= source.version <= changes.version:
+        if (
+            grant.lease <= self._last.lease
+            or not changes.since <= source.version <= changes.version
+        ):
             return None
         if isinstance(source, Replica):
             source.apply(changes)

@@ -38,7 +38,9 @@ def apply(ledger: Ledger, proposals: list[Proposal]) -> None:
             for each, _ in plans:
                 table.reserve(each.number, each.route)
             where = board.floor.warehouse.xy(conflict[0])
-            raise Refused(Code.CONFLICT, f"{robot.name} meets a robot at {where}, step {conflict[1]}")
+            raise Refused(
+                Code.CONFLICT, f"{robot.name} meets a robot at {where}, step {conflict[1]}"
+            )
 
     for robot, _ in plans:
         if robot.task and robot.task not in tasks:

@@ -17,7 +17,9 @@ class Feed:
         self._tasks = sorted(enumerate(tasks), key=lambda entry: entry[1].release)
         totals, digest = ledger.totals, hashlib.sha256()
         for task in tasks:
-            digest.update(repr((task.id, task.release, task.priority, *map(tuple, task.stops))).encode())
+            digest.update(
+                repr((task.id, task.release, task.priority, *map(tuple, task.stops))).encode()
+            )
         if tasks and totals.feed != digest.hexdigest():
             totals.feed, totals.feed_cursor = digest.hexdigest(), 0
             totals.feed_number, totals.feed_step = totals.next_number, ledger.board.now

@@ -95,7 +95,9 @@ class Journal:
     def load(self) -> tuple[Totals, list[Robot], list[Job]]:
         with self._explained("read"):
             robots = self._db.execute("SELECT record, released, reached, rear FROM robots")
-            jobs = self._db.execute(f"SELECT record FROM tasks WHERE state < {State.DELIVERED.value}")
+            jobs = self._db.execute(
+                f"SELECT record FROM tasks WHERE state < {State.DELIVERED.value}"
+            )
             return (
                 self.totals(),
                 sorted((records.load_robot(*row) for row in robots), key=lambda r: r.number),

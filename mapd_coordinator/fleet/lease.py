@@ -70,7 +70,9 @@ class Token:
         robot = None
         if self._quiet_at != (ledger.version, board.now):
             first = 0 if ledger.settings.lockstep else self._next_in_turn
-            robot = self._planner.next_robot(board, done=self._done, absent=self.absent, first=first)
+            robot = self._planner.next_robot(
+                board, done=self._done, absent=self.absent, first=first
+            )
         if robot is None:
             self._quiet_at = ledger.version, board.now
             ledger.awaiting_turn.clear()
@@ -109,5 +111,7 @@ class Token:
     def _held(self, robot: str, number: int) -> _Lease:
         lease = self._lease
         if lease is None or (lease.robot.name, lease.number) != (robot, number):
-            raise Refused(Code.NO_LEASE, f"{robot[:80]!r} does not hold the token by lease {number}")
+            raise Refused(
+                Code.NO_LEASE, f"{robot[:80]!r} does not hold the token by lease {number}"
+            )
         return lease

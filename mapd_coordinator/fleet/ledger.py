@@ -64,7 +64,9 @@ class Ledger:
         return next(self._ids)
 
     def find_job(self, task_id: str) -> Job | None:
-        return self.board.jobs.get(task_id) or self.batch.jobs.get(task_id) or self.store.find(task_id)
+        return (
+            self.board.jobs.get(task_id) or self.batch.jobs.get(task_id) or self.store.find(task_id)
+        )
 
     def put_job(self, job: Job) -> None:
         task_id = job.task.id
@@ -94,7 +96,9 @@ class Ledger:
         self.put_robot(robot, route)
         return robot
 
-    def put_robot(self, robot: Robot, route: Route | None = None, *, reserved: bool = False) -> None:
+    def put_robot(
+        self, robot: Robot, route: Route | None = None, *, reserved: bool = False
+    ) -> None:
         """Record any change to a robot, and with it a new route (`reserved` if in the table)."""
         if route is not None:
             robot.route = route

@@ -6,7 +6,17 @@ from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.model.route import Action, Call, Route
 from mapd_coordinator.model.task import Job, State, Stop, Task
 
-_ROBOT = ("name", "number", "route_id", "revision", "task", "revocable", "paused", "leaving", "stray")
+_ROBOT = (
+    "name",
+    "number",
+    "route_id",
+    "revision",
+    "task",
+    "revocable",
+    "paused",
+    "leaving",
+    "stray",
+)
 _JOB = ("number", "robot", "route_id", "assigned", "cancelling", "reason", "finished_at")
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 

@@ -83,7 +83,9 @@ class Roster:
             self._advance(robot, progress, contact)
         elif progress.pose is None:
             if robot is None or not progress.fault:
-                raise Refused(Code.STALE, f"{progress.robot} is on no present route, and has no pose")
+                raise Refused(
+                    Code.STALE, f"{progress.robot} is on no present route, and has no pose"
+                )
         elif robot is None or (robot.released == 0 and not robot.task):
             robot = self._place(progress.robot, progress.pose, robot)
         contact.driver, contact.stamp, contact.pose = self.time, progress.stamp, progress.pose
@@ -213,7 +215,9 @@ class Roster:
                 stop_robot(ledger, robot)
                 keep_out(ledger, robot.held_cells)
         gone = self.time - max(contact.driver, self._started) >= ledger.settings.silence
-        in_the_past = robot.route.done_at(robot.route.last) + ledger.board.headway < ledger.board.now
+        in_the_past = (
+            robot.route.done_at(robot.route.last) + ledger.board.headway < ledger.board.now
+        )
         if condition == Condition.RETIRED and gone and in_the_past:
             if job := ledger.board.job_of(robot):
                 desk.finish(ledger, job, State.FAILED, f"{robot.name} was removed with the load")

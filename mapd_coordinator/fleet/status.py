@@ -28,7 +28,8 @@ def robot_activity(server: Server, robot: Robot) -> tuple[str, str]:
         cell = robot.route.cell_at(robot.released + 1)
         return f"waits for {other.name} to leave {xy(cell)}", other.name
     if robot.number in board.stranded and robot.reached == robot.route.last:
-        return f"finds no way on: {(job and _obstruction(board, job)) or 'robots block it, or its agent has yet to plan'}", ""
+        cause = _obstruction(board, job) if job else ""
+        return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
     if job:
         goal = xy(job.remaining[0].cell)
         if not job.served:

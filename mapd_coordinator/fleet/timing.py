@@ -45,7 +45,11 @@ class PathTimer:
             turn = abs(wrap(yaws[i + 1] - yaws[i]))
             moves = route.cells[i + 1] != route.cells[i]
             dwell = calls[i].dwell if i in calls else 0
-            waits = route.steps[i + 1] - route.steps[i] - moves - dwell if i >= robot.released - route.first else 0
+            waits = (
+                route.steps[i + 1] - route.steps[i] - moves - dwell
+                if i >= robot.released - route.first
+                else 0
+            )
             if turn > 1e-6 or i in calls or waits > 0 or not moves:
                 turning = rest_to_rest(turn, limits.max_turn_rate, limits.max_turn_acceleration)
                 work = dwell * self._step_seconds if i > reached else 0.0

@@ -40,4 +40,6 @@ def read_grid(
 
 def compare_header(place: str, what: str, stated: int, found: int, findings: Findings) -> None:
     if stated != found:
-        findings.warn(f"{place}: the header says {stated} {what} but there are {found}; using {found}")
+        findings.warn(
+            f"{place}: the header says {stated} {what} but there are {found}; using {found}"
+        )

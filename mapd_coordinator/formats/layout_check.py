@@ -1,6 +1,5 @@
 """What is wrong with a layout or its starts, each with its cell and a remedy."""
 
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -55,11 +54,13 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
         )
 
 
-def check_starts(path: Path | str, floor: Floor, starts: tuple[Cell, ...], findings: Findings) -> None:
-    counts, first = Counter(starts), {}
+def check_starts(
+    path: Path | str, floor: Floor, starts: tuple[Cell, ...], findings: Findings
+) -> None:
+    first: dict[Cell, str] = {}
     for number, cell in enumerate(starts):
         name, where = robot_name(number), floor.warehouse.xy(cell)
         if problem := floor.problem_with_start(cell):
             findings.error(f"{path}: {name}'s start {where} {problem}; move it")
-        if counts[cell] > 1 and first.setdefault(cell, name) != name:
+        if first.setdefault(cell, name) != name:
             findings.error(f"{path}: {first[cell]} and {name} both start on {where}; move one")

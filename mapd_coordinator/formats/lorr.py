@@ -67,7 +67,9 @@ def read_task_list(
     entries = list(_entries(path, lines, "tasks", house, findings))
     findings.warn(f"{path}: has no release times; releasing {rate:g} a step (--task-rate)")
     if entries and all(len(cells) == 1 for _, cells in entries):
-        findings.warn(f"{path}: lists single locations; each two in turn are a pickup and a delivery")
+        findings.warn(
+            f"{path}: lists single locations; each two in turn are a pickup and a delivery"
+        )
         pairs = zip(entries[::2], entries[1::2] + entries[-1:], strict=False)
         entries = [(line, pickup + delivery) for (line, pickup), (_, delivery) in pairs]
     for index, (line, cells) in enumerate(entries):

@@ -22,12 +22,14 @@ _UNKNOWN_GREY = 205
 
 
 def is_nav2_map(document: Document) -> bool:
-    names = {key(name.value) for name, _ in document.root.value if isinstance(name, yaml.ScalarNode)}
+    names = {
+        key(name.value) for name, _ in document.root.value if isinstance(name, yaml.ScalarNode)
+    }
     return "grid" not in names and bool(names & {"image", "resolution"})
 
 
 def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> Warehouse:
-    """A cell is free only if all of it, and a robot at its centre, is on pixels known to be free."""
+    """A cell is free only if all of it, and a robot at its centre, is on known free pixels."""
     fields = document.fields(document.root, _KEYS)
     for name in _KEYS[:3]:
         if name not in fields:

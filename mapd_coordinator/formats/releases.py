@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, timedelta, timezone
+from itertools import pairwise
 
 _TIME = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d{1,9})?))?\s*(?:([ap])\.?m\.?)?"
 _ZONE = r"\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
@@ -50,10 +51,11 @@ def seconds_from_first(texts: set[str]) -> dict[str, float]:
 
 def _refuse_midnight(seconds: dict[str, float]) -> None:
     ordered = sorted(seconds, key=seconds.__getitem__)
-    for early, late in zip(ordered, ordered[1:], strict=False):
+    for early, late in pairwise(ordered):
         if seconds[late] - seconds[early] > _HALF_DAY:
             raise ReleaseError(
-                early, f"may come before {late!r} or after midnight; add dates, as in 2025-12-31 23:50"
+                early,
+                f"may come before {late!r} or after midnight; add dates, as in 2025-12-31 23:50",
             )
 
 
@@ -74,6 +76,8 @@ def _moment(match: re.Match[str], day_first: bool) -> datetime:
         if half:
             hours = hours % 12 + 12 * (half.lower() == "p")
         tz = timezone(-offset if zone and zone[0] == "-" else offset)
-        return datetime(year, month, day, hours, int(minute or 0), tzinfo=tz) + timedelta(0, seconds)
+        return datetime(year, month, day, hours, int(minute or 0), tzinfo=tz) + timedelta(
+            0, seconds
+        )
     except (ValueError, OverflowError) as error:
         raise ReleaseError(match[0], f"is not a real date or time: {error}") from error

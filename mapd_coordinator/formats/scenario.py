@@ -93,7 +93,11 @@ def inspect_scenario(
         seconds = default_step_seconds(house, live) if live else 1.0
         with _noting(findings):
             listed = read_tasks(
-                Path(path).expanduser(), floor, findings, rate=source.task_rate, step_seconds=seconds
+                Path(path).expanduser(),
+                floor,
+                findings,
+                rate=source.task_rate,
+                step_seconds=seconds,
             )
             tasks = tuple(listed[: source.task_count])
     else:

@@ -54,7 +54,9 @@ def write_world(
     gazebo = RELEASES[release]
     root = xml.Element("sdf", version="1.8")
     world = _add(root, "world", name="warehouse")
-    _fill(_add(world, "physics", name="default", type="dart"), max_step_size=0.004, real_time_factor=1)
+    _fill(
+        _add(world, "physics", name="default", type="dart"), max_step_size=0.004, real_time_factor=1
+    )
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         _plugin(world, gazebo, system)
     light = _add(world, "light", name="sun", type="directional")
@@ -70,10 +72,21 @@ def write_world(
     links = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     twist = "geometry_msgs/msg/Twist" + "Stamped" * stamped
     for name in map(robot_name, range(len(starts))):
-        links.append((f"{name}/odom", f"/model/{name}/true_pose", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"))
+        links.append(
+            (
+                f"{name}/odom",
+                f"/model/{name}/true_pose",
+                "nav_msgs/msg/Odometry",
+                "Odometry",
+                "GZ_TO_ROS",
+            )
+        )
         links.append((f"{name}/cmd_vel", f"/model/{name}/cmd_vel", twist, "Twist", "ROS_TO_GZ"))
     keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
-    entries = [dict(zip(keys, (*link[:3], f"{gazebo.messages}.{link[3]}", link[4]), strict=True)) for link in links]
+    entries = [
+        dict(zip(keys, (*link[:3], f"{gazebo.messages}.{link[3]}", link[4]), strict=True))
+        for link in links
+    ]
     bridge = path.with_name(f"{path.stem}.bridge.yaml")
     write_file(bridge, yaml.safe_dump(entries, sort_keys=False))
     return bridge
@@ -140,10 +153,20 @@ def _building(world: xml.Element, house: Warehouse) -> None:
         at = (x + width / 2) * size, (house.height - y - height / 2) * size, (top + bottom) / 2
         _shape(link, name, at, "box", size=(width * size, height * size, top - bottom), **looks)
 
-    box("floor", (-1, -1, house.width + 2, house.height + 2), -0.2, 0, colour=(0.85, 0.85, 0.85), friction=1.0)
+    box(
+        "floor",
+        (-1, -1, house.width + 2, house.height + 2),
+        -0.2,
+        0,
+        colour=(0.85, 0.85, 0.85),
+        friction=1.0,
+    )
     for index, block in enumerate(_blocks(house, BLOCKED)):
         box(f"shelf_{index}", block, 0.001, _SHELF_HEIGHT, colour=colours.SHELF, friction=1.0)
-    for name, marks, colour in (("task_cells", TASK_CELL, colours.TASK_CELL), ("parking", PARKING + START, colours.PARKING)):
+    for name, marks, colour in (
+        ("task_cells", TASK_CELL, colours.TASK_CELL),
+        ("parking", PARKING + START, colours.PARKING),
+    ):
         for index, block in enumerate(_blocks(house, marks)):
             box(f"{name}_{index}", block, 0, 0.002, colour=colour)
     # Names in SDF have rules of their own, so a station goes by its number.
@@ -157,18 +180,38 @@ def _inertia(link: xml.Element, mass: float, height: float, across: float, uprig
     _fill(_add(inertial, "inertia"), ixx=across, iyy=across, izz=upright, ixy=0, ixz=0, iyz=0)
 
 
-def _robot(model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: Release, frame: str) -> None:
+def _robot(
+    model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: Release, frame: str
+) -> None:
     """A low cylinder on two wheels and two frictionless casters, all within its radius."""
     radius = limits.robot_radius
     height, wheel, track, caster = 0.8 * radius, radius / 3, 1.2 * radius, radius / 6
     middle, mass = caster + height / 2, 600 * math.pi * radius**2 * height
     base = _add(model, "link", name="base_link")
     _inertia(base, mass, middle, mass * (3 * radius**2 + height**2) / 12, mass * radius**2 / 2)
-    _shape(base, "body", (0, 0, middle), "cylinder", colour=colour, friction=0.5, radius=radius, length=height)
-    _shape(base, "front", (0.7 * radius, 0, caster + height), "box", colour=(1, 1, 1), size=(0.3 * radius, 0.6 * radius, 0.01))
+    _shape(
+        base,
+        "body",
+        (0, 0, middle),
+        "cylinder",
+        colour=colour,
+        friction=0.5,
+        radius=radius,
+        length=height,
+    )
+    _shape(
+        base,
+        "front",
+        (0.7 * radius, 0, caster + height),
+        "box",
+        colour=(1, 1, 1),
+        size=(0.3 * radius, 0.6 * radius, 0.01),
+    )
     # The casters hang a hair above the floor, so that the wheels bear the weight and grip.
     for name, ahead in (("front_caster", 0.8), ("rear_caster", -0.8)):
-        _shape(base, name, (ahead * radius, 0, caster + 0.0005), "sphere", friction=0.0, radius=caster)
+        _shape(
+            base, name, (ahead * radius, 0, caster + 0.0005), "sphere", friction=0.0, radius=caster
+        )
     for side, y in (("left", track / 2), ("right", -track / 2)):
         link = _add(model, "link", name=f"{side}_wheel")
         _fill(link, pose=(0, y, wheel, 0, 0, 0))
@@ -179,11 +222,28 @@ def _robot(model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: R
         _fill(_add(joint, "axis"), xyz=(0, 1, 0))
 
     topics, drive = f"/model/{model.attrib['name']}", _plugin(model, gazebo, "DiffDrive")
-    _fill(drive, left_joint="left_axle", right_joint="right_axle", wheel_separation=track, wheel_radius=wheel)
-    _fill(drive, topic=f"{topics}/cmd_vel", odom_topic=f"{topics}/wheel_odometry", odom_publish_frequency=10)
+    _fill(
+        drive,
+        left_joint="left_axle",
+        right_joint="right_axle",
+        wheel_separation=track,
+        wheel_radius=wheel,
+    )
+    _fill(
+        drive,
+        topic=f"{topics}/cmd_vel",
+        odom_topic=f"{topics}/wheel_odometry",
+        odom_publish_frequency=10,
+    )
     # Early releases of Fortress have one limit for both axes; later ones take the specific ones.
     accelerations = {"linear_": limits.max_acceleration, "angular_": limits.max_turn_acceleration}
     for axis, most in {"": max(accelerations.values()), **accelerations}.items():
         _fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})
     poses = _plugin(model, gazebo, "OdometryPublisher")
-    _fill(poses, odom_topic=f"{topics}/true_pose", odom_frame=frame, robot_base_frame=f"{model.attrib['name']}/base_link", odom_publish_frequency=30)
+    _fill(
+        poses,
+        odom_topic=f"{topics}/true_pose",
+        odom_frame=frame,
+        robot_base_frame=f"{model.attrib['name']}/base_link",
+        odom_publish_frequency=30,
+    )

@@ -25,4 +25,6 @@ class Stations:
             return self._exact[alike[0]]
         close = alike or difflib.get_close_matches(name[:200], list(self._exact)[:2000], 1)
         hint = f"; did you mean {' or '.join(map(quoted, close))}?" if close else ""
-        raise ValueError(f"{quoted(name)} is not a station{hint if self._exact else '; the map names none'}")
+        raise ValueError(
+            f"{quoted(name)} is not a station{hint if self._exact else '; the map names none'}"
+        )

@@ -91,13 +91,17 @@ def table_from_workbook(data: bytes, path: Path, score: Score, findings: Finding
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
                 values = islice(sheet.iter_rows(values_only=True), 2 * MAX_ROWS)
-                rows = ((n, list(map(_text, row[:_MAX_COLUMNS]))) for n, row in enumerate(values, 1))
+                rows = (
+                    (n, list(map(_text, row[:_MAX_COLUMNS]))) for n, row in enumerate(values, 1)
+                )
                 head = list(islice(rows, _ROWS_ABOVE_HEADER))
                 scores = [score(cells) for _, cells in head]
                 if max(scores, default=0) < 2:
                     continue
                 if table:
-                    findings.warn(f"{path}: only the first sheet of tasks is read, not {quoted(sheet.title)}")
+                    findings.warn(
+                        f"{path}: only the first sheet of tasks is read, not {quoted(sheet.title)}"
+                    )
                 else:
                     table = _table(iter([*head[scores.index(max(scores)) :], *rows]), path)
             return table

@@ -95,7 +95,9 @@ class TaskTable:
             others = f"; {', '.join(map(quoted, unknown[:5]))} is not known" if unknown else ""
             raise InputError(f"{place}: no {missing[0]} column{others}; expected {EXPECTED}")
         if unknown:
-            self._findings.warn(f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}")
+            self._findings.warn(
+                f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}"
+            )
         if "release" not in columns:
             self._findings.warn(f"{place}: no release column, so every task is released at once")
         return columns
@@ -138,7 +140,9 @@ class TaskTable:
         except ValueError as error:
             problems.append(f"{end} {error}")
         if len(cells) != 1 and len(problems) == before:
-            problems.append(f"{end} has a station and a cell that differ" if cells else f"{end} is empty")
+            problems.append(
+                f"{end} has a station and a cell that differ" if cells else f"{end} is empty"
+            )
         return Stop(min(cells, default=0), dwell)
 
     def _whole(

@@ -16,7 +16,8 @@ from mapd_coordinator.model.warehouse import Warehouse
 def read_tasks(
     path: Path, floor: Floor, findings: Findings, *, rate: float, step_seconds: float
 ) -> list[Task]:
-    tasks, places = [], {}
+    tasks: list[Task] = []
+    places: dict[str, str] = {}
     for place, task in _parse(path, floor.warehouse, findings, rate, step_seconds):
         if problem := problem_with_values(task) or problem_with_cells(task, floor):
             findings.error(f"{place}: {problem}")

@@ -87,7 +87,9 @@ def read_trace(path: Path) -> Trace:
     if not isinstance(trace, dict) or "format" not in trace:
         raise InputError(f"{path}: is not a trace; write one with `mapd simulate --trace`")
     if trace["format"] != FORMAT:
-        raise InputError(f"{path}: has trace format {trace['format']!r}; this version reads {FORMAT}")
+        raise InputError(
+            f"{path}: has trace format {trace['format']!r}; this version reads {FORMAT}"
+        )
     if part := _malformed_part(trace):
         raise InputError(f"{path}: {part} is missing or malformed")
     return trace
@@ -95,21 +97,38 @@ def read_trace(path: Path) -> Trace:
 
 def _malformed_part(trace: Trace) -> str | None:
     grid = trace.get("grid")
-    if not (isinstance(grid, list) and grid and all(isinstance(row, str) and len(row) == len(grid[0]) > 0 for row in grid)):
+    if not (
+        isinstance(grid, list)
+        and grid
+        and all(isinstance(row, str) and len(row) == len(grid[0]) > 0 for row in grid)
+    ):
         return "the grid"
 
     def is_step(value: Any) -> bool:
         return type(value) is int and 0 <= value < 2**31
 
     def is_place(value: Any) -> bool:
-        return isinstance(value, list) and len(value) == 2 and all(map(is_step, value)) and value[0] < len(grid[0]) and value[1] < len(grid)
+        return (
+            isinstance(value, list)
+            and len(value) == 2
+            and all(map(is_step, value))
+            and value[0] < len(grid[0])
+            and value[1] < len(grid)
+        )
 
     for part in ("robots", "tasks"):
-        if not isinstance(trace.get(part), list) or not all(isinstance(x, dict) for x in trace[part]):
+        if not isinstance(trace.get(part), list) or not all(
+            isinstance(x, dict) for x in trace[part]
+        ):
             return f"the list of {part}"
     for index, robot in enumerate(trace["robots"]):
         cells = robot.get("cells")
-        if not (isinstance(robot.get("id"), str) and isinstance(cells, list) and cells and all(map(is_place, cells))):
+        if not (
+            isinstance(robot.get("id"), str)
+            and isinstance(cells, list)
+            and cells
+            and all(map(is_place, cells))
+        ):
             return f"robot {index}"
     names = [robot["id"] for robot in trace["robots"]]
     for index, task in enumerate(trace["tasks"]):

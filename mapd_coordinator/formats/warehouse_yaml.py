@@ -51,7 +51,9 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
     if node := fields.get("origin"):
         house = replace(house, origin=read_origin(document, node))
     if node := fields.get("starts"):
-        starts = [_cell(document, item, "a start", house) for item in document.items(node, "starts")]
+        starts = [
+            _cell(document, item, "a start", house) for item in document.items(node, "starts")
+        ]
         house = replace(house, listed_starts=tuple(cell for cell in starts if cell is not None))
     if node := fields.get("tasks_anywhere"):
         house = replace(house, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
@@ -100,19 +102,24 @@ def _stations(document: Document, node: yaml.Node, house: Warehouse) -> Iterator
             x, y = house.xy(cell)
             if house.grid[y][x] in "@pr":
                 kind = "a shelf" if house.grid[y][x] == "@" else "parking"
-                document.findings.error(f"{place}: {what} at {(x, y)} is {kind}; put it beside that")
+                document.findings.error(
+                    f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
+                )
             else:
                 yield name, cell
         seen.add(name)
 
 
 def _lanes(document: Document, node: yaml.Node, house: Warehouse) -> dict[Cell, str]:
-    arrows, total = {}, 0
+    arrows: dict[Cell, str] = {}
+    total = 0
     for item in document.items(node, "one_way"):
         lane = document.fields(item, ("from", "to", "direction"))
         if "from" not in lane:
             raise InputError(f"{document.place(item)}: a lane needs `from` and `to`")
-        ends = [_cell(document, lane.get(end, lane["from"]), "a lane", house) for end in ("from", "to")]
+        ends = [
+            _cell(document, lane.get(end, lane["from"]), "a lane", house) for end in ("from", "to")
+        ]
         if ends[0] is None or ends[1] is None:
             continue
         (x0, y0), (x1, y1) = house.xy(ends[0]), house.xy(ends[1])

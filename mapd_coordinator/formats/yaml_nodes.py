@@ -21,7 +21,7 @@ class Document:
         if len(text) > MAX_YAML_BYTES:
             raise InputError(f"{path}: is larger than YAML's limit of {MAX_YAML_BYTES >> 20} MB")
         try:
-            self.root: yaml.Node = yaml.compose(text, yaml.SafeLoader)
+            root = yaml.compose(text, yaml.SafeLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             hint = "; indent with spaces" if "\\t" in str(error.problem) else ""
@@ -30,8 +30,9 @@ class Document:
             raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from error
         except RecursionError as error:
             raise InputError(f"{path}: is nested too deeply") from error
-        if not isinstance(self.root, yaml.MappingNode):
-            raise InputError(f"{path}:1: expected keys such as `grid:`")
+        if not isinstance(root, yaml.MappingNode):
+            raise InputError(f"{path}:1: expected lines of the form `key: value`")
+        self.root = root
 
     def place(self, node: yaml.Node) -> str:
         return f"{self.path}:{node.start_mark.line + 1}"
@@ -47,7 +48,9 @@ class Document:
             if name is None:
                 close = difflib.get_close_matches(written[:100].lower(), known, 1)
                 hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
-                self.findings.error(f"{self.place(name_node)}: unknown key {quoted(written)}; {hint}")
+                self.findings.error(
+                    f"{self.place(name_node)}: unknown key {quoted(written)}; {hint}"
+                )
             elif name in found:
                 self.findings.error(f"{self.place(name_node)}: {name} is given twice; keep one")
             elif value.tag != "tag:yaml.org,2002:null":
@@ -77,7 +80,9 @@ class Document:
         """`[x, y]` or `{x: , y: }`, and any further of `names` that are given."""
         if isinstance(node, yaml.MappingNode):
             fields = self.fields(node, names)
-            parts = [fields[name] for name in names if name in fields and {"x", "y"} <= fields.keys()]
+            parts = [
+                fields[name] for name in names if name in fields and {"x", "y"} <= fields.keys()
+            ]
         else:
             parts = node.value if isinstance(node, yaml.SequenceNode) else []
         if not 2 <= len(parts) <= len(names):

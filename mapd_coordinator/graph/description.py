@@ -1,7 +1,5 @@
 """Which nodes make up a fleet, and with what parameters."""
 
-import os
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +7,10 @@ from typing import Any
 
 from mapd_coordinator.drivers.follower import check_footprint
 from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, load_scenario
 from mapd_coordinator.formats.output import check_writable
+from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, load_scenario
 from mapd_coordinator.graph import parameters as p
+from mapd_coordinator.graph.namespace import checked_namespace, claim
 from mapd_coordinator.graph.params_file import EVERY_NODE, read_params_file, write_params_file
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
@@ -79,7 +78,9 @@ class Graph:
         if simulated and not server["default_task_count"]:
             self.given["default_task_count"] = DEFAULT_TASK_COUNT
         make_planner(server["policy"])
-        scenario = load_scenario(p.source_of(self.values(p.SERVER)), findings, p.fill(Limits, server))
+        scenario = load_scenario(
+            p.source_of(self.values(p.SERVER)), findings, p.fill(Limits, server)
+        )
         if executable := DRIVERS[self.driver]:
             check_footprint(p.fill(Limits, self.values(executable)), scenario.warehouse.cell_size)
         return scenario
@@ -88,6 +89,8 @@ class Graph:
         """The server comes first."""
         if agents_per_process < 1:
             raise InputError(f"agents_per_process must be 1 or more, not {agents_per_process}")
+        # The server would refuse too, but by then a second driver would be steering the robots.
+        claim(self.namespace).close()
         names = tuple(map(robot_name, range(robots)))
         processes = [self._process(p.SERVER, p.SERVER), self._process(p.VISUALIZER, p.VISUALIZER)]
         for index, start in enumerate(range(0, robots, agents_per_process)):
@@ -117,21 +120,3 @@ class Graph:
         # ROS refuses a file with no parameter in it.
         write_params_file({"use_sim_time": False} | own, path)
         return Process(executable, name, self.namespace, path)
-
-
-def default_journal(namespace: str) -> Path:
-    """Where a real fleet's journal goes: one file for each ROS domain and namespace."""
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    return home / "mapd" / f"fleet-{domain}{namespace.rstrip('/').replace('/', '-')}.sqlite"
-
-
-def checked_namespace(namespace: str) -> str:
-    """The namespace as an absolute name."""
-    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
-    if len(namespace) > 150 or not all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", x) for x in parts):
-        raise InputError(
-            f"namespace {namespace!r} must be words of letters, digits and underscores, "
-            "set apart by /, none of which starts with a digit"
-        )
-    return "/" + "/".join(parts)

@@ -13,9 +13,9 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch_ros.actions import Node
 
 from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.sdf import RELEASES, write_world
 from mapd_coordinator.graph.description import DRIVERS, Graph, Process, ending
 from mapd_coordinator.graph.parameters import CMD_VEL, PARAMETERS, SERVER, Parameter, fill
-from mapd_coordinator.formats.sdf import RELEASES, write_world
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.scenario import Scenario
@@ -138,7 +138,9 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
     release = choice.check(arguments["gazebo_version"])
     command = RELEASES[release].command
     if not shutil.which(command[0]):
-        raise InputError(f"`{command[0]}` is not on the path; install Gazebo {release.title()} and ros_gz")
+        raise InputError(
+            f"`{command[0]}` is not on the path; install Gazebo {release.title()} and ros_gz"
+        )
     driver, world = graph.values(CMD_VEL), graph.scratch / "warehouse.sdf"
     bridge = write_world(
         world,

@@ -123,7 +123,7 @@ PARAMETERS = {p.name: p for p in (
     _P("stamped", False, _C, "Publish TwistStamped, not Twist."),
     _P("control_rate", 20.0, _C, "Velocity commands a second.", (2, 500)),
     _P("latency", 0.1, _C, "The most seconds from a command to the wheels' response.", (0, 2)),
-    _P("confirm_work", False, _C, "A pick or a drop lasts until the finish_work service is called."),
+    _P("confirm_work", False, _C, "A pick or a drop lasts until finish_work is called."),
     _P("mqtt_host", Broker.mqtt_host, _V, "The broker."),
     _P("mqtt_port", Broker.mqtt_port, _V, "The broker's port.", (1, 65535)),
     _P("mqtt_username", "", _V, "Empty for none."),
@@ -147,7 +147,9 @@ PARAMETERS = {p.name: p for p in (
 def parameter(name: str) -> Parameter:
     if name not in PARAMETERS:
         close = difflib.get_close_matches(name, PARAMETERS, 1)
-        raise InputError(f"unknown parameter {name!r}" + (f"; did you mean {close[0]!r}?" if close else ""))
+        raise InputError(
+            f"unknown parameter {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+        )
     return PARAMETERS[name]
 
 

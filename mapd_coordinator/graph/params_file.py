@@ -29,7 +29,9 @@ def read_params_file(path: Path) -> dict[str, Values]:
             )
         entries = document.fields(body, ("ros__parameters",)).get("ros__parameters")
         if not isinstance(entries, yaml.MappingNode):
-            raise InputError(f"{document.place(body)}: expected parameters under `ros__parameters:`")
+            raise InputError(
+                f"{document.place(body)}: expected parameters under `ros__parameters:`"
+            )
         for key, node in entries.value:
             name = document.text(key, "a parameter's name")
             value: Any

@@ -17,7 +17,13 @@ _SECONDS_TO_CONCLUDE = 300.0
 
 
 def start(process: Process) -> "subprocess.Popen[bytes]":
-    command = [sys.executable, "-m", "mapd_coordinator.nodes.main", process.executable, "--ros-args"]
+    command = [
+        sys.executable,
+        "-m",
+        "mapd_coordinator.nodes.main",
+        process.executable,
+        "--ros-args",
+    ]
     command += ["-r", f"__node:={process.name}", "-r", f"__ns:={process.namespace}"]
     command += ["--params-file", str(process.params_file), "--log-level", "warn"]
     environment = os.environ | {SUPERVISOR_VARIABLE: str(os.getpid())}

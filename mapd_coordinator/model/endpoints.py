@@ -37,7 +37,9 @@ def with_parking(house: Warehouse, robots: int) -> Warehouse:
     in_the_open = ~_beside(house, ~floor.drivable, or_edge=True)[cells]
     # Multiples of the golden ratio spread the cells of one kind evenly over the floor.
     scatter = (cells * 0.6180339887) % 1
-    wanted = max(robots, min(DEFAULT_ROBOTS, len(cells) // 3), int(road.sum()) // _CELLS_PER_PARKING)
+    wanted = max(
+        robots, min(DEFAULT_ROBOTS, len(cells) // 3), int(road.sum()) // _CELLS_PER_PARKING
+    )
     for cell in cells[np.lexsort((scatter, in_the_open, busy))].tolist():
         if wanted and easily_bypassed(house, cell, road, parking):
             road[cell], parking[cell] = False, True
@@ -51,4 +53,6 @@ def with_task_cells(house: Warehouse) -> Warehouse:
     cells = road & _beside(house, _shelves(house))
     if cells.sum() < 2:
         cells = road & _beside(house, house.marked(BLOCKED), or_edge=True)
-    return replace(house.marking(cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True)
+    return replace(
+        house.marking(cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True
+    )

@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapd_coordinator.model.endpoints import with_parking
 from mapd_coordinator.model.errors import InputError
@@ -17,7 +18,7 @@ from mapd_coordinator.model.warehouse import (
 )
 
 
-def _warehouse(cells: np.ndarray) -> Warehouse:  # type: ignore[type-arg]
+def _warehouse(cells: NDArray[np.str_]) -> Warehouse:
     return Warehouse(tuple("".join(row) for row in cells))
 
 
@@ -27,11 +28,15 @@ def kiva_floor(width: int, height: int, *, robots: int = 0, shelf_length: int = 
     Each side has two double columns of parking, or as many as `robots` need.
     """
     if height < 5 or width < 11 or shelf_length < 1:
-        raise InputError("a Kiva-style floor is at least 11 wide and 5 high, with shelves of 1 or more")
+        raise InputError(
+            "a Kiva-style floor is at least 11 wide and 5 high, with shelves of 1 or more"
+        )
     banks = max(2 if width >= 17 else 1, -(-robots // (4 * (height - 2))))
     margin = 3 * banks + 1
     if width - 2 * margin < 1:
-        raise InputError(f"parking for {robots} robots leaves no room for shelves; use a larger floor")
+        raise InputError(
+            f"parking for {robots} robots leaves no room for shelves; use a larger floor"
+        )
     cells = np.full((height, width), FREE)
     for x in range(1, margin - 1):
         if x % 3:

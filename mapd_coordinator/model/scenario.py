@@ -52,6 +52,8 @@ def random_tasks(floor: Floor, count: int, rate: float, seed: int) -> tuple[Task
         raise InputError(f"{count} tasks at rate {rate:g} would run past step {MAX_RELEASE:,}")
     generator = random.Random(f"tasks {seed}")
     return tuple(
-        Task(str(k), release_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2)))
+        Task(
+            str(k), release_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2))
+        )
         for k in range(count)
     )

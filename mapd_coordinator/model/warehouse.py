@@ -29,13 +29,16 @@ class Pose(NamedTuple):
     yaw: float = 0.0
 
 
+_MAP_ORIGIN = Pose(0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class Warehouse:
     """A floor plan. `grid` has rows of equal length, made of `.`, `@`, `e`, `p` and `r`."""
 
     grid: tuple[str, ...]
     cell_size: float = 1.0
-    origin: Pose = Pose(0.0, 0.0, 0.0)
+    origin: Pose = _MAP_ORIGIN
     """The grid's bottom left corner."""
     stations: Mapping[str, Cell] = field(default_factory=dict)
     """Named task cells."""

@@ -8,8 +8,6 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
-from rclpy.node import Node
-from rclpy.parameter import Parameter
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.fleet.agent import Agents, Replica
@@ -22,7 +20,7 @@ from mapd_coordinator.model.motion import Limits, TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.fleet_messages import changes_of, commit_request, robot_of, warehouse_of
 from mapd_coordinator.nodes.motion_messages import fill_path, set_pose
-from mapd_coordinator.nodes.runtime import FleetNode, backlog
+from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
 from mapd_coordinator.planning.policies import make_planner
 
 _BEAT_SECONDS = 0.5
@@ -31,31 +29,26 @@ _PATHS_AT_ONCE = 20
 """Then the process turns to the token again, which every other robot may be waiting for."""
 
 
-class RobotAgent(Node):
-    """`<robot>/agent`, which publishes that robot's paths."""
+class RobotAgent:
+    """The node `<robot>/agent`, which publishes that robot's paths."""
 
     def __init__(self, robot: str, namespace: str) -> None:
-        super().__init__(
-            "agent",
-            namespace=f"{namespace.rstrip('/')}/{robot}",
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        )
-        self._timed_paths = self.create_publisher(msg.TimedPath, "timed_path", qos.LATCHED)
-        self._paths = self.create_publisher(Path, "path", qos.LATCHED)
+        node = self._node = bare_node("agent", f"{namespace.rstrip('/')}/{robot}")
+        self._timed_paths = node.create_publisher(msg.TimedPath, "timed_path", qos.LATCHED)
+        self._paths = node.create_publisher(Path, "path", qos.LATCHED)
         self._message = msg.TimedPath()
         self._drawn: tuple[object, ...] = ()
         self.plan_id = 0
 
-    def publish(self, path: TimedPath, cells: tuple[int, ...], now: float, info: msg.FleetInfo) -> None:
+    def publish(
+        self, path: TimedPath, cells: tuple[int, ...], now: float, info: msg.FleetInfo
+    ) -> None:
         message = self._message
         message.header.frame_id = info.frame_id
         fill_path(message, path, now, info.speedup)
         self._timed_paths.publish(message)
-        if (path.route_id, cells) != self._drawn:
-            self._drawn = path.route_id, cells
+        if (way := (path.route_id, path.waypoints[-1].sequence, cells)) != self._drawn:
+            self._drawn = way
             poses = [PoseStamped() for _ in message.waypoints]
             for pose, point in zip(poses, message.waypoints, strict=True):
                 pose.header.frame_id, pose.header.stamp = info.frame_id, point.time
@@ -64,7 +57,7 @@ class RobotAgent(Node):
 
 
 class AgentProcess(FleetNode):
-    """Holds what the agents of a process share: parameters, the replica, and the line to the server.
+    """What the agents of a process share: parameters, the replica, and the line to the server.
 
     Each client of a DDS service receives every reply, so a client for each robot would make a
     grant's cost grow with the fleet.
@@ -84,7 +77,9 @@ class AgentProcess(FleetNode):
         self._more_to_send = self.create_guard_condition(self._send_paths)
         self.create_subscription(msg.FleetInfo, "fleet_info", self._on_info, qos.LATCHED)
         self._wakes = self.create_subscription(msg.Wake, "wake", self._on_wake, qos.REPEATED)
-        self._dispatches = self.create_subscription(msg.Dispatch, "dispatch", self._on_dispatch, qos.STREAM)
+        self._dispatches = self.create_subscription(
+            msg.Dispatch, "dispatch", self._on_dispatch, qos.STREAM
+        )
         self.every(_BEAT_SECONDS, self._speak)
 
     def _speak(self) -> None:
@@ -116,7 +111,9 @@ class AgentProcess(FleetNode):
             client, future = self._commits, self._commits.call_async(commit_request(what))
             future.add_done_callback(self._on_verdict)
         else:
-            request = srv.RequestToken.Request(robot=what.robot, lease=what.lease, version=what.version)
+            request = srv.RequestToken.Request(
+                robot=what.robot, lease=what.lease, version=what.version
+            )
             client, future = self._requests, self._requests.call_async(request)
             future.add_done_callback(partial(self._on_grant, what))
         # Replies get lost, and the client would keep their futures for ever.
@@ -140,7 +137,9 @@ class AgentProcess(FleetNode):
 
     def _on_dispatch(self, first: msg.Dispatch) -> None:
         for message in (first, *backlog(self._dispatches)):
-            for record, plan_id, halt in zip(message.robots, message.plan_ids, message.halts, strict=False):
+            for record, plan_id, halt in zip(
+                message.robots, message.plan_ids, message.halts, strict=False
+            ):
                 agent = self._robots.get(record.name)
                 if self._info and agent and plan_id > agent.plan_id:
                     try:

@@ -24,7 +24,11 @@ from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.driver_node import DriverNode
 from mapd_coordinator.nodes.motion_messages import pose_of, seconds_of, set_time
 
-_POSE_TYPES = {"odometry": Odometry, "pose": PoseStamped, "pose_with_covariance": PoseWithCovarianceStamped}
+_POSE_TYPES = {
+    "odometry": Odometry,
+    "pose": PoseStamped,
+    "pose_with_covariance": PoseWithCovarianceStamped,
+}
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -50,20 +54,29 @@ class CmdVelDriver(DriverNode):
         origins = pairs(values["odom_origins"], "odom_origins")
         for name in self.robot_names:
             origin = origins.get(name, origins.get("*"))
-            follower = Follower(name, self.limits, values["latency"] + self._period, values["confirm_work"])
-            self._drivers[name] = VelocityDriver(follower, _origin(origin) if origin else None, values["pose_timeout"])
+            follower = Follower(
+                name, self.limits, values["latency"] + self._period, values["confirm_work"]
+            )
+            self._drivers[name] = VelocityDriver(
+                follower, _origin(origin) if origin else None, values["pose_timeout"]
+            )
             self._connect(name)
         self._hear_stop("emergency_stop", self.robot_names)
         self._time = 0.0
         self.create_timer(self._period, self._control)
         self.every(0.25, self._report)
+        # Simulated time may stand still, and with it the control loop.
+        self.every(0.25, self.take_paths)
 
     def _connect(self, name: str) -> None:
         values = self.values
         kind = TwistStamped if values["stamped"] else Twist
         self._velocities[name] = self.create_publisher(kind, self._topic("cmd_vel_topic", name), 1)
         self.create_subscription(
-            _POSE_TYPES[values["pose_type"]], self._topic("pose_topic", name), partial(self._on_pose, name), _NEWEST
+            _POSE_TYPES[values["pose_type"]],
+            self._topic("pose_topic", name),
+            partial(self._on_pose, name),
+            _NEWEST,
         )
         self._hear_stop(f"{name}/emergency_stop", (name,))
         if values["confirm_work"]:
@@ -109,6 +122,7 @@ class CmdVelDriver(DriverNode):
         return response
 
     def _control(self) -> None:
+        self.take_paths()
         now = self.ros_time()
         dt, self._time = min(max(now - self._time, 0.0), 4 * self._period), now
         for name, driver in self._drivers.items():

@@ -1,7 +1,6 @@
 """What every driver node shares: paths come in, and progress goes out."""
 
 import time
-from functools import partial
 
 from mapd_coordinator import msg
 from mapd_coordinator.drivers.follower import check_footprint
@@ -10,7 +9,7 @@ from mapd_coordinator.graph.parameters import fill
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.motion_messages import path_of, progress_message
-from mapd_coordinator.nodes.runtime import FleetNode
+from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
 
 _REPORT_SECONDS = 0.25
 _QUIET_SECONDS = 3.0
@@ -22,13 +21,28 @@ class DriverNode(FleetNode):
         self.limits = fill(Limits, self.values)
         self._progress = self.create_publisher(msg.Progress, "progress", qos.STREAM)
         self._cell_size = 0.0
-        self._reporting, self._born = Reporting(), time.monotonic()
-        for name in self.robot_names:
-            callback = partial(self._on_path, name)
-            self.create_subscription(msg.TimedPath, f"{name}/timed_path", callback, qos.LATCHED)
+        self._reporting, self.started = Reporting(), time.monotonic()
+        # The executor's every turn costs time for each subscription that it watches. These belong
+        # to a node that it does not, and `take_paths` polls them.
+        self._listener = bare_node(f"{self.get_name()}_paths", self.get_namespace())
+        self._paths = {
+            name: self._listener.create_subscription(
+                msg.TimedPath,
+                self.resolve_topic_name(f"{name}/timed_path"),
+                lambda _: None,
+                qos.LATCHED,
+            )
+            for name in self.robot_names
+        }
 
     def take(self, path: TimedPath) -> None:
         raise NotImplementedError
+
+    def take_paths(self) -> None:
+        """Call `take` for each path that has come."""
+        for name, subscription in self._paths.items():
+            for message in backlog(subscription, 1):
+                self._on_path(name, message)
 
     def report(self, progress: Progress) -> None:
         self._progress.publish(progress_message(progress))
@@ -37,7 +51,7 @@ class DriverNode(FleetNode):
         if self._reporting.is_due(progress, now, _REPORT_SECONDS):
             self.report(progress)
             # A robot that waits for its first path, or its first pose, is not worth a warning yet.
-            if progress.fault and now > self._born + _QUIET_SECONDS:
+            if progress.fault and now > self.started + _QUIET_SECONDS:
                 self.complain(progress.robot, f"{progress.robot} cannot drive: {progress.fault}")
 
     def _on_path(self, robot: str, message: msg.TimedPath) -> None:

@@ -69,7 +69,9 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
         cells=array("i", route.cells),
         steps=array("i", route.steps),
         calls=[
-            msg.Call(sequence=call.sequence, action=int(call.action), task=call.task, dwell=call.dwell)
+            msg.Call(
+                sequence=call.sequence, action=int(call.action), task=call.task, dwell=call.dwell
+            )
             for call in route.calls
         ],
         condition=int(robot.condition),

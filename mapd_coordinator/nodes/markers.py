@@ -20,7 +20,7 @@ _Size = tuple[float, float, float]
 
 
 class Painter:
-    """Sizes are in cells. Markers have no time stamp, so a viewer shows them whenever it gets them."""
+    """Sizes are in cells. Markers have no time stamp, so a viewer shows them when they come."""
 
     def __init__(self, house: Warehouse, frame: str, robot_radius: float, rise: float) -> None:
         self._house, self._frame = house, frame
@@ -55,20 +55,33 @@ class Painter:
             (x, y), (dx, dy) = house.xy(cell), ARROWS[arrow]
             for side in (-0.2, 0.2):
                 lanes.points.append(self._at(x + 0.15 * dx, y + 0.15 * dy, 0.02))
-                lanes.points.append(self._at(x - 0.15 * dx + side * dy, y - 0.15 * dy + side * dx, 0.02))
+                lanes.points.append(
+                    self._at(x - 0.15 * dx + side * dy, y - 0.15 * dy + side * dx, 0.02)
+                )
         return _array([*markers, lanes])
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
         markers, across, size = [], self._across, self._house.cell_size
         for robot in state.robots:
             parts = [
-                ("bodies", Marker.CYLINDER, (across, across, 0.3), colours.robot_colour(robot.number), 0.0, 0.15),
+                (
+                    "bodies",
+                    Marker.CYLINDER,
+                    (across, across, 0.3),
+                    colours.robot_colour(robot.number),
+                    0.0,
+                    0.15,
+                ),
                 ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), _WHITE, 0.36, 0.32),
             ]
             if robot.loaded:
-                parts.append(("loads", Marker.CUBE, (across / 2,) * 3, colours.LOAD, 0.0, 0.3 + across / 4))
+                parts.append(
+                    ("loads", Marker.CUBE, (across / 2,) * 3, colours.LOAD, 0.0, 0.3 + across / 4)
+                )
             if robot.condition != msg.RobotState.ACTIVE:
-                parts.append(("out_of_service", Marker.CYLINDER, (1, 1, 0.05), colours.ALERT, 0.0, 0.03))
+                parts.append(
+                    ("out_of_service", Marker.CYLINDER, (1, 1, 0.05), colours.ALERT, 0.0, 0.03)
+                )
             for group, kind, scale, colour, ahead, height in parts:
                 marker = self._marker(group, robot.number, kind, scale, colour)
                 x = robot.x + ahead * across * size * math.cos(robot.yaw)
@@ -96,7 +109,14 @@ class Painter:
             colour, number = colours.robot_colour(robot.number), robot.number
             heights = [0.05 + self._rise * max(0, step - state.step) for step in robot.steps]
             places = [self._house.xy(cell) for cell in robot.cells]
-            released = self._tiles("released", number, robot.cells[: robot.released + 1], (0.9, 0.9, 0.03), colour, 0.55)
+            released = self._tiles(
+                "released",
+                number,
+                robot.cells[: robot.released + 1],
+                (0.9, 0.9, 0.03),
+                colour,
+                0.55,
+            )
             reserved = self._marker("reserved", number, Marker.LINE_STRIP, (0.07, 0, 0), colour)
             # Each robot's line is a little off centre, so that those in one aisle all show.
             shift = (number * 0.381966 % 1 - 0.5) * 0.5
@@ -104,7 +124,9 @@ class Painter:
                 x, y = places[i][0] + shift, places[i][1] + shift
                 reserved.points.append(self._at(x, y, heights[i]))
                 if self._rise and i + 1 < len(places) and robot.steps[i + 1] > robot.steps[i] + 1:
-                    reserved.points.append(self._at(x, y, max(heights[i], heights[i + 1] - self._rise)))
+                    reserved.points.append(
+                        self._at(x, y, max(heights[i], heights[i + 1] - self._rise))
+                    )
             stay = self._marker("stays", number, Marker.CYLINDER, (0.75, 0.75, 0.02), colour, 0.7)
             height = heights[-1] * self._house.cell_size
             set_pose(stay.pose, *self._house.centre(robot.cells[-1]), z=height)
@@ -112,7 +134,13 @@ class Painter:
         return _array(markers)
 
     def _marker(
-        self, group: str, number: int, kind: int, size: _Size, colour: colours.Colour, alpha: float = 1.0
+        self,
+        group: str,
+        number: int,
+        kind: int,
+        size: _Size,
+        colour: colours.Colour,
+        alpha: float = 1.0,
     ) -> Marker:
         marker = Marker(ns=group, id=number, type=kind)
         marker.header.frame_id = self._frame
@@ -123,7 +151,13 @@ class Painter:
         return marker
 
     def _tiles(
-        self, group: str, number: int, cells: Iterable[int], size: _Size, colour: colours.Colour, alpha: float = 1.0
+        self,
+        group: str,
+        number: int,
+        cells: Iterable[int],
+        size: _Size,
+        colour: colours.Colour,
+        alpha: float = 1.0,
     ) -> Marker:
         marker = self._marker(group, number, Marker.CUBE_LIST, size, colour, alpha)
         marker.points = [self._at(*self._house.xy(cell), size[2] / 2) for cell in cells]
@@ -142,7 +176,7 @@ class Painter:
 
 
 def _array(markers: list[Marker]) -> MarkerArray:
-    """The whole picture. Clearing first removes what has gone, whichever array a viewer saw last."""
+    """The whole picture. Clearing first removes what has gone, whatever a viewer saw last."""
     lists = (Marker.CUBE_LIST, Marker.SPHERE_LIST, Marker.LINE_LIST)
     clear = Marker(ns="clear", action=Marker.DELETEALL)
     clear.header.frame_id = markers[0].header.frame_id if markers else ""

@@ -36,7 +36,9 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
     """Write over a message, reusing its waypoints. The path's times count from 0."""
     points = message.waypoints[: len(path.waypoints)]
     points += [msg.Waypoint() for _ in range(len(path.waypoints) - len(points))]
-    for to, (sequence, x, y, yaw, time, action, task, dwell) in zip(points, path.waypoints, strict=True):
+    for to, (sequence, x, y, yaw, time, action, task, dwell) in zip(
+        points, path.waypoints, strict=True
+    ):
         to.sequence, to.x, to.y, to.yaw = sequence, x, y, yaw
         if action or to.action:
             to.action, to.task, to.dwell = int(action), task, dwell
@@ -57,7 +59,9 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
     size = message.cell_size
     if message.robot != robot:
         raise ValueError(f"it is for {message.robot[:80]!r}")
-    if not (max(message.reached, message.rear) <= message.released < len(points) and 0 < size < 1e3):
+    if not (
+        max(message.reached, message.rear) <= message.released < len(points) and 0 < size < 1e3
+    ):
         raise ValueError("an index or the cell size is out of range")
     before = points[0]._replace(sequence=points[0].sequence - 1)
     for point in points[: message.released + 1]:
@@ -69,7 +73,14 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         before = point
     marks = message.reached, message.rear, message.released
     return TimedPath(
-        robot, message.route_id, message.plan_id, points, *marks, size, message.halt, message.retired
+        robot,
+        message.route_id,
+        message.plan_id,
+        points,
+        *marks,
+        size,
+        message.halt,
+        message.retired,
     )
 
 

@@ -12,15 +12,14 @@ from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from mapd_coordinator.model.errors import Code, InputError, RunError
+from mapd_coordinator.nodes.runtime import bare_node
 
 _RETRY_SECONDS = 2.0
 
 
 class Operator:
     def __init__(self, namespace: str, timeout: float) -> None:
-        self.node = rclpy.create_node(
-            f"mapd_{os.getpid()}", namespace=namespace, enable_rosout=False, start_parameter_services=False
-        )
+        self.node = bare_node(f"mapd_{os.getpid()}", namespace)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._timeout = timeout
@@ -61,7 +60,9 @@ class Operator:
         response = self.until(answer)
         if (result := getattr(response, "result", None)) and result.code != Code.OK:
             is_ours = result.code in (Code.QUEUE_FULL, Code.JOURNAL_FAILED)
-            raise (RunError if is_ours else InputError)(f"{Code(result.code).name}: {result.message}")
+            raise (RunError if is_ours else InputError)(
+                f"{Code(result.code).name}: {result.message}"
+            )
         return response
 
 

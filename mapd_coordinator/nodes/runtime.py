@@ -13,6 +13,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from mapd_coordinator.graph.parameters import PARAMETERS, Values
@@ -42,7 +43,11 @@ class FleetNode(Node):
                     read_only=True,
                     dynamic_typing=True,
                 )
-                default = list(entry.default or [""]) if isinstance(entry.default, tuple) else entry.default
+                default = (
+                    list(entry.default or [""])
+                    if isinstance(entry.default, tuple)
+                    else entry.default
+                )
                 value = self.declare_parameter(entry.name, default, descriptor).value
                 self.values[entry.name] = entry.check(value)
 
@@ -70,6 +75,18 @@ class FleetNode(Node):
 
     def close(self) -> None:
         """Called before the process ends, while the node can still publish."""
+
+
+def bare_node(name: str, namespace: str) -> Node:
+    """A node with no services of its own, so that hundreds of them are cheap to discover."""
+    return Node(
+        name,
+        namespace=namespace,
+        use_global_arguments=False,
+        enable_rosout=False,
+        start_parameter_services=False,
+        parameter_overrides=[Parameter("start_type_description_service", value=False)],
+    )
 
 
 def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:

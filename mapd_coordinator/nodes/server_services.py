@@ -33,7 +33,9 @@ class Services:
         }
 
     def _request_token(self, request: Any, response: Any) -> None:
-        grant = self._server.token.grant(TokenRequest(request.robot, request.lease, request.version))
+        grant = self._server.token.grant(
+            TokenRequest(request.robot, request.lease, request.version)
+        )
         fill_grant(response, grant.changes, self._house)
 
     def _commit_path(self, request: Any, _: Any) -> None:
@@ -44,7 +46,9 @@ class Services:
             raise Refused(Code.INVALID, f"a task has at most {MAX_STOPS} stops")
         places = [request.pickup, *request.via, request.delivery]
         stops = tuple(self._stop(at, stop_name(i, len(places))) for i, at in enumerate(places))
-        task = Task(request.id or uuid.uuid4().hex[:12], self._server.board.now, stops, request.priority)
+        task = Task(
+            request.id or uuid.uuid4().hex[:12], self._server.board.now, stops, request.priority
+        )
         response.task = self._state(desk.submit(self._server.ledger, task))
 
     def _cancel_task(self, request: Any, response: Any) -> None:

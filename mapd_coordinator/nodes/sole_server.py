@@ -1,15 +1,11 @@
 """Makes sure that a namespace has one token server."""
 
-import errno
 import os
-import socket
-import sys
 import time
 import uuid
-from hashlib import sha256
 
 from mapd_coordinator import msg
-from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.graph.namespace import claim, taken
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.runtime import FleetNode
 
@@ -21,19 +17,7 @@ class SoleServer:
     """On one machine a lock decides at once. Across machines, the server that came later ends."""
 
     def __init__(self, node: FleetNode) -> None:
-        self._taken = InputError(
-            f"another token server is running in the namespace {node.get_namespace()}; "
-            "stop it, or give this fleet another namespace or ROS_DOMAIN_ID"
-        )
-        if sys.platform == "linux":
-            # An abstract socket, never listened on, is a lock that needs no file and dies with us.
-            fleet = f"{node.context.get_domain_id()} {node.get_namespace()}"
-            self._lock = socket.socket(socket.AF_UNIX)
-            try:
-                self._lock.bind(f"\0mapd {sha256(fleet.encode()).hexdigest()}")
-            except OSError as error:
-                if error.errno == errno.EADDRINUSE:
-                    raise self._taken from error
+        self._lock = claim(node.get_namespace())
         self._beat = msg.Heartbeat(process=f"{time.time_ns():020}-{os.getpid()}-{uuid.uuid4().hex}")
         self._serves_from = time.monotonic() + _LISTEN_SECONDS
         self._node = node
@@ -56,5 +40,5 @@ class SoleServer:
         if beat.process == self._beat.process or not (len(started) == 20 and started.isdecimal()):
             return
         if not self.may_serve or beat.process < self._beat.process:
-            raise self._taken
+            raise taken(self._node.get_namespace())
         self._node.complain("rival", "a second token server is in this namespace, and should end")

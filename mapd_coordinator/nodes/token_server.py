@@ -17,19 +17,20 @@ from mapd_coordinator.fleet.journal import Journal, JournalError
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.formats.scenario import load_scenario
 from mapd_coordinator.formats.output import check_writable
+from mapd_coordinator.formats.scenario import load_scenario
 from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
-from mapd_coordinator.graph.description import TRACE_FAILED, default_journal
+from mapd_coordinator.graph.description import TRACE_FAILED
+from mapd_coordinator.graph.namespace import default_journal
 from mapd_coordinator.graph.parameters import SERVER, fill, source_of
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
 from mapd_coordinator.nodes.fleet_messages import robot_message, task_message
 from mapd_coordinator.nodes.motion_messages import progress_of, set_time
 from mapd_coordinator.nodes.runtime import FleetNode, backlog
-from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
 from mapd_coordinator.nodes.server_services import Handler, Services
 from mapd_coordinator.nodes.sole_server import SoleServer
 from mapd_coordinator.nodes.state_messages import diagnostics, fleet_state
@@ -146,14 +147,18 @@ class TokenServer(FleetNode):
             response.result = msg.Result(code=int(refusal.code), message=str(refusal))
         self._pump(server)
         if self._broken:
-            return type(response)(result=msg.Result(code=int(Code.JOURNAL_FAILED), message=str(self._broken)))
+            return type(response)(
+                result=msg.Result(code=int(Code.JOURNAL_FAILED), message=str(self._broken))
+            )
         return response
 
     def _on_stop(self, server: Server, request: Any, response: Any) -> Any:
         server.set_stopped(request.data)
         self._pump(server)
         response.success = self._broken is None
-        response.message = str(self._broken or f"the fleet {'stops' if request.data else 'goes on'}")
+        response.message = str(
+            self._broken or f"the fleet {'stops' if request.data else 'goes on'}"
+        )
         return response
 
     def _on_progress(self, server: Server, message: msg.Progress) -> None:
@@ -215,7 +220,13 @@ class TokenServer(FleetNode):
         server.ledger.save()
         measures: dict[str, Any] = {"tasks": totals.next_number, "delivered": totals.delivered}
         if values["trace"] or len(server.board.robots) * server.board.now < _MEASURED_UP_TO:
-            run = conclude(self._house, self._journal, values["headway"], totals.planning_seconds, complete=False)
+            run = conclude(
+                self._house,
+                self._journal,
+                values["headway"],
+                totals.planning_seconds,
+                complete=False,
+            )
             measures = run.measures | {"tasks": run.measures["tasks"] + server.feed.pending}
             if values["trace"]:
                 write_trace(run.trace, Path(values["trace"]).expanduser())

@@ -10,7 +10,7 @@ from mapd_coordinator.drivers.mqtt import CONNECTED, DISCONNECTED, Broker, Conne
 from mapd_coordinator.drivers.vda_orders import Message, OrderWriter
 from mapd_coordinator.drivers.vda_state import read_state
 from mapd_coordinator.drivers.vda_vehicle import Vehicle
-from mapd_coordinator.graph.parameters import VDA5050, pairs, fill
+from mapd_coordinator.graph.parameters import VDA5050, fill, pairs
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes.driver_node import DriverNode
@@ -24,18 +24,24 @@ class Vda5050Driver(DriverNode):
         values = self.values
         parameters = pairs(values["vda_action_parameters"], "vda_action_parameters")
         writer = OrderWriter(values["vda_map_id"], self.limits.max_speed, parameters)
-        self._vehicles = {name: Vehicle(name, writer, self.limits.robot_radius) for name in self.robot_names}
+        self._vehicles = {
+            name: Vehicle(name, writer, self.limits.robot_radius) for name in self.robot_names
+        }
         identities = pairs(values["vda_vehicles"], "vda_vehicles")
         self._robots: dict[str, str] = {}
         for name in self._vehicles:
             identity = identities.get(name, f"{values['vda_manufacturer']}/{name}")
             prefix = f"{values['vda_interface']}/v2/{identity}"
             if not _TOPIC_PREFIX.fullmatch(prefix) or prefix in self._robots:
-                raise InputError(f"vda_vehicles: {name} needs a MANUFACTURER/SERIAL of its own, not {prefix!r}")
+                raise InputError(
+                    f"vda_vehicles: {name} needs a MANUFACTURER/SERIAL of its own, not {prefix!r}"
+                )
             self._robots[prefix] = name
         self._header_ids: Counter[str] = Counter()
         self._connected = False
-        topics = [f"{prefix}/{topic}" for prefix in self._robots for topic in ("state", "connection")]
+        topics = [
+            f"{prefix}/{topic}" for prefix in self._robots for topic in ("state", "connection")
+        ]
         self._broker = Connection(fill(Broker, values), topics)
         self.every(0.02, self._tick)
 
@@ -43,6 +49,7 @@ class Vda5050Driver(DriverNode):
         self._vehicles[path.robot].take(path)
 
     def _tick(self) -> None:
+        self.take_paths()
         now = time.monotonic()
         for topic, payload in self._broker.received():
             self._receive(topic, payload, now)
@@ -84,7 +91,9 @@ class Vda5050Driver(DriverNode):
         self._header_ids[topic] += 1
         header = {
             "headerId": self._header_ids[topic] % 2**32,
-            "timestamp": datetime.now(timezone.utc).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+            "timestamp": datetime.now(timezone.utc)
+            .isoformat(timespec="milliseconds")
+            .replace("+00:00", "Z"),
             "version": "2.1.0",
             "manufacturer": manufacturer,
             "serialNumber": serial,

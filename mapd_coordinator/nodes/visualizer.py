@@ -38,7 +38,9 @@ class Visualizer(FleetNode):
         self._outdated: set[str] = set()
         self._next = 0.0
         self.create_subscription(msg.FleetInfo, "fleet_info", self._on_info, qos.LATCHED)
-        self.create_subscription(msg.FleetState, "fleet_state", self._on_state, qos.LATCHED, raw=True)
+        self.create_subscription(
+            msg.FleetState, "fleet_state", self._on_state, qos.LATCHED, raw=True
+        )
         self.every(0.1, self._draw)
 
     def _on_info(self, info: msg.FleetInfo) -> None:
@@ -48,7 +50,9 @@ class Visualizer(FleetNode):
             self.complain("info", str(error))
             return
         values = self.values
-        self._painter = Painter(house, info.frame_id, values["robot_radius"], values["time_as_height"])
+        self._painter = Painter(
+            house, info.frame_id, values["robot_radius"], values["time_as_height"]
+        )
         self._map.publish(self._painter.occupancy_grid())
         self._layers["floor"].publish(self._painter.floor())
 

@@ -59,7 +59,10 @@ class Assignment:
 
         rows = {job.task.id: row for row, job in enumerate(jobs)}
         gaps = np.zeros((len(robots) + len(jobs), 1 + len(jobs)), np.float32)
-        ends, pickups = cells + [job.task.delivery for job in jobs], [job.task.pickup for job in jobs]
+        ends, pickups = (
+            cells + [job.task.delivery for job in jobs],
+            [job.task.pickup for job in jobs],
+        )
         np.minimum(board.roads.distances.between(ends, pickups), _FAR, out=gaps[:, 1:])
         self.failures = Counter({key: n for key, n in self.failures.items() if key[1] in rows})
         for (name, task), count in self.failures.items():
@@ -73,11 +76,15 @@ class Assignment:
         sequences = Sequences(gaps, durations, weights, lists)
         sequences.add(list(rows.values()))
         size = min(len(robots), len(jobs)) * len(durations)
-        moves = min(_MOVES, 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
+        moves = (
+            min(_MOVES, 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
+        )
         for move in range(max(2, moves)):
             sequences.improve(self._random, *_KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)])
         lists = sequences.lists()
-        self._lists = {r.name: [jobs[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)}
+        self._lists = {
+            r.name: [jobs[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
+        }
         return {
             robot: jobs[own[0]] if own and gaps[row, 1 + own[0]] < _FAR else None
             for row, (robot, own) in enumerate(zip(robots, lists, strict=True))
@@ -107,7 +114,9 @@ class Assignment:
 
 def _weights(board: Board, jobs: list[Job]) -> Floats:
     """A task of a higher rank outweighs a whole sequence of lower ones."""
-    priorities, releases = np.array([[j.task.priority for j in jobs], [j.task.release for j in jobs]])
+    priorities, releases = np.array(
+        [[j.task.priority for j in jobs], [j.task.release for j in jobs]]
+    )
     each = ranks(priorities, releases, board.now, board.ageing)
     top = sorted(set(each.tolist()))[-_RANKS_TOLD_APART:]
     return np.asarray(_RANK_FACTOR ** np.searchsorted(top, each), np.float32)

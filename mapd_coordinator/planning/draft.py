@@ -93,10 +93,17 @@ class Draft:
         """Hide a robot's unreleased route from the search, until it is replanned or put back."""
         route = self.plan_of(robot).route
         ready = max(self.board.now, route.done_at(robot.released))
-        self.board.search.reserve(robot.number, route.between(route.first, robot.released), ready + 1)
+        self.board.search.reserve(
+            robot.number, route.between(route.first, robot.released), ready + 1
+        )
 
     def replan(
-        self, robot: Robot, job: Job | None, stays: Mask, after: int | None = None, work: bool = True
+        self,
+        robot: Robot,
+        job: Job | None,
+        stays: Mask,
+        after: int | None = None,
+        work: bool = True,
     ) -> bool:
         """Plan a job's `work`, if any, and on to one of `stays`. On failure nothing changes."""
         after = robot.released if after is None else after

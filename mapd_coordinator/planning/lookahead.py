@@ -45,7 +45,9 @@ class Lookahead:
         stays = draft.board.roads.stays
         changed = {r: job for r, job in wanted.items() if (job.task.id if job else "") != r.task}
         # A robot that finds no way to give its task up keeps it.
-        kept = {robot.task for robot in changed if robot.task and not draft.replan(robot, None, stays)}
+        kept = {
+            robot.task for robot in changed if robot.task and not draft.replan(robot, None, stays)
+        }
         for robot, job in changed.items():
             if job and robot.task not in kept and job.task.id not in kept:
                 draft.clear([stop.cell for stop in job.task.stops], robot, stays)

@@ -36,7 +36,9 @@ class Roads:
 
     def joins(self, first: Indexes, second: Indexes) -> Mask:
         """For each pair of cells, whether a robot can drive there and back."""
-        return np.asarray((self.regions[first] >= 0) & (self.regions[first] == self.regions[second]))
+        return np.asarray(
+            (self.regions[first] >= 0) & (self.regions[first] == self.regions[second])
+        )
 
     @cached_property
     def moves(self) -> list[list[Cell]]:

@@ -33,7 +33,11 @@ class Sequences:
         self._durations, self._weights = durations, weights
         self._columns = np.maximum(np.arange(len(durations)) - robots + 1, 0)
         # One array holds all sequences: each robot's node, followed by its tasks' nodes.
-        nodes = [node for robot, tasks in enumerate(lists) for node in (robot, *(robots + t for t in tasks))]
+        nodes = [
+            node
+            for robot, tasks in enumerate(lists)
+            for node in (robot, *(robots + t for t in tasks))
+        ]
         self._order: Nodes = np.array(nodes)
 
     def lists(self) -> list[list[int]]:
@@ -108,7 +112,8 @@ class Sequences:
             best[np.arange(len(owners)), owners] -= _WORTH_A_CHANGE
         robots = linear_sum_assignment(best)[1]
         bounds = zip(starts[robots].tolist(), ends[robots].tolist(), strict=True)
-        places = [start + row[start:end].argmin() for row, (start, end) in zip(cost, bounds, strict=True)]
+        places = [
+            start + row[start:end].argmin() for row, (start, end) in zip(cost, bounds, strict=True)
+        ]
         keys = np.concatenate((np.arange(len(rest)), np.repeat(places, sizes)))
         self._order = np.concatenate((rest, runs))[keys.argsort(kind="stable")]
-

@@ -14,7 +14,11 @@ _RETRY_STEPS = 4
 def _finish(robot: Robot, plan: Plan) -> int:
     """The step of a plan's last unreleased work, or 0 if it has none."""
     calls = plan.route.calls
-    return plan.route.done_at(calls[-1].sequence) if calls and calls[-1].sequence > robot.released else 0
+    return (
+        plan.route.done_at(calls[-1].sequence)
+        if calls and calls[-1].sequence > robot.released
+        else 0
+    )
 
 
 class Shortcuts:
@@ -32,7 +36,11 @@ class Shortcuts:
             if finish and (finish != seen or board.now >= due):
                 kept = plan.route.between(robot.released, robot.released)
                 ready = max(board.now, kept.done_at(kept.last))
-                delay = finish - ready - board.roads.steps_through(robot.anchor, stops_left(robot, kept, plan.job))
+                delay = (
+                    finish
+                    - ready
+                    - board.roads.steps_through(robot.anchor, stops_left(robot, kept, plan.job))
+                )
                 if delay > 0:
                     delayed.append((finish == seen, -delay, number))
                 else:
@@ -49,11 +57,16 @@ class Shortcuts:
             self._empty = roads, Search(roads.distances, 0, np.zeros_like(board.sealed))
         kept = plan.route.between(robot.released, robot.released)
         ready = max(board.now, kept.done_at(kept.last))
-        ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops_left(robot, kept, plan.job), None, True)
+        ideal = self._empty[1].find(
+            0, robot.anchor, ready, ready, stops_left(robot, kept, plan.job), None, True
+        )
         if ideal is None:
             return
         others = [board.by_number[number] for number in board.search.meeting(robot.number, ideal)]
-        group = [robot, *[o for o in others if o.condition == Condition.ACTIVE][: _LARGEST_GROUP - 1]]
+        group = [
+            robot,
+            *[o for o in others if o.condition == Condition.ACTIVE][: _LARGEST_GROUP - 1],
+        ]
         before = {member: draft.plan_of(member) for member in group}
         slack = sum(_finish(member, plan) for member, plan in before.items())
         for member in group[1:]:

@@ -39,7 +39,9 @@ class TaskQueue:
         return self._columns[2, : len(self.jobs)]
 
     def ranks(self, now: int, ageing: int) -> Indexes:
-        return ranks(self._columns[3, : len(self.jobs)], self._columns[4, : len(self.jobs)], now, ageing)
+        return ranks(
+            self._columns[3, : len(self.jobs)], self._columns[4, : len(self.jobs)], now, ageing
+        )
 
     def is_hot_spot(self, cell: Cell) -> bool:
         """Whether far more tasks wait for a cell than random tasks ever would."""

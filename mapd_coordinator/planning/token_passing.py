@@ -117,7 +117,9 @@ def _others_queue_for(board: Board, job: Job, cell: Cell) -> bool:
     """Whether a delivery cell is a shared station, which a robot must not end its route on."""
     queue = board.queue
     others = queue.pickups_at[cell] + queue.later_stops_at[cell] - 1 - (job.task.pickup == cell)
-    return bool(others > 0) and (cell in board.floor.warehouse.station_cells or queue.is_hot_spot(cell))
+    return bool(others > 0) and (
+        cell in board.floor.warehouse.station_cells or queue.is_hot_spot(cell)
+    )
 
 
 def _force_way(board: Board, robot: Robot, job: Job) -> list[Proposal]:

@@ -1,6 +1,6 @@
 """Where idle robots wait: near likely pickups that no other robot will be near."""
 
-from collections import Counter, deque
+from collections import deque
 
 import numpy as np
 
@@ -28,7 +28,9 @@ class Waiting:
         self._turn = 0
 
     def observe(self, board: Board) -> None:
-        self._pickups.extend(board.jobs[task].task.pickup for task in sorted(board.jobs.keys() - self._seen))
+        self._pickups.extend(
+            board.jobs[task].task.pickup for task in sorted(board.jobs.keys() - self._seen)
+        )
         self._seen = set(board.jobs)
 
     def move(self, draft: Draft, idle: list[Robot], count: int) -> None:
@@ -41,7 +43,9 @@ class Waiting:
         prior = task_cells[:: -(-len(task_cells) // _SAMPLE)]
         seen = np.bincount(np.array(self._pickups, int), minlength=len(board.ends))
         if len(prior) < len(task_cells):
-            likely = np.unique(np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :])))
+            likely = np.unique(
+                np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :]))
+            )
         else:
             likely = prior
         chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
@@ -67,7 +71,7 @@ class Waiting:
             reach[row] = own
             options = np.flatnonzero(stays & (draft.ends < 0))
             way = between([robot.anchor], options)[0]
-            nearest = np.argsort(way, kind="stable")[: _OPTIONS]
+            nearest = np.argsort(way, kind="stable")[:_OPTIONS]
             options, way = options[nearest], way[nearest]
             if not len(options):
                 return

@@ -39,18 +39,37 @@ def floor_picture(house: Warehouse, kind: str) -> bytes:
     if inches > 0.12:
         axes.hlines(np.arange(house.height) + 0.5, -0.5, house.width - 0.5, "#00000018", lw=0.5)
         axes.vlines(np.arange(house.width) + 0.5, -0.5, house.height - 0.5, "#00000018", lw=0.5)
-    handles: list[object] = [Patch(color=colour, label=name) for name, (cells, colour) in layers.items() if cells.any()]
+    handles: list[object] = [
+        Patch(color=colour, label=name) for name, (cells, colour) in layers.items() if cells.any()
+    ]
     marks = {"o": list(house.starts)}
     for cell, arrow in house.one_way.items():
         marks.setdefault(arrow, []).append(cell)
     for marker, marked in marks.items():
         if marked:
             x, y = zip(*map(house.xy, marked), strict=True)
-            dots = axes.scatter(x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start")
+            dots = axes.scatter(
+                x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start"
+            )
             handles += [dots] * (marker == "o")
     for name, cell in house.stations.items():
-        axes.annotate(name, house.xy(cell), (0, 9), textcoords="offset points", ha="center", fontsize=8, parse_math=False, bbox={"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0})
-    figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=len(handles), frameon=False)
+        axes.annotate(
+            name,
+            house.xy(cell),
+            (0, 9),
+            textcoords="offset points",
+            ha="center",
+            fontsize=8,
+            parse_math=False,
+            bbox={"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0},
+        )
+    figure.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=len(handles),
+        frameon=False,
+    )
     data = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")

@@ -35,7 +35,9 @@ def _legs(trace: Mapping[str, Any], odometers: dict[str, list[int]]) -> tuple[li
         odometer, free = odometers[robot], 0
         for task in sorted(tasks, key=lambda task: task["picked_up"]):
             start = task["picked_up"]
-            pickups.append(_moves(odometer, min(start, max(free, task.get("assigned") or 0)), start))
+            pickups.append(
+                _moves(odometer, min(start, max(free, task.get("assigned") or 0)), start)
+            )
             ends = (task["delivered"], task.get("returned"), start)
             free = next(end for end in ends if end is not None)
             loaded += _moves(odometer, start, free)

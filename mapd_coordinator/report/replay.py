@@ -24,7 +24,8 @@ def replay_page(trace: Mapping[str, Any], title: str) -> str:
         "grid": trace["grid"],
         "oneWay": trace.get("one_way", []),
         "colours": {
-            name: to_hex(getattr(colours, name.upper())) for name in ("shelf", "task_cell", "parking", "load")
+            name: to_hex(getattr(colours, name.upper()))
+            for name in ("shelf", "task_cell", "parking", "load")
         },
         "robots": [
             {

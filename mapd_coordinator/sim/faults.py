@@ -84,7 +84,9 @@ class _Trial:
         sim, chance = self._sim, self._random
         if faults:
             self._faulty, network = True, sim.network
-            network.loss, network.repeats, network.lateness = (chance.uniform(0, 0.2) for _ in "abc")
+            network.loss, network.repeats, network.lateness = (
+                chance.uniform(0, 0.2) for _ in "abc"
+            )
             while sim.time < _FAULTY_SECONDS:
                 self._step()
                 if chance.random() < 0.04:
@@ -94,7 +96,9 @@ class _Trial:
         while sim.time < deadline and (self._repairs or not (sim.server and sim.server.finished)):
             self._step()
             # The operator sees to a robot that is paused with a load that it failed to drop.
-            for robot in sim.server.board.robots.values() if sim.server and not self._repairs else ():
+            for robot in (
+                sim.server.board.robots.values() if sim.server and not self._repairs else ()
+            ):
                 if robot.paused and sim.server:
                     sim.server.roster.pause(robot.name, False)
         return self._judge()
@@ -130,12 +134,22 @@ class _Trial:
         sim, chance = self._sim, self._random
         name, house = chance.choice(list(sim.home)), sim.scenario.warehouse
         kind = chance.choice(
-            ("server", "agents", "silence", "stall", "pause", "close", "stop", *("submit", "cancel") * 2)
+            (
+                "server",
+                "agents",
+                "silence",
+                "stall",
+                "pause",
+                "close",
+                "stop",
+                *("submit", "cancel") * 2,
+            )
         )
         if kind == "server" and sim.server:
             sim.server = None
             self._later(sim.start_server)
-        elif kind == "agents" and sim.agents.pop(sim.home[name], None):
+        elif kind == "agents" and sim.home[name] in sim.agents:
+            del sim.agents[sim.home[name]]
             self._later(lambda: sim.start_agents(sim.home[name]))
         elif kind == "silence":
             sim.unreachable.add(name)
@@ -157,7 +171,9 @@ class _Trial:
             self._submit(sim.server)
         elif kind == "cancel":
             task = chance.choice(sorted(self._acknowledged))
-            self._command(lambda server: self._cancelled.add(desk.cancel(server.ledger, task).task.id))
+            self._command(
+                lambda server: self._cancelled.add(desk.cancel(server.ledger, task).task.id)
+            )
 
     def _toggle(self, switch: Callable[[Server, bool], object]) -> None:
         self._command(lambda server: switch(server, True))
@@ -165,7 +181,10 @@ class _Trial:
 
     def _submit(self, server: Server) -> None:
         chance, cells = self._random, np.flatnonzero(self._sim.floor.task_cells).tolist()
-        stops = [Stop(chance.choice(cells), chance.choice((0, 0, 3))) for _ in range(chance.choice((2, 2, 3)))]
+        stops = [
+            Stop(chance.choice(cells), chance.choice((0, 0, 3)))
+            for _ in range(chance.choice((2, 2, 3)))
+        ]
         task = Task(f"t{self._sim.time:.1f}", 0, tuple(stops), chance.choice((0, 0, 5)))
         self._acknowledged.add(task.id)
 
@@ -204,6 +223,13 @@ class _Trial:
             else:
                 sound = job.state == State.DELIVERED and work == (1, 1)
             if not sound:
-                problems.append(f"task {task} is {job.state.name} after {work[0]} picks and {work[1]} drops")
+                problems.append(
+                    f"task {task} is {job.state.name} after {work[0]} picks and {work[1]} drops"
+                )
         sim.journal.close()
-        return Verdict(self._seed, problems, separation, hashlib.sha256(repr(run.trace).encode()).hexdigest()[:16])
+        return Verdict(
+            self._seed,
+            problems,
+            separation,
+            hashlib.sha256(repr(run.trace).encode()).hexdigest()[:16],
+        )

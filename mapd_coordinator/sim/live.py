@@ -101,10 +101,14 @@ class LiveSimulator:
 
     def finish(self, seconds: float) -> bool:
         """Run until every task has ended and all is still."""
-        return self.run_until(lambda: self.server and self.server.finished and self.server.at_rest, seconds)
+        return self.run_until(
+            lambda: self.server and self.server.finished and self.server.at_rest, seconds
+        )
 
     def conclude(self) -> Run:
-        return conclude(self.scenario.warehouse, self.journal, self.settings.headway, 0.0, complete=True)
+        return conclude(
+            self.scenario.warehouse, self.journal, self.settings.headway, 0.0, complete=True
+        )
 
     def pump(self) -> None:
         if self.server is None:

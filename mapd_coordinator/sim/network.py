@@ -25,7 +25,9 @@ class Network:
             return
         for _ in range(1 + (chance() < self.repeats)):
             delay = _LATENCY + (4.0 * chance() ** 2 if chance() < self.lateness else 0.0)
-            heapq.heappush(self._under_way, (self.time + delay, next(self._order), receiver, message))
+            heapq.heappush(
+                self._under_way, (self.time + delay, next(self._order), receiver, message)
+            )
 
     def run_until(self, time: float) -> None:
         while self._under_way and self._under_way[0][0] <= time:

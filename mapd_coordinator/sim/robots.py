@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mapd_coordinator.drivers.follower import Follower
@@ -52,6 +52,14 @@ class SimulatedFleet:
         self._reporting = Reporting()
         self.min_separation = math.inf
 
+    @property
+    def is_still(self) -> bool:
+        return not self._busy
+
+    def absent(self, names: Sequence[str]) -> list[str]:
+        """Those that have never had a path."""
+        return [name for name in names if name not in self.robots and name not in self._retired]
+
     def take(self, path: TimedPath) -> None:
         robot = self.robots.get(path.robot)
         if robot and robot.follower.path and path.plan_id <= robot.follower.path.plan_id:
@@ -71,7 +79,7 @@ class SimulatedFleet:
 
     def step(self) -> None:
         """Let one control period pass."""
-        if not self._busy:
+        if self.is_still:
             return
         dt = self.period
         for name, robot in list(self._busy.items()):

@@ -29,7 +29,11 @@ def run_steps(
     finally:
         gc.unfreeze()
     run = conclude(
-        scenario.warehouse, outcome.store, headway, outcome.planning_seconds, complete=not outcome.stuck
+        scenario.warehouse,
+        outcome.store,
+        headway,
+        outcome.planning_seconds,
+        complete=not outcome.stuck,
     )
     if outcome.stuck:
         run.problems.insert(0, outcome.stuck)

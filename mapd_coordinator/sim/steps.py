@@ -47,8 +47,8 @@ class StepSimulator:
             if at_rest and server.feed.pending and server.feed.next_release > board.now:
                 self.step(server.feed.next_release - board.now)
             elif at_rest and board.jobs:
-                first = next(iter(board.jobs))
-                stuck = f"at step {board.now} no robot takes the {len(board.jobs)} tasks left, such as {first!r}"
+                left = f"{len(board.jobs)} tasks left, such as {next(iter(board.jobs))!r}"
+                stuck = f"at step {board.now} no robot takes the {left}"
             else:
                 self.step()
             if on_step:

@@ -21,7 +21,9 @@ seen = {"poses": 0, "between_robots": math.inf, "to_shelves": math.inf, "tilt": 
 
 def note(robot, message):
     pose = poses[robot] = pose_of(message.pose.pose)
-    gaps = (math.hypot(max(abs(pose.x - x) - 0.5, 0), max(abs(pose.y - y) - 0.5, 0)) for x, y in shelves)
+    gaps = (
+        math.hypot(max(abs(pose.x - x) - 0.5, 0), max(abs(pose.y - y) - 0.5, 0)) for x, y in shelves
+    )
     turn = message.pose.pose.orientation
     seen["poses"] += 1
     seen["to_shelves"] = min(seen["to_shelves"], *gaps)
@@ -32,10 +34,21 @@ def note(robot, message):
 with Fleet(folder) as fleet:
     for number in range(len(house.starts)):
         fleet.node.create_subscription(Odometry, f"robot_{number}/odom", partial(note, number), 10)
-    arguments = f"map:={floor}", "task_count:=30", "exit_when_done:=true", f"trace:={folder}/trace.json"
+    arguments = (
+        f"map:={floor}",
+        "task_count:=30",
+        "exit_when_done:=true",
+        f"trace:={folder}/trace.json",
+    )
     run = fleet.start(
         [
-            *("ros2", "launch", "mapd_coordinator", "warehouse.launch.py", f"namespace:={fleet.namespace}"),
+            *(
+                "ros2",
+                "launch",
+                "mapd_coordinator",
+                "warehouse.launch.py",
+                f"namespace:={fleet.namespace}",
+            ),
             *("gazebo:=true", f"gazebo_version:={release}", "headless:=true", *arguments),
         ]
     )

@@ -16,9 +16,13 @@ from rclpy.signals import SignalHandlerOptions
 from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
 
-MAPD = [sys.executable, "-c", "import sys; from mapd_coordinator.cli.main import main; sys.exit(main())"]
+MAPD = [
+    sys.executable,
+    "-c",
+    "import sys; from mapd_coordinator.cli.main import main; sys.exit(main())",
+]
 NODE = [sys.executable, "-m", "mapd_coordinator.nodes.main"]
-PATIENCE = int(os.environ.get("PAT", 120))
+PATIENCE = 120
 _numbers = count()
 
 
@@ -115,7 +119,9 @@ class Fleet:
         self._context.shutdown()
 
     def start(self, command, **environment):
-        self.processes.append(Process(command, self.folder / f"log{len(self.processes)}", **environment))
+        self.processes.append(
+            Process(command, self.folder / f"log{len(self.processes)}", **environment)
+        )
         return self.processes[-1]
 
     def up(self, *arguments):

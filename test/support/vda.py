@@ -91,7 +91,7 @@ class _Transport(AiomqttTransport):
 
 
 class Agv:
-    """The SDK accepts, stitches, rejects and cancels orders, and writes the state. This only moves."""
+    """The SDK accepts, stitches, rejects and cancels orders and writes the state; this moves."""
 
     def __init__(self, name, place, port):
         self.pose, self.transport = Pose(*place), _Transport(port)
@@ -99,7 +99,9 @@ class Agv:
         self.client = VehicleClient(config, transport=self.transport)
         self.done, self.jammed, self.held, self.ready = [], set(), False, False
         self._nodes = {}
-        self.client.on_order(lambda order: self._nodes.update({node.sequence_id: node for node in order.nodes}))
+        self.client.on_order(
+            lambda order: self._nodes.update({node.sequence_id: node for node in order.nodes})
+        )
 
     async def run(self):
         await self.client.connect()
@@ -136,7 +138,10 @@ class Agv:
                 self.pose = Pose(goal.x, goal.y)
             elif not there:
                 share = _SPEED * _TICK / way
-                self.pose = Pose(self.pose.x + (goal.x - self.pose.x) * share, self.pose.y + (goal.y - self.pose.y) * share)
+                self.pose = Pose(
+                    self.pose.x + (goal.x - self.pose.x) * share,
+                    self.pose.y + (goal.y - self.pose.y) * share,
+                )
             state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id="map")
             if there:
                 state.mark_node_traversed(ahead.node_id, ahead.sequence_id)
@@ -146,7 +151,10 @@ class Vehicles:
     """Run in a thread of their own. `do` calls a function there."""
 
     def __init__(self, floor, count, port):
-        self.agvs = [Agv(f"robot_{n}", floor.centre(cell), port) for n, cell in enumerate(floor.starts[:count])]
+        self.agvs = [
+            Agv(f"robot_{n}", floor.centre(cell), port)
+            for n, cell in enumerate(floor.starts[:count])
+        ]
         self.closest, self._ending = math.inf, False
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), daemon=True)
         self._thread.start()
