@@ -54,6 +54,7 @@ def test_the_public_kiva_instance(mapd):
         (["--robots", 0], "robots must be 1 or more"),
         (["--task-rate", 0], "task_rate must be between"),
         (["--task-rate", "nan"], "task_rate must be between"),
+        (["--task-rate", 0.00001], "simulate a shorter span"),
         (["--headway", -1], "headway must be"),
         (["--policy", "best"], "unknown policy 'best'"),
         (["--map", "absent.yaml"], "absent.yaml: cannot be read"),

@@ -51,7 +51,7 @@ def _stoppable(distance: float, braking: float, latency: float) -> float:
 
 
 class Follower:
-    """`latency` is the seconds from a command to the wheels' response, plus a control period.
+    """`latency` is the seconds from a command to its effect, plus a control period.
 
     With `confirm_work`, a pick or a drop lasts until `finish_work`; otherwise for its dwell.
     """

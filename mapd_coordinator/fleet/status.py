@@ -21,7 +21,10 @@ def robot_activity(server: Server, robot: Robot) -> tuple[str, str]:
             Condition.PAUSED: "paused",
             Condition.RETIRED: "removed: its cell is freed once it is switched off",
         }[robot.condition]
-        return why + (f"; the load of task {job.task.id} is stuck on it" if job else ""), ""
+        if robot.condition == Condition.STALLED and robot.working and robot.rear == robot.released:
+            why = f"stalled: its work at {xy(robot.anchor)} is not confirmed yet"
+        loaded = f"; the load of task {job.task.id} is stuck on it" if job and job.served else ""
+        return why + loaded, ""
     if server.ledger.totals.stopped:
         return "stopped with the whole fleet", ""
     if robot.reached == robot.released and (other := blocker(server.ledger, robot)):
@@ -46,7 +49,8 @@ def task_reason(board: Board, job: Job) -> str:
         return job.reason
     robot = board.robots.get(job.robot)
     if robot and robot.condition != Condition.ACTIVE:
-        return f"the load is stuck on {robot.name}, which is {robot.condition.name.lower()}"
+        what = "the load is stuck on" if job.served else "the pickup was released to"
+        return f"{what} {robot.name}, which is {robot.condition.name.lower()}"
     if robot and robot.number not in board.stranded:
         return ""
     if reason := _obstruction(board, job):

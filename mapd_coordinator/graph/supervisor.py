@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from mapd_coordinator.graph.description import Process, ending
 from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
@@ -27,7 +28,11 @@ def start(process: Process) -> "subprocess.Popen[bytes]":
     command += ["-r", f"__node:={process.name}", "-r", f"__ns:={process.namespace}"]
     command += ["--params-file", str(process.params_file), "--log-level", "warn"]
     environment = os.environ | {SUPERVISOR_VARIABLE: str(os.getpid())}
-    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=2, env=environment)
+    # Until a node has set its own handler, Ctrl-C would end it with a traceback.
+    deaf = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    return subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=2, env=environment, preexec_fn=deaf
+    )
 
 
 @dataclass

@@ -11,6 +11,8 @@ from mapd_coordinator.planning.planner import Planner
 from mapd_coordinator.report.summary import Run, conclude
 from mapd_coordinator.sim.steps import StepSimulator
 
+_MOST_ROBOT_STEPS = 100_000_000
+
 
 def run_steps(
     scenario: Scenario,
@@ -22,6 +24,12 @@ def run_steps(
         raise InputError(f"headway must be from 0 to {MAX_HEADWAY}, not {headway}")
     if scenario.tasks and not scenario.starts:
         raise InputError("robots must be 1 or more for tasks to be delivered")
+    last = max((task.release for task in scenario.tasks), default=0)
+    if last * len(scenario.starts) > _MOST_ROBOT_STEPS:
+        raise InputError(
+            f"the last release is step {last:,}, so the trace would be over its limit of "
+            f"{_MOST_ROBOT_STEPS:,} robot-steps; simulate a shorter span of the tasks"
+        )
     # Otherwise the collector walks every imported module again and again, for a sixth of the time.
     gc.freeze()
     try:
