@@ -12,16 +12,41 @@
 
 constexpr int32_t FOREVER = 1 << 30;
 
+// One cell's distances, in half the memory where they all fit 16 bits.
+class DistanceTable {
+ public:
+  explicit DistanceTable(const std::vector<int32_t>& values) : narrow_(values.size()) {
+    int32_t too_far = 0;
+    for (size_t i = 0; i < values.size(); ++i) {
+      narrow_[i] = std::min<int32_t>(values[i], UINT16_MAX);
+      too_far |= values[i] >= UINT16_MAX && values[i] != FOREVER;
+    }
+    if (too_far) wide_ = values;
+  }
+
+  int32_t operator[](size_t cell) const {
+    if (narrow_[cell] != UINT16_MAX) return narrow_[cell];
+    return wide_.empty() ? FOREVER : wide_[cell];
+  }
+
+  size_t bytes() const { return 2 * narrow_.size() + 4 * wide_.size(); }
+
+ private:
+  std::vector<uint16_t> narrow_;
+  std::vector<int32_t> wide_;
+};
+
 class Distances {
  public:
   using Moves = std::vector<std::array<int32_t, 4>>;
-  using Table = std::shared_ptr<const std::vector<int32_t>>;
+  using Table = std::shared_ptr<const DistanceTable>;
 
   Distances(Moves moves, size_t cache_bytes)
       : exits(std::move(moves)),
         entries_(exits.size(), {-1, -1, -1, -1}),
-        capacity_(std::max<size_t>(2, cache_bytes / (4 * exits.size()))),
-        queue_(exits.size()) {
+        most_bytes_(cache_bytes),
+        queue_(exits.size()),
+        scratch_(exits.size()) {
     for (size_t cell = 0; cell < exits.size(); ++cell)
       for (int side = 0; side < 4; ++side)
         if (exits[cell][side] >= 0) entries_[exits[cell][side]][(side + 2) % 4] = cell;
@@ -30,22 +55,22 @@ class Distances {
 
   // The distances from a cell (forwards) or to it. The table used longest ago makes room.
   Table table(int32_t cell, bool forwards) {
-    forwards = forwards && !symmetric_;
-    const int64_t key = 2 * int64_t{cell} + forwards;
-    if (auto found = cache_.find(key); found != cache_.end()) {
+    if (auto found = cache_.find(key(cell, forwards)); found != cache_.end()) {
       recent_.splice(recent_.begin(), recent_, found->second);
       return found->second->second;
     }
-    if (cache_.size() >= capacity_) {
+    flood({{0, cell}}, forwards && !symmetric_ ? exits : entries_, scratch_.data());
+    const auto made = std::make_shared<const DistanceTable>(scratch_);
+    for (bytes_ += made->bytes(); bytes_ > most_bytes_ && !recent_.empty(); recent_.pop_back()) {
+      bytes_ -= recent_.back().second->bytes();
       cache_.erase(recent_.back().first);
-      recent_.pop_back();
     }
-    auto distance = std::make_shared<std::vector<int32_t>>(exits.size());
-    flood({{0, cell}}, forwards ? exits : entries_, distance->data());
-    recent_.emplace_front(key, distance);
-    cache_[key] = recent_.begin();
-    return distance;
+    recent_.emplace_front(key(cell, forwards), made);
+    cache_[key(cell, forwards)] = recent_.begin();
+    return made;
   }
+
+  bool has_table(int32_t cell, bool forwards) const { return cache_.count(key(cell, forwards)); }
 
   // Breadth-first search from sources (delay, cell), which are sorted by delay.
   void flood(const std::vector<std::pair<int32_t, int32_t>>& sources, const Moves& moves,
@@ -67,10 +92,14 @@ class Distances {
   const Moves exits;
 
  private:
+  int64_t key(int32_t cell, bool forwards) const {
+    return 2 * int64_t{cell} + (forwards && !symmetric_);
+  }
+
   Moves entries_;
   bool symmetric_;
-  size_t capacity_;
-  std::vector<int32_t> queue_;
+  size_t most_bytes_, bytes_ = 0;
+  std::vector<int32_t> queue_, scratch_;
   std::list<std::pair<int64_t, Table>> recent_;
   std::unordered_map<int64_t, decltype(recent_)::iterator> cache_;
 };

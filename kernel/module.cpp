@@ -37,7 +37,10 @@ std::unique_ptr<Distances> make_distances(const Ints& exits, size_t cache_bytes)
 
 Ints to_cell(Distances& self, int32_t cell) {
   const auto table = self.table(checked(cell, self.exits.size()), false);
-  return Ints(table->size(), table->data());
+  Ints result(self.exits.size());
+  int32_t* const out = result.mutable_data();
+  for (size_t i = 0; i < self.exits.size(); ++i) out[i] = (*table)[i];
+  return result;
 }
 
 Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
@@ -47,7 +50,16 @@ Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
   for (py::ssize_t j = 0; j < columns; ++j) checked(target[j], self.exits.size());
   Ints result({rows, columns});
   int32_t* const out = result.mutable_data();
-  if (rows <= columns) {
+  // Either side's tables give the answer. Take the smaller side's, unless the other's are cached.
+  const auto missing = [&](const py::ssize_t* cells, py::ssize_t count, bool forwards) {
+    return std::count_if(cells, cells + count, [&](auto c) { return !self.has_table(c, forwards); });
+  };
+  bool by_rows = rows <= columns;
+  const auto to_make = by_rows ? missing(source, rows, true) : missing(target, columns, false);
+  if (to_make > 8 &&
+      (by_rows ? missing(target, columns, false) : missing(source, rows, true)) < to_make / 2)
+    by_rows = !by_rows;
+  if (by_rows) {
     for (py::ssize_t i = 0; i < rows; ++i) {
       const auto table = self.table(source[i], true);
       for (py::ssize_t j = 0; j < columns; ++j) out[i * columns + j] = (*table)[target[j]];

@@ -129,3 +129,10 @@ def test_distances_are_by_the_grid_and_not_the_crow(kind):
     table = ENGINES[kind][0](house(".@. ... @@@ ...").exits).to_cell(0)
     assert table.tolist()[:3] == [0, FOREVER, 4]
     assert table[9] == FOREVER
+
+
+def test_a_distance_beyond_16_bits():
+    corridor = house("." * 70_000 + "@.")
+    assert engine.Distances(corridor.exits).to_cell(0)[
+        [65_534, 65_535, 69_999, 70_001]
+    ].tolist() == [65_534, 65_535, 69_999, FOREVER]

@@ -1,7 +1,9 @@
 """Where the server puts what must outlive it, and what no longer belongs in its memory."""
 
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 from mapd_coordinator.model.robot import Robot
@@ -92,14 +94,15 @@ class MemoryStore:
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
         self._stints: dict[int, Stint] = {}
-        self._moves: list[Move] = []
+        self._moves = array("q")
+        """Three numbers a move, which takes a fifth of the memory of tuples."""
 
     def load(self) -> tuple[Totals, list[Robot], list[Job]]:
         return Totals(), [], []
 
     def save(self, batch: Batch, totals: Totals) -> None:
         self._jobs.update(batch.jobs)
-        self._moves += batch.moves
+        self._moves.extend(chain.from_iterable(batch.moves))
         self._stints.update((stint.route_id, stint) for stint in batch.stints)
         for route_id, step in batch.departures:
             self._stints[route_id] = self._stints[route_id]._replace(left=step)
@@ -114,4 +117,5 @@ class MemoryStore:
         return self._stints.values()
 
     def moves(self) -> Iterable[Move]:
-        return self._moves
+        numbers = iter(self._moves)
+        return zip(numbers, numbers, numbers, strict=True)

@@ -16,7 +16,7 @@ _MOST_TASKS = 1200
 _FAR = 100_000
 _RANK_FACTOR, _RANKS_TOLD_APART = 100.0, 3
 _FAILURE_STEPS = 5
-_MOVES = 20
+_MOVES, _MOST_RUNS = 20, 200
 _KINDS_OF_MOVE = ((0.6, 3), (1.0, 3), (0.6, 50), (0.6, 3))
 """Share of the robots, and length of the runs: mostly short ones, and now and then whole tails."""
 _MOVE_SIZE = 30_000
@@ -80,7 +80,10 @@ class Assignment:
             min(_MOVES, 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
         )
         for move in range(max(2, moves)):
-            sequences.improve(self._random, *_KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)])
+            share, reach = _KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)]
+            sequences.improve(
+                self._random, min(share, _MOST_RUNS / min(len(robots), len(jobs))), reach
+            )
         lists = sequences.lists()
         self._lists = {
             r.name: [jobs[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
@@ -98,7 +101,8 @@ class Assignment:
         if roads.obstacles:
             possible = roads.joins(queue.pickups, queue.deliveries)
             rows = rows[(possible & (board.soonest()[queue.pickups] < FOREVER))[rows]]
-        tables = int(0.7 * CACHE_BYTES) // (4 * len(roads.open))
+        # The other tables are for loaded robots' deliveries, and for choosing where to wait.
+        tables = CACHE_BYTES // 3 // (2 * len(roads.open))
         room = max(min(_MOST_TASKS, tables) - len(assigned), len(board.free), 10)
         if len(rows) > room:
             rank = queue.ranks(board.now, board.ageing)[rows]

@@ -13,6 +13,7 @@ from mapd_coordinator.planning.draft import Draft, Proposal, find_leg, quiet_sta
 
 _PAIRS_AT_ONCE = 4000
 _MOST_SEARCHES = 100
+_ALL = slice(None)
 
 
 class TokenPassing:
@@ -32,10 +33,20 @@ class TokenPassing:
         numbers = sorted(board.free.difference(done, absent))
         if first:
             numbers.sort(key=first.__gt__)
-        chunk = max(1, _PAIRS_AT_ONCE // len(board.queue))
+        rows: Indexes | slice = _ALL
+        if self._allocation_rule and len(numbers) * len(board.queue) > _PAIRS_AT_ONCE:
+            # In a large fleet few of the tasks have one of these robots as their soonest.
+            cells, steps, pickups = (
+                board.free_cells[numbers],
+                board.free_steps[numbers],
+                board.queue.pickups,
+            )
+            theirs = board.roads.distances.earliest(cells, steps, board.now)
+            rows = (theirs[pickups] <= board.soonest()[pickups]).nonzero()[0]
+        chunk = max(1, _PAIRS_AT_ONCE // max(1, len(board.queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
-            wants = self._eligible(board, some)[1].any(axis=1)
+            wants = self._eligible(board, some, rows)[1].any(axis=1)
             wants |= board.queue.later_stops_at[board.free_cells[some]] > 0
             if wants[index := wants.argmax()]:
                 return board.by_number[numbers[start + index]]
@@ -56,9 +67,15 @@ class TokenPassing:
                 return way
         return self._evacuate(board, robot)
 
-    def _eligible(self, board: Board, numbers: Indexes) -> tuple[Ints, Mask]:
+    def _eligible(
+        self, board: Board, numbers: Indexes, rows: Indexes | slice = _ALL
+    ) -> tuple[Ints, Mask]:
         """For these robots and each open task: the way to its pickup, and whether to try it."""
-        pickups, deliveries, roads = board.queue.pickups, board.queue.deliveries, board.roads
+        pickups, deliveries, roads = (
+            board.queue.pickups[rows],
+            board.queue.deliveries[rows],
+            board.roads,
+        )
         distance = roads.distances.between(board.free_cells[numbers], pickups)
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import groupby, islice, pairwise
+from functools import cache
+from itertools import groupby, islice, pairwise, starmap
 from typing import Any
 
 _Place = tuple[int, int]
@@ -25,7 +26,9 @@ def _problems(trace: Mapping[str, Any], complete: bool) -> Iterator[str]:
     if trace["format"] != 1:
         yield f"format {trace['format']!r} is not known"
         return
-    paths = {robot["id"]: [(x, y) for x, y in robot["cells"]] for robot in trace["robots"]}
+    # A long run has millions of entries, and few places.
+    place = cache(lambda x, y: (x, y))
+    paths = {robot["id"]: list(starmap(place, robot["cells"])) for robot in trace["robots"]}
     if len(paths) < len(trace["robots"]):
         yield "two robots have one id"
     if len({task["id"] for task in trace["tasks"]}) < len(trace["tasks"]):
@@ -53,27 +56,34 @@ def _bad_moves(
 
 
 def _meetings(trace: Mapping[str, Any], paths: dict[str, list[_Place]]) -> Iterator[str]:
+    """Plays the run step by step: first all who go from a cell, and then all who come to one."""
     headway = trace.get("headway", 0)
-    stays: defaultdict[_Place, list[tuple[int, float, str, _Place | None]]] = defaultdict(list)
-    for robot in trace["robots"]:
-        name, since = robot["id"], robot.get("joined", 0)
-        path = paths[name]
-        for step in range(since + 1, len(path)):
-            if path[step] != path[step - 1]:
-                stays[path[step - 1]].append((since, step, name, path[step]))
-                since = step
-        stays[path[-1]].append((since, robot.get("left", float("inf")), name, None))
-    for place, here in stays.items():
-        here.sort(key=lambda stay: stay[:2])
-        for (_, gone, first, to), (came, _, second, _) in pairwise(here):
-            if first == second:
-                continue
-            if came < gone:
-                yield f"step {came}: {first} and {second} are both on {place}"
-            elif to and came == gone and _at(paths[second], came - 1) == to:
-                yield f"step {came}: {first} and {second} swap {place} and {to}"
-            elif to and came < gone + headway:
-                yield f"step {came}: {second} enters {place} within the headway after {first}"
+    spans = {r["id"]: (r.get("joined", 0), r.get("left", float("inf"))) for r in trace["robots"]}
+    comings_and_goings = {step for span in spans.values() for step in span} - {float("inf")}
+    on: defaultdict[_Place, list[str]] = defaultdict(list)
+    last_gone: dict[_Place, tuple[int, str, _Place]] = {}
+    for step in sorted({*range(max(map(len, paths.values()), default=0)), *comings_and_goings}):
+        arrivals: list[tuple[str, _Place | None, _Place]] = []
+        for name, path in paths.items():
+            joined, left = spans[name]
+            if step == joined < left:
+                arrivals.append((name, None, _at(path, step)))
+            elif step == left > joined:
+                on[_at(path, step - 1)].remove(name)
+            elif joined < step < left and step < len(path) and path[step] != path[step - 1]:
+                on[path[step - 1]].remove(name)
+                last_gone[path[step - 1]] = step, name, path[step]
+                arrivals.append((name, path[step - 1], path[step]))
+        for name, source, place in arrivals:
+            if on[place]:
+                yield f"step {step}: {on[place][0]} and {name} are both on {place}"
+            elif place in last_gone:
+                gone, other, to = last_gone[place]
+                if gone == step and to == source:
+                    yield f"step {step}: {other} and {name} swap {place} and {to}"
+                elif step < gone + headway and other != name:
+                    yield f"step {step}: {name} enters {place} within the headway after {other}"
+            on[place].append(name)
 
 
 def _at(path: list[_Place], step: int) -> _Place:

@@ -1,7 +1,8 @@
 """The paper's measures, taken from a trace alone."""
 
+from array import array
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -12,19 +13,21 @@ def service_times(trace: Mapping[str, Any]) -> list[int]:
     return [t["delivered"] - t["release"] for t in trace["tasks"] if t["delivered"] is not None]
 
 
-def _odometers(trace: Mapping[str, Any]) -> dict[str, list[int]]:
+def _odometers(trace: Mapping[str, Any]) -> dict[str, Sequence[int]]:
     """For each robot, the moves made by each step. A wait is not a move."""
     return {
-        robot["id"]: list(accumulate((a != b for a, b in pairwise(robot["cells"])), initial=0))
+        robot["id"]: array(
+            "i", accumulate((a != b for a, b in pairwise(robot["cells"])), initial=0)
+        )
         for robot in trace["robots"]
     }
 
 
-def _moves(odometer: list[int], start: int, end: int) -> int:
+def _moves(odometer: Sequence[int], start: int, end: int) -> int:
     return odometer[min(end, len(odometer) - 1)] - odometer[min(start, len(odometer) - 1)]
 
 
-def _legs(trace: Mapping[str, Any], odometers: dict[str, list[int]]) -> tuple[list[int], int]:
+def _legs(trace: Mapping[str, Any], odometers: dict[str, Sequence[int]]) -> tuple[list[int], int]:
     """The moves to each pickup since the task was taken, and the moves made loaded."""
     by_robot = defaultdict(list)
     for task in trace["tasks"]:
