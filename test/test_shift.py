@@ -218,6 +218,28 @@ def test_10_a_robot_that_stays_on_the_only_way_round_makes_room(shift):
     until_state(sim, State.DELIVERED)
 
 
+def test_two_loaded_robots_are_stopped_on_each_others_deliveries(shift):
+    floor = replace(FLOOR, listed_starts=(FLOOR.cell(3, 1), FLOOR.cell(9, 1)))
+    sim = shift(floor)
+    until(sim, lambda: sim.server.started)
+    for number, places in enumerate([((3, 1), (9, 1)), ((9, 1), (3, 1))]):
+        submit(sim, number, *places)
+    # Both loads are on board, and neither robot has a route on.
+    for number in range(2):
+        carried = sim.server.board.jobs[str(number)]
+        sim.server.ledger.put_job(
+            carried._replace(
+                state=State.PICKED_UP,
+                robot=f"robot_{number}",
+                route_id=robot(sim, number).route_id,
+                served=(sim.server.board.now,),
+            )
+        )
+        robot(sim, number).task = str(number)
+        sim.server.ledger.put_robot(robot(sim, number))
+    assert sim.finish(200)
+
+
 def test_a_fleet_wide_stop_brakes_everyone_and_outlasts_a_restart(shift):
     sim = shift(FLOOR, LONG, ((14, 3), (3, 3)))
     until(sim, lambda: robot(sim).reached >= 4)

@@ -142,6 +142,7 @@ def test_what_is_assumed_is_said(read, content, warning):
         (timed("-1", "0"), "t:2: release -1 is not between"),
         (timed("1.234", "0"), "t:2: release '1.234' may be 1234 or 1.234"),
         (timed("08:00", "5"), "t:3: release '5' is not a time"),
+        (timed("46085.33", "46085.5"), "t:2: the releases look like a spreadsheet's numbers"),
         (timed("23:50", "00:10"), "after midnight"),
         (timed("01/02/2026", "02/02/2026"), "its day or its month first"),
         (timed("2026-02-30", "2026-02-01"), "t:2: release '2026-02-30' is not a real date"),

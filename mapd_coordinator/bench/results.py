@@ -133,7 +133,7 @@ class Results:
             from_file = next(iter(cells.values()))[0].case.source.tasks
             axes.set(
                 xlabel="Robots",
-                title="" if from_file else f"{rate:g} tasks a step",
+                title="" if from_file else f"Task rate {rate:g} a step",
                 xticks=sizes[:: 1 + len(sizes) // 12],
             )
             axes.set_ylim(bottom=0)

@@ -64,7 +64,7 @@ class Follower:
         self.path: TimedPath | None = None
         self.fault = ""
         self.at = -1
-        """The sequence of the last waypoint arrived at; -1 until it has found itself on the path."""
+        """The sequence of the last waypoint arrived at; -1 until it has found its place."""
         self.reached = self.rear = 0
         self._action_error = ""
         self._worked = 0.0

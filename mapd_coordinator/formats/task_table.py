@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -18,6 +19,7 @@ _ENDS = ("pickup", "delivery")
 _OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
 _PLACES = tuple(end + axis for end in _ENDS for axis in ("", "_x", "_y"))
 _COLUMNS = {key(name): name for name in _OPTIONAL + _PLACES}
+_DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,]0+)?")
 EXPECTED = "release, and pickup_x, pickup_y, delivery_x, delivery_y or pickup, delivery"
 
 
@@ -78,7 +80,7 @@ class TaskTable:
             elif cell:
                 unknown.append(cell)
         missing = [
-            f"{end}_{axis}"
+            f"{end}_{axis}" if any(name.endswith(("_x", "_y")) for name in columns) else end
             for end in _ENDS
             for axis in "xy"
             if end not in columns and f"{end}_{axis}" not in columns
@@ -107,6 +109,15 @@ class TaskTable:
         lines = {cells[at]: line for line, cells in reversed(self._rows) if at < len(cells)}
         texts = {text for text in lines if releases.is_moment(text)}
         if not texts:
+            if (
+                lines
+                and all(map(_DATE_SERIAL.fullmatch, lines))
+                and not all(map(_WHOLE.fullmatch, lines))
+            ):
+                raise InputError(
+                    f"{self._path}:{min(lines.values())}: the releases look like a spreadsheet's "
+                    "numbers for dates; format that column as dates, or give whole steps"
+                )
             return {}
         try:
             seconds = releases.seconds_from_first(texts)
@@ -165,7 +176,8 @@ class TaskTable:
             except ValueError:
                 value = -1
             if not 0 <= value < 1e15:
-                problems += refused
+                hint = "; write steps, 08:30 or 2025-12-31 08:30" if name == "release" else ""
+                problems.append(refused[0] + hint)
                 return 0
             self._findings.warn(f"{self._path}: {name} is in whole steps; fractions are rounded up")
             return math.ceil(value)

@@ -26,6 +26,8 @@ def read_tasks(
         else:
             tasks.append(task)
             places[task.id] = place
+    if not tasks and not findings.errors:
+        findings.warn(f"{path}: holds no tasks")
     return tasks
 
 

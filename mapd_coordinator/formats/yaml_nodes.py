@@ -53,7 +53,9 @@ class Document:
                 )
             elif name in found:
                 self.findings.error(f"{self.place(name_node)}: {name} is given twice; keep one")
-            elif value.tag != "tag:yaml.org,2002:null":
+            elif value.tag == "tag:yaml.org,2002:null":
+                self.findings.warn(f"{self.place(name_node)}: {name} has no value, and is left out")
+            else:
                 found[name] = value
         return found
 

@@ -115,10 +115,10 @@ class Draft:
         return leg is not None
 
     def send_on(self, robot: Robot, stays: Mask) -> bool:
-        """Keep a robot's work as planned, and end its route at one of `stays`."""
+        """Keep what work a robot has planned, and end its route at one of `stays`."""
         route, job, _ = self.plan_of(robot)
         after = max(robot.released, route.calls[-1].sequence if route.calls else 0)
-        return self.replan(robot, job, stays, after)
+        return self.replan(robot, job, stays, after, work=False)
 
     def clear(self, cells: list[Cell], robot: Robot, stays: Mask) -> None:
         """Send on the other robots whose routes end on `cells`, to `stays` elsewhere."""
