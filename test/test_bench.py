@@ -87,3 +87,17 @@ def test_bad_options(mapd, tmp_path, arguments, words):
 
 def test_text_in_a_csv_file_stays_text():
     assert csv_text(["a", "b", "c"], [["=1+1", -3, 'x,"y"']]) == 'a,b,c\n\'=1+1,-3,"x,""y"""\n'
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["faults", "--seed", 3], "1 of 1 runs are sound"),
+        (["delays", "--seeds", 2, "--jobs", 1], "2 of 2 runs are sound"),
+        (["shift", "--task-count", 200], "Each 20 tasks of one shift"),
+        (["scale", "--robots", 10, "--task-count", 10], "A floor of 500 x 140"),
+    ],
+)
+def test_the_long_experiments_in_small(mapd, tmp_path, arguments, words):
+    assert mapd("bench", *arguments, "-o", tmp_path)[0] == 0
+    assert words in (tmp_path / "report.md").read_text()

@@ -2,7 +2,9 @@
 
 import pytest
 
+from mapd_coordinator import api
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.planning.task_queue import TaskQueue
 from support import house, scenario, sound_run
 from support.by_hand import ByHand
 
@@ -118,3 +120,11 @@ def test_a_robot_on_an_open_tasks_delivery_evacuates_to_the_nearest_parking():
     assert proposal.task == ""
     assert fleet.places(proposal.leg.cells)[-1] in [(0, 0), (4, 0)]
     assert len(proposal.leg.cells) == 2
+
+
+@pytest.mark.parametrize(("rate", "robots"), [(1, 50), (10, 20)])
+def test_shared_stations_leave_the_papers_experiment_unchanged(monkeypatch, rate, robots):
+    problem = api.load_scenario(robots=robots, task_rate=rate)
+    with_stations = sound_run(problem).trace
+    monkeypatch.setattr(TaskQueue, "is_hot_spot", lambda *_: False)
+    assert sound_run(problem).trace == with_stations

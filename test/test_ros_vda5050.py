@@ -1,13 +1,16 @@
 """The VDA 5050 driver through a real broker. Every message it sends is checked by the schemas."""
 
+import asyncio
 import json
 import os
 import signal
 import subprocess
 from collections import Counter
 
+from vda5050 import OrderBuilder
 from vda5050.model.common import Error
 from vda5050.model.state import Map
+from vda5050.serialization.codec import encode
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.report.checker import check_trace
@@ -171,3 +174,26 @@ def test_tls_and_credentials(fleet, monkeypatch):
             )
             == 0
         )
+
+
+def test_an_order_that_is_not_this_fleets_is_cancelled(fleet):
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 1, broker.port) as vehicles:
+        (agv,) = vehicles.agvs
+        agv.held = True
+        x, y = FLOOR.centre(FLOOR.starts[0])
+        order = OrderBuilder(order_id="old", manufacturer="mapd", serial_number="robot_0")
+        order.add_node("a", x=x, y=y, theta=0, map_id="map").add_edge("a", "b")
+        payload = encode(order.add_node("b", x=x, y=y - 1, theta=0, map_id="map").build())
+        fleet.until(lambda: agv.ready)
+        vehicles.do(
+            lambda: asyncio.ensure_future(
+                agv.transport.publish("uagv/v2/mapd/robot_0/order", payload)
+            )
+        )
+        fleet.until(lambda: agv.client.publisher.node_states)
+        start(fleet, broker.port, "--robots", 1)
+        fleet.until(lambda: "cancelOrder" in vehicles.instant_actions(0))
+        agv.held = False
+        submit(fleet, "a", (3, 1), (7, 3))
+        assert fleet.state(lambda state: state.delivered)

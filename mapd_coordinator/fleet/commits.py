@@ -3,7 +3,7 @@
 from mapd_coordinator.fleet.ledger import Ledger
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Condition, Robot
-from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.route import FOREVER, Leg, Route
 from mapd_coordinator.model.task import Job, State
 from mapd_coordinator.planning.board import Board
 from mapd_coordinator.planning.draft import Proposal, extend, stops_left
@@ -89,10 +89,10 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
     """The robot's whole new route, checked against everything but other robots' routes."""
     job, leg, old = _job(board, robot, proposal, names), proposal.leg, robot.route
     # Waypoints that have been left, and whose steps are past, no longer concern anyone.
-    first = robot.rear if robot.rear <= robot.reached else robot.reached
+    first = min(robot.rear, robot.reached)
     while first > old.first and old.step_at(first) + board.headway > board.now:
         first -= 1
-    kept = old.between(max(first, old.first), proposal.after)
+    kept = old.between(first, proposal.after)
 
     if len(leg.cells) != len(leg.steps) or len(leg.cells) > MAX_WAYPOINTS:
         raise Refused(Code.INVALID, f"a route needs a step a cell, and at most {MAX_WAYPOINTS}")
@@ -109,6 +109,11 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
         raise Refused(Code.INVALID, f"{robot.name}'s route does not call at its task's stops")
 
     dwells = {index: stop.dwell for index, stop in zip(leg.stops, stops, strict=False)}
+    _check_moves(board, robot, kept, leg, dwells)
+    return extend(kept, job, leg)
+
+
+def _check_moves(board: Board, robot: Robot, kept: Route, leg: Leg, dwells: dict[int, int]) -> None:
     moves, sealed = board.roads.moves, board.sealed.item
     house = board.floor.warehouse
     here, ready = kept.cells[-1], kept.done_at(kept.last)
@@ -128,4 +133,3 @@ def _route(board: Board, robot: Robot, proposal: Proposal, names: set[str]) -> R
     if not board.roads.stays[here]:
         code = Code.STALE if board.floor.safe[here] else Code.INVALID
         raise Refused(code, f"{robot.name} cannot stay at {house.xy(here)}")
-    return extend(kept, job, leg)
