@@ -9,6 +9,8 @@ from mapd_coordinator.planning.roads import Roads
 
 _LARGEST_GROUP = 4
 _RETRY_STEPS = 4
+_MOST_STEPS = 2000
+"""Of the delayed routes that are tried in one turn, together. Long routes are dear to search."""
 
 
 def _finish(robot: Robot, plan: Plan) -> int:
@@ -45,8 +47,12 @@ class Shortcuts:
                     delayed.append((finish == seen, -delay, number))
                 else:
                     self._due[robot.name] = finish, finish
+        steps = 0
         for _, _, number in sorted(delayed)[:tries]:
             robot = board.by_number[number]
+            if steps > _MOST_STEPS:
+                break
+            steps += _finish(robot, draft.plan_of(robot)) - board.now
             self._try(draft, robot)
             self._due[robot.name] = _finish(robot, draft.plan_of(robot)), board.now + _RETRY_STEPS
 
