@@ -1,5 +1,7 @@
 # Internal. Routes and releases, for agents to pass on as TimedPaths. The arrays have one length.
 
+# See FleetInfo.
+string journal
 RobotRecord[] robots
 uint64[] plan_ids
 bool[] halts

@@ -2,6 +2,8 @@
 
 # The warehouse, as the text of a warehouse file.
 string warehouse
+# Names the server's journal. It stays the same across restarts.
+string journal
 string frame_id
 # Steps that a cell stays empty between two robots.
 uint32 headway

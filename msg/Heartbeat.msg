@@ -2,5 +2,7 @@
 
 # Unique to the process. Of two servers, the one with the lower value started first.
 string process
+# The journal whose server the agents obey; see FleetInfo. Empty from a server.
+string journal
 # The robots that the process has agents for; empty from a server.
 string[] robots

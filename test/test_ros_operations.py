@@ -160,13 +160,17 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
         report = msg.Progress(**fields)
         report.header.stamp = fleet.node.get_clock().now().to_msg()
         reports.publish(report)
-    beats.publish(msg.Heartbeat(robots=["../x"]))
-    wakes.publish(msg.Wake(robot="robot_0", lease=2**64 - 1))
+    infos = fleet.listen(msg.FleetInfo, "fleet_info")
+    journal = fleet.until(lambda: infos)[0].journal
+    beats.publish(msg.Heartbeat(journal=journal, robots=["../x"]))
+    wakes.publish(msg.Wake(journal=journal, robot="robot_0", lease=2**64 - 1))
     records = [
         msg.RobotRecord(name="robot_0"),
         msg.RobotRecord(name="robot_1", cells=[-7], steps=[0]),
     ]
-    dispatches.publish(msg.Dispatch(robots=records, plan_ids=[2**64 - 1] * 2, halts=[False] * 2))
+    dispatches.publish(
+        msg.Dispatch(journal=journal, robots=records, plan_ids=[2**64 - 1] * 2, halts=[False] * 2)
+    )
     fleet.until(lambda: "beyond what it can have reached" in up.errors)
 
     for number in range(3):
@@ -242,3 +246,24 @@ def test_a_simulated_robot_joins_a_running_fleet_and_works(fleet):
     )
     fleet.state(lambda state: state.delivered)
     assert fleet.call(srv.GetTasks, "get_tasks", id="a").tasks[0].robot == "tug"
+
+
+def test_agents_obey_no_server_with_another_journal(fleet):
+    def serve(journal):
+        return fleet.start_node(
+            "token_server", robots=1, task_count=3, state=fleet.folder / journal
+        )
+
+    first, agent = serve("one"), fleet.start_node("agent", robot_names=["robot_0"])
+    paths = fleet.listen(msg.TimedPath, "robot_0/timed_path")
+    route = fleet.until(lambda: paths)[0].route_id
+    first.interrupt()
+    fleet.end_of(first)
+    second = serve("two")
+    fleet.until(lambda: "another journal" in agent.errors and "another journal" in second.errors)
+    second.interrupt()
+    fleet.end_of(second)
+    before = paths[-1].plan_id >> 32
+    serve("one")
+    fleet.until(lambda: paths[-1].plan_id >> 32 > before)
+    assert {path.route_id for path in paths} == {route}

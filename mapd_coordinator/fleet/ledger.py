@@ -151,8 +151,9 @@ class Ledger:
             changes.finished.extend(_newer_than(self._finish_log, version))
         return changes
 
-    def save(self) -> None:
-        if self.batch:
+    def save(self, *, totals_too: bool = False) -> None:
+        """The totals go with every batch, but by themselves only with `totals_too`."""
+        if self.batch or totals_too:
             self.store.save(self.batch, self.totals)
             self.batch = Batch()
 

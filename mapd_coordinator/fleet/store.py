@@ -30,6 +30,8 @@ class Totals:
 
     epoch: int = 0
     """Rises with every start, and is the upper half of every lease, version and id."""
+    journal: str = ""
+    """Tells this fleet's history from any other's."""
     clock: float = 0.0
     """In steps."""
     stopped: bool = False

@@ -86,7 +86,14 @@ class AgentProcess(FleetNode):
         if self._info and self._requests.service_is_ready() and self._commits.service_is_ready():
             self._beats.publish(self._beat)
 
+    def _is_ours(self, message: Any) -> bool:
+        return self._info is not None and message.journal == self._info.journal
+
     def _on_info(self, info: msg.FleetInfo) -> None:
+        # A server with another journal knows nothing of what has been released to these robots.
+        if self._info and not self._is_ours(info):
+            self.complain("info", "a server has another journal; restart this agent to obey it")
+            return
         try:
             self._house = warehouse_of(info)
         except InputError as error:
@@ -94,15 +101,15 @@ class AgentProcess(FleetNode):
             return
         if info.policy != self.values["policy"]:
             self.complain("policy", f"the server has policy {info.policy}, and this agent another")
-        self._info = info
+        self._info, self._beat.journal = info, info.journal
         self._agents = Agents(self._planner, Replica(Floor(self._house), info.headway, info.ageing))
         self._timer = PathTimer(self._house, fill(Limits, self.values), info.step_seconds)
         self._speak()
 
     def _on_wake(self, message: msg.Wake) -> None:
-        *_, wake = message, *backlog(self._wakes)
-        if self._info and wake.robot in self._robots:
-            self._send(self._agents.on_wake(Wake(wake.robot, wake.lease)))
+        wakes = [wake for wake in (message, *backlog(self._wakes)) if self._is_ours(wake)]
+        if wakes and wakes[-1].robot in self._robots:
+            self._send(self._agents.on_wake(Wake(wakes[-1].robot, wakes[-1].lease)))
 
     def _send(self, what: TokenRequest | Commit | None) -> None:
         if what is None:
@@ -136,12 +143,12 @@ class AgentProcess(FleetNode):
             self.complain("commit", f"commit refused: {response.result.message}")
 
     def _on_dispatch(self, first: msg.Dispatch) -> None:
-        for message in (first, *backlog(self._dispatches)):
+        for message in filter(self._is_ours, (first, *backlog(self._dispatches))):
             for record, plan_id, halt in zip(
                 message.robots, message.plan_ids, message.halts, strict=False
             ):
                 agent = self._robots.get(record.name)
-                if self._info and agent and plan_id > agent.plan_id:
+                if agent and plan_id > agent.plan_id:
                     try:
                         self._unsent[record.name] = Dispatch(plan_id, robot_of(record), halt)
                         agent.plan_id = plan_id

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import time
+import uuid
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -80,6 +81,9 @@ class TokenServer(FleetNode):
             # By the date too, so that ids still rise when a fleet is given a new journal.
             epoch=int(time.time()) - _EPOCH_START,
         )
+        totals = server.ledger.totals
+        totals.journal = totals.journal or uuid.uuid4().hex
+        server.ledger.save(totals_too=True)
         self._wakes = self.create_publisher(msg.Wake, "wake", qos.REPEATED)
         self._dispatches = self.create_publisher(msg.Dispatch, "dispatch", qos.STREAM)
         self._events = self.create_publisher(msg.TaskState, "task_events", qos.EVENTS)
@@ -98,6 +102,7 @@ class TokenServer(FleetNode):
         self.create_service(SetBool, "stop_fleet", partial(self._on_stop, server))
         info = msg.FleetInfo(
             warehouse=write_warehouse_yaml(self._house),
+            journal=totals.journal,
             step_seconds=self._step_seconds,
             **{k: values[k] for k in ("frame_id", "headway", "ageing", "speedup", "policy")},
         )
@@ -127,10 +132,12 @@ class TokenServer(FleetNode):
         except JournalError as error:
             self._broken, self.exit_code = error, 2
             return
+        journal = server.ledger.totals.journal
         if wake:
-            self._wakes.publish(msg.Wake(robot=wake.robot, lease=wake.lease))
+            self._wakes.publish(msg.Wake(journal=journal, robot=wake.robot, lease=wake.lease))
         if dispatches:
             message = msg.Dispatch(
+                journal=journal,
                 robots=[robot_message(dispatch.robot) for dispatch in dispatches],
                 plan_ids=[dispatch.plan_id for dispatch in dispatches],
                 halts=[dispatch.halt for dispatch in dispatches],
@@ -178,6 +185,9 @@ class TokenServer(FleetNode):
                     self.complain(message.robot[:80], f"progress refused: {refusal}")
 
     def _on_agents(self, server: Server, message: msg.Heartbeat) -> None:
+        if message.journal != server.ledger.totals.journal:
+            self.complain("agents", "agents that obey another journal's server are not used")
+            return
         try:
             server.hear_agent(message.process[:200], message.robots)
         except Refused as refusal:
@@ -216,8 +226,7 @@ class TokenServer(FleetNode):
 
     def _conclude(self, server: Server) -> None:
         values, totals = self.values, server.ledger.totals
-        server.ledger.batch.urgent = True
-        server.ledger.save()
+        server.ledger.save(totals_too=True)
         measures: dict[str, Any] = {"tasks": totals.next_number, "delivered": totals.delivered}
         if values["trace"] or len(server.board.robots) * server.board.now < _MEASURED_UP_TO:
             run = conclude(
