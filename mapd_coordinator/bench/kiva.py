@@ -6,6 +6,7 @@
 import argparse
 import time
 from pathlib import Path
+from statistics import median
 
 from mapd_coordinator.bench.results import Results, published
 from mapd_coordinator.bench.runner import Case, in_parallel, run_case
@@ -25,6 +26,7 @@ _LARGE_PEERS = {100: 369.09, 500: 136.45}
 _PUBLISHED_BEST = (59.12, 140.22, 215.74, 23.01, 28.30, 88.75, 300.90, 113.78)
 # pibt2's C++ TP in ms a step, on a machine that runs `_yardstick` in 0.29 s.
 _PIBT2_MS, _PIBT2_YARDSTICK = (1.12, 1.56, 18.4, None), 0.29
+_REPEATS = 5
 
 
 def _small(data: Path, robots: int, rate: float) -> Source:
@@ -118,28 +120,17 @@ def speed(options: argparse.Namespace, out: Results) -> None:
         _large(options.data, 100),
         _large(options.data, 500),
     ]
-    results = in_parallel(
-        run_case, [Case(source, "cotp") for source in sources for _ in range(3)], 1
-    )
-    out.runs(results)
-    seconds, rows = min(_yardstick() for _ in range(5)), []
-    for index, peer in enumerate(_PIBT2_MS):
-        run = sorted(results[3 * index :][:3], key=lambda r: r.measures["planning_ms_per_step"])[1]
-        ours, scaled = (
-            run.measures["planning_ms_per_step"],
-            peer and peer * seconds / _PIBT2_YARDSTICK,
-        )
+    results, rows = [], []
+    for source, peer in zip(sources, _PIBT2_MS, strict=True):
+        # A shared machine's speed drifts, so the yardstick runs in turn with the runs.
+        timed = [(run_case(Case(source, "cotp")), _yardstick()) for _ in range(_REPEATS)]
+        runs, seconds = [run for run, _ in timed], median(seconds for _, seconds in timed)
+        ours, cpu = (median(r.measures[n] for r in runs) for n in ("planning_ms_per_step", "cpu_s"))
+        scaled = peer and peer * seconds / _PIBT2_YARDSTICK
         against = [f"{scaled:.2f}", f"{scaled / ours:.1f}"] if scaled else ["-", "-"]
-        rows.append(
-            [
-                _label(run.case.source, run.robots),
-                f"{ours:.3f}",
-                *against,
-                f"{run.measures['cpu_s']:.1f}",
-            ]
-        )
-    header = ["instance", "cotp", "pibt2's TP, scaled", "times as fast", "CPU of the run (s)"]
-    out.table("Planning in ms a step, median of 3", header, rows)
-    out.say(
-        f"The yardstick loop takes {seconds:.3f} s here, and took {_PIBT2_YARDSTICK} s for pibt2."
-    )
+        label = _label(source, runs[0].robots)
+        rows.append([label, f"{ours:.2f}", *against, f"{cpu:.1f}", f"{seconds:.2f}"])
+        results += runs
+    out.runs(results)
+    header = ["instance", "cotp", "pibt2's TP, scaled", "times as fast", "run (s)", "yardstick (s)"]
+    out.table(f"Planning in ms a step, median of {_REPEATS}", header, rows)
