@@ -23,6 +23,8 @@ class Board:
         self.floor, self.headway, self.ageing = floor, headway, ageing
         self.now = 0
         """The plan step. New moves come after it."""
+        self.changes = 0
+        """Rises with every change that bears on who may take which task."""
         self.robots: dict[str, Robot] = {}
         self.by_number: dict[int, Robot] = {}
         self.jobs: dict[str, Job] = {}
@@ -87,6 +89,7 @@ class Board:
             self.queue.add(job)
 
     def drop_job(self, task_id: str) -> None:
+        self.changes += 1
         self.jobs.pop(task_id, None)
         self.queue.discard(task_id)
 
@@ -119,6 +122,7 @@ class Board:
             self._classify(robot)
 
     def drop_robot(self, name: str) -> None:
+        self.changes += 1
         number = self.robots.pop(name).number
         del self.by_number[number]
         self._forget_end(number)
@@ -148,7 +152,7 @@ class Board:
         number, route = robot.number, robot.route
         self.free.discard(number)
         self.stranded.discard(number)
-        self._soonest = None
+        self._soonest, self.changes = None, self.changes + 1
         if robot.condition != Condition.ACTIVE:
             self.out_of_service.add(number)
             self.free_steps[number], self._roads_changed = FOREVER, True

@@ -22,6 +22,8 @@ class TokenPassing:
     def __init__(self, *, stay_reservation: bool, allocation_rule: bool) -> None:
         self._stay_reservation = stay_reservation
         self._allocation_rule = allocation_rule
+        self._woken: tuple[object, Ints, Mask] | None = None
+        """What `next_robot` found, for `plan` to reuse where both have the same board."""
 
     def next_robot(
         self, board: Board, *, done: Collection[int], absent: Collection[int], first: int
@@ -46,10 +48,14 @@ class TokenPassing:
         chunk = max(1, _PAIRS_AT_ONCE // max(1, len(board.queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
-            wants = self._eligible(board, some, rows)[1].any(axis=1)
+            distance, eligible = self._eligible(board, some, rows)
+            wants = eligible.any(axis=1)
             wants |= board.queue.later_stops_at[board.free_cells[some]] > 0
             if wants[index := wants.argmax()]:
-                return board.by_number[numbers[start + index]]
+                robot = board.by_number[numbers[start + index]]
+                if rows is _ALL:
+                    self._woken = _moment(board, robot), distance[index], eligible[index]
+                return robot
         return None
 
     def plan(self, board: Board, robot: Robot) -> list[Proposal]:
@@ -94,11 +100,14 @@ class TokenPassing:
     def _candidates(self, board: Board, robot: Robot) -> Iterable[Job]:
         """The tasks to try: highest rank, then nearest pickup, then oldest."""
         queue = board.queue
-        distance, eligible = self._eligible(board, np.array([robot.number]))
-        rows = eligible[0].nonzero()[0]
+        if self._woken and self._woken[0] == _moment(board, robot):
+            _, distance, eligible = self._woken
+        else:
+            (distance,), (eligible,) = self._eligible(board, np.array([robot.number]))
+        rows = eligible.nonzero()[0]
         if len(rows) > 1:
             ranks = queue.ranks(board.now, board.ageing)[rows]
-            rows = rows[np.lexsort((queue.numbers[rows], distance[0][rows], -ranks))]
+            rows = rows[np.lexsort((queue.numbers[rows], distance[rows], -ranks))]
         return map(queue.jobs.__getitem__, rows)
 
     def _carry(self, board: Board, robot: Robot, job: Job) -> Leg | None:
@@ -128,6 +137,10 @@ class TokenPassing:
                     Proposal(robot.name, robot.revision, robot.released, robot.task, leg, stranded)
                 ]
         return []
+
+
+def _moment(board: Board, robot: Robot) -> object:
+    return board, board.changes, board.now, robot.number
 
 
 def _others_queue_for(board: Board, job: Job, cell: Cell) -> bool:
