@@ -5,7 +5,7 @@ import numpy as np
 from mapd_coordinator.model.task import Job
 from mapd_coordinator.model.warehouse import Cell, Indexes
 
-_BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 5, 16
+_BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 8, 16
 
 
 def ranks(priorities: Indexes, releases: Indexes, now: int, ageing: int) -> Indexes:
