@@ -151,9 +151,8 @@ class Ledger:
             changes.finished.extend(_newer_than(self._finish_log, version))
         return changes
 
-    def save(self, *, totals_too: bool = False) -> None:
-        """The totals go with every batch, but by themselves only with `totals_too`."""
-        if self.batch or totals_too:
+    def save(self) -> None:
+        if self.batch:
             self.store.save(self.batch, self.totals)
             self.batch = Batch()
 

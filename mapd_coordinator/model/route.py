@@ -68,6 +68,10 @@ class Route(NamedTuple):
         call = self.call_at(sequence)
         return self.steps[sequence - self.first] + (call.dwell if call else 0)
 
+    def ready_at(self, sequence: int, now: int) -> int:
+        """The first step from which a new plan can have the robot act at a waypoint."""
+        return max(now, self.done_at(sequence))
+
     def between(self, first: int, last: int) -> "Route":
         """The waypoints from `first` to `last`, both included."""
         part = slice(first - self.first, last - self.first + 1)

@@ -55,7 +55,7 @@ def find_leg(
     wait_to_stay: bool = True,
 ) -> Leg | None:
     """Search on from the end of `kept`. See `Search.find`."""
-    ready = max(board.now, kept.done_at(kept.last))
+    ready = kept.ready_at(kept.last, board.now)
     return board.search.find(
         robot.number, kept.cells[-1], kept.steps[-1], ready, stops, stays, wait_to_stay
     )
@@ -92,7 +92,7 @@ class Draft:
     def lift(self, robot: Robot) -> None:
         """Hide a robot's unreleased route from the search, until it is replanned or put back."""
         route = self.plan_of(robot).route
-        ready = max(self.board.now, route.done_at(robot.released))
+        ready = route.ready_at(robot.released, self.board.now)
         self.board.search.reserve(
             robot.number, route.between(route.first, robot.released), ready + 1
         )

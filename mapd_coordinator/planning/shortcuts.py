@@ -37,7 +37,7 @@ class Shortcuts:
             seen, due = self._due.get(robot.name, (0, 0))
             if finish and (finish != seen or board.now >= due):
                 kept = plan.route.between(robot.released, robot.released)
-                ready = max(board.now, kept.done_at(kept.last))
+                ready = kept.ready_at(kept.last, board.now)
                 delay = (
                     finish
                     - ready
@@ -62,7 +62,7 @@ class Shortcuts:
         if self._empty is None or self._empty[0] is not roads:
             self._empty = roads, Search(roads.distances, 0, np.zeros_like(board.sealed))
         kept = plan.route.between(robot.released, robot.released)
-        ready = max(board.now, kept.done_at(kept.last))
+        ready = kept.ready_at(kept.last, board.now)
         ideal = self._empty[1].find(
             0, robot.anchor, ready, ready, stops_left(robot, kept, plan.job), None, True
         )
