@@ -59,6 +59,7 @@ def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):
         assert fleet.end_of(up) == 0
     trace = json.loads((fleet.folder / "trace").read_text())
     assert check_trace(trace) == []
+    assert not any(agv.corners_cut for agv in vehicles.agvs)
     assert vehicles.closest >= 0.65
     assert Counter(work for agv in vehicles.agvs for work in agv.done) == Counter(
         (kind, task["id"], FLOOR.centre(FLOOR.cell(*task[end])))

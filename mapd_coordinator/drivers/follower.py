@@ -183,7 +183,7 @@ class Follower:
         points = path.waypoints
         while end < path.released and points[end].action == Action.NONE:
             here, ahead = points[end], points[end + 1]
-            if (ahead.x, ahead.y) == (here.x, here.y) or abs(wrap(ahead.yaw - here.yaw)) > 0.01:
+            if (ahead.x, ahead.y) == (here.x, here.y) or not ahead.is_in_line_with(here):
                 break
             end += 1
         return end

@@ -43,13 +43,16 @@ def action_id(path: TimedPath, point: Waypoint) -> str:
     return f"mapd-{path.route_id}-{point.sequence}"
 
 
-def stretch(path: TimedPath, first: int, *, works_first: bool) -> list[Waypoint]:
-    """The waypoints that one order can hold, from the index `first` on."""
+def stretch(path: TimedPath, first: int, last_node: str, *, works_first: bool) -> list[Waypoint]:
+    """The waypoints that one order can hold, from the index `first` on.
+
+    It does not come back to the vehicle's `last_node`, which some vehicles would take as passed.
+    """
     points = [path.waypoints[first]]
     if works_first:
         return points
     for point in path.waypoints[first + 1 : path.released + 1 + _HORIZON]:
-        if node_id(point) == node_id(points[-1]):
+        if node_id(point) in (node_id(points[-1]), last_node):
             break
         points.append(point)
         if point.action != Action.NONE:

@@ -178,7 +178,11 @@ class Vehicle:
         end, done = path.waypoints[index], max(self._reached, path.waypoints[path.reached].sequence)
         if end.action != Action.NONE and (base[-1].sequence_id or end.sequence > done):
             return
-        points = stretch(path, index, works_first=False)
+        # On an update, some vehicles drop the rest of their base and head for its end.
+        ahead = path.waypoints[max(0, index + 1 - len(base)) : index]
+        if not all(point.is_in_line_with(end) for point in ahead):
+            return
+        points = stretch(path, index, state.last_node.node_id, works_first=False)
         released = path.waypoints[path.released].sequence
         wanted = [(node_id(point), point.sequence <= released) for point in points[1:]]
         if wanted != [(node.node_id, False) for node in state.nodes if not node.released]:
@@ -203,7 +207,7 @@ class Vehicle:
             if key.startswith("mapd-")
         ):
             return
-        points = stretch(path, index, works_first=works_first)
+        points = stretch(path, index, state.last_node.node_id, works_first=works_first)
         name = OrderName(path.route_id, self._at, attempt)
         self._order(name, 0, path, points, state, now, works_first=works_first)
 

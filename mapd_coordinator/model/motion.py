@@ -37,6 +37,10 @@ class Waypoint(NamedTuple):
     task: str = ""
     dwell: float = 0.0
 
+    def is_in_line_with(self, other: "Waypoint") -> bool:
+        """Whether both are entered with one heading."""
+        return abs(wrap(self.yaw - other.yaw)) <= 0.01
+
 
 class TimedPath(NamedTuple):
     """See msg/TimedPath. `reached`, `rear` and `released` index `waypoints`."""

@@ -98,6 +98,7 @@ class Agv:
         config = VehicleConfig(manufacturer="mapd", serial_number=name, validate_messages=True)
         self.client = VehicleClient(config, transport=self.transport)
         self.done, self.jammed, self.held, self.ready = [], set(), False, False
+        self.corners_cut = set()
         self._nodes = {}
         self.client.on_order(
             lambda order: self._nodes.update({node.sequence_id: node for node in order.nodes})
@@ -133,6 +134,8 @@ class Agv:
         if ahead and ahead.released:
             goal = self._nodes[ahead.sequence_id].node_position
             way = math.hypot(goal.x - self.pose.x, goal.y - self.pose.y)
+            if goal.x != self.pose.x and goal.y != self.pose.y:
+                self.corners_cut.add((state.order_id, ahead.node_id))
             there = way <= max(_SPEED * _TICK, goal.allowed_deviation_xy)
             if way <= _SPEED * _TICK:
                 self.pose = Pose(goal.x, goal.y)
