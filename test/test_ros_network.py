@@ -50,10 +50,14 @@ def hosts():
             ):
                 do(role, f"ip {line}")
             do(role, "nft add table inet faults")
-            do(role, "nft add chain inet faults in { type filter hook input priority 0 ; }")
+            for chain in ("loss", "cuts"):
+                do(
+                    role,
+                    f"nft add chain inet faults {chain} {{ type filter hook input priority 0 ; }}",
+                )
             do(
                 role,
-                "nft add rule inet faults in iifname lan numgen random mod 10 == 0 counter drop",
+                "nft add rule inet faults loss iifname lan numgen random mod 10 == 0 counter drop",
             )
         yield
     finally:
@@ -61,7 +65,12 @@ def hosts():
             subprocess.run(["ip", "netns", "delete", name], capture_output=True)
 
 
-def test_a_partition_ten_percent_loss_and_a_second_server(hosts, fleet):
+def cut(sender, receiver):
+    address = f"10.77.0.{list(HOSTS).index(sender) + 1}"
+    do(receiver, f"nft add rule inet faults cuts ip saddr {address} drop")
+
+
+def test_ten_percent_loss_a_second_server_a_partition_and_a_one_way_outage(hosts, fleet):
     state, trace = fleet.folder / "state", fleet.folder / "trace"
 
     def start(role, executable, **parameters):
@@ -72,33 +81,33 @@ def test_a_partition_ten_percent_loss_and_a_second_server(hosts, fleet):
     def journal():
         with suppress(JournalError), closing(Journal.for_reading(state)) as view:
             totals, robots, _ = view.load()
-            return totals.delivered, {
-                robot.name for robot in robots if robot.condition == Condition.SILENT
-            }
+            return totals.delivered, sum(robot.condition == Condition.SILENT for robot in robots)
         return 0, None
 
-    server = start(
-        "server",
-        "token_server",
-        robots=6,
-        task_count=30,
-        speedup=10,
-        state=state,
-        trace=trace,
-        exit_when_done=True,
-    )
-    for group, names in GROUPS.items():
-        start(group, "agent", robot_names=names)
-        start(group, "simulator", robot_names=names, speedup=10)
-    fleet.until(lambda: journal()[0] >= 3 and journal()[1] == set())
-    do("server", "ip link set to-b nomaster")
-    fleet.until(lambda: journal()[1] == set(GROUPS["b"]))
+    options = {"robots": 6, "task_count": 20, "speedup": 10, "exit_when_done": True}
+    server = start("server", "token_server", state=state, trace=trace, **options)
+    fleet.until(lambda: journal()[1] == 6)
     rival = start("a", "token_server", state=fleet.folder / "rival")
     assert fleet.end_of(rival) == 2
     assert "another token server" in rival.errors
-    do("server", "ip link set to-b master lan")
 
-    assert fleet.end_of(server, 300) == 0
+    nodes = []
+    for group, names in GROUPS.items():
+        nodes.append(start(group, "agent", robot_names=names))
+        nodes.append(start(group, "simulator", robot_names=names, speedup=10))
+    fleet.until(lambda: journal()[0] >= 3 and journal()[1] == 0)
+    # Group b is cut off altogether. Group a still hears the server, which does not hear it.
+    for sender, receiver in (("b", "server"), ("server", "b"), ("a", "server")):
+        cut(sender, receiver)
+    fleet.until(lambda: all("joining DDS anew" in node.errors for node in nodes))
+    assert journal()[1] == 6
+    for role in HOSTS:
+        do(role, "nft flush chain inet faults cuts")
+
+    assert fleet.end_of(server) == 0
     run = json.loads(trace.read_text())
-    assert (len(run["tasks"]), check_trace(run), journal()) == (30, [], (30, set()))
+    assert (len(run["tasks"]), check_trace(run), journal()) == (20, [], (20, 0))
     assert "packets 0 " not in do("server", "nft list ruleset")
+    for node in nodes:
+        node.interrupt()
+    assert [fleet.end_of(node) for node in nodes] == [0] * 4

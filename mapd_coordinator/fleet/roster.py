@@ -51,7 +51,18 @@ class Roster:
 
     def is_heard(self, name: str) -> bool:
         contact = self.contacts[name]
-        return self.time - min(contact.driver, contact.agent) < self._ledger.settings.silence
+        return self._is_recent(min(contact.driver, contact.agent))
+
+    def unheard(self) -> tuple[list[str], list[str]]:
+        """The robots whose agent is silent, and those whose driver is."""
+        contacts = [(name, self.contacts[name]) for name in self._ledger.board.robots]
+        return (
+            [name for name, contact in contacts if not self._is_recent(contact.agent)],
+            [name for name, contact in contacts if not self._is_recent(contact.driver)],
+        )
+
+    def _is_recent(self, time: float) -> bool:
+        return self.time - time < self._ledger.settings.silence
 
     def hear_agent(self, process: str, names: Sequence[str]) -> None:
         """An agent vouches for a name, which lets that robot join once its driver reports."""
@@ -101,7 +112,7 @@ class Roster:
         for robot in list(board.robots.values()):
             self._review(robot)
         for name in self.contacts.keys() - board.robots.keys():
-            if self.time - self.contacts[name].agent > self._ledger.settings.silence:
+            if not self._is_recent(self.contacts[name].agent):
                 del self.contacts[name]
 
     def pause(self, name: str, paused: bool) -> None:
@@ -214,7 +225,7 @@ class Roster:
             if condition != Condition.ACTIVE:
                 stop_robot(ledger, robot)
                 keep_out(ledger, robot.held_cells)
-        gone = self.time - max(contact.driver, self._started) >= ledger.settings.silence
+        gone = not self._is_recent(max(contact.driver, self._started))
         in_the_past = (
             robot.route.done_at(robot.route.last) + ledger.board.headway < ledger.board.now
         )
@@ -231,7 +242,7 @@ class Roster:
             return Condition.RETIRED
         if not self.is_heard(robot.name):
             # After a restart, the robots that were in service have a while to be heard again.
-            grace = self.time - self._started < settings.silence
+            grace = self._is_recent(self._started)
             if not (grace and robot.condition != Condition.SILENT):
                 return Condition.SILENT
         if contact.fault or robot.stray >= 0:

@@ -21,6 +21,7 @@ from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.fleet_messages import changes_of, commit_request, robot_of, warehouse_of
 from mapd_coordinator.nodes.motion_messages import fill_path, set_pose
 from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
+from mapd_coordinator.nodes.watchdog import CHECK_SECONDS, REJOINING, Watchdog
 from mapd_coordinator.planning.policies import make_planner
 
 _BEAT_SECONDS = 0.5
@@ -55,6 +56,9 @@ class RobotAgent:
                 set_pose(pose.pose, point.x, point.y, point.yaw)
             self._paths.publish(Path(header=message.header, poses=poses))
 
+    def close(self) -> None:
+        self._node.destroy_node()
+
 
 class AgentProcess(FleetNode):
     """What the agents of a process share: parameters, the replica, and the line to the server.
@@ -63,11 +67,14 @@ class AgentProcess(FleetNode):
     grant's cost grow with the fleet.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, journal: str = "", watchdog: Watchdog | None = None) -> None:
+        """A successor is given the journal that its agents obey, and its forerunner's watchdog."""
         super().__init__(AGENT)
         self._planner = make_planner(self.values["policy"])
         self._robots = {name: RobotAgent(name, self.get_namespace()) for name in self.robot_names}
-        self._beat = msg.Heartbeat(process=uuid.uuid4().hex, robots=list(self._robots))
+        self._beat = msg.Heartbeat(
+            process=uuid.uuid4().hex, journal=journal, robots=list(self._robots)
+        )
         self._info: msg.FleetInfo | None = None
         self._unsent: dict[str, Dispatch] = {}
         self._calls: deque[tuple[Any, Any]] = deque()
@@ -81,6 +88,18 @@ class AgentProcess(FleetNode):
             msg.Dispatch, "dispatch", self._on_dispatch, qos.STREAM
         )
         self.every(_BEAT_SECONDS, self._speak)
+        self._watchdog = watchdog or Watchdog()
+        self._watchdog.listen(
+            self, "unheard", lambda m: not self._robots.keys().isdisjoint(m.agents)
+        )
+        self.every(CHECK_SECONDS, self._check)
+
+    def _check(self) -> None:
+        if self._watchdog.is_cut_off():
+            self.get_logger().warning(REJOINING)
+            self.successor = partial(AgentProcess, self._beat.journal, self._watchdog)
+            for robot in self._robots.values():
+                robot.close()
 
     def _speak(self) -> None:
         if self._info and self._requests.service_is_ready() and self._commits.service_is_ready():
@@ -91,7 +110,7 @@ class AgentProcess(FleetNode):
 
     def _on_info(self, info: msg.FleetInfo) -> None:
         # A server with another journal knows nothing of what has been released to these robots.
-        if self._info and not self._is_ours(info):
+        if self._beat.journal not in ("", info.journal):
             self.complain("info", "a server has another journal; restart this agent to obey it")
             return
         try:

@@ -7,9 +7,9 @@ from mapd_coordinator.drivers.follower import check_footprint
 from mapd_coordinator.drivers.reporting import Reporting
 from mapd_coordinator.graph.parameters import fill
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
-from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.driver_link import DriverLink
 from mapd_coordinator.nodes.motion_messages import path_of, progress_message
-from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
+from mapd_coordinator.nodes.runtime import FleetNode
 
 _REPORT_SECONDS = 0.25
 _QUIET_SECONDS = 3.0
@@ -19,33 +19,20 @@ class DriverNode(FleetNode):
     def __init__(self, executable: str) -> None:
         super().__init__(executable)
         self.limits = fill(Limits, self.values)
-        self._progress = self.create_publisher(msg.Progress, "progress", qos.STREAM)
+        self._link = DriverLink(self)
         self._cell_size = 0.0
         self._reporting, self.started = Reporting(), time.monotonic()
-        # The executor's every turn costs time for each subscription that it watches. These belong
-        # to a node that it does not, and `take_paths` polls them.
-        self._listener = bare_node(f"{self.get_name()}_paths", self.get_namespace())
-        self._paths = {
-            name: self._listener.create_subscription(
-                msg.TimedPath,
-                self.resolve_topic_name(f"{name}/timed_path"),
-                lambda _: None,
-                qos.LATCHED,
-            )
-            for name in self.robot_names
-        }
 
     def take(self, path: TimedPath) -> None:
         raise NotImplementedError
 
     def take_paths(self) -> None:
         """Call `take` for each path that has come."""
-        for name, subscription in self._paths.items():
-            for message in backlog(subscription, 1):
-                self._on_path(name, message)
+        for name, message in self._link.paths():
+            self._on_path(name, message)
 
     def report(self, progress: Progress) -> None:
-        self._progress.publish(progress_message(progress))
+        self._link.send(progress_message(progress))
 
     def report_if_due(self, progress: Progress, now: float) -> None:
         if self._reporting.is_due(progress, now, _REPORT_SECONDS):

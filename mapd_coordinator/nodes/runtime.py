@@ -11,6 +11,7 @@ from typing import Any
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
+from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -32,6 +33,8 @@ class FleetNode(Node):
         super().__init__(executable)
         self.exit_code: int | None = None
         """Set it to end the process."""
+        self.successor: Callable[[], FleetNode] | None = None
+        """Set it to have this node replaced, by one that joins DDS anew."""
         self.values: Values = {}
         self._warned: dict[str, float] = {}
         for entry in PARAMETERS.values():
@@ -77,11 +80,12 @@ class FleetNode(Node):
         """Called before the process ends, while the node can still publish."""
 
 
-def bare_node(name: str, namespace: str) -> Node:
+def bare_node(name: str, namespace: str, context: Context | None = None) -> Node:
     """A node with no services of its own, so that hundreds of them are cheap to discover."""
     return Node(
         name,
         namespace=namespace,
+        context=context,
         use_global_arguments=False,
         enable_rosout=False,
         start_parameter_services=False,
@@ -103,29 +107,40 @@ def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> 
     """Spin until a signal comes or the node is done. Bad input gives 2."""
     if "FASTDDS_DEFAULT_PROFILES_FILE" not in os.environ:
         os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(config_file("fastdds.xml")))
-    try:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    except RuntimeError as error:
-        print(f"{name}: {error}", file=sys.stderr)
-        return 2
-    supervisor = os.environ.get(SUPERVISOR_VARIABLE)
-    try:
-        node = make()
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        # Signals are noticed only between callbacks. Freezing keeps the collector's pauses short.
-        node.every(0.2, lambda: None)
-        gc.freeze()
+    while True:
         try:
-            while node.exit_code is None and not stopping.is_set():
-                executor.spin_once()
-                if supervisor and str(os.getppid()) != supervisor:
-                    break
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            print(f"{name}: {error}", file=sys.stderr)
+            return 2
+        try:
+            node = make()
+            _spin(node, stopping)
+            if node.successor is None:
+                return node.exit_code or 0
+            make = node.successor
+            node.destroy_node()
+        except InputError as error:
+            print(f"{name}: {error}", file=sys.stderr)
+            return 2
         finally:
-            node.close()
-        return node.exit_code or 0
-    except InputError as error:
-        print(f"{name}: {error}", file=sys.stderr)
-        return 2
+            rclpy.try_shutdown()
+
+
+def _spin(node: FleetNode, stopping: threading.Event) -> None:
+    supervisor = os.environ.get(SUPERVISOR_VARIABLE)
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    # Signals are noticed only between callbacks. Freezing keeps the collector's pauses short.
+    node.every(0.2, lambda: None)
+    gc.collect()
+    gc.freeze()
+    try:
+        while node.exit_code is None and node.successor is None and not stopping.is_set():
+            executor.spin_once()
+            if supervisor and str(os.getppid()) != supervisor:
+                break
     finally:
-        rclpy.try_shutdown()
+        node.close()
+        executor.shutdown()
+        gc.unfreeze()

@@ -35,6 +35,7 @@ from mapd_coordinator.nodes.runtime import FleetNode, backlog
 from mapd_coordinator.nodes.server_services import Handler, Services
 from mapd_coordinator.nodes.sole_server import SoleServer
 from mapd_coordinator.nodes.state_messages import diagnostics, fleet_state
+from mapd_coordinator.nodes.watchdog import CHECK_SECONDS
 from mapd_coordinator.planning.policies import server_planner
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.report.summary import conclude, in_words, live_measures
@@ -90,6 +91,8 @@ class TokenServer(FleetNode):
         self._events = self.create_publisher(msg.TaskState, "task_events", qos.EVENTS)
         self._states = self.create_publisher(msg.FleetState, "fleet_state", qos.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._unheard = self.create_publisher(msg.Unheard, "unheard", qos.REPEATED)
+        self.every(CHECK_SECONDS, partial(self._name_the_unheard, server))
         self._progress = self.create_subscription(
             msg.Progress, "progress", partial(self._on_progress, server), qos.STREAM
         )
@@ -193,6 +196,10 @@ class TokenServer(FleetNode):
             server.hear_agent(message.process[:200], message.robots)
         except Refused as refusal:
             self.complain("agents", f"agents refused: {refusal}")
+
+    def _name_the_unheard(self, server: Server) -> None:
+        agents, drivers = server.roster.unheard()
+        self._unheard.publish(msg.Unheard(agents=agents, drivers=drivers))
 
     def _on_separation(self, server: Server, message: Float64) -> None:
         self._simulator_measures = True

@@ -1,0 +1,44 @@
+"""Tells a process of agents or drivers when to join DDS anew.
+
+Fast DDS forgets a peer after 20 s without a packet. If only one of two peers has forgotten the
+other, one lost packet on their meeting again can leave their topics unmatched for good. A new
+participant has no such past.
+"""
+
+from collections.abc import Callable
+
+from rclpy.node import Node
+
+from mapd_coordinator import msg
+from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.runtime import backlog
+
+CHECK_SECONDS = 1.0
+REJOINING = "this process and the token server do not hear each other; joining DDS anew"
+_FIRST_PATIENCE, _MOST_PATIENCE = 15, 60
+"""In checks, not seconds, so that time spent on a long plan does not count."""
+
+
+class Watchdog:
+    """It waits for ever for its first server."""
+
+    def __init__(self) -> None:
+        self._patience = self._checks = 0
+
+    def listen(self, node: Node, topic: str, names_us: Callable[[msg.Unheard], bool]) -> None:
+        self._names_us = names_us
+        self._subscription = node.create_subscription(msg.Unheard, topic, self._hear, qos.REPEATED)
+
+    def is_cut_off(self) -> bool:
+        """Call it every `CHECK_SECONDS`. After each yes it waits longer for the next."""
+        for message in backlog(self._subscription):
+            self._hear(message)
+        self._checks += 1
+        if not self._patience or self._checks <= self._patience:
+            return False
+        self._patience, self._checks = min(2 * self._patience, _MOST_PATIENCE), 0
+        return True
+
+    def _hear(self, message: msg.Unheard) -> None:
+        if not (self._patience and self._names_us(message)):
+            self._patience, self._checks = _FIRST_PATIENCE, 0
