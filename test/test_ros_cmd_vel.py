@@ -1,6 +1,5 @@
 """The cmd_vel driver in closed loop, over real topics, with robots that have noise and latency."""
 
-import json
 import math
 import random
 import time
@@ -18,7 +17,6 @@ from mapd_coordinator import msg, srv
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes.motion_messages import set_pose, set_time
-from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.sim.body import Body
 from support import SMALL, house, map_file
@@ -80,27 +78,23 @@ class Robots:
         self._clock.publish(clock)
 
 
-def start(fleet, *arguments, **parameters):
-    parameters = {"use_sim_time": True, "latency": 0.15, **parameters}
-    options = [
-        word for name, value in parameters.items() for word in ("--param", f"{name}={value}")
-    ]
-    return fleet.up("--map", map_file(fleet.folder), "--driver", "cmd_vel", *options, *arguments)
+def driver(fleet):
+    """The options of `mapd up`."""
+    values = "--param=use_sim_time=true", "--param=latency=0.15"
+    return "--map", map_file(fleet.folder), "--driver", "cmd_vel", *values
 
 
 def test_a_fleet_delivers_and_one_robot_registers_where_it_really_stands(fleet):
     robots = Robots(fleet, [*FLOOR.starts[:3], FLOOR.cell(9, 2)])
-    up = start(fleet, "--task-count", 8, "--exit-when-done", "--trace", fleet.folder / "trace")
-    assert fleet.end_of(up, 240) == 0
-    trace = json.loads((fleet.folder / "trace").read_text())
-    assert (check_trace(trace), len(trace["tasks"])) == ([], 8)
+    measures, trace = fleet.outcome(fleet.up_until_done(*driver(fleet), "--task-count", 8), 240)
+    assert measures["delivered"] == 8
     assert {robot["id"]: robot["cells"][0] for robot in trace["robots"]}["robot_3"] == [9, 2]
     assert robots.closest >= 0.65
 
 
 def test_zero_on_a_stale_pose_an_emergency_stop_and_shutdown(fleet):
     robots = Robots(fleet, FLOOR.starts[:1], stamped=True)
-    up = start(fleet, "--robots", 1, "--task-count", 30, stamped=True, pose_type="pose")
+    up = fleet.up(*driver(fleet), "--robots", 1, "--task-count", 30, stamped=True, pose_type="pose")
     button = fleet.node.create_publisher(Bool, "emergency_stop", 10)
 
     def until_driving():
@@ -125,15 +119,9 @@ def test_zero_on_a_stale_pose_an_emergency_stop_and_shutdown(fleet):
 
 def test_a_robot_confirms_a_pickup_and_fails_a_drop(fleet):
     Robots(fleet, FLOOR.starts[:1])
-    start(fleet, "--robots", 1, confirm_work=True)
+    fleet.up(*driver(fleet), "--robots", 1, confirm_work=True)
     work = fleet.listen(msg.Waypoint, "robot_0/work", 10)
-    fleet.call(
-        srv.SubmitTask,
-        "submit_task",
-        id="a",
-        pickup=msg.Stop(x=3, y=1),
-        delivery=msg.Stop(x=4, y=1),
-    )
+    fleet.submit("a", (3, 1), (4, 1))
     for action, success in ((msg.Waypoint.PICK, True), (msg.Waypoint.DROP, False)):
         fleet.until(lambda action=action: work and work[-1].action == action)
         fleet.call(SetBool, "robot_0/finish_work", data=success)
@@ -143,13 +131,13 @@ def test_a_robot_confirms_a_pickup_and_fails_a_drop(fleet):
 
 def test_a_robot_inside_a_shelf_is_refused_and_never_moves(fleet):
     robots = Robots(fleet, [FLOOR.cell(4, 2)])
-    start(fleet, "--robots", 1, "--task-count", 3)
+    fleet.up(*driver(fleet), "--robots", 1, "--task-count", 3)
     fleet.state(lambda state: "stands at (4, 2) but belongs at (1, 1)" in state.robots[0].activity)
     assert robots.bodies[0].pose == pytest.approx((*FLOOR.centre(FLOOR.cell(4, 2)), 1.0))
 
 
 def test_a_driver_whose_robot_cannot_turn_within_a_cell_ends(fleet):
     fleet.up("--map", map_file(fleet.folder), "--driver", "none")
-    driver = fleet.start_node("cmd_vel_driver", robot_names=["robot_0"], robot_radius=0.6)
-    assert fleet.end_of(driver) == 2
-    assert "cannot turn within a cell of 1 m" in driver.errors
+    node = fleet.start_node("cmd_vel_driver", robot_names=["robot_0"], robot_radius=0.6)
+    assert fleet.end_of(node) == 2
+    assert "cannot turn within a cell of 1 m" in node.errors

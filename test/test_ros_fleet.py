@@ -1,6 +1,5 @@
 """The whole graph under `mapd up`."""
 
-import json
 import os
 import signal
 
@@ -11,38 +10,23 @@ from rcl_interfaces.srv import DescribeParameters
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mapd_coordinator import msg, srv
+from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.report.checker import check_trace
 from support import ROOT, map_file, shared
 
 
 def finish(fleet, *arguments, seconds=120):
-    trace = fleet.folder / "trace.json"
-    up = fleet.up(*arguments, "--exit-when-done", "--json", "--trace", trace)
-    assert fleet.end_of(up, seconds) == 0
-    assert check_trace(json.loads(trace.read_text())) == []
-    measures = json.loads(up.output)
+    measures, _ = fleet.outcome(fleet.up_until_done(*arguments), seconds)
     assert measures["min_separation_m"] >= 0.65 * measures["cell_size_m"]
-    assert not up.family
     return measures
 
 
 @pytest.mark.parametrize("policy", ["cotp", "lookahead"])
 def test_agents_one_to_a_process_deliver_every_task(fleet, policy):
-    options = (
-        "--policy",
-        policy,
-        "--task-count",
-        12,
-        "--speedup",
-        20,
-        "--agents-per-process",
-        1,
-        "--headway",
-        0,
+    options = f"--policy {policy} --task-count 12 --speedup 20 --agents-per-process 1 --headway 0"
+    measures = finish(
+        fleet, "--map", map_file(fleet.folder), *options.split(), "--delay-probability", 0.2
     )
-    measures = finish(fleet, "--map", map_file(fleet.folder), *options, "--delay-probability", 0.2)
     assert measures["delivered"] == 12
     assert measures["makespan_s"] > measures["service_time_s"] > 0
 
@@ -71,8 +55,7 @@ def test_a_controller_of_ones_own_needs_only_timed_path_and_progress(fleet):
             )
 
     fleet.node.create_timer(0.1, drive)
-    order = {"id": "a", "pickup": msg.Stop(x=2, y=0), "delivery": msg.Stop(station="dock")}
-    assert fleet.call(srv.SubmitTask, "submit_task", **order).result.code == msg.Result.OK
+    fleet.submit("a", (2, 0), "dock")
     fleet.until(lambda: events and events[-1].state == msg.TaskState.DELIVERED)
     assert [event.state for event in events] == [0, 1, 2, 3]
     whole = max(paths, key=lambda path: len(path.waypoints))
@@ -85,7 +68,7 @@ def test_a_controller_of_ones_own_needs_only_timed_path_and_progress(fleet):
 
 
 def test_a_viewer_that_joins_late_sees_everything_and_ctrl_c_leaves_nothing(fleet):
-    up = fleet.up("--robots", 6, "--task-rate", 10, "--param", "time_as_height=0.1")
+    up = fleet.up("--robots", 6, "--task-rate", 10, time_as_height=0.1)
     fleet.state(lambda state: all(robot.task for robot in state.robots))
     displays = yaml.safe_load((ROOT / "config/warehouse.rviz").read_text())[
         "Visualization Manager"
@@ -151,15 +134,7 @@ def test_nodes_end_with_a_killed_supervisor(fleet):
 
 
 def test_the_fleet_follows_simulated_time(fleet):
-    up = fleet.up(
-        "--map",
-        map_file(fleet.folder),
-        "--task-count",
-        2,
-        "--param",
-        "use_sim_time=true",
-        "--exit-when-done",
-    )
+    up = fleet.up_until_done("--map", map_file(fleet.folder), "--task-count", 2, use_sim_time=True)
     frozen = fleet.state(lambda state: state.in_progress)
     later = fleet.state()
     assert (later.step, [r.x for r in later.robots]) == (0, [r.x for r in frozen.robots])
@@ -170,7 +145,7 @@ def test_the_fleet_follows_simulated_time(fleet):
         publisher.publish(clock)
 
     fleet.node.create_timer(0.05, tick)
-    assert fleet.end_of(up) == 0
+    assert fleet.outcome(up)[0]["delivered"] == 2
 
 
 @pytest.mark.parametrize(

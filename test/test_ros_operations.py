@@ -10,7 +10,6 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.report.checker import check_trace
 from support import map_file
 from support.ros import MAPD, node_command
 
@@ -23,47 +22,22 @@ def order(name, **more):
 
 
 def test_three_kills_of_the_server_and_one_of_every_other_node_lose_nothing(fleet):
-    trace = fleet.folder / "trace.json"
-    up = fleet.up(
-        "--robots",
-        12,
-        "--task-count",
-        90,
-        "--speedup",
-        20,
-        "--exit-when-done",
-        "--json",
-        "--trace",
-        trace,
-    )
+    up = fleet.up_until_done("--robots", 12, "--task-count", 90, "--speedup", 20)
     for round_, victim in enumerate(
         ["token_server", "agent", "token_server", "simulator", "token_server"]
     ):
         fleet.state(lambda state, done=5 + 10 * round_: state.delivered >= done)
-        assert (
-            fleet.call(srv.SubmitTask, "submit_task", **order(f"extra {round_}")).result.code
-            == R.OK
-        )
+        fleet.submit(f"extra {round_}", (7, 1), (27, 19))
         os.kill(fleet.until(lambda victim=victim: up.child(victim)), signal.SIGKILL)
-    assert fleet.end_of(up, 240) == 0
-    measures = json.loads(up.output)
+    measures, _ = fleet.outcome(up, 240)
     assert (measures["delivered"], up.errors.count("token_server ended with code -9")) == (95, 3)
     assert measures["min_separation_m"] >= 0.65
-    assert check_trace(json.loads(trace.read_text())) == []
 
 
 def test_an_operators_commands(fleet):
     state = fleet.folder / "state.sqlite"
-    fleet.up(
-        "--map",
-        map_file(fleet.folder, extra=STATIONS),
-        "--task-count",
-        0,
-        "--speedup",
-        10,
-        "--state",
-        state,
-    )
+    floor = map_file(fleet.folder, extra=STATIONS)
+    fleet.up("--map", floor, "--task-count", 0, "--speedup", 10, "--state", state)
     diagnostics = fleet.listen(DiagnosticArray, "/diagnostics", 10)
     fleet.state()
 
@@ -174,13 +148,7 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
     fleet.until(lambda: "beyond what it can have reached" in up.errors)
 
     for number in range(3):
-        fleet.call(
-            srv.SubmitTask,
-            "submit_task",
-            id=f"'{number}",
-            pickup=msg.Stop(x=7 + number, y=1),
-            delivery=msg.Stop(x=20 + number, y=3),
-        )
+        fleet.submit(f"'{number}", (7 + number, 1), (20 + number, 3))
     fleet.state(lambda state: state.delivered == 3)
     assert "starting it again" not in up.errors
 
@@ -203,25 +171,14 @@ def test_a_second_server_is_refused(fleet, shared_thing):
 
 
 def test_a_journal_that_can_grow_no_more_ends_the_run_and_a_later_one_resumes(fleet):
-    options = (
-        "--robots",
-        6,
-        "--task-count",
-        20,
-        "--speedup",
-        30,
-        "--state",
-        fleet.folder / "state",
-        "--exit-when-done",
-    )
+    state = fleet.folder / "state"
+    options = "--robots", 6, "--task-count", 20, "--speedup", 30, "--state", state
     limited = ["prlimit", "--fsize=1000000", *MAPD, "up", "--namespace", fleet.namespace, *options]
-    first = fleet.start(limited)
+    first = fleet.start([*limited, "--exit-when-done"])
     assert fleet.end_of(first) == 2
     assert "the journal cannot be written" in first.errors
     assert "Traceback" not in first.errors
-    second = fleet.up(*options, "--json")
-    assert fleet.end_of(second) == 0
-    assert json.loads(second.output)["delivered"] == 20
+    assert fleet.outcome(fleet.up_until_done(*options))[0]["delivered"] == 20
 
 
 def test_a_simulated_robot_joins_a_running_fleet_and_works(fleet):
@@ -229,13 +186,7 @@ def test_a_simulated_robot_joins_a_running_fleet_and_works(fleet):
     fleet.call(
         srv.CommandRobot, "command_robot", robot="robot_0", command=srv.CommandRobot.Request.PAUSE
     )
-    fleet.call(
-        srv.SubmitTask,
-        "submit_task",
-        id="a",
-        pickup=msg.Stop(x=3, y=1),
-        delivery=msg.Stop(x=7, y=3),
-    )
+    fleet.submit("a", (3, 1), (7, 3))
     fleet.start_node("agent", robot_names=["tug"])
     fleet.start(
         [

@@ -1,7 +1,6 @@
 """The VDA 5050 driver through a real broker. Every message it sends is checked by the schemas."""
 
 import asyncio
-import json
 import os
 import signal
 import subprocess
@@ -13,41 +12,22 @@ from vda5050.model.state import Map
 from vda5050.serialization.codec import encode
 
 from mapd_coordinator import msg, srv
-from mapd_coordinator.report.checker import check_trace
 from support import SMALL, house, map_file
 from support.vda import Mosquitto, Vehicles, free_port
 
 FLOOR = house(SMALL)
 
 
-def start(fleet, port, *arguments, **parameters):
-    parameters = {"mqtt_host": "127.0.0.1", "mqtt_port": port, "max_speed": 8, **parameters}
-    options = [
-        word for name, value in parameters.items() for word in ("--param", f"{name}={value}")
-    ]
-    return fleet.up("--map", map_file(fleet.folder), "--driver", "vda5050", *options, *arguments)
-
-
-def submit(fleet, name, pickup, delivery):
-    ends = {
-        "pickup": msg.Stop(x=pickup[0], y=pickup[1]),
-        "delivery": msg.Stop(x=delivery[0], y=delivery[1]),
-    }
-    assert fleet.call(srv.SubmitTask, "submit_task", id=name, **ends).result.code == msg.Result.OK
+def driver(fleet, port):
+    """The options of `mapd up`."""
+    values = "mqtt_host=127.0.0.1", f"mqtt_port={port}", "max_speed=8"
+    return "--map", map_file(fleet.folder), "--driver", "vda5050", *(f"--param={v}" for v in values)
 
 
 def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):
     broker = Mosquitto(fleet)
     with Vehicles(FLOOR, 4, broker.port) as vehicles:
-        up = start(
-            fleet,
-            broker.port,
-            "--task-count",
-            30,
-            "--exit-when-done",
-            "--trace",
-            fleet.folder / "trace",
-        )
+        up = fleet.up_until_done(*driver(fleet, broker.port), "--task-count", 30)
         fleet.state(lambda state: state.delivered >= 5)
         broker.process.kill()
         fleet.state(
@@ -56,9 +36,7 @@ def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):
         broker.start()
         fleet.state(lambda state: state.delivered >= 15)
         os.kill(up.child("vda5050_driver"), signal.SIGKILL)
-        assert fleet.end_of(up) == 0
-    trace = json.loads((fleet.folder / "trace").read_text())
-    assert check_trace(trace) == []
+        _, trace = fleet.outcome(up)
     assert not any(agv.corners_cut for agv in vehicles.agvs)
     assert vehicles.closest >= 0.65
     assert Counter(work for agv in vehicles.agvs for work in agv.done) == Counter(
@@ -74,14 +52,14 @@ def test_pause_cancel_a_failed_pick_and_a_last_will(fleet):
     broker = Mosquitto(fleet)
     with Vehicles(FLOOR, 1, broker.port) as vehicles:
         (agv,) = vehicles.agvs
-        start(fleet, broker.port, "--robots", 1)
+        fleet.up(*driver(fleet, broker.port), "--robots", 1)
         agv.jammed.add("jam")
-        submit(fleet, "jam", (3, 1), (7, 3))
+        fleet.submit("jam", (3, 1), (7, 3))
         fleet.state(lambda state: state.failed)
         assert "the fork jammed" in fleet.call(srv.GetTasks, "get_tasks", id="jam").tasks[0].reason
 
         agv.held = True
-        submit(fleet, "far", (7, 3), (3, 3))
+        fleet.submit("far", (7, 3), (3, 3))
         fleet.until(lambda: agv.client.publisher.node_states)
         commands = srv.CommandRobot.Request
         for command, paused in ((commands.PAUSE, True), (commands.RESUME, False)):
@@ -89,7 +67,7 @@ def test_pause_cancel_a_failed_pick_and_a_last_will(fleet):
             fleet.until(lambda paused=paused: agv.client.publisher.paused == paused)
         fleet.call(srv.CancelTask, "cancel_task", id="far")
         agv.held = False
-        submit(fleet, "next", (4, 1), (4, 1))
+        fleet.submit("next", (4, 1), (4, 1))
         fleet.state(lambda state: state.delivered)
         assert [work[:2] for work in agv.done] == [
             ("pick", "jam"),
@@ -108,8 +86,8 @@ def test_a_rejected_order_and_a_fatal_error_take_a_vehicle_out_of_service_until_
         (agv,) = vehicles.agvs
         state = fleet.until(lambda: agv.ready and agv.client.publisher)
         vehicles.do(state.set_maps, [Map(map_id="another", map_version="1", map_status="ENABLED")])
-        start(fleet, broker.port, "--robots", 1)
-        submit(fleet, "a", (3, 1), (7, 3))
+        fleet.up(*driver(fleet, broker.port), "--robots", 1)
+        fleet.submit("a", (3, 1), (7, 3))
         fleet.state(lambda now: "rejects its order: mapError" in now.robots[0].activity)
         vehicles.do(state.add_error, Error(error_type="motor", error_level="FATAL"))
         fleet.state(lambda now: "it reports motor" in now.robots[0].activity)
@@ -158,10 +136,10 @@ def test_tls_and_credentials(fleet, monkeypatch):
         ({"mqtt_tls": True}, "not trusted"),
         ({"mqtt_ca_file": certificate}, "refuses the connection"),
     ):
-        driver = fleet.start_node("vda5050_driver", **common, **more)
-        fleet.until(lambda driver=driver, words=words: words in driver.errors)
-        driver.interrupt()
-        fleet.end_of(driver)
+        node = fleet.start_node("vda5050_driver", **common, **more)
+        fleet.until(lambda node=node, words=words: words in node.errors)
+        node.interrupt()
+        fleet.end_of(node)
     (fleet.folder / "password").write_text("open sesame\n")
     with Vehicles(FLOOR, 1, broker.port):
         access = {
@@ -169,12 +147,8 @@ def test_tls_and_credentials(fleet, monkeypatch):
             "mqtt_ca_file": certificate,
             "mqtt_password_file": fleet.folder / "password",
         }
-        assert (
-            fleet.end_of(
-                start(fleet, secure, "--robots", 1, "--task-count", 2, "--exit-when-done", **access)
-            )
-            == 0
-        )
+        up = fleet.up_until_done(*driver(fleet, secure), "--robots", 1, "--task-count", 2, **access)
+        assert fleet.outcome(up)[0]["delivered"] == 2
 
 
 def test_an_order_that_is_not_this_fleets_is_cancelled(fleet):
@@ -193,8 +167,8 @@ def test_an_order_that_is_not_this_fleets_is_cancelled(fleet):
             )
         )
         fleet.until(lambda: agv.client.publisher.node_states)
-        start(fleet, broker.port, "--robots", 1)
+        fleet.up(*driver(fleet, broker.port), "--robots", 1)
         fleet.until(lambda: "cancelOrder" in vehicles.instant_actions(0))
         agv.held = False
-        submit(fleet, "a", (3, 1), (7, 3))
+        fleet.submit("a", (3, 1), (7, 3))
         assert fleet.state(lambda state: state.delivered)

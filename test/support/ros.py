@@ -13,8 +13,9 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from mapd_coordinator import msg
+from mapd_coordinator import msg, srv
 from mapd_coordinator.nodes import qos
+from mapd_coordinator.report.checker import check_trace
 
 MAPD = [
     sys.executable,
@@ -124,8 +125,21 @@ class Fleet:
         )
         return self.processes[-1]
 
-    def up(self, *arguments):
-        return self.start([*MAPD, "up", "--namespace", self.namespace, *arguments])
+    def up(self, *arguments, **parameters):
+        options = [f"--param={name}={value}" for name, value in parameters.items()]
+        return self.start([*MAPD, "up", "--namespace", self.namespace, *arguments, *options])
+
+    def up_until_done(self, *arguments, **parameters):
+        ending = "--exit-when-done", "--json", "--trace", self.folder / "trace.json"
+        return self.up(*arguments, *ending, **parameters)
+
+    def outcome(self, up, seconds=PATIENCE):
+        """The measures and the checked trace of a run from `up_until_done`, once it has ended."""
+        assert self.end_of(up, seconds) == 0
+        assert not up.family
+        trace = json.loads((self.folder / "trace.json").read_text())
+        assert check_trace(trace) == []
+        return json.loads(up.output), trace
 
     def start_node(self, executable, **parameters):
         return self.start(node_command(executable, self.namespace, **parameters))
@@ -172,3 +186,12 @@ class Fleet:
             return next((future.result() for future in futures if future.done()), None)
 
         return self.until(answer)
+
+    def submit(self, name, pickup, delivery):
+        """Each place is a cell's x and y, or a station's name."""
+        pickup, delivery = (
+            msg.Stop(station=at) if isinstance(at, str) else msg.Stop(x=at[0], y=at[1])
+            for at in (pickup, delivery)
+        )
+        answer = self.call(srv.SubmitTask, "submit_task", id=name, pickup=pickup, delivery=delivery)
+        assert answer.result.code == msg.Result.OK
