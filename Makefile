@@ -26,7 +26,7 @@ demo: build
 	@$(RUN) mapd replay $(VENV)/demo.json -o "$(CURDIR)/demo.html"
 
 test: build $(VENV)/.test-tools
-	$(RUN) python -m pytest $(ARGS)
+	$(RUN) python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # Builds a wheel from an sdist, installs it in a bare environment, and runs a fleet from there.
 test-wheel: $(VENV)/.test-tools

@@ -2,9 +2,12 @@ import os
 
 import pytest
 
-# Before rclpy is imported. These domains' ports lie above the ephemeral range.
+# Before rclpy is imported. These domains' ports lie above the ephemeral range. /clock and
+# /diagnostics know no namespace, so each worker of a parallel run has a domain to itself.
+_worker = os.environ.get("PYTEST_XDIST_WORKER")
+_number = os.getppid() + int(_worker.removeprefix("gw")) if _worker else os.getpid()
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ["ROS_DOMAIN_ID"] = str(215 + os.getpid() % 17)
+os.environ["ROS_DOMAIN_ID"] = str(215 + _number % 17)
 os.environ.pop("ROS_STATIC_PEERS", None)
 
 

@@ -108,21 +108,6 @@ def test_a_policy_of_ones_own_runs_in_the_ros_graph(fleet):
         "class OnlyTwo(Policy):\n"
         "    def choose(self, turn): return turn.tasks if turn.robot == 'robot_2' else []\n"
     )
-    options = (
-        "--task-count",
-        4,
-        "--speedup",
-        20,
-        "--exit-when-done",
-        "--trace",
-        fleet.folder / "run",
-    )
-    assert (
-        fleet.end_of(
-            fleet.up("--map", map_file(fleet.folder), "--policy", f"{policy}:OnlyTwo", *options)
-        )
-        == 0
-    )
-    assert {task["robot"] for task in json.loads((fleet.folder / "run").read_text())["tasks"]} == {
-        "robot_2"
-    }
+    options = "--policy", f"{policy}:OnlyTwo", "--task-count", 4, "--speedup", 20
+    _, trace = fleet.outcome(fleet.up_until_done("--map", map_file(fleet.folder), *options))
+    assert {task["robot"] for task in trace["tasks"]} == {"robot_2"}

@@ -1,12 +1,9 @@
 """Every public map and task file."""
 
-import json
-
 import pytest
 
 from mapd_coordinator.formats.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
-from mapd_coordinator.report.checker import check_trace
 from support import SHARED, shared, sound_run
 
 DATA = SHARED / "data"
@@ -44,20 +41,8 @@ def test_each_task_file_loads(name):
 
 
 def test_the_2023_league_warehouse_through_the_ros_graph(fleet):
-    problem, trace = shared("data/lorr/2023/warehouse_small_50.json"), fleet.folder / "trace"
-    up = fleet.up(
-        "--map",
-        problem,
-        "--task-count",
-        200,
-        "--speedup",
-        20,
-        "--exit-when-done",
-        "--json",
-        "--trace",
-        trace,
-    )
-    assert fleet.end_of(up, 400) == 0
-    run, measures = json.loads(trace.read_text()), json.loads(up.output)
-    assert (len(run["robots"]), measures["delivered"], check_trace(run)) == (50, 200, [])
+    problem = shared("data/lorr/2023/warehouse_small_50.json")
+    up = fleet.up_until_done("--map", problem, "--task-count", 200, "--speedup", 20)
+    measures, trace = fleet.outcome(up, 400)
+    assert (len(trace["robots"]), measures["delivered"]) == (50, 200)
     assert measures["min_separation_m"] >= 0.65

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from mapd_coordinator import msg, srv
+from mapd_coordinator import msg
 from mapd_coordinator.report.checker import check_trace
 from support import map_file
 
@@ -48,13 +48,7 @@ def test_an_agent_on_its_own_computer_joins_and_ctrl_c_is_clean(fleet):
     fleet.node.create_timer(
         0.2, lambda: progress.publish(msg.Progress(robot="tug", has_pose=True, x=1.5, y=3.5))
     )
-    fleet.call(
-        srv.SubmitTask,
-        "submit_task",
-        id="a",
-        pickup=msg.Stop(x=3, y=1),
-        delivery=msg.Stop(x=4, y=1),
-    )
+    fleet.submit("a", (3, 1), (4, 1))
     fleet.until(lambda: paths and paths[-1].waypoints[-1].task == "a")
     for process in (run, agent):
         process.interrupt()

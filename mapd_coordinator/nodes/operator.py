@@ -14,7 +14,8 @@ from rclpy.signals import SignalHandlerOptions
 from mapd_coordinator.model.errors import Code, InputError, RunError
 from mapd_coordinator.nodes.runtime import bare_node
 
-_RETRY_SECONDS = 2.0
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.25, 2.0
+"""The first request or reply after discovery is often lost, so the second follows soon."""
 
 
 class Operator:
@@ -53,7 +54,8 @@ class Operator:
         def answer() -> Any:
             nonlocal again
             if time.monotonic() >= again and client.service_is_ready():
-                again = time.monotonic() + _RETRY_SECONDS
+                pause = min(_FIRST_RETRY_SECONDS * (1 + len(futures)), _LONGEST_RETRY_SECONDS)
+                again = time.monotonic() + pause
                 futures.append(client.call_async(kind.Request(**fields)))
             return next((future.result() for future in futures if future.done()), None)
 

@@ -80,8 +80,10 @@ class _Transport(AiomqttTransport):
     async def stay_connected(self):
         while True:
             await asyncio.sleep(0.2)
-            if self._reader_task.done() and not self.unplugged:
-                self._reader_task.exception()
+            if not self._reader_task.done():
+                continue
+            self._reader_task.exception()  # Or asyncio reports it as never retrieved.
+            if not self.unplugged:
                 with contextlib.suppress(aiomqtt.MqttError):
                     await self.connect()
 
