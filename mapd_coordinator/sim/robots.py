@@ -18,7 +18,8 @@ STALL_SECONDS = (1.0, 3.0)
 
 class SimulatedRobot:
     def __init__(self, path: TimedPath, limits: Limits, period: float, confirm_work: bool) -> None:
-        start = path.waypoints[max(path.reached, path.rear)]
+        # After a restart, the server may have heard of more progress than the path tells.
+        start = path.waypoints[path.released]
         self.body = Body(Pose(start.x, start.y, start.yaw), limits)
         self.follower = Follower(path.robot, limits, period, confirm_work)
         self.held_for = 0.0
@@ -27,7 +28,7 @@ class SimulatedRobot:
 
 
 class SimulatedFleet:
-    """A robot appears where its first path starts, and is taken off the floor when it retires.
+    """A robot appears at the end of its first release, and is taken off the floor when it retires.
 
     At each move a robot stalls with `delay_probability`. `speed_factors` scale top speeds by name.
     """
