@@ -129,3 +129,11 @@ def test_on_a_full_disk_nothing_is_said(path):
                 fleet.server.pump()
     with opened(path) as journal:
         assert list(journal.jobs()) == []
+
+
+def test_a_reader_that_comes_before_the_journal_is_made_does_not_lock_the_server_out(path):
+    path.touch()
+    with pytest.raises(JournalError) as refusal:
+        Journal.for_reading(path)
+    Journal.for_server(path, FLOOR, 0).close()
+    assert "not a fleet's journal" in str(refusal.value)

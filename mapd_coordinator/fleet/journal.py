@@ -53,12 +53,8 @@ class Journal:
         """Create or resume a journal, which no other server may have. With no path, in memory."""
         lock = None if path is None else _lock_file(path)
         journal = cls(path, sqlite3.connect(path or ":memory:"), lock)
-        try:
-            with journal._explained("opened"):
-                journal._prepare(warehouse, headway)
-        except JournalError:
-            journal.close()
-            raise
+        with journal._opening("opened"):
+            journal._prepare(warehouse, headway)
         return journal
 
     @classmethod
@@ -71,7 +67,7 @@ class Journal:
         except sqlite3.Error as error:
             raise JournalError(f"{path}: the journal cannot be opened: {error}") from error
         journal = cls(path, database, None)
-        with journal._explained("read"):
+        with journal._opening("read"):
             database.execute("BEGIN")
             journal._check_format()
         return journal
@@ -186,6 +182,16 @@ class Journal:
 
     def _meta(self, key: str) -> str:
         return str(self._db.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()[0])
+
+    @contextmanager
+    def _opening(self, doing: str) -> Iterator[None]:
+        """Lets go of the file on failure: a reader's lock would keep a new server out."""
+        try:
+            with self._explained(doing):
+                yield
+        except JournalError:
+            self.close()
+            raise
 
     @contextmanager
     def _explained(self, doing: str) -> Iterator[None]:
