@@ -11,7 +11,6 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
-from std_srvs.srv import SetBool
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.model.motion import Limits
@@ -120,13 +119,26 @@ def test_zero_on_a_stale_pose_an_emergency_stop_and_shutdown(fleet):
 def test_a_robot_confirms_a_pickup_and_fails_a_drop(fleet):
     Robots(fleet, FLOOR.starts[:1])
     fleet.up(*driver(fleet), "--robots", 1, confirm_work=True)
-    work = fleet.listen(msg.Waypoint, "robot_0/work", 10)
+    work = fleet.listen(msg.Waypoint, "robot_0/work")
     fleet.submit("a", (3, 1), (4, 1))
-    for action, success in ((msg.Waypoint.PICK, True), (msg.Waypoint.DROP, False)):
-        fleet.until(lambda action=action: work and work[-1].action == action)
-        fleet.call(SetBool, "robot_0/finish_work", data=success)
+
+    def due(action):
+        return fleet.until(lambda: work and work[-1].action == action and work[-1]).sequence
+
+    def finish(sequence, error=""):
+        answer = fleet.call(srv.FinishWork, "robot_0/finish_work", sequence=sequence, error=error)
+        return answer.result.code
+
+    pick = due(msg.Waypoint.PICK)
+    assert (finish(pick + 1), finish(pick)) == (msg.Result.INVALID, msg.Result.OK)
+    drop = due(msg.Waypoint.DROP)
+    # A repeat that comes late must not confirm the next work.
+    assert (finish(pick), finish(drop, "the lift jammed")) == (msg.Result.OK, msg.Result.OK)
+    due(msg.Waypoint.NONE)
     fleet.state(lambda state: state.failed and state.robots[0].condition == msg.RobotState.PAUSED)
-    assert "the drop failed" in fleet.call(srv.GetTasks, "get_tasks", id="a").tasks[0].reason
+    reason = fleet.call(srv.GetTasks, "get_tasks", id="a").tasks[0].reason
+    assert "the drop failed" in reason
+    assert "the lift jammed" in reason
 
 
 def test_a_robot_inside_a_shelf_is_refused_and_never_moves(fleet):

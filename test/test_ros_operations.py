@@ -125,15 +125,20 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
     fleet.until(
         lambda: all(p.get_subscription_count() for p in (reports, beats, wakes, dispatches))
     )
-    for fields in (
-        {"robot": "nobody"},
-        {"robot": "robot_0", "route_id": route, "reached": 2**64 - 1},
-        {"robot": "robot_1", "has_pose": True, "x": math.nan},
-        {"robot": "robot_2", "has_pose": True, "x": 1e308, "y": -1e308},
-    ):
-        report = msg.Progress(**fields)
-        report.header.stamp = fleet.node.get_clock().now().to_msg()
-        reports.publish(report)
+
+    def report():
+        for fields in (
+            {"robot": "nobody"},
+            {"robot": "robot_0", "route_id": route, "reached": 2**64 - 1},
+            {"robot": "robot_1", "has_pose": True, "x": math.nan},
+            {"robot": "robot_2", "has_pose": True, "x": 1e308, "y": -1e308},
+        ):
+            message = msg.Progress(**fields)
+            message.header.stamp = fleet.node.get_clock().now().to_msg()
+            reports.publish(message)
+
+    # Again and again, since one that is older than the simulator's last is passed over.
+    timer = fleet.node.create_timer(0.2, report)
     infos = fleet.listen(msg.FleetInfo, "fleet_info")
     journal = fleet.until(lambda: infos)[0].journal
     beats.publish(msg.Heartbeat(journal=journal, robots=["../x"]))
@@ -146,6 +151,7 @@ def test_malformed_values_are_refused_and_the_fleet_goes_on(fleet):
         msg.Dispatch(journal=journal, robots=records, plan_ids=[2**64 - 1] * 2, halts=[False] * 2)
     )
     fleet.until(lambda: "beyond what it can have reached" in up.errors)
+    timer.cancel()
 
     for number in range(3):
         fleet.submit(f"'{number}", (7 + number, 1), (20 + number, 3))

@@ -79,6 +79,13 @@ class Follower:
         return self.path.waypoints[self.at - self.path.waypoints[0].sequence]
 
     @property
+    def awaited_work(self) -> Waypoint | None:
+        """The work that is going on, if it lasts until `finish_work`."""
+        work = self.work
+        is_handling = work is not None and work.action in (Action.PICK, Action.DROP)
+        return work if self._confirm_work and is_handling else None
+
+    @property
     def has_a_way(self) -> bool:
         """Whether there is anything released left to do."""
         path = self.path
@@ -171,11 +178,9 @@ class Follower:
         return True
 
     def _do_work(self, here: Waypoint, dt: float) -> bool:
-        if here.action != Action.NONE:
-            waits = self._confirm_work and here.action != Action.VISIT
-            if waits or self._worked < here.dwell:
-                self._worked += dt
-                return False
+        if here.action != Action.NONE and (self.awaited_work or self._worked < here.dwell):
+            self._worked += dt
+            return False
         return self.finish_work()
 
     def _end_of_straight(self, path: TimedPath, end: int) -> int:

@@ -11,14 +11,13 @@ from rclpy.duration import Duration
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
-from std_srvs.srv import SetBool
 
-from mapd_coordinator import msg
+from mapd_coordinator import msg, srv
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.drivers.velocity import VelocityDriver
 from mapd_coordinator.graph.parameters import CMD_VEL, pairs
-from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.motion import TimedPath
+from mapd_coordinator.model.errors import Code, InputError
+from mapd_coordinator.model.motion import TimedPath, Waypoint
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.driver_node import DriverNode
@@ -50,7 +49,7 @@ class CmdVelDriver(DriverNode):
         self._drivers: dict[str, VelocityDriver] = {}
         self._velocities: dict[str, Any] = {}
         self._work: dict[str, Any] = {}
-        self._announced: dict[str, int] = {}
+        self._announced: dict[str, int | None] = {}
         origins = pairs(values["odom_origins"], "odom_origins")
         for name in self.robot_names:
             origin = origins.get(name, origins.get("*"))
@@ -80,8 +79,10 @@ class CmdVelDriver(DriverNode):
         )
         self._hear_stop(f"{name}/emergency_stop", (name,))
         if values["confirm_work"]:
-            self._work[name] = self.create_publisher(msg.Waypoint, f"{name}/work", 10)
-            self.create_service(SetBool, f"{name}/finish_work", partial(self._on_finish, name))
+            self._work[name] = self.create_publisher(msg.Waypoint, f"{name}/work", qos.LATCHED)
+            self.create_service(
+                srv.FinishWork, f"{name}/finish_work", partial(self._on_finish, name)
+            )
 
     def _topic(self, parameter: str, name: str) -> str:
         pattern = self.values[parameter]
@@ -116,9 +117,12 @@ class CmdVelDriver(DriverNode):
         self._drivers[name].take_pose(pose, header.frame_id, stamp, self.ros_time(), frame)
 
     def _on_finish(self, name: str, request: Any, response: Any) -> Any:
-        error = "" if request.data else "the robot reports that it could not do it"
-        response.success = self._drivers[name].follower.finish_work(error)
-        response.message = "" if response.success else f"{name} has no work going on"
+        follower = self._drivers[name].follower
+        if (work := follower.awaited_work) and work.sequence == request.sequence:
+            follower.finish_work(request.error)
+        elif not 0 < request.sequence <= follower.reached:
+            message = f"{name} has no work going on at waypoint {request.sequence}"
+            response.result = msg.Result(code=int(Code.INVALID), message=message)
         return response
 
     def _control(self) -> None:
@@ -127,13 +131,19 @@ class CmdVelDriver(DriverNode):
         dt, self._time = min(max(now - self._time, 0.0), 4 * self._period), now
         for name, driver in self._drivers.items():
             self._send(name, *driver.command(now, dt))
-            work = driver.follower.work
-            if name in self._work and work and self._announced.get(name) != work.sequence:
-                self._announced[name] = work.sequence
-                point = msg.Waypoint(sequence=work.sequence, x=work.x, y=work.y, yaw=work.yaw)
-                point.action, point.task, point.dwell = int(work.action), work.task, work.dwell
-                self._work[name].publish(point)
+            if name in self._work:
+                self._announce(name, driver.follower.awaited_work)
         self._report()
+
+    def _announce(self, name: str, work: Waypoint | None) -> None:
+        sequence = work.sequence if work else None
+        if sequence == self._announced.get(name):
+            return
+        self._announced[name], point = sequence, msg.Waypoint()
+        if work:
+            point = msg.Waypoint(sequence=work.sequence, x=work.x, y=work.y, yaw=work.yaw)
+            point.action, point.task, point.dwell = int(work.action), work.task, work.dwell
+        self._work[name].publish(point)
 
     def _report(self) -> None:
         now = self.ros_time()

@@ -107,7 +107,7 @@ class _Trial:
         sim = self._sim
         sim.step()
         for robot in sim.robots.robots.values():
-            if (work := robot.follower.work) and work.action in (Action.PICK, Action.DROP):
+            if work := robot.follower.awaited_work:
                 fails = self._faulty and self._random.random() < 0.05
                 robot.follower.finish_work("the lift jammed" if fails else "")
                 self._work[work.task, work.action] += 1
