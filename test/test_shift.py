@@ -282,7 +282,7 @@ def test_a_robot_joins_a_running_fleet_but_not_on_anothers_cell(shift):
         sim.server.roster.hear_driver(
             Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(robot(sim).anchor)))
         )
-    sim.server.roster.hear_driver(Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(FLOOR.cell(16, 3)))))
+    sim.server.roster.hear_driver(sim.robots.join("tug", Pose(*FLOOR.centre(FLOOR.cell(16, 3))), 0))
     until_state(sim, State.DELIVERED, "far")
     assert job(sim, "far").robot == "tug"
 

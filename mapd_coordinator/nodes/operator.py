@@ -49,7 +49,8 @@ class Operator:
         """Asks again while there is no answer; every request acts once. A refusal is raised."""
         if service not in self._clients:
             self._clients[service] = self.node.create_client(kind, service)
-        client, futures, again = self._clients[service], [], 0.0
+        client, again = self._clients[service], 0.0
+        futures: list[Any] = []
 
         def answer() -> Any:
             nonlocal again

@@ -7,7 +7,7 @@ from std_msgs.msg import Float64
 
 from mapd_coordinator.graph.parameters import SIMULATOR, Parameter, pairs
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.motion import Progress, TimedPath
+from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.driver_node import DriverNode
 from mapd_coordinator.nodes.newcomers import Newcomers
@@ -78,7 +78,7 @@ class Simulator(DriverNode):
         elif time.monotonic() > self.started + _JOIN_AFTER_SECONDS:
             self._newcomers = self._newcomers or Newcomers(self)
             for name, pose in self._newcomers.places(absent):
-                self.report(Progress(name, 0, 0, 0, pose, now))
+                self.report(self._fleet.join(name, pose, now))
 
 
 NODE = Simulator

@@ -17,18 +17,15 @@ STALL_SECONDS = (1.0, 3.0)
 
 
 class SimulatedRobot:
-    def __init__(self, path: TimedPath, limits: Limits, period: float, confirm_work: bool) -> None:
-        # After a restart, the server may have heard of more progress than the path tells.
-        start = path.waypoints[path.released]
-        self.body = Body(Pose(start.x, start.y, start.yaw), limits)
-        self.follower = Follower(path.robot, limits, period, confirm_work)
+    def __init__(self, body: Body, follower: Follower) -> None:
+        self.body, self.follower = body, follower
         self.held_for = 0.0
         """Seconds for which it stands still, whatever its path says."""
         self.last_move = -1
 
 
 class SimulatedFleet:
-    """A robot appears at the end of its first release, and is taken off the floor when it retires.
+    """A robot appears where it joins, or else at the end of its release; it goes when retired.
 
     At each move a robot stalls with `delay_probability`. `speed_factors` scale top speeds by name.
     """
@@ -48,6 +45,7 @@ class SimulatedFleet:
         self._random = random.Random(f"stalls {seed}")
         self.period = period
         self.robots: dict[str, SimulatedRobot] = {}
+        self._joined: set[str] = set()
         self._retired: dict[str, int] = {}
         self._busy: dict[str, SimulatedRobot] = {}
         self._reporting = Reporting()
@@ -61,6 +59,11 @@ class SimulatedFleet:
         """Those that have never had a path."""
         return [name for name in names if name not in self.robots and name not in self._retired]
 
+    def join(self, name: str, pose: Pose, stamp: float) -> Progress:
+        """The report by which a robot that the server does not know asks for a place."""
+        self._joined.add(name)
+        return Progress(name, 0, 0, 0, pose, stamp)
+
     def take(self, path: TimedPath) -> None:
         robot = self.robots.get(path.robot)
         if robot and robot.follower.path and path.plan_id <= robot.follower.path.plan_id:
@@ -73,7 +76,10 @@ class SimulatedFleet:
         if robot is None:
             speed = self._limits.max_speed * self._speed_factors.get(path.robot, 1.0)
             limits = replace(self._limits, max_speed=speed)
-            robot = SimulatedRobot(path, limits, self.period, self._confirm_work)
+            # After a restart, the server may have heard of more progress than the path tells.
+            at = path.waypoints[path.reached if path.robot in self._joined else path.released]
+            follower = Follower(path.robot, limits, self.period, self._confirm_work)
+            robot = SimulatedRobot(Body(Pose(at.x, at.y, at.yaw), limits), follower)
             self.robots[path.robot] = robot
         robot.follower.take(path)
         self._busy[path.robot] = robot
