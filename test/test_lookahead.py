@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator import api
+from mapd_coordinator.planning import lookahead
 from support import house, scenario, sound_run, task
 
 
@@ -38,6 +39,13 @@ def test_two_tasks_with_one_delivery_are_carried_at_once():
     floor = house("re.........e ............ re.........e")
     problem = scenario(floor, ((1, 0), (11, 0)), ((1, 2), (11, 0)))
     assert [t["picked_up"] for t in sound_run(problem, "lookahead").trace["tasks"]] == [1, 1]
+
+
+def test_a_very_large_fleet_is_planned_only_every_few_steps(monkeypatch):
+    monkeypatch.setattr(lookahead, "_ROBOTS_A_STEP", 1)
+    floor = house("re.e .... r... .... r...")
+    run = sound_run(scenario(floor, task(floor, "a", (1, 0), (3, 0), release=1)), "lookahead")
+    assert run.trace["tasks"][0]["picked_up"] == 4
 
 
 def test_the_python_search_serves_it_too(monkeypatch):

@@ -13,6 +13,8 @@ from mapd_coordinator.planning.waiting import Waiting
 # A turn's budgets count tries, never time, so that a run can be repeated exactly.
 _SHORTCUTS, _ROBOTS_A_SHORTCUT = 6, 25
 _IDLE_MOVES = 2
+_ROBOTS_A_STEP = 300
+"""Turns are a step apart for each so many robots, since their cost grows faster than the fleet."""
 
 
 class Lookahead:
@@ -27,6 +29,8 @@ class Lookahead:
         """Always the same agent while it answers, since that one has the sequences."""
         able = board.by_number.keys() - board.out_of_service - set(absent)
         if not able or not (board.jobs or board.stranded) or min(able) in done:
+            return None
+        if board.now % max(1, len(board.robots) // _ROBOTS_A_STEP) and not board.stranded:
             return None
         return board.by_number[min(able)]
 
