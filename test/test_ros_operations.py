@@ -4,6 +4,7 @@ import json
 import math
 import os
 import signal
+import sys
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -11,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from mapd_coordinator import msg, srv
 from mapd_coordinator.nodes import qos
 from support import map_file
-from support.ros import MAPD, node_command
+from support.ros import MAPD, NODE, node_command
 
 STATIONS = 'stations: {"Kai 1": [3, 1], 倉庫: [7, 3]}\n'
 R = msg.Result
@@ -224,3 +225,21 @@ def test_agents_obey_no_server_with_another_journal(fleet):
     serve("one")
     fleet.until(lambda: paths[-1].plan_id >> 32 > before)
     assert {path.route_id for path in paths} == {route}
+
+
+def test_an_agent_that_has_joined_dds_anew_still_obeys_only_its_journal(fleet):
+    first = fleet.start_node("token_server", robots=1, state=fleet.folder / "one")
+    impatient = (
+        "from mapd_coordinator.nodes import main, watchdog\n"
+        "watchdog._FIRST_PATIENCE = 3; main.main()"
+    )
+    command = node_command("agent", fleet.namespace, robot_names=["robot_0"])
+    agent = fleet.start([sys.executable, "-c", impatient, *command[len(NODE) :]])
+    beats = fleet.listen(msg.Heartbeat, "agent_heartbeat", qos.REPEATED)
+    unheard = fleet.listen(msg.Unheard, "unheard", qos.REPEATED)
+    fleet.until(lambda: beats and sum(not message.agents for message in unheard) >= 3)
+    before = agent.errors.count("joining DDS anew")
+    first.interrupt()
+    fleet.until(lambda: first.ended and agent.errors.count("joining DDS anew") > before)
+    fleet.start_node("token_server", robots=1, state=fleet.folder / "two")
+    assert fleet.until(lambda: "a server has another journal" in agent.errors)
