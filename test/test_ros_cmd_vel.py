@@ -19,6 +19,7 @@ from mapd_coordinator.nodes.motion_messages import set_pose, set_time
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.sim.body import Body
 from support import SMALL, house, map_file
+from support.ros import param_options
 
 FLOOR, DT = house(SMALL), 0.05
 
@@ -79,7 +80,7 @@ class Robots:
 
 def driver(fleet):
     """The options of `mapd up`."""
-    values = "--param=use_sim_time=true", "--param=latency=0.15"
+    values = param_options(use_sim_time=True, latency=0.15)
     return "--map", map_file(fleet.folder), "--driver", "cmd_vel", *values
 
 

@@ -13,6 +13,7 @@ from vda5050.serialization.codec import encode
 
 from mapd_coordinator import msg, srv
 from support import SMALL, house, map_file
+from support.ros import param_options
 from support.vda import Mosquitto, Vehicles, free_port
 
 FLOOR = house(SMALL)
@@ -20,8 +21,8 @@ FLOOR = house(SMALL)
 
 def driver(fleet, port):
     """The options of `mapd up`."""
-    values = "mqtt_host=127.0.0.1", f"mqtt_port={port}", "max_speed=8"
-    return "--map", map_file(fleet.folder), "--driver", "vda5050", *(f"--param={v}" for v in values)
+    values = param_options(mqtt_host="127.0.0.1", mqtt_port=port, max_speed=8)
+    return "--map", map_file(fleet.folder), "--driver", "vda5050", *values
 
 
 def test_a_fleet_finishes_across_restarts_of_the_broker_and_the_driver(fleet):

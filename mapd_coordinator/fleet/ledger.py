@@ -156,6 +156,11 @@ class Ledger:
             self.store.save(self.batch, self.totals)
             self.batch = Batch()
 
+    def save_totals(self) -> None:
+        """Save, even if nothing but the totals has changed."""
+        self.batch.urgent = True
+        self.save()
+
     def _log(self, log: dict[str, int], key: str) -> None:
         self.version += 1
         log.pop(key, None)

@@ -21,7 +21,7 @@ from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.fleet_messages import changes_of, commit_request, robot_of, warehouse_of
 from mapd_coordinator.nodes.motion_messages import fill_path, set_pose
 from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
-from mapd_coordinator.nodes.watchdog import CHECK_SECONDS, REJOINING, Watchdog
+from mapd_coordinator.nodes.watchdog import Watchdog
 from mapd_coordinator.planning.policies import make_planner
 
 _BEAT_SECONDS = 0.5
@@ -92,14 +92,12 @@ class AgentProcess(FleetNode):
         self._watchdog.listen(
             self, "unheard", lambda m: not self._robots.keys().isdisjoint(m.agents)
         )
-        self.every(CHECK_SECONDS, self._check)
+        self._watchdog.watch(self, self._rejoin)
 
-    def _check(self) -> None:
-        if self._watchdog.is_cut_off():
-            self.get_logger().warning(REJOINING)
-            self.successor = partial(AgentProcess, self._beat.journal, self._watchdog)
-            for robot in self._robots.values():
-                robot.close()
+    def _rejoin(self) -> None:
+        self.successor = partial(AgentProcess, self._beat.journal, self._watchdog)
+        for robot in self._robots.values():
+            robot.close()
 
     def _speak(self) -> None:
         if self._info and self._requests.service_is_ready() and self._commits.service_is_ready():

@@ -8,7 +8,7 @@ from rclpy.context import Context
 from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
-from mapd_coordinator.nodes.watchdog import CHECK_SECONDS, REJOINING, Watchdog
+from mapd_coordinator.nodes.watchdog import Watchdog
 
 _LATELY_SECONDS = 5.0
 
@@ -24,7 +24,7 @@ class DriverLink:
         self._driver, self._watchdog = driver, Watchdog()
         self._reported: dict[str, float] = {}
         self._open(driver.context)
-        driver.every(CHECK_SECONDS, self._check)
+        self._watchdog.watch(driver, self._rejoin)
 
     def paths(self) -> Iterator[tuple[str, msg.TimedPath]]:
         """Those that have come, each with its robot."""
@@ -53,12 +53,10 @@ class DriverLink:
         speaking = {name for name, at in self._reported.items() if at > lately}
         return bool(speaking) and speaking.issubset(unheard.drivers)
 
-    def _check(self) -> None:
-        if self._watchdog.is_cut_off():
-            self._driver.get_logger().warning(REJOINING)
-            self._node.destroy_node()
-            if self._node.context is not self._driver.context:
-                self._node.context.shutdown()
-            context = Context()
-            context.init([], initialize_logging=False)
-            self._open(context)
+    def _rejoin(self) -> None:
+        self._node.destroy_node()
+        if self._node.context is not self._driver.context:
+            self._node.context.shutdown()
+        context = Context()
+        context.init([], initialize_logging=False)
+        self._open(context)

@@ -84,8 +84,7 @@ class TokenServer(FleetNode):
         )
         totals = server.ledger.totals
         totals.journal = totals.journal or uuid.uuid4().hex
-        server.ledger.batch.urgent = True
-        server.ledger.save()
+        server.ledger.save_totals()
         self._wakes = self.create_publisher(msg.Wake, "wake", qos.REPEATED)
         self._dispatches = self.create_publisher(msg.Dispatch, "dispatch", qos.STREAM)
         self._events = self.create_publisher(msg.TaskState, "task_events", qos.EVENTS)
@@ -234,8 +233,7 @@ class TokenServer(FleetNode):
 
     def _conclude(self, server: Server) -> None:
         values, totals = self.values, server.ledger.totals
-        server.ledger.batch.urgent = True
-        server.ledger.save()
+        server.ledger.save_totals()
         measures: dict[str, Any] = {"tasks": totals.next_number, "delivered": totals.delivered}
         if values["trace"] or len(server.board.robots) * server.board.now < _MEASURED_UP_TO:
             run = conclude(

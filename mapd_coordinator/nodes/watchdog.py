@@ -6,15 +6,16 @@ participant has no such past.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 from rclpy.node import Node
 
 from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.nodes.runtime import backlog
+from mapd_coordinator.nodes.runtime import FleetNode, backlog
 
 CHECK_SECONDS = 1.0
-REJOINING = "this process and the token server do not hear each other; joining DDS anew"
+_REJOINING = "this process and the token server do not hear each other; joining DDS anew"
 _FIRST_PATIENCE, _MOST_PATIENCE = 15, 60
 """In checks, not seconds, so that time spent on a long plan does not count."""
 
@@ -29,15 +30,18 @@ class Watchdog:
         self._names_us = names_us
         self._subscription = node.create_subscription(msg.Unheard, topic, self._hear, qos.REPEATED)
 
-    def is_cut_off(self) -> bool:
-        """Call it every `CHECK_SECONDS`. After each yes it waits longer for the next."""
+    def watch(self, node: FleetNode, rejoin: Callable[[], None]) -> None:
+        """Call `rejoin` when the process is cut off, and wait longer before each further time."""
+        node.every(CHECK_SECONDS, partial(self._check, node, rejoin))
+
+    def _check(self, node: FleetNode, rejoin: Callable[[], None]) -> None:
         for message in backlog(self._subscription):
             self._hear(message)
         self._checks += 1
-        if not self._patience or self._checks <= self._patience:
-            return False
-        self._patience, self._checks = min(2 * self._patience, _MOST_PATIENCE), 0
-        return True
+        if self._patience and self._checks > self._patience:
+            self._patience, self._checks = min(2 * self._patience, _MOST_PATIENCE), 0
+            node.get_logger().warning(_REJOINING)
+            rejoin()
 
     def _hear(self, message: msg.Unheard) -> None:
         if not (self._patience and self._names_us(message)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.draft import Draft, Plan, stops_left
 from mapd_coordinator.planning.engine import Search
 from mapd_coordinator.planning.roads import Roads
@@ -23,6 +24,12 @@ def _finish(robot: Robot, plan: Plan) -> int:
     )
 
 
+def _outset(robot: Robot, plan: Plan, now: int) -> tuple[int, tuple[Stop, ...]]:
+    """When a robot can set off from its last released waypoint, and the stops then left."""
+    kept = plan.route.between(robot.released, robot.released)
+    return kept.ready_at(kept.last, now), stops_left(robot, kept, plan.job)
+
+
 class Shortcuts:
     def __init__(self) -> None:
         self._empty: tuple[Roads, Search] | None = None
@@ -36,13 +43,8 @@ class Shortcuts:
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))
             if finish and (finish != seen or board.now >= due):
-                kept = plan.route.between(robot.released, robot.released)
-                ready = kept.ready_at(kept.last, board.now)
-                delay = (
-                    finish
-                    - ready
-                    - board.roads.steps_through(robot.anchor, stops_left(robot, kept, plan.job))
-                )
+                ready, stops = _outset(robot, plan, board.now)
+                delay = finish - ready - board.roads.steps_through(robot.anchor, stops)
                 if delay > 0:
                     delayed.append((finish == seen, -delay, number))
                 else:
@@ -61,11 +63,8 @@ class Shortcuts:
         roads, plan = board.roads, draft.plan_of(robot)
         if self._empty is None or self._empty[0] is not roads:
             self._empty = roads, Search(roads.distances, 0, np.zeros_like(board.sealed))
-        kept = plan.route.between(robot.released, robot.released)
-        ready = kept.ready_at(kept.last, board.now)
-        ideal = self._empty[1].find(
-            0, robot.anchor, ready, ready, stops_left(robot, kept, plan.job), None, True
-        )
+        ready, stops = _outset(robot, plan, board.now)
+        ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops, None, True)
         if ideal is None:
             return
         others = [board.by_number[number] for number in board.search.meeting(robot.number, ideal)]

@@ -34,6 +34,10 @@ def node_command(executable, namespace, **parameters):
     return command
 
 
+def param_options(**parameters):
+    return [f"--param={name}={value}" for name, value in parameters.items()]
+
+
 def processes_in_group(group):
     """The command line of each living process, by process id."""
     found = {}
@@ -126,7 +130,7 @@ class Fleet:
         return self.processes[-1]
 
     def up(self, *arguments, **parameters):
-        options = [f"--param={name}={value}" for name, value in parameters.items()]
+        options = param_options(**parameters)
         return self.start([*MAPD, "up", "--namespace", self.namespace, *arguments, *options])
 
     def up_until_done(self, *arguments, **parameters):
