@@ -110,7 +110,7 @@ void reserve(Search& self, int32_t robot, const py::object& route, int32_t until
 PYBIND11_MODULE(_kernel, module) {
   const py::object leg_type = py::module_::import("mapd_coordinator.model.route").attr("Leg");
   const auto cache_bytes =
-      py::module_::import("mapd_coordinator.planning.distances").attr("CACHE_BYTES").cast<size_t>();
+      py::module_::import("mapd_coordinator.planning.state.distances").attr("CACHE_BYTES").cast<size_t>();
 
   py::class_<Distances>(module, "Distances")
       .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)

@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from mapd_coordinator.graph.launching import robot_description
+from mapd_coordinator.deployment.launching import robot_description
 
 
 def generate_launch_description() -> LaunchDescription:

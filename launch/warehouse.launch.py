@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from mapd_coordinator.graph.launching import fleet_description
+from mapd_coordinator.deployment.launching import fleet_description
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mapd_coordinator.formats import scenario as _scenario
-from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.formats.layout_check import check_layout, check_starts
-from mapd_coordinator.formats.maps import PAPER, read_map
+from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
+from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task, problem_with_cells, problem_with_values
 from mapd_coordinator.model.warehouse import Warehouse
-from mapd_coordinator.planning.custom import Policy, Turn
-from mapd_coordinator.planning.policies import DEFAULT_POLICY, make_planner
+from mapd_coordinator.planning.policies.custom import Policy, Turn
+from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY, make_planner
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.summary import Run
 from mapd_coordinator.sim.run import run_steps

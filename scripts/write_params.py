@@ -3,7 +3,7 @@
 import json
 import textwrap
 
-from mapd_coordinator.graph.parameters import PARAMETERS
+from mapd_coordinator.deployment.parameters import PARAMETERS
 
 
 def params_text() -> str:

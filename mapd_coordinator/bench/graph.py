@@ -15,11 +15,12 @@ from typing import Any
 import numpy as np
 
 from mapd_coordinator.bench.results import Results
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
+from mapd_coordinator.deployment.description import Graph
+from mapd_coordinator.deployment.supervisor import Supervisor
+from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
-from mapd_coordinator.graph.description import Graph
-from mapd_coordinator.graph.supervisor import Supervisor
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor
@@ -27,7 +28,6 @@ from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, random_tasks
 from mapd_coordinator.model.task import State
-from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 from mapd_coordinator.sim.live import LiveSimulator
 
 _IDLE_SECONDS, _LOADED_SECONDS = 10.0, 150.0

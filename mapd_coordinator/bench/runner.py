@@ -14,9 +14,9 @@ import numpy as np
 from scipy import stats
 from tqdm import tqdm
 
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
-from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.report.measures import pickup_lengths
 from mapd_coordinator.sim.run import run_steps
 

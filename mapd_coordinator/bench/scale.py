@@ -16,16 +16,16 @@ from tqdm import tqdm
 
 from mapd_coordinator.bench.results import Results
 from mapd_coordinator.bench.runner import Case, Result, run_case
-from mapd_coordinator.fleet import desk
-from mapd_coordinator.fleet.journal import Journal
+from mapd_coordinator.fleet.storage.journal import Journal
+from mapd_coordinator.fleet.tasks import task_lifecycle
+from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.scenario import Source
-from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.scenario import Scenario, choose_starts
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.sim.steps import StepSimulator
 
 _FLEETS = (100, 250, 500, 1000)
@@ -98,7 +98,7 @@ def shift(options: argparse.Namespace, out: Results) -> None:
                 while ledger.totals.delivered < goal:
                     while len(ledger.board.queue) < 20:
                         stops = tuple(map(Stop, chance.sample(cells, 2)))
-                        desk.submit(
+                        task_lifecycle.submit(
                             ledger, Task(f"{chance.getrandbits(64):x}", ledger.board.now, stops)
                         )
                     simulator.step()

@@ -6,10 +6,10 @@ from itertools import product
 
 from mapd_coordinator.bench.results import Results, with_interval
 from mapd_coordinator.bench.runner import Case, by_cell, in_parallel, mean, run_case
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.planning.policies.registry import make_planner
 
 _GOOD_ENOUGH = 1.1
 _SHOWN = ("service_time", "service_time_p95", "makespan", "total_move")

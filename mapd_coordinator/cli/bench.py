@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.planning.policies import DEFAULT_POLICY
+from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 # Name: function, default number of seeds, and what it does.
 _EXPERIMENTS = {

@@ -3,7 +3,7 @@
 import argparse
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import inspect_scenario
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor

@@ -5,9 +5,9 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from mapd_coordinator.fleet.journal import Journal
+from mapd_coordinator.deployment.namespace import checked_namespace, default_journal
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.output import csv_text, write_file
-from mapd_coordinator.graph.namespace import checked_namespace, default_journal
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import State
 

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.formats.grid import check_size
-from mapd_coordinator.formats.maps import PAPER, read_map
+from mapd_coordinator.formats.maps.grid import check_size
+from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.warehouse_yaml import write_warehouse_yaml
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.warehouse import PARKING, START, Warehouse

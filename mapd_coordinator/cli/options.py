@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, Source, load_scenario
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS, Scenario
-from mapd_coordinator.planning.policies import BUILT_IN, DEFAULT_POLICY
+from mapd_coordinator.planning.policies.registry import BUILT_IN, DEFAULT_POLICY
 from mapd_coordinator.report.summary import in_words
 
 

@@ -6,10 +6,10 @@ import re
 from contextlib import AbstractContextManager
 from typing import Any
 
-from mapd_coordinator.formats.findings import quoted
-from mapd_coordinator.graph.namespace import checked_namespace
+from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
+from mapd_coordinator.deployment.namespace import checked_namespace
+from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 
 
 def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.trace import write_trace
-from mapd_coordinator.planning.policies import DEFAULT_POLICY, make_planner
+from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY, make_planner
 from mapd_coordinator.sim.run import run_steps
 
 

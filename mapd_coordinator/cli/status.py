@@ -18,8 +18,8 @@ def run(options: argparse.Namespace) -> int:
     with remote.connect(options) as fleet:
         from mapd_coordinator import msg
         from mapd_coordinator.nodes import qos
-        from mapd_coordinator.nodes.fleet_messages import warehouse_of
-        from mapd_coordinator.nodes.state_messages import COUNTS
+        from mapd_coordinator.nodes.conversions.fleet import warehouse_of
+        from mapd_coordinator.nodes.conversions.status import COUNTS
 
         infos = fleet.listen(msg.FleetInfo, "fleet_info", qos.LATCHED)
         states = fleet.listen(msg.FleetState, "fleet_state", qos.LATCHED)

@@ -12,13 +12,13 @@ from contextlib import closing
 from pathlib import Path
 
 from mapd_coordinator.cli import options as shared
+from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
+from mapd_coordinator.deployment.description import AGENTS_PER_PROCESS, DRIVERS, Graph
+from mapd_coordinator.deployment.namespace import default_journal
+from mapd_coordinator.deployment.parameters import PARAMETERS, SERVER
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.graph.description import AGENTS_PER_PROCESS, DRIVERS, Graph
-from mapd_coordinator.graph.namespace import default_journal
-from mapd_coordinator.graph.parameters import PARAMETERS, SERVER
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.nodes.availability import DISCOVERY_VARIABLE, missing_ros
 
 _QUIET_SECONDS = 5.0
 
@@ -87,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
-    from mapd_coordinator.graph.supervisor import Supervisor
+    from mapd_coordinator.deployment.supervisor import Supervisor
 
     state = graph.values(SERVER)["state"] or default_journal(graph.namespace)
     processes, line = (
@@ -123,7 +123,7 @@ class _ProgressLine:
         sys.stderr.flush()
 
     def refresh(self) -> None:
-        from mapd_coordinator.fleet.journal import Journal, JournalError
+        from mapd_coordinator.fleet.storage.journal import Journal, JournalError
 
         if time.monotonic() < self._next:
             return

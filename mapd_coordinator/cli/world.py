@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.drivers.follower import check_footprint
-from mapd_coordinator.formats.sdf import RELEASES, write_world
+from mapd_coordinator.gazebo.world import RELEASES, write_world
 from mapd_coordinator.model.motion import Limits
 
 

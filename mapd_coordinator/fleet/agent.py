@@ -2,10 +2,10 @@
 
 from typing import Protocol
 
-from mapd_coordinator.fleet.messages import Changes, Commit, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.protocol.messages import Changes, Commit, Grant, TokenRequest, Wake
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.planning.board import Board
-from mapd_coordinator.planning.planner import Planner
+from mapd_coordinator.planning.policies.planner import Planner
+from mapd_coordinator.planning.state.planning_state import Board
 
 
 class BoardSource(Protocol):

@@ -3,22 +3,22 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.cuts import keep_out
-from mapd_coordinator.fleet.feed import Feed
-from mapd_coordinator.fleet.lease import Token
-from mapd_coordinator.fleet.ledger import Ledger
-from mapd_coordinator.fleet.messages import Dispatch, Wake
-from mapd_coordinator.fleet.release import Releaser
-from mapd_coordinator.fleet.retiming import retime_if_late
-from mapd_coordinator.fleet.roster import Roster
+from mapd_coordinator.fleet.protocol.messages import Dispatch, Wake
+from mapd_coordinator.fleet.robots.registry import Roster
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.store import Store
+from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.storage.store import Store
+from mapd_coordinator.fleet.tasks.file_reader import Feed
+from mapd_coordinator.fleet.token.lease import Token
+from mapd_coordinator.fleet.traffic.cuts import keep_out
+from mapd_coordinator.fleet.traffic.release import Releaser
+from mapd_coordinator.fleet.traffic.retiming import retime_if_late
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.robot import Condition, robot_name
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Job
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.planning.planner import Planner
+from mapd_coordinator.planning.policies.planner import Planner
 
 _REVIEW_SECONDS = 0.25
 _RESEND_MOVING_SECONDS = 1.5

@@ -1,11 +1,11 @@
 """Who waits for whom and why, in words."""
 
-from mapd_coordinator.fleet.release import blocker
 from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.traffic.release import blocker
 from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Job, State, stop_name
-from mapd_coordinator.planning.board import Board
+from mapd_coordinator.planning.state.planning_state import Board
 
 
 def robot_activity(server: Server, robot: Robot) -> tuple[str, str]:

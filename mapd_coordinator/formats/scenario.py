@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mapd_coordinator.formats.findings import Findings
-from mapd_coordinator.formats.layout_check import check_layout, check_starts
-from mapd_coordinator.formats.maps import PAPER, read_map
-from mapd_coordinator.formats.tables import MAX_ROWS
-from mapd_coordinator.formats.tasks import read_tasks
-from mapd_coordinator.formats.warehouse_yaml import CELL_SIZES
+from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
+from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.warehouse_yaml import CELL_SIZES
+from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.parsing.tables import MAX_ROWS
+from mapd_coordinator.formats.tasks.reader import read_tasks
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, default_step_seconds

@@ -5,10 +5,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from mapd_coordinator.fleet.store import History
-from mapd_coordinator.formats.findings import Findings
+from mapd_coordinator.fleet.storage.store import History
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.text import decode, read_bytes
+from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import Job, State
 from mapd_coordinator.model.warehouse import Warehouse

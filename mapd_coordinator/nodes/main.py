@@ -7,7 +7,14 @@ import threading
 from importlib import import_module
 from pathlib import Path
 
-_NODES = ("token_server", "agent", "simulator", "cmd_vel_driver", "vda5050_driver", "visualizer")
+_NODES = {
+    "token_server": "server.node",
+    "agent": "agent.node",
+    "simulator": "drivers.simulator",
+    "cmd_vel_driver": "drivers.cmd_vel",
+    "vda5050_driver": "drivers.vda5050",
+    "visualizer": "viz.node",
+}
 
 
 def main() -> int:
@@ -19,14 +26,14 @@ def main() -> int:
     name = Path(sys.argv[0]).name
     if name not in _NODES:
         name = sys.argv.pop(1)
-    from mapd_coordinator.nodes.availability import missing_ros
+    from mapd_coordinator.deployment.availability import missing_ros
 
     if problem := missing_ros():
         print(f"{name}: {problem}", file=sys.stderr)
         return 2
     from mapd_coordinator.nodes.runtime import run
 
-    return run(name, import_module(f"mapd_coordinator.nodes.{name}").NODE, stopping)
+    return run(name, import_module(f"mapd_coordinator.nodes.{_NODES[name]}").NODE, stopping)
 
 
 if __name__ == "__main__":

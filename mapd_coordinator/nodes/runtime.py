@@ -17,10 +17,10 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from mapd_coordinator.graph.parameters import PARAMETERS, Values
+from mapd_coordinator.deployment.availability import SUPERVISOR_VARIABLE
+from mapd_coordinator.deployment.parameters import PARAMETERS, Values
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name
-from mapd_coordinator.nodes.availability import SUPERVISOR_VARIABLE
 from mapd_coordinator.resources import config_file
 
 _WARNING_SECONDS = 5.0

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from mapd_coordinator.fleet.store import History, Totals
+from mapd_coordinator.fleet.storage.store import History, Totals
 from mapd_coordinator.formats.trace import Trace, build_trace
 from mapd_coordinator.model.task import State
 from mapd_coordinator.model.warehouse import Warehouse

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.fleet import desk
-from mapd_coordinator.fleet.messages import Dispatch
+from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
@@ -22,7 +22,7 @@ from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
 from mapd_coordinator.model.task import State, Stop, Task
-from mapd_coordinator.planning.policies import BUILT_IN
+from mapd_coordinator.planning.policies.registry import BUILT_IN
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
 
@@ -172,7 +172,9 @@ class _Trial:
         elif kind == "cancel":
             task = chance.choice(sorted(self._acknowledged))
             self._command(
-                lambda server: self._cancelled.add(desk.cancel(server.ledger, task).task.id)
+                lambda server: self._cancelled.add(
+                    task_lifecycle.cancel(server.ledger, task).task.id
+                )
             )
 
     def _toggle(self, switch: Callable[[Server, bool], object]) -> None:
@@ -189,7 +191,7 @@ class _Trial:
         self._acknowledged.add(task.id)
 
         def submit(server: Server) -> None:
-            desk.submit(server.ledger, replace(task, release=server.board.now))
+            task_lifecycle.submit(server.ledger, replace(task, release=server.board.now))
 
         self._command(submit)
         self._later(lambda: self._command(submit))

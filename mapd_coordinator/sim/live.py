@@ -8,18 +8,18 @@ from contextlib import suppress
 from functools import partial
 
 from mapd_coordinator.fleet.agent import Agents, Replica
-from mapd_coordinator.fleet.journal import Journal
-from mapd_coordinator.fleet.messages import Commit, Dispatch, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.timing import PathTimer
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Job
-from mapd_coordinator.planning.policies import make_planner, server_planner
+from mapd_coordinator.planning.policies.registry import make_planner, server_planner
 from mapd_coordinator.report.summary import Run, conclude
 from mapd_coordinator.sim.network import Network
 from mapd_coordinator.sim.robots import SimulatedFleet

@@ -7,7 +7,7 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import MAX_HEADWAY
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.planning.planner import Planner
+from mapd_coordinator.planning.policies.planner import Planner
 from mapd_coordinator.report.summary import Run, conclude
 from mapd_coordinator.sim.steps import StepSimulator
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.agent import Agents
-from mapd_coordinator.fleet.messages import TokenRequest
+from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.store import MemoryStore, Store
+from mapd_coordinator.fleet.storage.store import MemoryStore, Store
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.planning.planner import Planner
+from mapd_coordinator.planning.policies.planner import Planner
 
 _IDLE_STEPS, _STUCK_STEPS = 3, 1000
 

@@ -7,7 +7,7 @@ import pytest
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Warehouse
-from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.sim.run import run_steps
 
 ROOT = Path(__file__).resolve().parents[2]

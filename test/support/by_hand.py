@@ -1,14 +1,14 @@
 """A token server whose agents and drivers are played by the test."""
 
-from mapd_coordinator.fleet import commits
 from mapd_coordinator.fleet.agent import Agents, Replica
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.store import MemoryStore
+from mapd_coordinator.fleet.storage.store import MemoryStore
+from mapd_coordinator.fleet.token import commits
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.route import Leg
-from mapd_coordinator.planning.draft import Proposal
-from mapd_coordinator.planning.policies import make_planner
+from mapd_coordinator.planning.policies.registry import make_planner
+from mapd_coordinator.planning.search.tentative_plan import Proposal
 
 
 class ByHand:

@@ -9,7 +9,7 @@ from pathlib import Path
 from nav_msgs.msg import Odometry
 
 from mapd_coordinator import api
-from mapd_coordinator.nodes.motion_messages import pose_of
+from mapd_coordinator.nodes.conversions.motion import pose_of
 from mapd_coordinator.report.separation import least_separation
 from support.ros import Fleet
 

@@ -1,0 +1,1 @@
+"""The nodes of a fleet as plain data, for both `ros2 launch` and `mapd up` to start."""

@@ -1,0 +1,172 @@
+"""Every node parameter, once: its default, meaning and range, and the nodes that have it."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+from mapd_coordinator.drivers.vda5050.mqtt import PASSWORD_VARIABLE, Broker
+from mapd_coordinator.fleet.settings import MAX_HEADWAY, Settings
+from mapd_coordinator.formats.maps.reader import PAPER
+from mapd_coordinator.formats.scenario import RANGES, Source
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
+
+SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
+CMD_VEL, VDA5050 = "cmd_vel_driver", "vda5050_driver"
+Values = dict[str, Any]
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    nodes: tuple[str, ...]
+    description: str
+    range: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def constraint(self) -> str:
+        if self.range:
+            return f"from {self.range[0]:g} to {self.range[1]:g}"
+        return f"one of {', '.join(self.choices)}" if self.choices else ""
+
+    def check(self, value: Any) -> Any:
+        """The value in the default's type. Text, as a launch argument is, is parsed."""
+        try:
+            result = _convert(value, self.default)
+        except (ValueError, TypeError, OverflowError) as error:
+            kind = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+            expected = kind.get(type(self.default), "a list")
+            raise InputError(f"{self.name} must be {expected}, not {value!r}") from error
+        if (self.range and not self.range[0] <= result <= self.range[1]) or (
+            self.choices and result not in self.choices
+        ):
+            raise InputError(f"{self.name} must be {self.constraint}, not {value!r}")
+        return result
+
+
+def _convert(value: Any, like: Any) -> Any:
+    if isinstance(like, tuple):
+        items = value.strip("[]").split(",") if isinstance(value, str) else value
+        return tuple(str(item).strip() for item in items if str(item).strip())
+    if isinstance(like, bool):
+        return bool(["false", "true"].index(str(value).lower()))
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise TypeError
+    if isinstance(like, int):
+        if float(value) != int(float(value)):
+            raise ValueError
+        return int(float(value))
+    return type(like)(value)
+
+
+_S, _C, _V, _MOVERS = (SERVER,), (CMD_VEL,), (VDA5050,), (SIMULATOR, CMD_VEL)
+_P = Parameter
+# fmt: off
+PARAMETERS = {p.name: p for p in (
+    _P("use_sim_time", False, (SERVER, AGENT, VDA5050, *_MOVERS),
+       "Take ROS time from /clock."),
+    _P("map", PAPER, _S, "A map file, or `warehouse` for the paper's layout."),
+    _P("robots", -1, _S, "Robots to expect at the start; -1 for the map's starts, else 20.",
+       (-1, RANGES["robots"][1])),
+    _P("tasks", "", _S, "A task file; empty for random tasks."),
+    _P("task_count", -1, _S, "Random tasks, or tasks taken from the file; -1 for all of a file.",
+       (-1, RANGES["task_count"][1])),
+    _P("default_task_count", 0, _S, "Random tasks if task_count is -1; 500 with simulated robots.",
+       RANGES["task_count"]),
+    _P("task_rate", Source.task_rate, _S, "Random tasks released a step.", RANGES["task_rate"]),
+    _P("cell_size", 0.0, _S, "Metres; 0 for the map's own.", (0, RANGES["cell_size"][1])),
+    _P("seed", 0, (SERVER, SIMULATOR), "Seeds starts, tasks and stalls.", (-(2**53), 2**53)),
+    _P("policy", DEFAULT_POLICY, (SERVER, AGENT), "A policy's name, or FILE.py:Class."),
+    _P("headway", Settings.headway, _S, "Steps that a cell stays empty between two robots.",
+       (0, MAX_HEADWAY)),
+    _P("ageing", Settings.ageing, _S, "Steps of waiting that raise a task's rank; 0 for never.",
+       (0, 1e9)),
+    _P("queue_limit", Settings.queue_limit, _S, "The most queued tasks.", (1, 100_000)),
+    _P("release_ahead", Settings.release_ahead, _S, "The most waypoints released ahead of a robot.",
+       (1, 100)),
+    _P("lease", Settings.lease, _S, "Seconds for which an agent may hold the token.", (0.1, 600)),
+    _P("silence", Settings.silence, _S, "Seconds unheard that make a robot silent.", (2, 3600)),
+    _P("stall_steps", Settings.stall_steps, _S, "Steps without progress that are a stall.",
+       (1, 1e6)),
+    _P("startup", Settings.startup, _S, "Seconds to wait for the expected robots.", (0, 1e6)),
+    _P("state", "", _S, "The journal file; empty for the default, under ROS_HOME."),
+    _P("trace", "", _S, "A file to write the trace to on exit; empty for none."),
+    _P("summary", "", _S, "A file to write the measures to on exit, as JSON; empty for none."),
+    _P("exit_when_done", False, _S, "Stop once every known task has ended."),
+    _P("frame_id", "map", (SERVER, CMD_VEL), "The frame of every position."),
+    _P("speedup", 1.0, (SERVER, SIMULATOR), "How much faster than ROS time the robots' time runs.",
+       (0.01, 1000)),
+    _P("max_speed", Limits.max_speed, (SERVER, AGENT, VDA5050, *_MOVERS),
+       "Metres a second. A plan step is one cell at this speed.", (0.01, 50)),
+    _P("max_acceleration", Limits.max_acceleration, (AGENT, *_MOVERS),
+       "Metres a second squared, that a loaded robot can also brake with.", (0.01, 50)),
+    _P("max_turn_rate", Limits.max_turn_rate, (AGENT, *_MOVERS), "Radians a second.", (0.01, 50)),
+    _P("max_turn_acceleration", Limits.max_turn_acceleration, (AGENT, *_MOVERS),
+       "Radians a second squared.", (0.01, 200)),
+    _P("robot_radius", Limits.robot_radius, (SERVER, VISUALIZER, VDA5050, *_MOVERS),
+       "Metres: the circle that the footprint sweeps when it turns.", RANGES["robot_radius"]),
+    _P("robot_names", (), (AGENT, VDA5050, *_MOVERS), "The robots that this process serves."),
+    _P("delay_probability", 0.0, (SIMULATOR,), "The chance that a robot stalls at a move.", (0, 1)),
+    _P("slow_robots", (), (SIMULATOR,), "Robots with a share of the top speed, as NAME=0.5."),
+    _P("pose_type", "odometry", _C, "Odometry, PoseStamped or PoseWithCovarianceStamped.",
+       choices=("odometry", "pose", "pose_with_covariance")),
+    _P("pose_topic", "{robot}/odom", _C, "Where a robot's pose comes from."),
+    _P("odom_origins", (), _C,
+       "For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot."),
+    _P("pose_timeout", 0.3, _C, "Seconds after which a pose is stale.", (0.01, 10)),
+    _P("cmd_vel_topic", "{robot}/cmd_vel", _C, "Where a robot's velocity goes."),
+    _P("stamped", False, _C, "Publish TwistStamped, not Twist."),
+    _P("control_rate", 20.0, _C, "Velocity commands a second.", (2, 500)),
+    _P("latency", 0.1, _C, "The most seconds from a command to the wheels' response.", (0, 2)),
+    _P("confirm_work", False, _C, "A pick or a drop lasts until finish_work is called."),
+    _P("mqtt_host", Broker.mqtt_host, _V, "The broker."),
+    _P("mqtt_port", Broker.mqtt_port, _V, "The broker's port.", (1, 65535)),
+    _P("mqtt_username", "", _V, "Empty for none."),
+    _P("mqtt_password_file", "", _V, f"Holds the password; else {PASSWORD_VARIABLE} does."),
+    _P("mqtt_tls", False, _V, "Use TLS. A CA file or a certificate switches it on too."),
+    _P("mqtt_ca_file", "", _V, "The certificates to trust; empty for the system's."),
+    _P("mqtt_cert_file", "", _V, "A client certificate; empty for none."),
+    _P("mqtt_key_file", "", _V, "The client certificate's key."),
+    _P("vda_interface", "uagv", _V, "The first level of every MQTT topic."),
+    _P("vda_manufacturer", "mapd", _V, "Of each vehicle whose serial number is its robot's name."),
+    _P("vda_vehicles", (), _V, "Other vehicles, as NAME=MANUFACTURER/SERIAL."),
+    _P("vda_map_id", "map", _V, "The vehicles' mapId for the map frame."),
+    _P("vda_action_parameters", ("stationType=floor", "loadType=default"), _V,
+       "Of every pick and drop, as KEY=VALUE. loadId is the task's id."),
+    _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
+       (0, 10)),
+)}
+# fmt: on
+
+
+def parameter(name: str) -> Parameter:
+    if name not in PARAMETERS:
+        close = difflib.get_close_matches(name, PARAMETERS, 1)
+        raise InputError(
+            f"unknown parameter {name!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+        )
+    return PARAMETERS[name]
+
+
+def pairs(entries: tuple[str, ...], name: str) -> dict[str, str]:
+    """A list parameter's entries of the form KEY=VALUE."""
+    if bad := [entry for entry in entries if "=" not in entry]:
+        raise InputError(f"{name}: {bad[0]!r} has no =")
+    return {key.strip(): value.strip() for key, _, value in (e.partition("=") for e in entries)}
+
+
+def fill(kind: type[_T], values: Mapping[str, Any]) -> _T:
+    """A dataclass such as `Limits` or `Settings`, from the parameters named like its fields."""
+    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: values[name] for name in names if name in values})
+
+
+def source_of(values: Mapping[str, Any]) -> Source:
+    """The scenario that the server's parameters ask for."""
+    unset = {"robots": -1, "task_count": -1, "cell_size": 0, "tasks": ""}
+    return fill(Source, {k: v for k, v in values.items() if k not in unset or v != unset[k]})

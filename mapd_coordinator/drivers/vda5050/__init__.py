@@ -1,0 +1,1 @@
+"""Master control for VDA 5050 vehicles."""

@@ -1,0 +1,1 @@
+"""The token's lease, and the check of what its holder commits."""

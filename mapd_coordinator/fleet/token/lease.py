@@ -1,0 +1,117 @@
+"""The token: lent to one agent at a time, for a limited time, under a fencing number."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from mapd_coordinator.fleet.protocol.messages import Commit, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.token import commits
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.planning.policies.planner import Planner
+
+_RETRY_SECONDS = 0.2
+_FREEZE_SECONDS = 0.3
+_MOST_PLANNING_SECONDS = 3600.0
+
+
+@dataclass
+class _Lease:
+    number: int
+    robot: Robot
+    started: float
+    woken: float
+
+
+class Token:
+    def __init__(self, ledger: Ledger, planner: Planner) -> None:
+        self._ledger, self._planner = ledger, planner
+        self._lease: _Lease | None = None
+        self._outcomes: deque[tuple[int, Refused | None]] = deque(maxlen=16)
+        self._done: set[int] = set()
+        self._next_in_turn = 0
+        self._quiet_at = (0, 0)
+        self.absent: set[int] = set()
+        """The robots whose agent has let a lease run out and has not been heard since."""
+        self.commits = 0
+
+    @property
+    def is_out(self) -> bool:
+        return self._lease is not None
+
+    def freezes(self, time: float) -> bool:
+        """Whether the plan should stand still, so that the holder's commit is not stale."""
+        return self._lease is not None and time - self._lease.started < _FREEZE_SECONDS
+
+    def allow_turns(self) -> None:
+        """Robots that have had their turn may have another."""
+        self._done.clear()
+        self._quiet_at = (0, 0)
+
+    def expire(self, time: float) -> Robot | None:
+        """End a lease that has run out, and return its holder."""
+        lease = self._lease
+        if lease is None or time - lease.started < self._ledger.settings.lease:
+            return None
+        self._lease = None
+        return lease.robot
+
+    def offer(self, time: float) -> Wake | None:
+        """Wake the robot whose turn it is, or wake it again if it has not answered."""
+        if lease := self._lease:
+            if time - lease.woken < _RETRY_SECONDS:
+                return None
+            lease.woken = time
+            return Wake(lease.robot.name, lease.number)
+        ledger, board = self._ledger, self._ledger.board
+        if ledger.news:
+            ledger.news = False
+            self.allow_turns()
+        robot = None
+        if self._quiet_at != (ledger.version, board.now):
+            first = 0 if ledger.settings.lockstep else self._next_in_turn
+            robot = self._planner.next_robot(
+                board, done=self._done, absent=self.absent, first=first
+            )
+        if robot is None:
+            self._quiet_at = ledger.version, board.now
+            ledger.awaiting_turn.clear()
+            return None
+        self._done.add(robot.number)
+        self._next_in_turn = robot.number + 1
+        self._lease = _Lease(ledger.new_id(), robot, time, time)
+        return Wake(robot.name, self._lease.number)
+
+    def grant(self, request: TokenRequest) -> Grant:
+        self._held(request.robot, request.lease)
+        return Grant(request.robot, request.lease, self._ledger.changes_since(request.version))
+
+    def commit(self, commit: Commit) -> None:
+        """Check and apply a commit, and take the token back. A repeat gets the first answer."""
+        if self._lease is None or self._lease.number != commit.lease:
+            for number, refusal in self._outcomes:
+                if number == commit.lease:
+                    if refusal:
+                        raise refusal
+                    return
+        robot = self._held(commit.robot, commit.lease).robot
+        self._lease = None
+        self.commits += 1
+        self._ledger.awaiting_turn.discard(robot.number)
+        if 0 < commit.planning_seconds < _MOST_PLANNING_SECONDS:
+            self._ledger.totals.planning_seconds += commit.planning_seconds
+        try:
+            if commit.proposals:
+                commits.apply(self._ledger, commit.proposals)
+        except Refused as refusal:
+            self._outcomes.append((commit.lease, refusal))
+            raise
+        self._outcomes.append((commit.lease, None))
+
+    def _held(self, robot: str, number: int) -> _Lease:
+        lease = self._lease
+        if lease is None or (lease.robot.name, lease.number) != (robot, number):
+            raise Refused(
+                Code.NO_LEASE, f"{robot[:80]!r} does not hold the token by lease {number}"
+            )
+        return lease

@@ -1,0 +1,1 @@
+"""Release of motion, retiming and cuts."""

@@ -1,0 +1,66 @@
+"""What is wrong with a layout or its starts, each with its cell and a remedy."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.model.floor import Floor, regions
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.warehouse import Cell, Mask
+
+_CELLS_NAMED = 8
+
+
+def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
+    house = floor.warehouse
+
+    def some(cells: Mask) -> str:
+        found = np.flatnonzero(cells).tolist()
+        more = f" and {len(found) - _CELLS_NAMED} more" if len(found) > _CELLS_NAMED else ""
+        return ", ".join(str(house.xy(cell)) for cell in found[:_CELLS_NAMED]) + more
+
+    if not floor.road.any():
+        findings.error(f"{path}: has no free cell to drive on")
+        return
+    labels = regions(house.exits, floor.drivable)
+    connected = labels == labels[floor.road.argmax()]
+    lost = floor.marked_task_cells & ~floor.road
+    if (behind := lost & connected).any():
+        # Parking that borders the road and also the part that is cut off is in the way.
+        parts = regions(house.exits, floor.drivable & ~floor.marked_parking)
+        cut_off = np.isin(parts, parts[behind])
+        between = floor.marked_parking & (floor.beside(cut_off) | ~floor.parking & connected)
+        findings.error(
+            f"{path}: parking at {some(between if between.any() else floor.marked_parking)} blocks "
+            f"the only route to task cells {some(behind)}; move it off that route"
+        )
+    for name, cell in house.stations.items():
+        if not connected[cell]:
+            findings.error(
+                f"{path}: station {quoted(name)} at {house.xy(cell)} is unreachable; "
+                "open a way there and back, or move it"
+            )
+            lost[cell] = False
+    if (lost & ~connected).any():
+        findings.error(
+            f"{path}: task cells {some(lost & ~connected)} are unreachable; "
+            "open a way there and back, or mark them @"
+        )
+    if (unusable := floor.marked_parking & ~floor.parking).any():
+        findings.warn(
+            f"{path}: parking at {some(unusable)} is unreachable or behind other parking, and is "
+            "not used; give it a free neighbour"
+        )
+
+
+def check_starts(
+    path: Path | str, floor: Floor, starts: tuple[Cell, ...], findings: Findings
+) -> None:
+    first: dict[Cell, str] = {}
+    for number, cell in enumerate(starts):
+        name, where = robot_name(number), floor.warehouse.xy(cell)
+        if problem := floor.problem_with_start(cell):
+            findings.error(f"{path}: {name}'s start {where} {problem}; move it")
+        if first.setdefault(cell, name) != name:
+            findings.error(f"{path}: {first[cell]} and {name} both start on {where}; move one")

@@ -1,0 +1,163 @@
+"""The project's own warehouse file, format 1."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import yaml
+
+from mapd_coordinator.formats.maps.grid import read_grid
+from mapd_coordinator.formats.parsing.findings import quoted
+from mapd_coordinator.formats.parsing.numbers import number, whole
+from mapd_coordinator.formats.parsing.text import fold
+from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.warehouse import ARROWS, FREE, TASK_CELL, Cell, Pose, Warehouse
+
+FORMAT = 1
+CELL_SIZES = (0.05, 100.0)
+_KEYS = ("format", "grid", "cell_size", "origin", "stations", "one_way", "starts", "tasks_anywhere")
+_LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprEPR", *ARROWS)}
+_DIRECTIONS = dict(zip(("east", "south", "west", "north"), ARROWS, strict=True))
+
+
+def read_warehouse_yaml(document: Document) -> Warehouse:
+    fields = document.fields(document.root, _KEYS)
+    if "format" in fields and document.value(fields["format"], "format", whole) != FORMAT:
+        raise InputError(f"{document.place(fields['format'])}: this version reads format {FORMAT}")
+    if "grid" not in fields:
+        raise InputError(f"{document.path}: has no `grid:`, the block of text that draws the floor")
+    rows = read_grid(document.path, _rows(document, fields["grid"]), _LEGEND, document.findings)
+    cells = list("".join(rows))
+    house = Warehouse(rows)
+    one_way = {cell: mark for cell, mark in enumerate(cells) if mark in ARROWS}
+    for cell in one_way:
+        cells[cell] = FREE
+    if "one_way" in fields:
+        one_way |= _lanes(document, fields["one_way"], house)
+    stations = dict(_stations(document, fields["stations"], house)) if "stations" in fields else {}
+    for cell in stations.values():
+        cells[cell] = TASK_CELL
+    grid = tuple("".join(cells[at : at + house.width]) for at in range(0, house.size, house.width))
+    house = Warehouse(grid, stations=stations, one_way=one_way)
+
+    if node := fields.get("cell_size"):
+        size = document.value(node, "cell_size", number)
+        if not CELL_SIZES[0] <= size <= CELL_SIZES[1]:
+            raise InputError(
+                f"{document.place(node)}: cell_size is in metres, from {CELL_SIZES[0]} to "
+                f"{CELL_SIZES[1]:g}, not {size:g}"
+            )
+        house = replace(house, cell_size=size)
+    if node := fields.get("origin"):
+        house = replace(house, origin=read_origin(document, node))
+    if node := fields.get("starts"):
+        starts = [
+            _cell(document, item, "a start", house) for item in document.items(node, "starts")
+        ]
+        house = replace(house, listed_starts=tuple(cell for cell in starts if cell is not None))
+    if node := fields.get("tasks_anywhere"):
+        house = replace(house, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
+    return house
+
+
+def read_origin(document: Document, node: yaml.Node) -> Pose:
+    origin = Pose(*document.coordinates(node, "origin", number, ("x", "y", "yaw")))
+    if max(map(abs, origin)) > 1e8:
+        raise InputError(f"{document.place(node)}: origin is in metres and radians, up to 1e8")
+    return origin
+
+
+def _rows(document: Document, node: yaml.Node) -> list[tuple[int, str]]:
+    if isinstance(node, yaml.SequenceNode):
+        return [(row.start_mark.line + 1, document.text(row, "a row")) for row in node.value]
+    text = document.text(node, "grid")
+    # In any other style than `|`, YAML has turned the line ends into spaces.
+    lines = text.split("\n") if getattr(node, "style", None) == "|" else text.split()
+    numbered = enumerate(map(str.strip, lines), node.start_mark.line + 2)
+    return [(line, row) for line, row in numbered if row]
+
+
+def _cell(document: Document, node: yaml.Node, what: str, house: Warehouse) -> Cell | None:
+    x, y = document.coordinates(node, what, whole, ("x", "y"))
+    try:
+        return house.cell(x, y)
+    except ValueError as error:
+        document.findings.error(f"{document.place(node)}: {what} at {error}; x and y count from 0")
+        return None
+
+
+def _stations(document: Document, node: yaml.Node, house: Warehouse) -> Iterator[tuple[str, Cell]]:
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
+    seen = set()
+    for name_node, where in node.value:
+        name = document.text(name_node, "a station's name").strip()
+        place, what = document.place(name_node), f"station {quoted(name)}"
+        cell = _cell(document, where, what, house)
+        if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
+            document.findings.error(f"{place}: {what} needs 1 to 200 printable characters")
+        elif name in seen:
+            document.findings.error(f"{place}: {what} is given twice; rename one")
+        elif cell is not None:
+            x, y = house.xy(cell)
+            if house.grid[y][x] in "@pr":
+                kind = "a shelf" if house.grid[y][x] == "@" else "parking"
+                document.findings.error(
+                    f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
+                )
+            else:
+                yield name, cell
+        seen.add(name)
+
+
+def _lanes(document: Document, node: yaml.Node, house: Warehouse) -> dict[Cell, str]:
+    arrows: dict[Cell, str] = {}
+    total = 0
+    for item in document.items(node, "one_way"):
+        lane = document.fields(item, ("from", "to", "direction"))
+        if "from" not in lane:
+            raise InputError(f"{document.place(item)}: a lane needs `from` and `to`")
+        ends = [
+            _cell(document, lane.get(end, lane["from"]), "a lane", house) for end in ("from", "to")
+        ]
+        if ends[0] is None or ends[1] is None:
+            continue
+        (x0, y0), (x1, y1) = house.xy(ends[0]), house.xy(ends[1])
+        move = ((x1 > x0) - (x1 < x0), (y1 > y0) - (y1 < y0))
+        arrow = next((arrow for arrow, way in ARROWS.items() if way == move), None)
+        if "direction" in lane:
+            arrow = _DIRECTIONS.get(fold(document.text(lane["direction"], "direction")))
+        if arrow is None:
+            raise InputError(
+                f"{document.place(item)}: a lane runs along a row or a column, or has a "
+                f"`direction` of {', '.join(_DIRECTIONS)}"
+            )
+        total += (abs(x1 - x0) + 1) * (abs(y1 - y0) + 1)
+        if total > 4 * house.size:
+            raise InputError(f"{document.place(item)}: the lanes cover the map several times over")
+        for y in range(min(y0, y1), max(y0, y1) + 1):
+            arrows |= {house.cell(x, y): arrow for x in range(min(x0, x1), max(x0, x1) + 1)}
+    return arrows
+
+
+def write_warehouse_yaml(house: Warehouse) -> str:
+    """Text that reads back as an equal warehouse."""
+    cells = list("".join(house.grid))
+    lanes = []
+    for cell, arrow in sorted(house.one_way.items()):
+        if cells[cell] == FREE:
+            cells[cell] = arrow
+        else:
+            direction = next(name for name, mark in _DIRECTIONS.items() if mark == arrow)
+            lanes.append({"from": list(house.xy(cell)), "direction": direction})
+    optional = {
+        "stations": {name: list(house.xy(cell)) for name, cell in house.stations.items()},
+        "one_way": lanes,
+        "starts": [list(house.xy(cell)) for cell in house.listed_starts],
+        "tasks_anywhere": house.tasks_anywhere,
+    }
+    fields = {"format": FORMAT, "cell_size": house.cell_size, "origin": list(house.origin)}
+    fields |= {name: value for name, value in optional.items() if value}
+    head = yaml.safe_dump(fields, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    rows = ("".join(cells[at : at + house.width]) for at in range(0, house.size, house.width))
+    return head + "grid: |\n" + "".join(f"  {row}\n" for row in rows)

@@ -1,0 +1,1 @@
+"""Text, numbers, tables and YAML, as people save them."""

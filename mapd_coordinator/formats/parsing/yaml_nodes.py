@@ -1,0 +1,101 @@
+"""YAML as a tree of text with line numbers. Nothing is constructed, so nothing can be run."""
+
+import difflib
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TypeVar
+
+import yaml
+
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.text import key
+from mapd_coordinator.model.errors import InputError
+
+MAX_YAML_BYTES = 8 << 20
+_T = TypeVar("_T")
+
+
+class Document:
+    def __init__(self, text: str, path: Path, findings: Findings) -> None:
+        self.path, self.findings = path, findings
+        if len(text) > MAX_YAML_BYTES:
+            raise InputError(f"{path}: is larger than YAML's limit of {MAX_YAML_BYTES >> 20} MB")
+        try:
+            root = yaml.compose(text, yaml.SafeLoader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            hint = "; indent with spaces" if "\\t" in str(error.problem) else ""
+            raise InputError(f"{path}:{line}: is not valid YAML: {error.problem}{hint}") from error
+        except (yaml.YAMLError, ValueError, OverflowError) as error:
+            raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from error
+        except RecursionError as error:
+            raise InputError(f"{path}: is nested too deeply") from error
+        if not isinstance(root, yaml.MappingNode):
+            raise InputError(f"{path}:1: expected lines of the form `key: value`")
+        self.root = root
+
+    def place(self, node: yaml.Node) -> str:
+        return f"{self.path}:{node.start_mark.line + 1}"
+
+    def fields(self, node: yaml.Node, known: Collection[str]) -> dict[str, yaml.Node]:
+        """A mapping's values by their known key, in any case and spacing. Others are errors."""
+        if not isinstance(node, yaml.MappingNode):
+            raise InputError(f"{self.place(node)}: expected the keys {', '.join(known)}")
+        by_key, found = {key(name): name for name in known}, {}
+        for name_node, value in node.value:
+            written = self.text(name_node, "a key")
+            name = by_key.get(key(written))
+            if name is None:
+                close = difflib.get_close_matches(written[:100].lower(), known, 1)
+                hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+                self.findings.error(
+                    f"{self.place(name_node)}: unknown key {quoted(written)}; {hint}"
+                )
+            elif name in found:
+                self.findings.error(f"{self.place(name_node)}: {name} is given twice; keep one")
+            elif value.tag == "tag:yaml.org,2002:null":
+                self.findings.warn(f"{self.place(name_node)}: {name} has no value, and is left out")
+            else:
+                found[name] = value
+        return found
+
+    def text(self, node: yaml.Node, what: str) -> str:
+        if not isinstance(node, yaml.ScalarNode) or "python/" in node.tag:
+            raise InputError(f"{self.place(node)}: {what} must be a single plain value")
+        return str(node.value)
+
+    def value(self, node: yaml.Node, what: str, parse: Callable[[str], _T]) -> _T:
+        text = self.text(node, what)
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise InputError(f"{self.place(node)}: {what} {quoted(text)} {error}") from error
+
+    def items(self, node: yaml.Node, what: str) -> list[yaml.Node]:
+        if not isinstance(node, yaml.SequenceNode):
+            raise InputError(f"{self.place(node)}: {what} must be a list")
+        return list(node.value)
+
+    def coordinates(
+        self, node: yaml.Node, what: str, parse: Callable[[str], _T], names: tuple[str, ...]
+    ) -> list[_T]:
+        """`[x, y]` or `{x: , y: }`, and any further of `names` that are given."""
+        if isinstance(node, yaml.MappingNode):
+            fields = self.fields(node, names)
+            parts = [
+                fields[name] for name in names if name in fields and {"x", "y"} <= fields.keys()
+            ]
+        else:
+            parts = node.value if isinstance(node, yaml.SequenceNode) else []
+        if not 2 <= len(parts) <= len(names):
+            raise InputError(
+                f"{self.place(node)}: {what} must be [{', '.join(names)}], "
+                "with a point in any decimal number"
+            )
+        return [self.value(part, what, parse) for part in parts]
+
+
+def flag(text: str) -> bool:
+    if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
+        raise ValueError("is neither true nor false")
+    return text.lower() in ("true", "yes", "1")

@@ -1,0 +1,56 @@
+"""Reads a task file of any known format, which it tells by content, and checks each task."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from mapd_coordinator.formats.maps import kiva, lorr
+from mapd_coordinator.formats.parsing import tables
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_bytes
+from mapd_coordinator.formats.tasks.task_table import EXPECTED, TaskTable, known_columns
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.task import Task, problem_with_cells, problem_with_values
+from mapd_coordinator.model.warehouse import Warehouse
+
+
+def read_tasks(
+    path: Path, floor: Floor, findings: Findings, *, rate: float, step_seconds: float
+) -> list[Task]:
+    tasks: list[Task] = []
+    places: dict[str, str] = {}
+    for place, task in _parse(path, floor.warehouse, findings, rate, step_seconds):
+        if problem := problem_with_values(task) or problem_with_cells(task, floor):
+            findings.error(f"{place}: {problem}")
+        elif task.id in places:
+            findings.error(f"{place}: the id {quoted(task.id)} is also that of {places[task.id]}")
+        else:
+            tasks.append(task)
+            places[task.id] = place
+    if not tasks and not findings.errors:
+        findings.warn(f"{path}: holds no tasks")
+    return tasks
+
+
+def _parse(
+    path: Path, house: Warehouse, findings: Findings, rate: float, step_seconds: float
+) -> Iterator[tuple[str, Task]]:
+    data = read_bytes(path)
+    if tables.is_workbook(data, path):
+        table = tables.table_from_workbook(data, path, known_columns, findings)
+    else:
+        text = decode(data, path, findings, house.stations)
+        if text.count("\n") > 2 * tables.MAX_ROWS:
+            raise InputError(f"{path}: has more than the limit of {tables.MAX_ROWS:,} rows")
+        table = tables.table_from_text(text, path, known_columns)
+        if table is None:
+            lines = numbered_lines(text)
+            if not lines:
+                raise InputError(f"{path}: is empty")
+            if kiva.is_kiva_tasks(lines):
+                return kiva.read_kiva_tasks(path, lines, house, findings)
+            if lorr.is_task_list(lines):
+                return lorr.read_task_list(path, lines, house, rate, findings)
+    if table is None:
+        raise InputError(f"{path}:1: has no header; expected the columns {EXPECTED}")
+    return TaskTable(table, path, house, step_seconds, findings).tasks()

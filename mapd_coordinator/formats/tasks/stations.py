@@ -1,0 +1,30 @@
+"""Finds a station by a name that someone typed."""
+
+import difflib
+from collections import defaultdict
+
+from mapd_coordinator.formats.parsing.findings import quoted
+from mapd_coordinator.formats.parsing.text import fold
+from mapd_coordinator.model.warehouse import Cell, Warehouse
+
+
+class Stations:
+    def __init__(self, house: Warehouse) -> None:
+        self._exact = house.stations
+        self._folded: defaultdict[str, list[str]] = defaultdict(list)
+        for name in house.stations:
+            self._folded[fold(name)].append(name)
+
+    def cell(self, name: str) -> Cell:
+        """Case and spacing count only where two stations differ in nothing else."""
+        if name in self._exact:
+            return self._exact[name]
+        folded = fold(name[:1000])
+        alike = self._folded.get(folded) or self._folded.get(folded.removesuffix(".0"), [])
+        if len(alike) == 1:
+            return self._exact[alike[0]]
+        close = alike or difflib.get_close_matches(name[:200], list(self._exact)[:2000], 1)
+        hint = f"; did you mean {' or '.join(map(quoted, close))}?" if close else ""
+        raise ValueError(
+            f"{quoted(name)} is not a station{hint if self._exact else '; the map names none'}"
+        )

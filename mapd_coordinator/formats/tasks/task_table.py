@@ -1,0 +1,195 @@
+"""The project's own task list, format 1: a table with a header."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from mapd_coordinator.formats.parsing import numbers
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.tables import Table
+from mapd_coordinator.formats.parsing.text import key
+from mapd_coordinator.formats.tasks import clock_times
+from mapd_coordinator.formats.tasks.stations import Stations
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.task import Stop, Task
+from mapd_coordinator.model.warehouse import Warehouse
+
+_ENDS = ("pickup", "delivery")
+_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
+_PLACES = tuple(end + axis for end in _ENDS for axis in ("", "_x", "_y"))
+_COLUMNS = {key(name): name for name in _OPTIONAL + _PLACES}
+_DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,]0+)?")
+EXPECTED = "release, and pickup_x, pickup_y, delivery_x, delivery_y or pickup, delivery"
+
+
+def known_columns(cells: list[str]) -> int:
+    return len({key(cell[:100]) for cell in cells} & _COLUMNS.keys())
+
+
+class TaskTable:
+    """`step_seconds` turns clock times into steps."""
+
+    def __init__(
+        self, table: Table, path: Path, house: Warehouse, step_seconds: float, findings: Findings
+    ) -> None:
+        self._path, self._house, self._findings = path, house, findings
+        self._stations = Stations(house)
+        self._width = len(table.header[1])
+        self._columns = self._read_header(*table.header)
+        # Exports that were pasted together repeat the header.
+        self._rows = [
+            (line, cells)
+            for line, cells in table.rows
+            if cells != table.header[1] and not (cells[0].startswith("#") and not any(cells[1:]))
+        ]
+        numeric = [at for name, at in self._columns.items() if name not in ("id", *_ENDS)]
+        self._decimal = numbers.decimal_marks(
+            cells[at] for _, cells in self._rows for at in numeric if at < len(cells)
+        )
+        self._moments = self._read_moments(step_seconds)
+
+    def tasks(self) -> Iterator[tuple[str, Task]]:
+        """Each task with its place in the file."""
+        for index, (line, cells) in enumerate(self._rows):
+            place = f"{self._path}:{line}"
+            if any(cells[self._width :]):
+                self._findings.error(
+                    f"{place}: has {len(cells)} values under {self._width} headings; "
+                    "put quotation marks round a value that holds the separator"
+                )
+                continue
+            row = {name: cells[at] for name, at in self._columns.items() if at < len(cells)}
+            problems: list[str] = []
+            stops = [self._stop(row, end, problems) for end in _ENDS]
+            release = self._release(row, problems)
+            priority = self._whole(row, "priority", problems, optional=True)
+            for problem in problems:
+                self._findings.error(f"{place}: {problem}")
+            if not problems:
+                yield place, Task(row.get("id") or str(index), release, tuple(stops), priority)
+
+    def _read_header(self, line: int, cells: list[str]) -> dict[str, int]:
+        place, columns, unknown = f"{self._path}:{line}", {}, []
+        for at, cell in enumerate(cells):
+            name = _COLUMNS.get(key(cell[:100]))
+            if name in columns:
+                raise InputError(f"{place}: there are two {name} columns; keep one")
+            if name:
+                columns[name] = at
+            elif cell:
+                unknown.append(cell)
+        missing = [
+            f"{end}_{axis}" if any(name.endswith(("_x", "_y")) for name in columns) else end
+            for end in _ENDS
+            for axis in "xy"
+            if end not in columns and f"{end}_{axis}" not in columns
+        ]
+        if unknown and "release" not in columns:
+            missing.append("release")
+        absent = [name for name in _OPTIONAL if name not in columns]
+        if missing:
+            absent += [name for name in _PLACES if name not in columns]
+        for cell in unknown:
+            if meant := _misspelling_of(cell, absent):
+                raise InputError(f"{place}: unknown column {quoted(cell)}; did you mean {meant!r}?")
+        if missing:
+            others = f"; {', '.join(map(quoted, unknown[:5]))} is not known" if unknown else ""
+            raise InputError(f"{place}: no {missing[0]} column{others}; expected {EXPECTED}")
+        if unknown:
+            self._findings.warn(
+                f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}"
+            )
+        if "release" not in columns:
+            self._findings.warn(f"{place}: no release column, so every task is released at once")
+        return columns
+
+    def _read_moments(self, step_seconds: float) -> dict[str, int]:
+        at = self._columns.get("release", self._width)
+        lines = {cells[at]: line for line, cells in reversed(self._rows) if at < len(cells)}
+        texts = {text for text in lines if clock_times.is_moment(text)}
+        if not texts:
+            if (
+                lines
+                and all(map(_DATE_SERIAL.fullmatch, lines))
+                and not all(map(_WHOLE.fullmatch, lines))
+            ):
+                raise InputError(
+                    f"{self._path}:{min(lines.values())}: the releases look like a spreadsheet's "
+                    "numbers for dates; format that column as dates, or give whole steps"
+                )
+            return {}
+        try:
+            seconds = clock_times.seconds_from_first(texts)
+        except clock_times.ReleaseError as error:
+            where = f"{self._path}:{lines[error.text]}"
+            raise InputError(f"{where}: release {quoted(error.text)} {error}") from error
+        self._findings.warn(
+            f"{self._path}: releases are times; {min(seconds, key=seconds.__getitem__)} is step 0, "
+            f"and a step is {step_seconds:.3g} s"
+        )
+        return {text: math.ceil(value / step_seconds - 1e-6) for text, value in seconds.items()}
+
+    def _release(self, row: dict[str, str], problems: list[str]) -> int:
+        if not self._moments:
+            return self._steps(row, "release", problems, optional="release" not in self._columns)
+        text = row.get("release", "")
+        if text not in self._moments:
+            problems.append(f"release {quoted(text)} is not a time, as those of other rows are")
+        return self._moments.get(text, 0)
+
+    def _stop(self, row: dict[str, str], end: str, problems: list[str]) -> Stop:
+        dwell, before = self._steps(row, f"{end}_dwell", problems, optional=True), len(problems)
+        cells = set()
+        try:
+            if row.get(end):
+                cells.add(self._stations.cell(row[end]))
+            if row.get(f"{end}_x") or row.get(f"{end}_y"):
+                x, y = (self._whole(row, f"{end}_{axis}", problems) for axis in "xy")
+                if len(problems) == before:
+                    cells.add(self._house.cell(x, y))
+        except ValueError as error:
+            problems.append(f"{end} {error}")
+        if len(cells) != 1 and len(problems) == before:
+            problems.append(
+                f"{end} has a station and a cell that differ" if cells else f"{end} is empty"
+            )
+        return Stop(min(cells, default=0), dwell)
+
+    def _whole(
+        self, row: dict[str, str], name: str, problems: list[str], optional: bool = False
+    ) -> int:
+        text = row.get(name, "")
+        try:
+            return numbers.whole(text, self._decimal) if text or not optional else 0
+        except ValueError as error:
+            problems.append(f"{name} {quoted(text)} {error}" if text else f"{name} is empty")
+            return 0
+
+    def _steps(self, row: dict[str, str], name: str, problems: list[str], optional: bool) -> int:
+        """A whole number, or a fraction that is rounded up."""
+        refused: list[str] = []
+        steps = self._whole(row, name, refused, optional)
+        if refused:
+            try:
+                value = numbers.number(row.get(name, ""), self._decimal)
+            except ValueError:
+                value = -1
+            if not 0 <= value < 1e15:
+                hint = "; write steps, 08:30 or 2025-12-31 08:30" if name == "release" else ""
+                problems.append(refused[0] + hint)
+                return 0
+            self._findings.warn(f"{self._path}: {name} is in whole steps; fractions are rounded up")
+            return math.ceil(value)
+        return steps
+
+
+def _misspelling_of(cell: str, names: list[str]) -> str | None:
+    """The name that a heading is within a slip or two of."""
+    written = key(cell[:100])
+    for close in difflib.get_close_matches(written, [key(name) for name in names], 3, 0.7):
+        blocks = difflib.SequenceMatcher(None, written, close).get_matching_blocks()
+        if len(close) > 2 and max(len(written), len(close)) - sum(b.size for b in blocks) <= 2:
+            return _COLUMNS[close]
+    return None

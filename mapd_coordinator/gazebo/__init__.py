@@ -1,0 +1,1 @@
+"""A warehouse as a Gazebo world, with its bridge to ROS."""

@@ -1,0 +1,77 @@
+"""The visualizer node. It is a process of its own, so that drawing never delays a release."""
+
+import time
+from collections.abc import Callable
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.serialization import deserialize_message
+from visualization_msgs.msg import MarkerArray
+
+from mapd_coordinator import msg
+from mapd_coordinator.deployment.parameters import VISUALIZER
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.conversions.fleet import warehouse_of
+from mapd_coordinator.nodes.runtime import FleetNode
+from mapd_coordinator.nodes.viz.markers import Painter
+
+_LAYERS: dict[str, Callable[[Painter, msg.FleetState], MarkerArray]] = {
+    "robots": Painter.robots,
+    "tasks": Painter.tasks,
+    "reservations": Painter.reservations,
+}
+_BUSY_SHARE = 0.3
+
+
+class Visualizer(FleetNode):
+    """Draws a changing layer only while someone looks at it."""
+
+    def __init__(self) -> None:
+        super().__init__(VISUALIZER)
+        self._map = self.create_publisher(OccupancyGrid, "map", qos.LATCHED)
+        self._layers = {
+            name: self.create_publisher(MarkerArray, f"markers/{name}", qos.LATCHED)
+            for name in ("floor", *_LAYERS)
+        }
+        self._painter: Painter | None = None
+        self._state = b""
+        self._outdated: set[str] = set()
+        self._next = 0.0
+        self.create_subscription(msg.FleetInfo, "fleet_info", self._on_info, qos.LATCHED)
+        self.create_subscription(
+            msg.FleetState, "fleet_state", self._on_state, qos.LATCHED, raw=True
+        )
+        self.every(0.1, self._draw)
+
+    def _on_info(self, info: msg.FleetInfo) -> None:
+        try:
+            house = warehouse_of(info)
+        except InputError as error:
+            self.complain("info", str(error))
+            return
+        values = self.values
+        self._painter = Painter(
+            house, info.frame_id, values["robot_radius"], values["time_as_height"]
+        )
+        self._map.publish(self._painter.occupancy_grid())
+        self._layers["floor"].publish(self._painter.floor())
+
+    def _on_state(self, serialized: bytes) -> None:
+        self._state, self._outdated = serialized, set(_LAYERS)
+
+    def _draw(self) -> None:
+        started = time.monotonic()
+        seen = [name for name in self._outdated if self._layers[name].get_subscription_count()]
+        if self._painter is None or not seen or started < self._next:
+            return
+        state = deserialize_message(self._state, msg.FleetState)
+        for name in seen:
+            self._outdated.remove(name)
+            try:
+                self._layers[name].publish(_LAYERS[name](self._painter, state))
+            except (IndexError, ValueError) as error:
+                self.complain("state", f"fleet_state does not hold together: {error}")
+        self._next = started + (time.monotonic() - started) / _BUSY_SHARE
+
+
+NODE = Visualizer

@@ -1,0 +1,1 @@
+"""The policy that plans for the whole fleet at once."""

@@ -1,0 +1,85 @@
+"""Where idle robots wait: near likely pickups that no other robot will be near."""
+
+from collections import deque
+
+import numpy as np
+
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.planning.search.tentative_plan import Draft, quiet_stays
+from mapd_coordinator.planning.state.planning_state import Board
+
+_SAMPLE = 320
+_REMEMBERED = 1000
+_FAR = 1000
+_OPTIONS = 60
+_PRIOR_PICKUPS = 3.0
+_COST_OF_A_MOVE = 0.01
+"""Steps that the next pickup must come nearer, on average, for each cell that a robot drives."""
+
+
+class Waiting:
+    """Learns where pickups are from the tasks that it has seen."""
+
+    def __init__(self) -> None:
+        self._pickups: deque[Cell] = deque(maxlen=_REMEMBERED)
+        self._seen: set[str] = set()
+        self._turn = 0
+
+    def observe(self, board: Board) -> None:
+        self._pickups.extend(
+            board.jobs[task].task.pickup for task in sorted(board.jobs.keys() - self._seen)
+        )
+        self._seen = set(board.jobs)
+
+    def move(self, draft: Draft, idle: list[Robot], count: int) -> None:
+        """Give `count` of the idle robots, in turn, the stay that shortens the next pickup most."""
+        board = draft.board
+        task_cells = np.flatnonzero(board.floor.task_cells)
+        if not (idle and len(task_cells)):
+            return
+        # Until pickups have been seen, every task cell is as likely as any other.
+        prior = task_cells[:: -(-len(task_cells) // _SAMPLE)]
+        seen = np.bincount(np.array(self._pickups, int), minlength=len(board.ends))
+        if len(prior) < len(task_cells):
+            likely = np.unique(
+                np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :]))
+            )
+        else:
+            likely = prior
+        chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
+        chances /= chances.sum()
+
+        numbers = [n for n in sorted(board.by_number) if board.free_steps[n] < FOREVER]
+        places, waits = [], []
+        for number in numbers:
+            route, job, _ = draft.plan_of(board.by_number[number])
+            last = route.calls[-1].sequence if job and route.calls else route.last
+            places.append(route.cell_at(last))
+            waits.append(max(0, route.step_at(last) - board.now) if job else 0)
+        between = board.roads.distances.between
+        reach = np.minimum(between(places, likely), _FAR) + np.array(waits, np.float32)[:, None]
+
+        stays = quiet_stays(board)
+        for _ in range(min(count, len(idle))):
+            self._turn += 1
+            robot = idle[self._turn % len(idle)]
+            row = numbers.index(robot.number)
+            own, reach[row] = reach[row].copy(), _FAR
+            others = reach.min(axis=0)
+            reach[row] = own
+            options = np.flatnonzero(stays & (draft.ends < 0))
+            way = between([robot.anchor], options)[0]
+            nearest = np.argsort(way, kind="stable")[:_OPTIONS]
+            options, way = options[nearest], way[nearest]
+            if not len(options):
+                return
+            theirs = np.minimum(between(options, likely), _FAR).astype(np.float32)
+            expected = np.minimum(theirs, others) @ chances + _COST_OF_A_MOVE * way
+            best = int(expected.argmin())
+            if expected[best] < np.minimum(own, others) @ chances:
+                goal = np.zeros(len(stays), bool)
+                goal[options[best]] = True
+                if draft.replan(robot, None, goal):
+                    reach[row] = theirs[best]

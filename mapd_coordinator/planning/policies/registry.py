@@ -1,0 +1,64 @@
+"""The policies, by name."""
+
+import importlib
+import runpy
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.planning.policies.custom import CustomPlanner, Policy, place_of
+from mapd_coordinator.planning.policies.planner import Planner
+from mapd_coordinator.planning.policies.token_passing import TokenPassing
+
+DEFAULT_POLICY = "cotp"
+
+
+def _lookahead() -> Planner:
+    # scipy.optimize is slow to import, and no other policy needs it.
+    from mapd_coordinator.planning.policies.lookahead.planner import Lookahead
+
+    return Lookahead()
+
+
+BUILT_IN: dict[str, Callable[[], Planner]] = {
+    "cotp": partial(TokenPassing, stay_reservation=True, allocation_rule=True),
+    "tp": partial(TokenPassing, stay_reservation=False, allocation_rule=False),
+    "lookahead": _lookahead,
+    "cotp-no-stay": partial(TokenPassing, stay_reservation=False, allocation_rule=True),
+    "cotp-no-rule": partial(TokenPassing, stay_reservation=True, allocation_rule=False),
+}
+
+
+def make_planner(policy: str | Policy) -> Planner:
+    """From a built-in name, `FILE.py:Class`, `module:Class` or a `Policy`."""
+    if isinstance(policy, Policy):
+        return CustomPlanner(policy)
+    if policy in BUILT_IN:
+        return BUILT_IN[policy]()
+    return CustomPlanner(_load(policy))
+
+
+def server_planner(policy: str) -> Planner:
+    """The planner that tells the server whom to wake. The server never runs users' code."""
+    return make_planner("tp" if ":" in policy else policy)
+
+
+def _load(policy: str) -> Policy:
+    where, _, name = policy.rpartition(":")
+    if not where:
+        raise InputError(f"unknown policy {policy!r}; use {', '.join(BUILT_IN)}, or FILE.py:Class")
+    path = Path(where).expanduser()
+    if where.endswith(".py") and not path.is_file():
+        raise InputError(f"{where}: there is no such policy file")
+    try:
+        if where.endswith(".py"):
+            kind = runpy.run_path(str(path)).get(name)
+        else:
+            kind = getattr(importlib.import_module(where), name, None)
+        if isinstance(kind, type) and issubclass(kind, Policy):
+            return kind()
+    except Exception as error:
+        place = where if isinstance(error, ImportError) else place_of(error)
+        raise InputError(f"{place}: policy {name} cannot be loaded: {error!r}") from error
+    raise InputError(f"{where}: has no subclass of mapd_coordinator.api.Policy named {name!r}")

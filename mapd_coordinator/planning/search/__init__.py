@@ -1,0 +1,1 @@
+"""Finds routes among the reservations."""

@@ -1,0 +1,1 @@
+"""What planners read: routes, reservations, distances and the task queue."""

@@ -1,0 +1,46 @@
+"""The orders that one VDA 5050 vehicle gets, from paths and states made by hand."""
+
+import math
+from itertools import pairwise
+
+from mapd_coordinator.drivers.vda5050.orders import OrderWriter
+from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
+from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
+from mapd_coordinator.model.motion import TimedPath, Waypoint
+from mapd_coordinator.model.warehouse import Pose
+
+
+def path(places, released):
+    yaws = [math.atan2(y1 - y0, x1 - x0) for (x0, y0), (x1, y1) in pairwise(places)]
+    points = [Waypoint(n, *place, yaws[max(0, n - 1)], 0.0) for n, place in enumerate(places)]
+    return TimedPath("a", 1, 1, tuple(points), 0, 0, released, 1.0)
+
+
+def node(place, sequence_id):
+    return NodeState(f"{place[0] * 1000}_{place[1] * 1000}", sequence_id, True)
+
+
+def orders(route, order_id, place, sequence_id, base=()):
+    """What is sent to a vehicle that has just passed a place, with `base` still ahead."""
+    vehicle = Vehicle("a", OrderWriter("map", 1.0, {}), 0.3)
+    ahead = tuple(node(at, sequence_id + 2 * n) for n, at in enumerate(base, 1))
+    last, pose = node(place, sequence_id), Pose(*place)
+    vehicle.take(route)
+    vehicle.hear(VehicleState(order_id, 0, last, ahead, {}, pose, False, "", ()), 0.0)
+    return [
+        [(entry["nodePosition"]["x"], entry["nodePosition"]["y"]) for entry in message["nodes"]]
+        for topic, message in vehicle.update(0.0)
+        if topic == "order"
+    ]
+
+
+def test_an_update_waits_until_the_rest_of_the_base_is_straight():
+    places = [(0, 0), (1, 0), (1, 1), (1, 2), (1, 3)]
+    route = path(places, released=4)
+    assert orders(route, "mapd-1-0-0", places[0], 0, places[1:4]) == []
+    assert orders(route, "mapd-1-0-0", places[1], 2, places[2:4]) == [places[3:]]
+
+
+def test_an_order_does_not_come_back_to_the_vehicles_last_node():
+    places = [(0, 0), (1, 0), (0, 0), (0, 1)]
+    assert orders(path(places, released=1), "earlier", places[0], 4) == [places[:2]]

@@ -1,0 +1,162 @@
+"""Leases, and the server's check of commits."""
+
+import pytest
+
+from mapd_coordinator.fleet.protocol.messages import Commit, TokenRequest
+from mapd_coordinator.fleet.tasks import task_lifecycle
+from mapd_coordinator.fleet.token import commits
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.route import Leg
+from mapd_coordinator.model.task import State
+from support import SMALL, house, scenario, task
+from support.by_hand import ByHand
+
+FLOOR = house(SMALL)
+TASKS = ((3, 1), (5, 1)), ((7, 3), (4, 3))
+
+
+def code_of(action, *arguments):
+    with pytest.raises(Refused) as refusal:
+        action(*arguments)
+    return refusal.value.code
+
+
+def test_one_agent_holds_the_token_at_a_time():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    wake = fleet.server.pump().wake
+    assert fleet.server.pump().wake is None
+    assert (
+        code_of(fleet.server.token.grant, TokenRequest("robot_3", wake.lease, 0)) == Code.NO_LEASE
+    )
+    fleet.server.token.commit(fleet.answer(wake))
+    assert fleet.server.pump().wake.lease > wake.lease
+
+
+def test_a_lost_wake_or_commit_is_retried_and_acts_once():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    wake = fleet.server.pump().wake
+    commit = fleet.answer(wake)
+    fleet.wait(0.5)
+    assert fleet.server.pump().wake == wake
+    assert fleet.agents.on_wake(wake) == commit
+    fleet.server.token.commit(commit)
+    version = fleet.ledger.version
+    fleet.server.token.commit(commit)
+    assert fleet.ledger.version == version
+
+
+def test_late_commit_after_lease_expired():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    commit = fleet.answer(fleet.server.pump().wake)
+    fleet.wait(2.5)
+    assert code_of(fleet.server.token.commit, commit) == Code.NO_LEASE
+    assert len(fleet.board.queue) == 2
+
+
+def test_an_agent_that_dies_with_the_token_costs_one_lease():
+    fleet = ByHand(scenario(FLOOR, *TASKS), "tp")
+    dead = fleet.server.pump().wake.robot
+    fleet.wait(2.5)
+    fleet.turns()
+    assert {job.state for job in fleet.board.jobs.values()} == {State.ASSIGNED}
+    assert dead not in {job.robot for job in fleet.board.jobs.values()}
+
+
+def test_idle_agents_are_woken_only_by_work():
+    fleet = ByHand(scenario(FLOOR))
+    for _ in range(10):
+        fleet.wait(1, steps=1)
+        assert fleet.server.pump().wake is None
+    task_lifecycle.submit(fleet.ledger, task(FLOOR, "new", (7, 3), (4, 3)))
+    assert fleet.server.pump().wake.robot == "robot_3"
+
+
+def test_a_grant_carries_only_what_changed_and_keeps_the_replica_true():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    wake = fleet.server.pump().wake
+    snapshot = fleet.server.token.grant(fleet.agents.on_wake(wake))
+    assert (snapshot.changes.since, len(snapshot.changes.robots), len(snapshot.changes.jobs)) == (
+        0,
+        4,
+        2,
+    )
+    fleet.server.token.commit(fleet.agents.on_grant(snapshot))
+    delta = fleet.server.token.grant(fleet.agents.on_wake(fleet.server.pump().wake))
+    assert ([r.name for r in delta.changes.robots], len(delta.changes.jobs)) == ([wake.robot], 1)
+    fleet.agents.on_grant(delta)
+    replica = fleet.replica.board
+    assert repr(replica.robots) == repr(fleet.board.robots)
+    assert replica.jobs == fleet.board.jobs
+    assert (replica.sealed == fleet.board.sealed).all()
+
+
+WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
+
+
+@pytest.mark.parametrize(
+    ("places", "more", "code"),
+    [
+        ([(3, 1)], {}, Code.INVALID),
+        ([(2, 1), (2, 2), (3, 2), (3, 1)], {}, Code.INVALID),
+        ([(2, 1)], {}, Code.INVALID),
+        (WAY, {"steps": [1, 2, 2, 3]}, Code.INVALID),
+        (WAY, {"steps": [1, 2, 3]}, Code.INVALID),
+        (WAY, {"steps": [0, 1, 2, 3]}, Code.STALE),
+        (WAY, {"steps": [1, 2, 3, 2**30]}, Code.INVALID),
+        ([(1, 2), (1, 3), (2, 3), (3, 3)], {}, Code.CONFLICT),
+        (WAY, {"task": "0"}, Code.INVALID),
+        (WAY, {"task": "0", "stops": (3, 1)}, Code.INVALID),
+        (WAY, {"task": "0", "stops": (1, 9)}, Code.INVALID),
+        (WAY, {"task": "1", "stops": (1, 3)}, Code.INVALID),
+        (WAY, {"task": "none", "stops": (1, 3)}, Code.UNKNOWN_TASK),
+        ([(2, 1), (1, 1)] * 50_001, {}, Code.INVALID),
+    ],
+    ids=[
+        *(
+            "jump",
+            "shelf",
+            "stay in an aisle",
+            "two moves in a step",
+            "a step missing",
+            "in the past",
+        ),
+        *("never arrives", "through a robot", "no stops", "stops reversed", "stop off the route"),
+        *("another task's stops", "unknown task", "oversized"),
+    ],
+)
+def test_a_bad_commit_is_refused_and_changes_nothing(places, more, code):
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    before = fleet.ledger.version, {c: v[:] for c, v in fleet.ledger.table.visits.items() if v}
+    assert code_of(commits.apply, fleet.ledger, [fleet.proposal(0, places, **more)]) == code
+    assert (
+        fleet.ledger.version,
+        {c: v for c, v in fleet.ledger.table.visits.items() if v},
+    ) == before
+
+
+@pytest.mark.parametrize("cell", [-1, -5, 10**6])
+def test_a_cell_off_the_map_is_refused(cell):
+    fleet = ByHand(scenario(FLOOR))
+    proposal = fleet.proposal(0, [(1, 0)])._replace(leg=Leg((1, cell), (1, 2), ()))
+    assert code_of(commits.apply, fleet.ledger, [proposal]) == Code.INVALID
+
+
+def test_a_task_goes_to_one_robot():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    fleet.reserve(0, WAY, task="0", stops=(1, 3))
+    second = fleet.proposal(2, [(2, 3), (2, 2), *WAY], steps=range(20, 26), task="0", stops=(3, 5))
+    assert code_of(commits.apply, fleet.ledger, [second]) == Code.STALE
+
+
+def test_a_swap_and_a_ring_of_four_are_refused():
+    fleet = ByHand(scenario(house(".... .rr. .rr. ....")))
+    swap = [fleet.proposal(0, [(2, 1)]), fleet.proposal(1, [(1, 1)])]
+    ring = [fleet.proposal(n, [to]) for n, to in enumerate([(2, 1), (2, 2), (1, 1), (1, 2)])]
+    assert code_of(commits.apply, fleet.ledger, swap) == Code.CONFLICT
+    assert code_of(commits.apply, fleet.ledger, ring) == Code.CONFLICT
+
+
+def test_a_commit_without_the_token_is_refused():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    commit = Commit("robot_0", 7, [fleet.proposal(0, WAY)])
+    assert code_of(fleet.server.token.commit, commit) == Code.NO_LEASE
