@@ -1,4 +1,4 @@
-// Exact grid distances with a bounded cache. The contract is that of planning/distances.py.
+// Exact grid distances with a bounded cache. The contract is that of planning/state/distances.py.
 #pragma once
 
 #include <algorithm>

@@ -86,9 +86,9 @@ Ints earliest(Distances& self, const Indexes& cells, const Indexes& steps, int32
   return result;
 }
 
-std::unique_ptr<Search> make_search(Distances& distances, int32_t headway, const Ints& sealed) {
-  require(static_cast<size_t>(sealed.size()) == distances.exits.size(), "sealed has a wrong size");
-  return std::make_unique<Search>(distances, headway, sealed.data());
+std::unique_ptr<Search> make_search(Distances& distances, int32_t headway, const Ints& last_released_step) {
+  require(static_cast<size_t>(last_released_step.size()) == distances.exits.size(), "last_released_step has a wrong size");
+  return std::make_unique<Search>(distances, headway, last_released_step.data());
 }
 
 // The cells and steps of a route or a leg.
@@ -122,10 +122,10 @@ PYBIND11_MODULE(_kernel, module) {
       .def("between", &between)
       .def("earliest", &earliest);
 
-  // The search reads `sealed` in place, so that array must not be a converted copy.
+  // The search reads `last_released_step` in place, so that array must not be a converted copy.
   py::class_<Search>(module, "Search")
       .def(py::init(&make_search), py::arg("distances"), py::arg("headway"),
-           py::arg("sealed").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+           py::arg("last_released_step").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
       .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("until") = FOREVER)
       .def("clear", &Search::clear)
       .def("meeting", [](const Search& self, int32_t robot, const py::object& leg) {

@@ -1,4 +1,4 @@
-// The space-time search. The contract and the costs are those of planning/search.py, but a state
+// The space-time search. The contract and the costs are those of planning/search/reference.py, but a state
 // is a whole interval in which a cell is free, not one step of it, so waiting costs no states.
 #pragma once
 
@@ -16,8 +16,8 @@ class Search {
  public:
   using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
 
-  Search(Distances& distances, int32_t headway, const int32_t* sealed)
-      : distances_(distances), headway_(headway), sealed_(sealed),
+  Search(Distances& distances, int32_t headway, const int32_t* last_released_step)
+      : distances_(distances), headway_(headway), last_released_step_(last_released_step),
         visits_(distances.exits.size()), newest_(distances.exits.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
@@ -130,7 +130,7 @@ class Search {
           push({node.served, to, step, until, index, side, node.turns + (side != node.side)},
                finish);
         };
-        int32_t from = std::max(node.step, sealed_[to]) + 1;
+        int32_t from = std::max(node.step, last_released_step_[to]) + 1;
         for (const Visit& visit : visits_[to]) {
           if (visit.robot == robot) continue;
           enter(from, visit.arrive - 1 - headway_);
@@ -185,7 +185,7 @@ class Search {
 
   Distances& distances_;
   const int32_t headway_;
-  const int32_t* const sealed_;
+  const int32_t* const last_released_step_;
   std::vector<std::vector<Visit>> visits_;
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;
   std::vector<Node> nodes_;

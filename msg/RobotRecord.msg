@@ -9,7 +9,7 @@ uint64 revision
 uint64 first
 int32[] cells
 int32[] steps
-Call[] calls
+WaypointAction[] actions
 # Waypoint sequences; see TimedPath and Progress.
 uint64 released
 uint64 reached

@@ -27,7 +27,7 @@ from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, random_tasks
-from mapd_coordinator.model.task import State
+from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.sim.live import LiveSimulator
 
 _IDLE_SECONDS, _LOADED_SECONDS = 10.0, 150.0
@@ -88,7 +88,7 @@ class _Running:
         latest = {event.robot: (heard, event) for heard, event in self.events if event.robot}
         for name, (heard, event) in sorted(latest.items(), key=lambda entry: entry[1][0]):
             if (
-                event.state == State.DELIVERED
+                event.state == TaskState.DELIVERED
                 and self.paths[name][-1] < heard < time.monotonic() - 1
             ):
                 return event.stops[-1].x, event.stops[-1].y
@@ -98,7 +98,7 @@ class _Running:
         """Seconds from each task's submission until its assignment and its path were both heard."""
         waits = {}
         for heard, event in reversed(self.events):
-            if event.state == State.ASSIGNED:
+            if event.state == TaskState.ASSIGNED:
                 since = max(self.sent[event.id], heard - 0.1)
                 if paths := [at for at in self.paths[event.robot] if at > since]:
                     waits[event.id] = max(paths[0], heard) - self.sent[event.id]
@@ -167,19 +167,19 @@ def _cores(before: dict[str, float], after: dict[str, float], seconds: float) ->
 
 def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], float]:
     """The table's rows, and the grants that a robot needs a second."""
-    house, robots = fleet.scenario.warehouse, len(fleet.scenario.starts)
+    warehouse, robots = fleet.scenario.warehouse, len(fleet.scenario.starts)
     fleet.operator.until(lambda: len(fleet.paths) == robots and fleet.state().step > 5)
     before = fleet.cpu_seconds()
     fleet.wait_until(time.monotonic() + _IDLE_SECONDS)
     rested = fleet.cpu_seconds()
     rows = [["CPU with no work, of one core", _cores(before, rested, _IDLE_SECONDS)]]
 
-    step_seconds, rate = default_step_seconds(house, Limits()), robots / _STEPS_A_TASK
+    step_seconds, rate = default_step_seconds(warehouse, Limits()), robots / _STEPS_A_TASK
     steps = int(_LOADED_SECONDS / step_seconds)
-    tasks, started = random_tasks(Floor(house), int(steps * rate), rate, 0), time.monotonic()
+    tasks, started = random_tasks(Floor(warehouse), int(steps * rate), rate, 0), time.monotonic()
     for step in range(steps):
         for task in (task for task in tasks if task.release == step):
-            fleet.submit(task.id, house.xy(task.pickup), house.xy(task.delivery))
+            fleet.submit(task.id, warehouse.xy(task.pickup), warehouse.xy(task.delivery))
         # A policy may leave a random task for a busy robot. One under a free robot it takes now.
         for part in range(_PROBES_A_STEP):
             fleet.wait_until(started + (step + (part + 0.5) / _PROBES_A_STEP) * step_seconds)
@@ -190,10 +190,10 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
         ["CPU under load, of one core", _cores(rested, fleet.cpu_seconds(), _LOADED_SECONDS)]
     )
     state, probes = fleet.state(), {name for name in fleet.sent if name.startswith("probe")}
-    delivered = sum(e.state == State.DELIVERED and e.id not in probes for _, e in fleet.events)
+    delivered = sum(e.state == TaskState.DELIVERED and e.id not in probes for _, e in fleet.events)
     fleet.supervisor.stop()
 
-    ideal = LiveSimulator(Scenario(house, fleet.scenario.starts, tasks), policy)
+    ideal = LiveSimulator(Scenario(warehouse, fleet.scenario.starts, tasks), policy)
     ideal.run_until(lambda: False, _LOADED_SECONDS)
     expected = ideal.journal.totals().delivered
     rows.append(
@@ -213,7 +213,7 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
 
 def _grants_a_second(fleet: _Running) -> float:
     def assignments() -> list[float]:
-        return [heard for heard, event in fleet.events if event.state == State.ASSIGNED]
+        return [heard for heard, event in fleet.events if event.state == TaskState.ASSIGNED]
 
     count = max(2, len(fleet.scenario.starts) * 9 // 10)
     fleet.operator.until(lambda: len(assignments()) >= count)

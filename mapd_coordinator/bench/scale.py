@@ -92,14 +92,14 @@ def shift(options: argparse.Namespace, out: Results) -> None:
         path = Path(folder) / "journal.sqlite"
         with closing(Journal.for_server(path, floor.warehouse, 0)) as journal:
             simulator = StepSimulator(scenario, make_planner("cotp"), store=journal)
-            ledger = simulator.server.ledger
+            fleet = simulator.server.fleet
             for goal in tqdm(range(window, total + 1, window), leave=False):
                 cpu, wall = time.process_time(), time.monotonic()
-                while ledger.totals.delivered < goal:
-                    while len(ledger.board.queue) < 20:
+                while fleet.totals.delivered < goal:
+                    while len(fleet.planning.queue) < 20:
                         stops = tuple(map(Stop, chance.sample(cells, 2)))
                         task_lifecycle.submit(
-                            ledger, Task(f"{chance.getrandbits(64):x}", ledger.board.now, stops)
+                            fleet, Task(f"{chance.getrandbits(64):x}", fleet.planning.now, stops)
                         )
                     simulator.step()
                 spent = time.process_time() - cpu, time.monotonic() - wall

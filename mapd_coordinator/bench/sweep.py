@@ -19,9 +19,9 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
     for policy in options.policies:
         make_planner(policy)
     sizes = sorted(options.fleets or ())
-    house = load_scenario(replace(source, robots=max(sizes, default=1)), findings).warehouse
+    warehouse = load_scenario(replace(source, robots=max(sizes, default=1)), findings).warehouse
     if not sizes:
-        most = min(int(Floor(house).parking.sum()), 100)
+        most = min(int(Floor(warehouse).parking.sum()), 100)
         sizes = sorted({max(1, most * part // 8) for part in range(1, 9)})
     cases = [
         Case(replace(source, robots=robots, task_rate=rate, seed=seed), policy, options.headway)

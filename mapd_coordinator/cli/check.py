@@ -21,10 +21,10 @@ def run(options: argparse.Namespace) -> int:
     shared.print_warnings(findings)
     if scenario is None or findings.errors:
         raise InputError("\n".join(findings.errors))
-    house, floor = scenario.warehouse, Floor(scenario.warehouse)
+    warehouse, floor = scenario.warehouse, Floor(scenario.warehouse)
     print(
-        f"OK: {house.width} x {house.height} cells of {house.cell_size:g} m, "
-        f"{floor.task_cells.sum()} task cells, {len(house.stations)} stations, "
+        f"OK: {warehouse.width} x {warehouse.height} cells of {warehouse.cell_size:g} m, "
+        f"{floor.task_cells.sum()} task cells, {len(warehouse.stations)} stations, "
         f"{floor.parking.sum()} parking cells, {len(scenario.starts)} robots, "
         f"{len(scenario.tasks)} tasks."
     )

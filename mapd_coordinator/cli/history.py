@@ -9,7 +9,7 @@ from mapd_coordinator.deployment.namespace import checked_namespace, default_jou
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.output import csv_text, write_file
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.task import State
+from mapd_coordinator.model.task import TaskState
 
 _HEADER = (
     *("id", "state", "priority", "release", "pickup_x", "pickup_y", "delivery_x", "delivery_y"),
@@ -32,16 +32,25 @@ def run(options: argparse.Namespace) -> int:
     if options.out and options.out.resolve() == path.resolve():
         raise InputError(f"{path}: is the journal itself; name another file with -o")
     with closing(Journal.for_reading(path)) as journal:
-        house = journal.warehouse()[0]
+        warehouse = journal.warehouse()[0]
         rows = (
             [
-                *(job.task.id, job.state.name.lower(), job.task.priority, job.task.release),
-                *(*house.xy(job.task.pickup), *house.xy(job.task.delivery), job.robot),
-                job.served[0] if job.served else "",
-                job.served[-1] if job.state == State.DELIVERED else "",
-                *(queued, changed, job.reason),
+                *(
+                    record.task.id,
+                    record.state.name.lower(),
+                    record.task.priority,
+                    record.task.release,
+                ),
+                *(
+                    *warehouse.xy(record.task.pickup),
+                    *warehouse.xy(record.task.delivery),
+                    record.robot,
+                ),
+                record.served[0] if record.served else "",
+                record.served[-1] if record.state == TaskState.DELIVERED else "",
+                *(queued, changed, record.reason),
             ]
-            for job, queued, changed in journal.dated_jobs()
+            for record, queued, changed in journal.dated_records()
         )
         text = csv_text(_HEADER, rows)
     if options.out:

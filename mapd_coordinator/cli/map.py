@@ -45,9 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    house = _generate(options) if options.action == "generate" else _read(options)
+    warehouse = _generate(options) if options.action == "generate" else _read(options)
     if options.action != "show":
-        text = write_warehouse_yaml(house)
+        text = write_warehouse_yaml(warehouse)
         if options.out:
             write_file(options.out, text)
         else:
@@ -57,9 +57,9 @@ def run(options: argparse.Namespace) -> int:
 
         if (kind := options.out.suffix[1:].lower()) not in _PICTURES:
             raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
-        write_file(options.out, floor_picture(house, kind))
+        write_file(options.out, floor_picture(warehouse, kind))
     else:
-        _print(house)
+        _print(warehouse)
     return 0
 
 
@@ -83,26 +83,28 @@ def _read(options: argparse.Namespace) -> Warehouse:
 def _generate(options: argparse.Namespace) -> Warehouse:
     source = shared.source(options)
     check_size("--width and --height", options.width, options.height)
-    house = kiva_floor(
+    warehouse = kiva_floor(
         options.width, options.height, robots=source.robots or 0, shelf_length=options.shelf_length
     )
-    starts = np.zeros(house.size, bool)
+    starts = np.zeros(warehouse.size, bool)
     starts[
         random.Random(source.seed).sample(
-            np.flatnonzero(house.marked(PARKING)).tolist(), source.robots or 0
+            np.flatnonzero(warehouse.marked(PARKING)).tolist(), source.robots or 0
         )
     ] = True
-    return replace(house.marking(starts, START), cell_size=source.cell_size or 1.0)
+    return replace(warehouse.marking(starts, START), cell_size=source.cell_size or 1.0)
 
 
-def _print(house: Warehouse) -> None:
-    margin = len(str(house.height))
-    print(" " * (margin + 1) + "".join(f"{x:<10}" for x in range(0, house.width, 10)).rstrip())
-    for y, row in enumerate(house.grid):
+def _print(warehouse: Warehouse) -> None:
+    margin = len(str(warehouse.height))
+    print(" " * (margin + 1) + "".join(f"{x:<10}" for x in range(0, warehouse.width, 10)).rstrip())
+    for y, row in enumerate(warehouse.grid):
         print(
             f"{y:>{margin}}",
-            "".join(house.one_way.get(house.cell(x, y), mark) for x, mark in enumerate(row)),
+            "".join(
+                warehouse.one_way.get(warehouse.cell(x, y), mark) for x, mark in enumerate(row)
+            ),
         )
     print(". free   @ shelf   e task cell   p parking   r start   > < ^ v one way")
-    for name, cell in house.stations.items():
-        print(f"station {name}: {house.xy(cell)}")
+    for name, cell in warehouse.stations.items():
+        print(f"station {name}: {warehouse.xy(cell)}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, State
+from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, TaskState
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -104,15 +104,15 @@ def _watch(fleet: Any, options: argparse.Namespace) -> int:
                 task = events.pop(0)
                 if options.id in ("", task.id) and record(task) != shown:
                     _print(shown := record(task), options.json)
-                    if options.id and task.state >= State.DELIVERED:
-                        return int(task.state != State.DELIVERED)
+                    if options.id and task.state >= TaskState.DELIVERED:
+                        return int(task.state != TaskState.DELIVERED)
 
 
 def record(task: Any) -> dict[str, Any]:
-    returning = task.cancelling and task.state < State.DELIVERED
+    returning = task.cancelling and task.state < TaskState.DELIVERED
     return {
         "id": task.id,
-        "state": State(task.state).name.lower(),
+        "state": TaskState(task.state).name.lower(),
         "pickup": [task.stops[0].x, task.stops[0].y],
         "delivery": [task.stops[-1].x, task.stops[-1].y],
         "priority": task.priority,

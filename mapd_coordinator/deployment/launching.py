@@ -15,7 +15,7 @@ from launch_ros.actions import Node
 from mapd_coordinator.deployment.description import DRIVERS, Graph, Process, ending
 from mapd_coordinator.deployment.parameters import CMD_VEL, PARAMETERS, SERVER, Parameter, fill
 from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.gazebo.world import RELEASES, write_world
+from mapd_coordinator.gazebo.world import VERSIONS, write_world
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.scenario import Scenario
@@ -38,7 +38,7 @@ def fleet_description() -> LaunchDescription:
     own = {
         "driver": ("", f"What moves the robots: {', '.join(DRIVERS)}. If not given: sim."),
         "gazebo": ("false", "Run the robots in Gazebo, by the cmd_vel driver on simulated time."),
-        "gazebo_version": ("harmonic", f"One of {', '.join(RELEASES)}."),
+        "gazebo_version": ("harmonic", f"One of {', '.join(VERSIONS)}."),
         "headless": ("false", "Run Gazebo without its window."),
         "rviz": ("false", "Open rviz."),
     }
@@ -134,12 +134,12 @@ def _node(process: Process) -> Node:
 
 
 def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> list[Any]:
-    choice = Parameter("gazebo_version", "", (), "", choices=tuple(RELEASES))
-    release = choice.check(arguments["gazebo_version"])
-    command = RELEASES[release].command
+    choice = Parameter("gazebo_version", "", (), "", choices=tuple(VERSIONS))
+    version = choice.check(arguments["gazebo_version"])
+    command = VERSIONS[version].command
     if not shutil.which(command[0]):
         raise InputError(
-            f"`{command[0]}` is not on the path; install Gazebo {release.title()} and ros_gz"
+            f"`{command[0]}` is not on the path; install Gazebo {version.title()} and ros_gz"
         )
     driver, world = graph.values(CMD_VEL), graph.scratch / "warehouse.sdf"
     bridge = write_world(
@@ -147,7 +147,7 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
         scenario.warehouse,
         scenario.starts,
         fill(Limits, driver),
-        release=release,
+        version=version,
         frame=driver["frame_id"],
         stamped=driver["stamped"],
     )
@@ -164,15 +164,15 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
     ]
 
 
-def _rviz(graph: Graph, house: Warehouse) -> Node:
+def _rviz(graph: Graph, warehouse: Warehouse) -> Node:
     """With the ready configuration, looking at the middle of this warehouse."""
     server = graph.values(SERVER)
     config = yaml.safe_load(config_file("warehouse.rviz").read_text())
     config["Visualization Manager"]["Global Options"]["Fixed Frame"] = server["frame_id"]
     view = config["Visualization Manager"]["Views"]["Current"]
-    x, y = house.centre(house.cell(house.width // 2, house.height // 2))
+    x, y = warehouse.centre(warehouse.cell(warehouse.width // 2, warehouse.height // 2))
     view["Focal Point"] |= {"X": x, "Y": y}
-    view["Distance"] = 1.15 * max(house.width, 1.6 * house.height) * house.cell_size
+    view["Distance"] = 1.15 * max(warehouse.width, 1.6 * warehouse.height) * warehouse.cell_size
     path = graph.scratch / "warehouse.rviz"
     path.write_text(yaml.safe_dump(config))
     return Node(

@@ -5,52 +5,54 @@ from typing import Protocol
 from mapd_coordinator.fleet.protocol.messages import Changes, Commit, Grant, TokenRequest, Wake
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.planning.policies.planner import Planner
-from mapd_coordinator.planning.state.planning_state import Board
+from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
-class BoardSource(Protocol):
+class StateSource(Protocol):
     @property
-    def board(self) -> Board: ...
+    def planning(self) -> PlanningState: ...
 
     @property
     def version(self) -> int: ...
 
 
 class Replica:
-    """A copy of the server's board, as of the last grant."""
+    """A copy of the server's state, as of the last grant."""
 
     def __init__(self, floor: Floor, headway: int, ageing: int) -> None:
-        self.board = Board(floor, headway, ageing)
+        self.planning = PlanningState(floor, headway, ageing)
         self.version = 0
 
     def apply(self, changes: Changes) -> None:
         """Changes must start at or before this version, and end at or after it."""
         if changes.since == 0:
-            self.board = Board(self.board.floor, self.board.headway, self.board.ageing)
-        board = self.board
-        board.now = changes.now
-        if changes.closed != board.closed:
-            board.close(changes.closed)
+            self.planning = PlanningState(
+                self.planning.floor, self.planning.headway, self.planning.ageing
+            )
+        planning = self.planning
+        planning.now = changes.now
+        if changes.closed != planning.closed:
+            planning.close(changes.closed)
         for task_id in changes.finished:
-            board.drop_job(task_id)
-        for job in changes.jobs:
-            board.put_job(job)
+            planning.drop_task(task_id)
+        for record in changes.records:
+            planning.put_task(record)
         for robot in changes.robots:
-            board.put_robot(robot.copy())
-        for number, released, reached, rear in changes.marks:
-            robot = board.by_number[number]
+            planning.put_robot(robot.copy())
+        for number, released, reached, rear in changes.progress:
+            robot = planning.by_number[number]
             robot.released, robot.reached, robot.rear = released, reached, rear
-            board.put_marks(robot)
+            planning.put_progress(robot)
         self.version = changes.version
 
 
 class Agents:
     """The agents of one process. Only one holds the token at a time, so they share a replica.
 
-    The step simulator gives them the server's ledger in its place, which is never behind.
+    The step simulator gives them the server's state in its place, which is never behind.
     """
 
-    def __init__(self, planner: Planner, source: BoardSource) -> None:
+    def __init__(self, planner: Planner, source: StateSource) -> None:
         self._planner, self._source = planner, source
         self._last = Commit("", 0, [])
 
@@ -69,9 +71,9 @@ class Agents:
             return None
         if isinstance(source, Replica):
             source.apply(changes)
-        board = source.board
-        robot = board.robots.get(grant.robot)
-        planning = robot is not None and robot.number not in board.out_of_service
-        proposals = self._planner.plan(board, robot) if robot and planning else []
+        planning = source.planning
+        robot = planning.robots.get(grant.robot)
+        in_service = robot is not None and robot.number not in planning.out_of_service
+        proposals = self._planner.plan(planning, robot) if robot and in_service else []
         self._last = Commit(grant.robot, grant.lease, proposals)
         return self._last

@@ -77,20 +77,20 @@ def inspect_scenario(
         )
     if found is None:
         return None
-    house, floor = found.warehouse, Floor(found.warehouse)
+    warehouse, floor = found.warehouse, Floor(found.warehouse)
     robots, parking = source.robots, int(floor.parking.sum())
-    if robots is None and found.tasks and len(house.starts) > parking:
+    if robots is None and found.tasks and len(warehouse.starts) > parking:
         robots = parking
         findings.warn(f"{found.path}: there is parking for only {parking} of the team; using those")
     starts: tuple[int, ...] = ()
     tasks: tuple[Task, ...] = ()
     with _noting(findings):
         check_layout(found.path, floor, findings)
-        check_starts(found.path, floor, house.starts[:robots], findings)
+        check_starts(found.path, floor, warehouse.starts[:robots], findings)
     with _noting(findings, f"{found.path}: "):
         starts = choose_starts(floor, robots, source.seed)
     if path := source.tasks or found.tasks:
-        seconds = default_step_seconds(house, live) if live else 1.0
+        seconds = default_step_seconds(warehouse, live) if live else 1.0
         with _noting(findings):
             listed = read_tasks(
                 Path(path).expanduser(),
@@ -104,7 +104,7 @@ def inspect_scenario(
         count = source.default_task_count if source.task_count is None else source.task_count
         with _noting(findings, f"{found.path}: "):
             tasks = random_tasks(floor, count, source.task_rate, source.seed)
-    return Scenario(house, starts, tasks)
+    return Scenario(warehouse, starts, tasks)
 
 
 @contextmanager

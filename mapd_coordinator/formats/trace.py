@@ -10,7 +10,7 @@ from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.task import Job, State
+from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 
 FORMAT = 1
@@ -21,17 +21,20 @@ Trace = dict[str, Any]
 def build_trace(warehouse: Warehouse, history: History, *, headway: int) -> Trace:
     places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
     robots: dict[int, dict[str, Any]] = {}
-    stints: Counter[str] = Counter()
-    for stint in history.stints():
-        if stint.left == stint.joined:
+    memberships: Counter[str] = Counter()
+    for membership in history.memberships():
+        if membership.left == membership.joined:
             continue
-        stints[stint.robot] += 1
-        again = f"#{stints[stint.robot]}" if stints[stint.robot] > 1 else ""
-        robot = robots[stint.route_id] = {"id": stint.robot + again, "cells": [places[stint.start]]}
-        if stint.joined:
-            robot["joined"] = stint.joined
-        if stint.left is not None:
-            robot["left"] = stint.left
+        memberships[membership.robot] += 1
+        again = f"#{memberships[membership.robot]}" if memberships[membership.robot] > 1 else ""
+        robot = robots[membership.route_id] = {
+            "id": membership.robot + again,
+            "cells": [places[membership.start]],
+        }
+        if membership.joined:
+            robot["joined"] = membership.joined
+        if membership.left is not None:
+            robot["left"] = membership.left
     for route_id, cell, step in history.moves():
         cells = robots[route_id]["cells"]
         cells += [cells[-1]] * (step - len(cells))
@@ -41,34 +44,36 @@ def build_trace(warehouse: Warehouse, history: History, *, headway: int) -> Trac
     if warehouse.one_way:
         trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
     trace["robots"] = list(robots.values())
-    trace["tasks"] = [_task(job, places, robots) for job in history.jobs()]
+    trace["tasks"] = [_task(record, places, robots) for record in history.records()]
     return trace
 
 
-def _task(job: Job, places: list[list[int]], robots: dict[int, dict[str, Any]]) -> dict[str, Any]:
-    task = job.task
+def _task(
+    record: TaskRecord, places: list[list[int]], robots: dict[int, dict[str, Any]]
+) -> dict[str, Any]:
+    task = record.task
     entry = {
         "id": task.id,
         "release": task.release,
         "pickup": places[task.pickup],
         "delivery": places[task.delivery],
-        "robot": robots[job.route_id]["id"] if job.route_id in robots else None,
-        "picked_up": job.served[0] if job.served else None,
-        "delivered": job.served[-1] if job.state == State.DELIVERED else None,
+        "robot": robots[record.route_id]["id"] if record.route_id in robots else None,
+        "picked_up": record.served[0] if record.served else None,
+        "delivered": record.served[-1] if record.state == TaskState.DELIVERED else None,
     }
     extras = {
-        "assigned": job.assigned,
+        "assigned": record.assigned,
         "via": [places[stop.cell] for stop in task.stops[1:-1]],
         "pickup_dwell": task.stops[0].dwell,
         "delivery_dwell": task.stops[-1].dwell,
         "priority": task.priority,
-        "state": job.state.name.lower() if job.state != State.DELIVERED else "",
-        "reason": job.reason,
+        "state": record.state.name.lower() if record.state != TaskState.DELIVERED else "",
+        "reason": record.reason,
     }
-    if job.finished and job.state != State.DELIVERED:
-        entry["ended"] = int(job.finished_at)
-    if job.state == State.CANCELLED and job.served:
-        entry["returned"] = job.served[-1]
+    if record.finished and record.state != TaskState.DELIVERED:
+        entry["ended"] = int(record.finished_at)
+    if record.state == TaskState.CANCELLED and record.served:
+        entry["returned"] = record.served[-1]
     return entry | {key: value for key, value in extras.items() if value}
 
 

@@ -16,8 +16,8 @@ from mapd_coordinator.model.warehouse import BLOCKED, PARKING, START, TASK_CELL,
 from mapd_coordinator.report import colours
 
 
-class Release(NamedTuple):
-    """What differs between Gazebo's releases."""
+class Version(NamedTuple):
+    """What differs between Gazebo's versions."""
 
     command: tuple[str, ...]
     library: str
@@ -25,9 +25,9 @@ class Release(NamedTuple):
     messages: str
 
 
-RELEASES = {
-    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs"),
-    "fortress": Release(("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs"),
+VERSIONS = {
+    "harmonic": Version(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs"),
+    "fortress": Version(("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs"),
 }
 _SYSTEMS = {
     "Physics": "physics",
@@ -42,16 +42,16 @@ _DARK = (0.1, 0.1, 0.1)
 
 def write_world(
     path: Path,
-    house: Warehouse,
+    warehouse: Warehouse,
     starts: Sequence[Cell],
     limits: Limits,
     *,
-    release: str,
+    version: str,
     frame: str = "map",
     stamped: bool = False,
 ) -> Path:
     """Write the world, and beside it the bridge's configuration, whose path is returned."""
-    gazebo = RELEASES[release]
+    gazebo = VERSIONS[version]
     root = xml.Element("sdf", version="1.8")
     world = _add(root, "world", name="warehouse")
     _fill(
@@ -61,10 +61,10 @@ def write_world(
         _plugin(world, gazebo, system)
     light = _add(world, "light", name="sun", type="directional")
     _fill(light, cast_shadows="false", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1))
-    _building(world, house)
+    _building(world, warehouse)
     for number, cell in enumerate(starts):
         model = _add(world, "model", name=robot_name(number))
-        _fill(model, pose=(*house.centre(cell), 0, 0, 0, house.origin.yaw))
+        _fill(model, pose=(*warehouse.centre(cell), 0, 0, 0, warehouse.origin.yaw))
         _robot(model, limits, colours.robot_colour(number), gazebo, frame)
     xml.indent(root)
     write_file(path, '<?xml version="1.0"?>\n' + xml.tostring(root, "unicode") + "\n")
@@ -106,7 +106,7 @@ def _fill(parent: xml.Element, /, **children: Any) -> None:
         _add(parent, tag).text = " ".join(p if isinstance(p, str) else f"{p:.10g}" for p in parts)
 
 
-def _plugin(parent: xml.Element, gazebo: Release, system: str) -> xml.Element:
+def _plugin(parent: xml.Element, gazebo: Version, system: str) -> xml.Element:
     library = f"{gazebo.library}-{_SYSTEMS[system]}-system"
     return _add(parent, "plugin", filename=library, name=f"{gazebo.namespace}::systems::{system}")
 
@@ -132,9 +132,9 @@ def _shape(
             _fill(_add(part, "surface", "friction", "ode"), mu=friction, mu2=friction)
 
 
-def _blocks(house: Warehouse, marks: str) -> Iterator[tuple[int, int, int, int]]:
+def _blocks(warehouse: Warehouse, marks: str) -> Iterator[tuple[int, int, int, int]]:
     """Rectangles (x, y, width, height) that cover the marked cells, far fewer than the cells."""
-    todo = house.marked(marks).reshape(house.height, house.width)
+    todo = warehouse.marked(marks).reshape(warehouse.height, warehouse.width)
     for y, x in np.argwhere(todo).tolist():
         if todo[y, x]:
             width = int(np.append(todo[y, x:], False).argmin())
@@ -143,35 +143,39 @@ def _blocks(house: Warehouse, marks: str) -> Iterator[tuple[int, int, int, int]]
             yield x, y, width, height
 
 
-def _building(world: xml.Element, house: Warehouse) -> None:
-    model, size = _add(world, "model", name="building"), house.cell_size
-    _fill(model, static="true", pose=(house.origin.x, house.origin.y, 0, 0, 0, house.origin.yaw))
+def _building(world: xml.Element, warehouse: Warehouse) -> None:
+    model, size = _add(world, "model", name="building"), warehouse.cell_size
+    _fill(
+        model,
+        static="true",
+        pose=(warehouse.origin.x, warehouse.origin.y, 0, 0, 0, warehouse.origin.yaw),
+    )
     link = _add(model, "link", name="fixtures")
 
     def box(name: str, block: tuple[int, ...], bottom: float, top: float, **looks: Any) -> None:
         x, y, width, height = block
-        at = (x + width / 2) * size, (house.height - y - height / 2) * size, (top + bottom) / 2
+        at = (x + width / 2) * size, (warehouse.height - y - height / 2) * size, (top + bottom) / 2
         _shape(link, name, at, "box", size=(width * size, height * size, top - bottom), **looks)
 
     box(
         "floor",
-        (-1, -1, house.width + 2, house.height + 2),
+        (-1, -1, warehouse.width + 2, warehouse.height + 2),
         -0.2,
         0,
         colour=(0.85, 0.85, 0.85),
         friction=1.0,
     )
-    for index, block in enumerate(_blocks(house, BLOCKED)):
+    for index, block in enumerate(_blocks(warehouse, BLOCKED)):
         box(f"shelf_{index}", block, 0.001, _SHELF_HEIGHT, colour=colours.SHELF, friction=1.0)
     for name, marks, colour in (
         ("task_cells", TASK_CELL, colours.TASK_CELL),
         ("parking", PARKING + START, colours.PARKING),
     ):
-        for index, block in enumerate(_blocks(house, marks)):
+        for index, block in enumerate(_blocks(warehouse, marks)):
             box(f"{name}_{index}", block, 0, 0.002, colour=colour)
     # Names in SDF have rules of their own, so a station goes by its number.
-    for index, cell in enumerate(house.stations.values()):
-        box(f"station_{index}", (*house.xy(cell), 1, 1), 0, 0.004, colour=colours.STATION)
+    for index, cell in enumerate(warehouse.stations.values()):
+        box(f"station_{index}", (*warehouse.xy(cell), 1, 1), 0, 0.004, colour=colours.STATION)
 
 
 def _inertia(link: xml.Element, mass: float, height: float, across: float, upright: float) -> None:
@@ -181,7 +185,7 @@ def _inertia(link: xml.Element, mass: float, height: float, across: float, uprig
 
 
 def _robot(
-    model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: Release, frame: str
+    model: xml.Element, limits: Limits, colour: colours.Colour, gazebo: Version, frame: str
 ) -> None:
     """A low cylinder on two wheels and two frictionless casters, all within its radius."""
     radius = limits.robot_radius
@@ -235,7 +239,7 @@ def _robot(
         odom_topic=f"{topics}/wheel_odometry",
         odom_publish_frequency=10,
     )
-    # Early releases of Fortress have one limit for both axes; later ones take the specific ones.
+    # Early versions of Fortress have one limit for both axes; later ones take the specific ones.
     accelerations = {"linear_": limits.max_acceleration, "angular_": limits.max_turn_acceleration}
     for axis, most in {"": max(accelerations.values()), **accelerations}.items():
         _fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})

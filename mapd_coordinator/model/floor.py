@@ -114,13 +114,14 @@ class Floor:
         return np.asarray(entered & ((exits >= 0) & road[exits]).any(axis=1))
 
 
-def easily_bypassed(house: Warehouse, cell: Cell, road: Mask, safe: Mask) -> bool:
+def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) -> bool:
     """Whether traffic gets round a cell within the eight cells about it."""
-    x, y = house.xy(cell)
+    x, y = warehouse.xy(cell)
     ring = [
-        house.cell(x + dx, y + dy) if house.contains(x + dx, y + dy) else -1 for dx, dy in _RING
+        warehouse.cell(x + dx, y + dy) if warehouse.contains(x + dx, y + dy) else -1
+        for dx, dy in _RING
     ]
-    if any(near in house.one_way for near in (cell, *ring)):
+    if any(near in warehouse.one_way for near in (cell, *ring)):
         return False
     on_road = [near >= 0 and bool(road[near]) for near in ring]
     # Each side that is not joined to the next one by their corner ends a stretch of road.
@@ -131,8 +132,8 @@ def easily_bypassed(house: Warehouse, cell: Cell, road: Mask, safe: Mask) -> boo
         return False
     return all(
         any(
-            way not in (cell, -1) and road[way] and stay in house.exits[way]
-            for way in house.exits[stay]
+            way not in (cell, -1) and road[way] and stay in warehouse.exits[way]
+            for way in warehouse.exits[stay]
         )
         for stay in ring[::2]
         if stay >= 0 and safe[stay]

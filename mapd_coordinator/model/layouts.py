@@ -51,8 +51,8 @@ def kiva_floor(width: int, height: int, *, robots: int = 0, shelf_length: int = 
 def random_kiva_floor(generator: random.Random) -> Warehouse:
     """Well-formed, with some endpoints made into pillars."""
     size = generator.randint(11, 22), generator.randint(5, 13)
-    house = kiva_floor(*size, shelf_length=generator.randint(2, 6))
-    cells = np.array([list(row) for row in house.grid])
+    warehouse = kiva_floor(*size, shelf_length=generator.randint(2, 6))
+    cells = np.array([list(row) for row in warehouse.grid])
     for y, x in np.argwhere(cells == PARKING):
         cells[y, x] = generator.choices((PARKING, TASK_CELL, BLOCKED), (6, 2, 1))[0]
     cells[1, 1] = cells[1, -2] = cells[-2, 1] = PARKING
@@ -83,18 +83,18 @@ def random_maze(generator: random.Random) -> Warehouse:
         trail.append((x + 2 * dx, y + 2 * dy))
     # A two-wide lane down one side gives room to park.
     cells = np.hstack([np.full((len(cells), 2), FREE), cells])
-    house = with_parking(_warehouse(cells), generator.randint(2, 8))
+    warehouse = with_parking(_warehouse(cells), generator.randint(2, 8))
 
-    cells = np.array([list(row) for row in house.grid])
+    cells = np.array([list(row) for row in warehouse.grid])
     free = np.flatnonzero(cells == FREE).tolist()
     task_cells = generator.sample(free, max(2, len(free) // 4))
     cells.flat[task_cells] = TASK_CELL
-    house = Warehouse(_warehouse(cells).grid, stations={"packing": task_cells[0]})
-    before = Floor(house)
+    warehouse = Warehouse(_warehouse(cells).grid, stations={"packing": task_cells[0]})
+    before = Floor(warehouse)
     for cell in generator.sample(free, generator.choice((0, 8))):
-        lanes = {**house.one_way, cell: generator.choice(list(ARROWS))}
-        trial = Warehouse(house.grid, stations=house.stations, one_way=lanes)
+        lanes = {**warehouse.one_way, cell: generator.choice(list(ARROWS))}
+        trial = Warehouse(warehouse.grid, stations=warehouse.stations, one_way=lanes)
         after = Floor(trial)
         if (after.road == before.road).all() and (after.parking == before.parking).all():
-            house = trial
-    return house
+            warehouse = trial
+    return warehouse

@@ -67,7 +67,7 @@ class Robot:
     @property
     def working(self) -> bool:
         """Work has been released to it and is not confirmed yet."""
-        return self.reached < self.released and self.route.call_at(self.released) is not None
+        return self.reached < self.released and self.route.action_at(self.released) is not None
 
     @property
     def held_cells(self) -> set[Cell]:

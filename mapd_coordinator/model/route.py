@@ -18,11 +18,11 @@ class Action(IntEnum):
     DROP = 3
 
 
-class Call(NamedTuple):
+class WaypointAction(NamedTuple):
     """Work at one waypoint, which takes `dwell` steps."""
 
     sequence: int
-    action: Action
+    kind: Action
     task: str
     dwell: int
 
@@ -45,7 +45,7 @@ class Route(NamedTuple):
     first: int
     cells: tuple[Cell, ...]
     steps: tuple[int, ...]
-    calls: tuple[Call, ...] = ()
+    actions: tuple[WaypointAction, ...] = ()
 
     @property
     def last(self) -> int:
@@ -57,16 +57,16 @@ class Route(NamedTuple):
     def step_at(self, sequence: int) -> int:
         return self.steps[sequence - self.first]
 
-    def call_at(self, sequence: int) -> Call | None:
-        for call in self.calls:
-            if call.sequence == sequence:
-                return call
+    def action_at(self, sequence: int) -> WaypointAction | None:
+        for action in self.actions:
+            if action.sequence == sequence:
+                return action
         return None
 
     def done_at(self, sequence: int) -> int:
         """The step at which the robot has reached a waypoint and done its work there."""
-        call = self.call_at(sequence)
-        return self.steps[sequence - self.first] + (call.dwell if call else 0)
+        action = self.action_at(sequence)
+        return self.steps[sequence - self.first] + (action.dwell if action else 0)
 
     def ready_at(self, sequence: int, now: int) -> int:
         """The first step from which a new plan can have the robot act at a waypoint."""
@@ -75,8 +75,10 @@ class Route(NamedTuple):
     def between(self, first: int, last: int) -> "Route":
         """The waypoints from `first` to `last`, both included."""
         part = slice(first - self.first, last - self.first + 1)
-        calls = tuple([call for call in self.calls if first <= call.sequence <= last])
-        return Route(first, self.cells[part], self.steps[part], calls)
+        actions = tuple([action for action in self.actions if first <= action.sequence <= last])
+        return Route(first, self.cells[part], self.steps[part], actions)
 
-    def extended(self, leg: Leg, calls: tuple[Call, ...] = ()) -> "Route":
-        return Route(self.first, self.cells + leg.cells, self.steps + leg.steps, self.calls + calls)
+    def extended(self, leg: Leg, actions: tuple[WaypointAction, ...] = ()) -> "Route":
+        return Route(
+            self.first, self.cells + leg.cells, self.steps + leg.steps, self.actions + actions
+        )

@@ -38,7 +38,7 @@ def choose_starts(floor: Floor, robots: int | None, seed: int) -> tuple[Cell, ..
     return (*given[:robots], *extra)
 
 
-def release_step(number: int, rate: float) -> int:
+def arrival_step(number: int, rate: float) -> int:
     """floor(number / rate), safe from rates such as 0.2 that binary fractions only come near."""
     return int(number / rate + 1e-7)
 
@@ -53,7 +53,7 @@ def random_tasks(floor: Floor, count: int, rate: float, seed: int) -> tuple[Task
     generator = random.Random(f"tasks {seed}")
     return tuple(
         Task(
-            str(k), release_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2))
+            str(k), arrival_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2))
         )
         for k in range(count)
     )

@@ -69,7 +69,7 @@ def problem_with_cells(task: Task, floor: Floor) -> str | None:
     return None
 
 
-class State(IntEnum):
+class TaskState(IntEnum):
     """The values are the constants of msg/TaskState."""
 
     QUEUED = 0
@@ -80,13 +80,13 @@ class State(IntEnum):
     FAILED = 5
 
 
-class Job(NamedTuple):
+class TaskRecord(NamedTuple):
     """A task that the server has accepted."""
 
     task: Task
     number: int
     """Its place in the input, which also breaks ties."""
-    state: State = State.QUEUED
+    state: TaskState = TaskState.QUEUED
     robot: str = ""
     route_id: int = 0
     assigned: int = 0
@@ -101,7 +101,7 @@ class Job(NamedTuple):
 
     @property
     def finished(self) -> bool:
-        return self.state >= State.DELIVERED
+        return self.state >= TaskState.DELIVERED
 
     @property
     def remaining(self) -> tuple[Stop, ...]:
@@ -113,7 +113,7 @@ class Job(NamedTuple):
 
     @property
     def remaining_actions(self) -> list[Action]:
-        actions = [Action.VISIT] * (len(self.remaining) - 1) + [Action.DROP]
+        kinds = [Action.VISIT] * (len(self.remaining) - 1) + [Action.DROP]
         if not self.served:
-            actions[0] = Action.PICK
-        return actions
+            kinds[0] = Action.PICK
+        return kinds

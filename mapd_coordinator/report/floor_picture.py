@@ -14,11 +14,11 @@ from mapd_coordinator.report import colours
 _NO_STAY = (0.80, 0.72, 0.92)
 
 
-def floor_picture(house: Warehouse, kind: str) -> bytes:
+def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
     """`kind` is png, svg or pdf. The axes give the x and y that task files use."""
-    floor, pixels = Floor(house), np.ones((house.size, 3))
-    stations = np.zeros(house.size, bool)
-    stations[list(house.station_cells)] = True
+    floor, pixels = Floor(warehouse), np.ones((warehouse.size, 3))
+    stations = np.zeros(warehouse.size, bool)
+    stations[list(warehouse.station_cells)] = True
     layers = {
         "shelf": (~floor.drivable, colours.SHELF),
         "task cell": (floor.task_cells & floor.safe, colours.TASK_CELL),
@@ -29,33 +29,37 @@ def floor_picture(house: Warehouse, kind: str) -> bytes:
     }
     for cells, colour in layers.values():
         pixels[cells] = colour
-    inches = min(0.35, 14 / house.width, 10 / house.height)
-    size = max(7, house.width * inches + 1), house.height * inches + 1.4
+    inches = min(0.35, 14 / warehouse.width, 10 / warehouse.height)
+    size = max(7, warehouse.width * inches + 1), warehouse.height * inches + 1.4
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.subplots()
-    axes.imshow(pixels.reshape(house.height, house.width, 3), interpolation="nearest")
-    axes.set(xlabel=f"x (cells of {house.cell_size:g} m)", ylabel="y")
+    axes.imshow(pixels.reshape(warehouse.height, warehouse.width, 3), interpolation="nearest")
+    axes.set(xlabel=f"x (cells of {warehouse.cell_size:g} m)", ylabel="y")
     axes.locator_params(integer=True)
     if inches > 0.12:
-        axes.hlines(np.arange(house.height) + 0.5, -0.5, house.width - 0.5, "#00000018", lw=0.5)
-        axes.vlines(np.arange(house.width) + 0.5, -0.5, house.height - 0.5, "#00000018", lw=0.5)
+        axes.hlines(
+            np.arange(warehouse.height) + 0.5, -0.5, warehouse.width - 0.5, "#00000018", lw=0.5
+        )
+        axes.vlines(
+            np.arange(warehouse.width) + 0.5, -0.5, warehouse.height - 0.5, "#00000018", lw=0.5
+        )
     handles: list[object] = [
         Patch(color=colour, label=name) for name, (cells, colour) in layers.items() if cells.any()
     ]
-    marks = {"o": list(house.starts)}
-    for cell, arrow in house.one_way.items():
+    marks = {"o": list(warehouse.starts)}
+    for cell, arrow in warehouse.one_way.items():
         marks.setdefault(arrow, []).append(cell)
     for marker, marked in marks.items():
         if marked:
-            x, y = zip(*map(house.xy, marked), strict=True)
+            x, y = zip(*map(warehouse.xy, marked), strict=True)
             dots = axes.scatter(
                 x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start"
             )
             handles += [dots] * (marker == "o")
-    for name, cell in house.stations.items():
+    for name, cell in warehouse.stations.items():
         axes.annotate(
             name,
-            house.xy(cell),
+            warehouse.xy(cell),
             (0, 9),
             textcoords="offset points",
             ha="center",

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from mapd_coordinator.fleet.storage.store import History, Totals
 from mapd_coordinator.formats.trace import Trace, build_trace
-from mapd_coordinator.model.task import State
+from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.measures import measure
@@ -20,27 +20,27 @@ class Run(NamedTuple):
 
 
 def conclude(
-    house: Warehouse, history: History, headway: int, planning_seconds: float, *, complete: bool
+    warehouse: Warehouse, history: History, headway: int, planning_seconds: float, *, complete: bool
 ) -> Run:
-    trace = build_trace(house, history, headway=headway)
+    trace = build_trace(warehouse, history, headway=headway)
     return Run(trace, measure(trace, planning_seconds), check_trace(trace, complete=complete))
 
 
 def live_measures(
-    house: Warehouse, history: History, totals: Totals, step_seconds: float
+    warehouse: Warehouse, history: History, totals: Totals, step_seconds: float
 ) -> dict[str, Any]:
     """In the robots' seconds, up to the moment at which each robot confirmed its drop."""
     count, total, longest, last = 0, 0.0, 0.0, 0.0
-    for job in history.jobs():
-        if job.state == State.DELIVERED:
-            waited = job.finished_at - job.task.release
+    for record in history.records():
+        if record.state == TaskState.DELIVERED:
+            waited = record.finished_at - record.task.release
             count, total = count + 1, total + waited
-            longest, last = max(longest, waited), max(last, job.finished_at)
+            longest, last = max(longest, waited), max(last, record.finished_at)
     return {
         "cancelled": totals.cancelled,
         "failed": totals.failed,
         "min_separation_m": totals.min_separation,
-        "cell_size_m": house.cell_size,
+        "cell_size_m": warehouse.cell_size,
         "step_s": step_seconds,
         "service_time_s": total / max(1, count) * step_seconds,
         "service_time_max_s": longest * step_seconds,

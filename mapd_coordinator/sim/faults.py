@@ -21,7 +21,7 @@ from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
-from mapd_coordinator.model.task import State, Stop, Task
+from mapd_coordinator.model.task import Stop, Task, TaskState
 from mapd_coordinator.planning.policies.registry import BUILT_IN
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
@@ -49,8 +49,8 @@ class _Trial:
     def __init__(self, seed: int) -> None:
         self._seed = seed
         chance = self._random = random.Random(f"faults {seed}")
-        house = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
-        floor = Floor(house)
+        warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
+        floor = Floor(warehouse)
         count = min(chance.randint(2, 8), int(floor.parking.sum()))
         tasks = random_tasks(floor, chance.randint(4, 12), chance.choice((0.2, 1, 5)), seed)
         robots = SimulatedFleet(
@@ -62,7 +62,7 @@ class _Trial:
             confirm_work=True,
         )
         self._sim = LiveSimulator(
-            Scenario(house, choose_starts(floor, count, seed), tasks),
+            Scenario(warehouse, choose_starts(floor, count, seed), tasks),
             chance.choice(list(BUILT_IN)),
             robots,
             settings=Settings(headway=chance.choice((0, 1, 1, 2))),
@@ -97,10 +97,10 @@ class _Trial:
             self._step()
             # The operator sees to a robot that is paused with a load that it failed to drop.
             for robot in (
-                sim.server.board.robots.values() if sim.server and not self._repairs else ()
+                sim.server.planning.robots.values() if sim.server and not self._repairs else ()
             ):
                 if robot.paused and sim.server:
-                    sim.server.roster.pause(robot.name, False)
+                    sim.server.registry.pause(robot.name, False)
         return self._judge()
 
     def _step(self) -> None:
@@ -132,7 +132,7 @@ class _Trial:
 
     def _inject(self) -> None:
         sim, chance = self._sim, self._random
-        name, house = chance.choice(list(sim.home)), sim.scenario.warehouse
+        name, warehouse = chance.choice(list(sim.home)), sim.scenario.warehouse
         kind = chance.choice(
             (
                 "server",
@@ -159,11 +159,11 @@ class _Trial:
         elif sim.server is None:
             return
         elif kind == "pause":
-            self._toggle(lambda server, on: server.roster.pause(name, on))
+            self._toggle(lambda server, on: server.registry.pause(name, on))
         elif kind == "close":
-            corner = chance.randrange(house.size)
-            square = (corner + dx + dy * house.width for dx in (0, 1) for dy in (0, 1))
-            cells = [cell for cell in square if cell < house.size]
+            corner = chance.randrange(warehouse.size)
+            square = (corner + dx + dy * warehouse.width for dx in (0, 1) for dy in (0, 1))
+            cells = [cell for cell in square if cell < warehouse.size]
             self._toggle(lambda server, on: server.set_closed(cells, on))
         elif kind == "stop":
             self._toggle(Server.set_stopped)
@@ -173,7 +173,7 @@ class _Trial:
             task = chance.choice(sorted(self._acknowledged))
             self._command(
                 lambda server: self._cancelled.add(
-                    task_lifecycle.cancel(server.ledger, task).task.id
+                    task_lifecycle.cancel(server.fleet, task).task.id
                 )
             )
 
@@ -191,7 +191,7 @@ class _Trial:
         self._acknowledged.add(task.id)
 
         def submit(server: Server) -> None:
-            task_lifecycle.submit(server.ledger, replace(task, release=server.board.now))
+            task_lifecycle.submit(server.fleet, replace(task, release=server.planning.now))
 
         self._command(submit)
         self._later(lambda: self._command(submit))
@@ -202,7 +202,7 @@ class _Trial:
             self._problems.append(f"{robot.name}'s release was taken back")
         self._last_released[robot.route_id] = robot.released
         for sequence in range(route.first, robot.released + 1):
-            point = route.cell_at(sequence), route.step_at(sequence), route.call_at(sequence)
+            point = route.cell_at(sequence), route.step_at(sequence), route.action_at(sequence)
             if self._released.setdefault((robot.route_id, sequence), point) != point:
                 self._problems.append(f"{robot.name}'s released waypoint {sequence} changed")
 
@@ -214,19 +214,19 @@ class _Trial:
         if separation < LEAST_SEPARATION:
             problems.append(f"two robots came within {separation:.2f} cells")
         problems += sim.invalid_commits
-        jobs = {job.task.id: job for job in sim.journal.jobs()}
-        problems += [f"task {task} is lost" for task in sorted(self._acknowledged - jobs.keys())]
-        for task, job in jobs.items():
+        records = {record.task.id: record for record in sim.journal.records()}
+        problems += [f"task {task} is lost" for task in sorted(self._acknowledged - records.keys())]
+        for task, record in records.items():
             work = self._work[task, Action.PICK], self._work[task, Action.DROP]
             if task in self._failed:
-                sound = job.state == State.FAILED and work in ((1, 0), (1, 1))
+                sound = record.state == TaskState.FAILED and work in ((1, 0), (1, 1))
             elif task in self._cancelled:
-                sound = job.state == State.CANCELLED and work in ((0, 0), (1, 1))
+                sound = record.state == TaskState.CANCELLED and work in ((0, 0), (1, 1))
             else:
-                sound = job.state == State.DELIVERED and work == (1, 1)
+                sound = record.state == TaskState.DELIVERED and work == (1, 1)
             if not sound:
                 problems.append(
-                    f"task {task} is {job.state.name} after {work[0]} picks and {work[1]} drops"
+                    f"task {task} is {record.state.name} after {work[0]} picks and {work[1]} drops"
                 )
         sim.journal.close()
         return Verdict(

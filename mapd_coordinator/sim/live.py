@@ -18,7 +18,7 @@ from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.task import Job
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.registry import make_planner, server_planner
 from mapd_coordinator.report.summary import Run, conclude
 from mapd_coordinator.sim.network import Network
@@ -52,7 +52,7 @@ class LiveSimulator:
         """Each robot's agent process."""
         self.unreachable: set[str] = set()
         """Robots whose drivers are off the network."""
-        self.events: list[Job] = []
+        self.events: list[TaskRecord] = []
         self.invalid_commits: list[str] = []
         """A commit may be stale or come second, but one that is invalid shows a defect."""
         self.on_dispatch: Callable[[Dispatch], None] = lambda _: None
@@ -132,7 +132,7 @@ class LiveSimulator:
     def _on_progress(self, progress: Progress) -> None:
         if self.server:
             with suppress(Refused):
-                self.server.roster.hear_driver(progress)
+                self.server.registry.hear_driver(progress)
 
     def _on_dispatch(self, dispatch: Dispatch) -> None:
         if self._agents_of(dispatch.robot.name):

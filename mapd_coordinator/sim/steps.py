@@ -32,29 +32,31 @@ class StepSimulator:
     ) -> None:
         settings = Settings(lockstep=True, headway=headway, ageing=0)
         self.server = Server(scenario, settings, planner, store or MemoryStore())
-        self._agents = Agents(planner, self.server.ledger)
+        self._agents = Agents(planner, self.server.fleet)
         self._dwelling: set[str] = set()
         self.planning_seconds = 0.0
 
     def run(self, on_step: Callable[[Server], None] | None = None) -> Outcome:
-        server, board, stuck = self.server, self.server.board, ""
+        server, planning, stuck = self.server, self.server.planning, ""
         changed, version = 0, 0
         self.step(0)
         while not server.finished and not stuck:
-            if server.ledger.version != version or not server.at_rest:
-                changed, version = board.now, server.ledger.version
-            at_rest = board.now - changed > (_STUCK_STEPS if board.jobs else _IDLE_STEPS)
-            if at_rest and server.feed.pending and server.feed.next_release > board.now:
-                self.step(server.feed.next_release - board.now)
-            elif at_rest and board.jobs:
-                left = f"{len(board.jobs)} tasks left, such as {next(iter(board.jobs))!r}"
-                stuck = f"at step {board.now} no robot takes the {left}"
+            if server.fleet.version != version or not server.at_rest:
+                changed, version = planning.now, server.fleet.version
+            at_rest = planning.now - changed > (_STUCK_STEPS if planning.records else _IDLE_STEPS)
+            if at_rest and server.feed.pending and server.feed.next_arrival > planning.now:
+                self.step(server.feed.next_arrival - planning.now)
+            elif at_rest and planning.records:
+                left = (
+                    f"{len(planning.records)} tasks left, such as {next(iter(planning.records))!r}"
+                )
+                stuck = f"at step {planning.now} no robot takes the {left}"
             else:
                 self.step()
             if on_step:
                 on_step(server)
-        server.ledger.save()
-        return Outcome(server.ledger.store, self.planning_seconds, stuck)
+        server.fleet.save()
+        return Outcome(server.fleet.store, self.planning_seconds, stuck)
 
     def step(self, steps: int = 1) -> None:
         """Move the robots to the next step, and let those that want the token take it in turn."""
@@ -72,16 +74,16 @@ class StepSimulator:
 
     def _move(self) -> None:
         """A robot that leaves a cell releases its follower within the same step."""
-        server, board = self.server, self.server.board
+        server, planning = self.server, self.server.planning
         names = sorted(self._dwelling)
         while names := names + [d.robot.name for d in server.pump(turns=False).dispatches]:
             for name in names:
-                robot = board.robots[name]
+                robot = planning.robots[name]
                 reached = rear = robot.released
                 self._dwelling.discard(name)
-                if robot.route.done_at(reached) > board.now:
+                if robot.route.done_at(reached) > planning.now:
                     self._dwelling.add(name)
                     reached -= 1
                 if reached > robot.reached or rear > robot.rear:
-                    server.roster.hear_driver(Progress(name, robot.route_id, reached, rear))
+                    server.registry.hear_driver(Progress(name, robot.route_id, reached, rear))
             names = []

@@ -18,10 +18,10 @@ from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.sim.body import Body
-from support import SMALL, house, map_file
+from support import SMALL, map_file, warehouse
 from support.ros import param_options
 
-FLOOR, DT = house(SMALL), 0.05
+FLOOR, DT = warehouse(SMALL), 0.05
 
 
 class Robots:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from mapd_coordinator.gazebo.world import RELEASES
+from mapd_coordinator.gazebo.world import VERSIONS
 from mapd_coordinator.report.checker import check_trace
 from support import ROOT, map_file
 
@@ -49,7 +49,7 @@ def test_six_robots_deliver_thirty_tasks_without_contact(tmp_path):
     ):
         pytest.skip("`ros2 launch` or ros_gz_bridge is not installed")
     release = next(
-        (name for name, r in RELEASES.items() if works(*r.command, "--versions")[:1].isdigit()),
+        (name for name, r in VERSIONS.items() if works(*r.command, "--versions")[:1].isdigit()),
         None,
     )
     if release is None or not works(*ISOLATED, "echo", "yes"):

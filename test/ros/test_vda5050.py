@@ -12,11 +12,11 @@ from vda5050.model.state import Map
 from vda5050.serialization.codec import encode
 
 from mapd_coordinator import msg, srv
-from support import SMALL, house, map_file
+from support import SMALL, map_file, warehouse
 from support.ros import param_options
 from support.vda import Mosquitto, Vehicles, free_port
 
-FLOOR = house(SMALL)
+FLOOR = warehouse(SMALL)
 
 
 def driver(fleet, port):

@@ -8,7 +8,7 @@ from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.sim.faults import run_seed
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
-from support import house, scenario, task
+from support import scenario, task, warehouse
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -26,7 +26,7 @@ def test_thirty_robots_that_stall_at_one_move_in_five_and_one_that_crawls():
 
 def test_a_robot_held_for_a_minute_delays_only_those_that_depend_on_it():
     """robot_1 follows robot_0 down a one-wide aisle. robot_2 works on the other side."""
-    floor = house(
+    floor = warehouse(
         """
         r@@@@@@@@@@@@e@@
         ................
@@ -47,7 +47,8 @@ def test_a_robot_held_for_a_minute_delays_only_those_that_depend_on_it():
         sim = LiveSimulator(scenario(floor, *tasks), "cotp")
         sim.run_until(
             lambda: (
-                all(job.served for job in sim.journal.jobs() if job.number < 2) and sim.time > 3
+                all(record.served for record in sim.journal.records() if record.number < 2)
+                and sim.time > 3
             ),
             20,
         )
@@ -55,7 +56,7 @@ def test_a_robot_held_for_a_minute_delays_only_those_that_depend_on_it():
         sim.robots.robots[first].held_for = held
         assert sim.finish(600)
         assert (sim.conclude().problems, sim.robots.min_separation >= 0.65) == ([], True)
-        return [job.finished_at * sim.step_seconds for job in sim.journal.jobs()]
+        return [record.finished_at * sim.step_seconds for record in sim.journal.records()]
 
     delays = [
         late - prompt for late, prompt in zip(finishing_times(60), finishing_times(0), strict=True)
@@ -70,19 +71,19 @@ def test_the_fleet_goes_round_a_robot_that_is_held_in_the_open():
         sim.run_until(lambda: sim.time > 20, 30)
         sim.robots.robots["robot_0"].held_for = held
         sim.run_until(lambda: sim.time > 80, 90)
-        return sim.server.ledger.totals.delivered
+        return sim.server.fleet.totals.delivered
 
     assert delivered_after(60) >= 0.7 * delivered_after(0)
 
 
 def test_expected_times_are_refreshed_while_a_robot_is_late():
-    floor = house("r.e........e ............")
+    floor = warehouse("r.e........e ............")
     sim, expected = LiveSimulator(scenario(floor, ((2, 0), (11, 0))), "cotp"), []
     timer = PathTimer(floor, Limits(), sim.step_seconds)
     sim.on_dispatch = lambda dispatch: expected.append(
         timer.timed_path(dispatch, sim.time).waypoints[-1].time
     )
-    sim.run_until(lambda: sim.server.board.robots["robot_0"].task, 10)
+    sim.run_until(lambda: sim.server.planning.robots["robot_0"].task, 10)
     sim.robots.robots["robot_0"].held_for, before = 8, expected[-1]
     sim.run_until(lambda: False, 8)
     assert expected[-1] > before + 6

@@ -10,7 +10,7 @@ from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
 from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.policies.registry import BUILT_IN
-from support import house, scenario, sound_run, task
+from support import scenario, sound_run, task, warehouse
 
 every_policy = pytest.mark.parametrize("policy", BUILT_IN)
 
@@ -18,7 +18,7 @@ every_policy = pytest.mark.parametrize("policy", BUILT_IN)
 @every_policy
 @pytest.mark.parametrize("headway", [0, 1])
 def test_two_robots_trade_places_again_and_again(policy, headway):
-    floor = house("r.....r ....... e@@@@@e")
+    floor = warehouse("r.....r ....... e@@@@@e")
     ends = (0, 2), (6, 2)
     tasks = [task(floor, n, *ends[:: 1 if n % 2 else -1], release=n // 2 * 3) for n in range(30)]
     sound_run(scenario(floor, *tasks), policy, headway)
@@ -26,7 +26,7 @@ def test_two_robots_trade_places_again_and_again(policy, headway):
 
 @every_policy
 def test_two_robots_reach_a_crossing_together(policy):
-    floor = house(
+    floor = warehouse(
         """
         @@@r@@@
         @@@.@@@
@@ -44,20 +44,20 @@ def test_two_robots_reach_a_crossing_together(policy):
 
 @every_policy
 def test_head_to_head_in_one_aisle(policy):
-    floor = house("r.@@@@@.r e.......e")
+    floor = warehouse("r.@@@@@.r e.......e")
     sound_run(scenario(floor, ((0, 1), (8, 1)), ((8, 1), (0, 1))), policy)
 
 
 @every_policy
 def test_dwells_and_stops_on_the_way_are_served(policy):
-    floor = house("r.e.e.e .......")
+    floor = warehouse("r.e.e.e .......")
     run = sound_run(scenario(floor, task(floor, "a", (4, 0), (2, 0), (6, 0), dwell=3)), policy)
     assert (run.trace["tasks"][0]["picked_up"], run.trace["tasks"][0]["delivered"]) == (7, 19)
 
 
 @every_policy
 def test_a_late_release_takes_no_time_to_wait_for(policy):
-    floor = house("r.e.e .....")
+    floor = warehouse("r.e.e .....")
     run = sound_run(scenario(floor, task(floor, "a", (2, 0), (4, 0), release=100_000)), policy)
     assert run.measures["service_time"] == 4
 
@@ -94,7 +94,7 @@ def test_random_floors_with_narrow_aisles_dead_ends_and_one_shared_station(polic
 @every_policy
 @pytest.mark.parametrize("named", [True, False])
 def test_robots_queue_at_a_shared_station_instead_of_going_one_at_a_time(policy, named):
-    floor = house("""
+    floor = warehouse("""
         r.eeeeee..............
         r....................e
         r.eeeeee..............
@@ -110,7 +110,7 @@ def test_robots_queue_at_a_shared_station_instead_of_going_one_at_a_time(policy,
 
 @every_policy
 def test_a_robot_takes_its_next_task_from_a_delivery_that_it_cannot_stay_on(policy):
-    floor = house("r....e.e.e.")
+    floor = warehouse("r....e.e.e.")
     run = sound_run(
         scenario(floor, ((5, 0), (7, 0)), task(floor, "b", (7, 0), (9, 0), release=3)), policy
     )
@@ -119,7 +119,7 @@ def test_a_robot_takes_its_next_task_from_a_delivery_that_it_cannot_stay_on(poli
 
 @every_policy
 def test_a_one_way_lane_is_driven_one_way(policy):
-    floor = house("r.e...e. @.@@@@@. @.......")
+    floor = warehouse("r.e...e. @.@@@@@. @.......")
     floor = replace(floor, one_way={floor.cell(4, 0): "<"})
     run = sound_run(scenario(floor, ((2, 0), (6, 0))), policy)
     assert run.trace["tasks"][0]["delivered"] == 14

@@ -28,7 +28,7 @@ def shared(name):
     return SHARED / name
 
 
-def house(picture, **more):
+def warehouse(picture, **more):
     return Warehouse(tuple(picture.split()), **more)
 
 

@@ -13,24 +13,24 @@ from mapd_coordinator.planning.search.tentative_plan import Proposal
 
 class ByHand:
     def __init__(self, scenario, policy="cotp", store=None, **settings):
-        self.house = scenario.warehouse
+        self.warehouse = scenario.warehouse
         self.planner = make_planner(policy)
         settings = Settings(**{"headway": 0, **settings})
         self.server = Server(scenario, settings, self.planner, store or MemoryStore())
-        self.board, self.ledger = self.server.board, self.server.ledger
-        self.replica = Replica(self.board.floor, settings.headway, settings.ageing)
+        self.planning, self.state = self.server.planning, self.server.fleet
+        self.replica = Replica(self.planning.floor, settings.headway, settings.ageing)
         self.agents = Agents(self.planner, self.replica)
         self.time = 0.0
         self.wait(0)
 
     def robot(self, number):
-        return self.board.robots[f"robot_{number}"]
+        return self.planning.robots[f"robot_{number}"]
 
     def wait(self, seconds, steps=0):
         """Let time pass, with a sign of life from everyone."""
         self.time += seconds
-        self.server.roster.time = self.time
-        for name, robot in list(self.board.robots.items()):
+        self.server.registry.time = self.time
+        for name, robot in list(self.planning.robots.items()):
             self.server.hear_agent(name, [name])
             self.report(robot.number, robot.reached, robot.rear)
         self.server.advance(self.time, steps)
@@ -38,19 +38,21 @@ class ByHand:
     def report(self, number, reached, rear=None, **more):
         robot = self.robot(number)
         rear = reached if rear is None else rear
-        self.server.roster.hear_driver(Progress(robot.name, robot.route_id, reached, rear, **more))
+        self.server.registry.hear_driver(
+            Progress(robot.name, robot.route_id, reached, rear, **more)
+        )
 
     def proposal(self, number, places, steps=None, task="", stops=()):
         robot = self.robot(number)
-        steps = steps or range(self.board.now + 1, self.board.now + 1 + len(places))
-        leg = Leg(tuple(self.house.cell(*place) for place in places), tuple(steps), stops)
+        steps = steps or range(self.planning.now + 1, self.planning.now + 1 + len(places))
+        leg = Leg(tuple(self.warehouse.cell(*place) for place in places), tuple(steps), stops)
         return Proposal(robot.name, robot.revision, robot.released, task, leg, False)
 
     def reserve(self, *arguments, **more):
-        commits.apply(self.ledger, [self.proposal(*arguments, **more)])
+        commits.apply(self.state, [self.proposal(*arguments, **more)])
 
     def plan(self, number):
-        return self.planner.plan(self.board, self.robot(number))
+        return self.planner.plan(self.planning, self.robot(number))
 
     def answer(self, wake):
         return self.agents.on_grant(self.server.token.grant(self.agents.on_wake(wake)))
@@ -63,4 +65,4 @@ class ByHand:
         self.server.pump(turns=False)
 
     def places(self, cells):
-        return [self.house.xy(cell) for cell in cells]
+        return [self.warehouse.xy(cell) for cell in cells]

@@ -14,8 +14,8 @@ from mapd_coordinator.report.separation import least_separation
 from support.ros import Fleet
 
 folder, floor, release = Path(sys.argv[1]), sys.argv[2], sys.argv[3]
-house, poses = api.load_warehouse(floor), {}
-shelves = [house.centre(cell) for cell, shelf in enumerate(house.marked("@")) if shelf]
+warehouse, poses = api.load_warehouse(floor), {}
+shelves = [warehouse.centre(cell) for cell, shelf in enumerate(warehouse.marked("@")) if shelf]
 seen = {"poses": 0, "between_robots": math.inf, "to_shelves": math.inf, "tilt": 0.0}
 
 
@@ -32,7 +32,7 @@ def note(robot, message):
 
 
 with Fleet(folder) as fleet:
-    for number in range(len(house.starts)):
+    for number in range(len(warehouse.starts)):
         fleet.node.create_subscription(Odometry, f"robot_{number}/odom", partial(note, number), 10)
     arguments = (
         f"map:={floor}",

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from mapd_coordinator import api
-from support import ROOT, house, map_file, scenario
+from support import ROOT, map_file, scenario, warehouse
 
 EXAMPLE = f"{ROOT}/examples/shortest_first.py:ShortestFirst"
 
@@ -53,7 +53,7 @@ def test_a_robot_that_declines_a_task_leaves_its_pickup():
             ]
             return [task for task in turn.tasks if turn.robot == f"robot_{task.id}"]
 
-    problem = scenario(house("r.e.e.e.r ........."), ((2, 0), (4, 0)), ((4, 0), (6, 0)))
+    problem = scenario(warehouse("r.e.e.e.r ........."), ((2, 0), (4, 0)), ((4, 0), (6, 0)))
     run = api.simulate(problem, OneTaskEach())
     assert (run.problems, [task["robot"] for task in run.trace["tasks"]]) == (
         [],

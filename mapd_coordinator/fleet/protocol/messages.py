@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.task import Job
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.search.tentative_plan import Proposal
 
@@ -30,9 +30,9 @@ class Changes(NamedTuple):
     now: int
     closed: frozenset[Cell]
     robots: list[Robot]
-    marks: list[tuple[int, int, int, int]]
+    progress: list[tuple[int, int, int, int]]
     """Number, released, reached and rear of robots that changed in nothing else."""
-    jobs: list[Job]
+    records: list[TaskRecord]
     finished: list[str]
 
 

@@ -27,7 +27,7 @@ class PathTimer:
         route = robot.route.between(min(robot.rear, robot.reached), robot.route.last)
         reached, count = robot.reached - route.first, len(route.cells)
         points = [self._centre(cell) for cell in route.cells]
-        calls = {call.sequence - route.first: call for call in route.calls}
+        actions = {action.sequence - route.first: action for action in route.actions}
 
         # A waypoint's heading is that of the move into it. The first takes that of the move out.
         yaws: list[float] = []
@@ -44,13 +44,13 @@ class PathTimer:
         for i in range(reached, count - 1):
             turn = abs(wrap(yaws[i + 1] - yaws[i]))
             moves = route.cells[i + 1] != route.cells[i]
-            dwell = calls[i].dwell if i in calls else 0
+            dwell = actions[i].dwell if i in actions else 0
             waits = (
                 route.steps[i + 1] - route.steps[i] - moves - dwell
                 if i >= robot.released - route.first
                 else 0
             )
-            if turn > 1e-6 or i in calls or waits > 0 or not moves:
+            if turn > 1e-6 or i in actions or waits > 0 or not moves:
                 turning = rest_to_rest(turn, limits.max_turn_rate, limits.max_turn_acceleration)
                 work = dwell * self._step_seconds if i > reached else 0.0
                 pauses[i] = work + max(turning, waits * self._step_seconds)
@@ -67,10 +67,10 @@ class PathTimer:
 
         waypoints = []
         for i, (x, y) in enumerate(points):
-            call = calls.get(i)
+            action = actions.get(i)
             work_there = (
-                (call.action, call.task, call.dwell * self._step_seconds)
-                if call
+                (action.kind, action.task, action.dwell * self._step_seconds)
+                if action
                 else (Action.NONE, "", 0.0)
             )
             waypoints.append(Waypoint(route.first + i, x, y, yaws[i], times[i], *work_there))

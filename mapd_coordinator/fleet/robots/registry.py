@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot
 from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot import MAX_ROBOTS, NAME_RULE, Condition, Robot, is_robot_name
-from mapd_coordinator.model.task import State
+from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Cell, Pose
 
 _NEVER = -math.inf
@@ -37,17 +37,17 @@ def _plain(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text[:_TEXT_LIMIT])
 
 
-class Roster:
-    def __init__(self, ledger: Ledger, releaser: Releaser, time: float) -> None:
-        self._ledger, self._releaser = ledger, releaser
+class RobotRegistry:
+    def __init__(self, fleet: ServerState, releaser: Releaser, time: float) -> None:
+        self._fleet, self._releaser = fleet, releaser
         self.time = self._started = time
-        self.contacts = {name: Contact() for name in ledger.board.robots}
+        self.contacts = {name: Contact() for name in fleet.planning.robots}
 
     def expect(self, name: str, cell: Cell) -> None:
         """Keep a start cell for a robot that has yet to be heard."""
-        lockstep = self._ledger.settings.lockstep
+        lockstep = self._fleet.settings.lockstep
         self.contacts[name] = Contact()
-        self._ledger.add_robot(name, cell, Condition.ACTIVE if lockstep else Condition.SILENT)
+        self._fleet.add_robot(name, cell, Condition.ACTIVE if lockstep else Condition.SILENT)
 
     def is_heard(self, name: str) -> bool:
         contact = self.contacts[name]
@@ -55,14 +55,14 @@ class Roster:
 
     def unheard(self) -> tuple[list[str], list[str]]:
         """The robots whose agent is silent, and those whose driver is."""
-        contacts = [(name, self.contacts[name]) for name in self._ledger.board.robots]
+        contacts = [(name, self.contacts[name]) for name in self._fleet.planning.robots]
         return (
             [name for name, contact in contacts if not self._is_recent(contact.agent)],
             [name for name, contact in contacts if not self._is_recent(contact.driver)],
         )
 
     def _is_recent(self, time: float) -> bool:
-        return self.time - time < self._ledger.settings.silence
+        return self.time - time < self._fleet.settings.silence
 
     def hear_agent(self, process: str, names: Sequence[str]) -> None:
         """An agent vouches for a name, which lets that robot join once its driver reports."""
@@ -72,9 +72,9 @@ class Roster:
             raise Refused(Code.INVALID, f"a fleet has at most {MAX_ROBOTS:,} robots")
         for name in names:
             contact = self.contacts.setdefault(name, Contact())
-            if robot := self._ledger.board.robots.get(name):
+            if robot := self._fleet.planning.robots.get(name):
                 if contact.agent_process != process:
-                    self._ledger.to_dispatch.add(name)
+                    self._fleet.to_dispatch.add(name)
                 contact.agent, contact.agent_process = self.time, process
                 if robot.condition == Condition.SILENT:
                     self._review(robot)
@@ -89,7 +89,7 @@ class Roster:
             raise Refused(Code.INVALID, f"{progress.robot} reports a pose that is not a number")
         if progress.stamp < contact.stamp:
             return
-        robot = self._ledger.board.robots.get(progress.robot)
+        robot = self._fleet.planning.robots.get(progress.robot)
         if robot and progress.route_id == robot.route_id:
             self._advance(robot, progress, contact)
         elif progress.pose is None:
@@ -108,10 +108,10 @@ class Roster:
 
     def review_all(self) -> None:
         """Notice what only the passing of time shows: silence, stalls and departures."""
-        board = self._ledger.board
-        for robot in list(board.robots.values()):
+        planning = self._fleet.planning
+        for robot in list(planning.robots.values()):
             self._review(robot)
-        for name in self.contacts.keys() - board.robots.keys():
+        for name in self.contacts.keys() - planning.robots.keys():
             if not self._is_recent(self.contacts[name].agent):
                 del self.contacts[name]
 
@@ -120,7 +120,7 @@ class Roster:
         robot.paused = paused
         if not paused:
             robot.leaving = False
-        self._ledger.put_robot(robot)
+        self._fleet.put_robot(robot)
         self._review(robot)
 
     def remove(self, name: str) -> None:
@@ -132,17 +132,17 @@ class Roster:
         robot.leaving = True
         if robot.condition != Condition.ACTIVE:
             robot.condition = Condition.RETIRED
-        self._ledger.put_robot(robot)
-        self._ledger.news = True
+        self._fleet.put_robot(robot)
+        self._fleet.news = True
         self._review(robot)
 
     def _known(self, name: str) -> Robot:
-        if name not in self._ledger.board.robots:
+        if name not in self._fleet.planning.robots:
             raise Refused(Code.UNKNOWN_ROBOT, f"there is no robot {name[:80]!r}")
-        return self._ledger.board.robots[name]
+        return self._fleet.planning.robots[name]
 
     def _advance(self, robot: Robot, progress: Progress, contact: Contact) -> None:
-        ledger, reached, rear = self._ledger, progress.reached, progress.rear
+        fleet, reached, rear = self._fleet, progress.reached, progress.rear
         if reached > robot.released or rear > min(robot.released, reached + 1):
             raise Refused(
                 Code.INVALID,
@@ -151,18 +151,18 @@ class Roster:
             )
         if reached <= robot.reached and rear <= robot.rear:
             return
-        call = robot.route.call_at(reached) if reached > robot.reached else None
+        action = robot.route.action_at(reached) if reached > robot.reached else None
         robot.reached, robot.rear = max(reached, robot.reached), max(rear, robot.rear)
-        contact.moved = self.time, ledger.board.now
-        ledger.put_marks(robot)
+        contact.moved = self.time, fleet.planning.now
+        fleet.put_progress(robot)
         self._releaser.moved(robot)
-        if call:
-            task_lifecycle.confirm(ledger, robot, call, _plain(progress.action_error))
+        if action:
+            task_lifecycle.confirm(fleet, robot, action, _plain(progress.action_error))
 
     def _place(self, name: str, pose: Pose, expected: Robot | None) -> Robot:
         """Register a robot that has not moved yet on the cell where it really stands."""
-        ledger, board = self._ledger, self._ledger.board
-        cell = board.floor.warehouse.cell_under(pose)
+        fleet, planning = self._fleet, self._fleet.planning
+        cell = planning.floor.warehouse.cell_under(pose)
         if expected and cell == expected.anchor:
             return expected
         problem = self._problem_with_place(cell, expected)
@@ -172,73 +172,73 @@ class Roster:
             where = f"x={pose.x:.2f} m, y={pose.y:.2f} m"
             raise Refused(Code.BAD_CELL, f"{name} cannot join at {where}: {problem}")
         if expected:
-            stop_robot(ledger, expected)
-            ledger.drop_robot(expected)
-        keep_out(ledger, [cell])
-        robot = ledger.add_robot(name, cell, Condition.SILENT)
+            stop_robot(fleet, expected)
+            fleet.drop_robot(expected)
+        keep_out(fleet, [cell])
+        robot = fleet.add_robot(name, cell, Condition.SILENT)
         robot.paused = bool(expected and expected.paused)
         return robot
 
     def _problem_with_place(self, cell: Cell | None, expected: Robot | None) -> str | None:
-        board = self._ledger.board
+        planning = self._fleet.planning
         if cell is None:
             return "that is off the map"
-        where = board.floor.warehouse.xy(cell)
-        if problem := board.floor.problem_with_start(cell):
+        where = planning.floor.warehouse.xy(cell)
+        if problem := planning.floor.problem_with_start(cell):
             return f"{where} {problem}"
-        if expected is None and len(board.robots) >= board.floor.parking.sum():
+        if expected is None and len(planning.robots) >= planning.floor.parking.sum():
             return "there is no parking for another robot"
-        for _, leave, number, sequence, _ in self._ledger.table.visits[cell]:
-            other = board.by_number[number]
-            just_left = sequence < other.rear and leave + board.headway > board.now
+        for _, leave, number, sequence, _ in self._fleet.table.visits[cell]:
+            other = planning.by_number[number]
+            just_left = sequence < other.rear and leave + planning.headway > planning.now
             if other is not expected and (just_left or cell in other.held_cells):
                 return f"{where} belongs to {other.name}"
         return None
 
     def _locate(self, robot: Robot, pose: Pose | None, contact: Contact) -> None:
         """A robot that is not where it may be is faulty, and others keep out of its real cell."""
-        house = self._ledger.board.floor.warehouse
-        cell = house.cell_under(pose) if pose else robot.anchor
+        warehouse = self._fleet.planning.floor.warehouse
+        cell = warehouse.cell_under(pose) if pose else robot.anchor
         stray = -1
         if cell not in robot.route.between(robot.rear, robot.released).cells:
-            where = "off the map" if cell is None else f"at {house.xy(cell)}"
+            where = "off the map" if cell is None else f"at {warehouse.xy(cell)}"
             contact.fault = (
-                f"it stands {where} but belongs at {house.xy(robot.anchor)}; put it there, "
+                f"it stands {where} but belongs at {warehouse.xy(robot.anchor)}; put it there, "
                 "or switch it off, remove it and let it join anew"
             )
             stray = -1 if cell is None else cell
         if stray != robot.stray:
             robot.stray = stray
-            self._ledger.put_robot(robot)
-            self._ledger.to_dispatch.update(self._ledger.board.robots)
-            keep_out(self._ledger, robot.held_cells)
+            self._fleet.put_robot(robot)
+            self._fleet.to_dispatch.update(self._fleet.planning.robots)
+            keep_out(self._fleet, robot.held_cells)
 
     def _review(self, robot: Robot) -> None:
-        ledger, contact = self._ledger, self.contacts[robot.name]
+        fleet, contact = self._fleet, self.contacts[robot.name]
         if not self.is_heard(robot.name):
             contact.stamp = _NEVER
         condition = self._condition(robot, contact)
         if condition != robot.condition:
             robot.condition = condition
-            ledger.put_robot(robot)
-            ledger.news = True
+            fleet.put_robot(robot)
+            fleet.news = True
             if condition != Condition.ACTIVE:
-                stop_robot(ledger, robot)
-                keep_out(ledger, robot.held_cells)
+                stop_robot(fleet, robot)
+                keep_out(fleet, robot.held_cells)
         gone = not self._is_recent(max(contact.driver, self._started))
         in_the_past = (
-            robot.route.done_at(robot.route.last) + ledger.board.headway < ledger.board.now
+            robot.route.done_at(robot.route.last) + fleet.planning.headway < fleet.planning.now
         )
         if condition == Condition.RETIRED and gone and in_the_past:
-            if job := ledger.board.job_of(robot):
+            if record := fleet.planning.record_of(robot):
                 task_lifecycle.finish(
-                    ledger, job, State.FAILED, f"{robot.name} was removed with the load"
+                    fleet, record, TaskState.FAILED, f"{robot.name} was removed with the load"
                 )
-            ledger.drop_robot(robot)
-            ledger.to_release.update(ledger.board.by_number)
+            fleet.drop_robot(robot)
+            fleet.to_release.update(fleet.planning.by_number)
 
     def _condition(self, robot: Robot, contact: Contact) -> Condition:
-        ledger, settings = self._ledger, self._ledger.settings
+        fleet, settings = self._fleet, self._fleet.settings
         at_rest = robot.reached == robot.released
         if robot.leaving and robot.condition == Condition.RETIRED:
             return Condition.RETIRED
@@ -249,16 +249,16 @@ class Roster:
                 return Condition.SILENT
         if contact.fault or robot.stray >= 0:
             return Condition.FAULTY
-        if at_rest or robot.paused or ledger.totals.stopped or contact.driver == _NEVER:
-            contact.moved = self.time, ledger.board.now
+        if at_rest or robot.paused or fleet.totals.stopped or contact.driver == _NEVER:
+            contact.moved = self.time, fleet.planning.now
         if robot.paused:
             return Condition.PAUSED
-        parked = robot.reached == robot.route.last and ledger.board.floor.parking[robot.anchor]
+        parked = robot.reached == robot.route.last and fleet.planning.floor.parking[robot.anchor]
         if robot.leaving and parked and not robot.task:
             return Condition.RETIRED
-        call = robot.route.call_at(robot.released)
-        patience = settings.stall_steps + (call.dwell if call else 0)
+        action = robot.route.action_at(robot.released)
+        patience = settings.stall_steps + (action.dwell if action else 0)
         since, step = contact.moved
-        if self.time - since > _STALL_SECONDS and ledger.board.now - step > patience:
+        if self.time - since > _STALL_SECONDS and fleet.planning.now - step > patience:
             return Condition.STALLED
         return Condition.ACTIVE

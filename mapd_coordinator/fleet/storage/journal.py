@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from mapd_coordinator.fleet.storage import records
-from mapd_coordinator.fleet.storage.store import Batch, Move, Stint, Totals
+from mapd_coordinator.fleet.storage import records as codec
+from mapd_coordinator.fleet.storage.store import Batch, Membership, Move, Totals
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.task import Job, State
+from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import PARKING, START, Pose, Warehouse
 
 FORMAT = 1
@@ -26,7 +26,7 @@ CREATE TABLE robots (name TEXT PRIMARY KEY, record TEXT NOT NULL, released, reac
 CREATE TABLE tasks (
     number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, state INTEGER NOT NULL,
     record TEXT NOT NULL, queued_at TEXT NOT NULL, changed_at TEXT NOT NULL);
-CREATE INDEX unfinished ON tasks (number) WHERE state < {State.DELIVERED.value};
+CREATE INDEX unfinished ON tasks (number) WHERE state < {TaskState.DELIVERED.value};
 CREATE TABLE stints (route_id INTEGER PRIMARY KEY, robot TEXT NOT NULL, start, joined, departed);
 CREATE TABLE moves (route_id INTEGER, cell INTEGER, step INTEGER);
 """
@@ -88,16 +88,16 @@ class Journal:
         with self._explained("read"):
             return Totals(**json.loads(self._meta("totals")))
 
-    def load(self) -> tuple[Totals, list[Robot], list[Job]]:
+    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
         with self._explained("read"):
             robots = self._db.execute("SELECT record, released, reached, rear FROM robots")
-            jobs = self._db.execute(
-                f"SELECT record FROM tasks WHERE state < {State.DELIVERED.value}"
+            records = self._db.execute(
+                f"SELECT record FROM tasks WHERE state < {TaskState.DELIVERED.value}"
             )
             return (
                 self.totals(),
-                sorted((records.load_robot(*row) for row in robots), key=lambda r: r.number),
-                [records.load_job(text) for (text,) in jobs],
+                sorted((codec.load_robot(*row) for row in robots), key=lambda r: r.number),
+                [codec.load_task(text) for (text,) in records],
             )
 
     def save(self, batch: Batch, totals: Totals) -> None:
@@ -107,41 +107,44 @@ class Journal:
                 if robot is None:
                     db.execute("DELETE FROM robots WHERE name = ?", (name,))
                 else:
-                    row = name, records.dump_robot(robot), robot.released, robot.reached, robot.rear
+                    row = name, codec.dump_robot(robot), robot.released, robot.reached, robot.rear
                     db.execute("REPLACE INTO robots VALUES (?, ?, ?, ?, ?)", row)
             db.executemany(
                 "UPDATE robots SET released = ?, reached = ?, rear = ? WHERE name = ?",
-                [(r.released, r.reached, r.rear, r.name) for r in batch.marks.values()],
+                [(r.released, r.reached, r.rear, r.name) for r in batch.progress.values()],
             )
             db.executemany(
                 _PUT_TASK,
-                [(j.number, j.task.id, j.state, records.dump_job(j)) for j in batch.jobs.values()],
+                [
+                    (j.number, j.task.id, j.state, codec.dump_task(j))
+                    for j in batch.records.values()
+                ],
             )
-            db.executemany("INSERT INTO stints VALUES (?, ?, ?, ?, ?)", batch.stints)
+            db.executemany("INSERT INTO stints VALUES (?, ?, ?, ?, ?)", batch.memberships)
             for route_id, step in batch.departures:
                 db.execute("UPDATE stints SET departed = ? WHERE route_id = ?", (step, route_id))
             db.executemany("INSERT INTO moves VALUES (?, ?, ?)", batch.moves)
             db.execute("REPLACE INTO meta VALUES ('totals', ?)", (json.dumps(vars(totals)),))
 
-    def find(self, task_id: str) -> Job | None:
+    def find(self, task_id: str) -> TaskRecord | None:
         with self._explained("read"):
             row = self._db.execute("SELECT record FROM tasks WHERE id = ?", (task_id,)).fetchone()
-            return records.load_job(row[0]) if row else None
+            return codec.load_task(row[0]) if row else None
 
-    def jobs(self) -> Iterator[Job]:
-        return (job for job, _, _ in self.dated_jobs())
+    def records(self) -> Iterator[TaskRecord]:
+        return (record for record, _, _ in self.dated_records())
 
-    def dated_jobs(self) -> Iterator[tuple[Job, str, str]]:
+    def dated_records(self) -> Iterator[tuple[TaskRecord, str, str]]:
         """Each with the times, in UTC, at which it was queued and last changed."""
         with self._explained("read"):
             query = "SELECT record, queued_at, changed_at FROM tasks ORDER BY number"
             for text, queued, changed in self._db.execute(query):
-                yield records.load_job(text), queued, changed
+                yield codec.load_task(text), queued, changed
 
-    def stints(self) -> Iterator[Stint]:
+    def memberships(self) -> Iterator[Membership]:
         with self._explained("read"):
             rows = self._db.execute("SELECT * FROM stints ORDER BY route_id").fetchall()
-        return (Stint(*row) for row in rows)
+        return (Membership(*row) for row in rows)
 
     def moves(self) -> Iterator[Move]:
         with self._explained("read"):
@@ -209,10 +212,10 @@ class Journal:
             ) from error
 
 
-def _layout(house: Warehouse) -> Warehouse:
+def _layout(warehouse: Warehouse) -> Warehouse:
     """Without what may change under a journal: the starts, and the stations' names."""
-    grid = tuple(row.replace(START, PARKING) for row in house.grid)
-    return replace(house, grid=grid, stations={}, listed_starts=(), tasks_anywhere=False)
+    grid = tuple(row.replace(START, PARKING) for row in warehouse.grid)
+    return replace(warehouse, grid=grid, stations={}, listed_starts=(), tasks_anywhere=False)
 
 
 def _lock_file(path: Path) -> int:

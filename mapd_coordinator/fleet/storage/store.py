@@ -7,14 +7,14 @@ from itertools import chain
 from typing import NamedTuple, Protocol
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.task import Job
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
 
 Move = tuple[int, Cell, int]
 """A released waypoint: route id, cell and step."""
 
 
-class Stint(NamedTuple):
+class Membership(NamedTuple):
     """One robot's time in the fleet, in plan steps."""
 
     route_id: int
@@ -55,68 +55,70 @@ class Batch:
 
     robots: dict[str, Robot | None] = field(default_factory=dict)
     """None for a robot that has left."""
-    marks: dict[str, Robot] = field(default_factory=dict)
-    jobs: dict[str, Job] = field(default_factory=dict)
+    progress: dict[str, Robot] = field(default_factory=dict)
+    records: dict[str, TaskRecord] = field(default_factory=dict)
     moves: list[Move] = field(default_factory=list)
-    stints: list[Stint] = field(default_factory=list)
+    memberships: list[Membership] = field(default_factory=list)
     departures: list[tuple[int, int]] = field(default_factory=list)
     """Route id and step."""
     urgent: bool = False
     """The totals have changed in a way that must not be lost."""
 
     def __bool__(self) -> bool:
-        return bool(self.urgent or self.robots or self.marks or self.jobs)
+        return bool(self.urgent or self.robots or self.progress or self.records)
 
 
 class History(Protocol):
     """All that has happened, for traces and measures."""
 
-    def jobs(self) -> Iterable[Job]:
+    def records(self) -> Iterable[TaskRecord]:
         """In order of number."""
 
-    def stints(self) -> Iterable[Stint]: ...
+    def memberships(self) -> Iterable[Membership]: ...
 
     def moves(self) -> Iterable[Move]:
         """Each robot's in the order driven."""
 
 
 class Store(History, Protocol):
-    def load(self) -> tuple[Totals, list[Robot], list[Job]]:
-        """The state as last saved, with the unfinished jobs only."""
+    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
+        """The state as last saved, with the unfinished tasks only."""
 
     def save(self, batch: Batch, totals: Totals) -> None:
         """Returns once the batch is durable."""
 
-    def find(self, task_id: str) -> Job | None: ...
+    def find(self, task_id: str) -> TaskRecord | None: ...
 
 
 class MemoryStore:
     """The store of a run that need not survive its process."""
 
     def __init__(self) -> None:
-        self._jobs: dict[str, Job] = {}
-        self._stints: dict[int, Stint] = {}
+        self._records: dict[str, TaskRecord] = {}
+        self._memberships: dict[int, Membership] = {}
         self._moves = array("q")
         """Three numbers a move, which takes a fifth of the memory of tuples."""
 
-    def load(self) -> tuple[Totals, list[Robot], list[Job]]:
+    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
         return Totals(), [], []
 
     def save(self, batch: Batch, totals: Totals) -> None:
-        self._jobs.update(batch.jobs)
+        self._records.update(batch.records)
         self._moves.extend(chain.from_iterable(batch.moves))
-        self._stints.update((stint.route_id, stint) for stint in batch.stints)
+        self._memberships.update(
+            (membership.route_id, membership) for membership in batch.memberships
+        )
         for route_id, step in batch.departures:
-            self._stints[route_id] = self._stints[route_id]._replace(left=step)
+            self._memberships[route_id] = self._memberships[route_id]._replace(left=step)
 
-    def find(self, task_id: str) -> Job | None:
-        return self._jobs.get(task_id)
+    def find(self, task_id: str) -> TaskRecord | None:
+        return self._records.get(task_id)
 
-    def jobs(self) -> Iterable[Job]:
-        return sorted(self._jobs.values(), key=lambda job: job.number)
+    def records(self) -> Iterable[TaskRecord]:
+        return sorted(self._records.values(), key=lambda record: record.number)
 
-    def stints(self) -> Iterable[Stint]:
-        return self._stints.values()
+    def memberships(self) -> Iterable[Membership]:
+        return self._memberships.values()
 
     def moves(self) -> Iterable[Move]:
         numbers = iter(self._moves)

@@ -1,98 +1,106 @@
 """Tasks from submission to their end."""
 
-from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.token.commits import is_bound
 from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Action, Call
-from mapd_coordinator.model.task import Job, State, Task, problem_with_cells, problem_with_values
+from mapd_coordinator.model.route import Action, WaypointAction
+from mapd_coordinator.model.task import (
+    Task,
+    TaskRecord,
+    TaskState,
+    problem_with_cells,
+    problem_with_values,
+)
 
 
-def submit(ledger: Ledger, task: Task) -> Job:
+def submit(fleet: ServerState, task: Task) -> TaskRecord:
     """Queue a task. A repeat of one that is known, finished or not, returns that one."""
     if problem := problem_with_values(task):
         raise Refused(Code.INVALID, problem)
-    if problem := problem_with_cells(task, ledger.board.floor):
+    if problem := problem_with_cells(task, fleet.planning.floor):
         raise Refused(Code.BAD_CELL, problem)
-    if known := ledger.find_job(task.id):
+    if known := fleet.find_task(task.id):
         if (known.task.stops, known.task.priority) != (task.stops, task.priority):
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
-    if queue_is_full(ledger):
-        limit = ledger.settings.queue_limit
+    if queue_is_full(fleet):
+        limit = fleet.settings.queue_limit
         raise Refused(Code.QUEUE_FULL, f"the queue is at its limit of {limit}; try again later")
-    ledger.totals.next_number += 1
-    return enqueue(ledger, task, ledger.totals.next_number - 1)
+    fleet.totals.next_number += 1
+    return enqueue(fleet, task, fleet.totals.next_number - 1)
 
 
-def queue_is_full(ledger: Ledger) -> bool:
-    return len(ledger.board.queue) >= ledger.settings.queue_limit
+def queue_is_full(fleet: ServerState) -> bool:
+    return len(fleet.planning.queue) >= fleet.settings.queue_limit
 
 
-def enqueue(ledger: Ledger, task: Task, number: int) -> Job:
-    job = Job(task, number)
-    ledger.put_job(job)
-    ledger.news = True
-    return job
+def enqueue(fleet: ServerState, task: Task, number: int) -> TaskRecord:
+    record = TaskRecord(task, number)
+    fleet.put_task(record)
+    fleet.news = True
+    return record
 
 
-def look_up(ledger: Ledger, task_id: str) -> Job:
-    job = ledger.find_job(task_id)
-    if job is None:
+def look_up(fleet: ServerState, task_id: str) -> TaskRecord:
+    record = fleet.find_task(task_id)
+    if record is None:
         raise Refused(Code.UNKNOWN_TASK, f"there is no task {task_id[:80]!r}")
-    return job
+    return record
 
 
-def cancel(ledger: Ledger, task_id: str) -> Job:
-    """Cancel a task. A load that is on board goes back to its pickup first."""
-    job = look_up(ledger, task_id)
-    if job.cancelling or job.state == State.CANCELLED:
-        return job
-    if job.finished:
-        raise Refused(Code.TOO_LATE, f"task {task_id!r} has ended as {job.state.name.lower()}")
-    robot = ledger.board.robots.get(job.robot)
-    if robot and robot.working and job.served and len(job.remaining) == 1:
+def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
+    """Cancel a task. A load that is on state goes back to its pickup first."""
+    record = look_up(fleet, task_id)
+    if record.cancelling or record.state == TaskState.CANCELLED:
+        return record
+    if record.finished:
+        raise Refused(Code.TOO_LATE, f"task {task_id!r} has ended as {record.state.name.lower()}")
+    robot = fleet.planning.robots.get(record.robot)
+    if robot and robot.working and record.served and len(record.remaining) == 1:
         raise Refused(Code.TOO_LATE, f"{robot.name} has been cleared to put the load down")
-    if robot and is_bound(robot, job):
-        job = job._replace(cancelling=True)
-        ledger.put_job(job)
+    if robot and is_bound(robot, record):
+        record = record._replace(cancelling=True)
+        fleet.put_task(record)
     else:
-        job = finish(ledger, job, State.CANCELLED)
+        record = finish(fleet, record, TaskState.CANCELLED)
     if robot:
-        stop_robot(ledger, robot)
-    return job
+        stop_robot(fleet, robot)
+    return record
 
 
-def finish(ledger: Ledger, job: Job, state: State, reason: str = "") -> Job:
-    job = job._replace(state=state, reason=reason, finished_at=ledger.totals.clock)
-    ledger.put_job(job)
-    if robot := ledger.board.robots.get(job.robot):
+def finish(
+    fleet: ServerState, record: TaskRecord, state: TaskState, reason: str = ""
+) -> TaskRecord:
+    record = record._replace(state=state, reason=reason, finished_at=fleet.totals.clock)
+    fleet.put_task(record)
+    if robot := fleet.planning.robots.get(record.robot):
         robot.task, robot.revocable = "", True
-        ledger.put_robot(robot)
-        ledger.awaiting_turn.add(robot.number)
-    ledger.news = True
-    return job
+        fleet.put_robot(robot)
+        fleet.awaiting_turn.add(robot.number)
+    fleet.news = True
+    return record
 
 
-def confirm(ledger: Ledger, robot: Robot, call: Call, error: str) -> None:
+def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str) -> None:
     """A robot has done the work of a waypoint, or failed at it."""
-    job = ledger.board.jobs[call.task]
+    record = fleet.planning.records[action.task]
     if error:
-        work = {Action.PICK: "pickup", Action.DROP: "drop"}.get(call.action, "stop")
+        work = {Action.PICK: "pickup", Action.DROP: "drop"}.get(action.kind, "stop")
         reason = f"the {work} failed: {error}"
-        if call.action != Action.PICK:
+        if action.kind != Action.PICK:
             reason += f"; the load is still on {robot.name}, which is paused"
             robot.paused = True
-        finish(ledger, job, State.FAILED, reason)
-        stop_robot(ledger, robot)
+        finish(fleet, record, TaskState.FAILED, reason)
+        stop_robot(fleet, robot)
         return
-    job = job._replace(served=(*job.served, robot.route.done_at(call.sequence)))
-    if call.action == Action.DROP:
-        if job.cancelling:
-            finish(ledger, job, State.CANCELLED, "the load was taken back to its pickup")
+    record = record._replace(served=(*record.served, robot.route.done_at(action.sequence)))
+    if action.kind == Action.DROP:
+        if record.cancelling:
+            finish(fleet, record, TaskState.CANCELLED, "the load was taken back to its pickup")
         else:
-            finish(ledger, job, State.DELIVERED)
+            finish(fleet, record, TaskState.DELIVERED)
     else:
-        ledger.put_job(job._replace(state=State.PICKED_UP))
-        ledger.put_robot(robot)
+        fleet.put_task(record._replace(state=TaskState.PICKED_UP))
+        fleet.put_robot(robot)

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from mapd_coordinator.fleet.protocol.messages import Commit, Grant, TokenRequest, Wake
-from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.token import commits
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Robot
@@ -24,8 +24,8 @@ class _Lease:
 
 
 class Token:
-    def __init__(self, ledger: Ledger, planner: Planner) -> None:
-        self._ledger, self._planner = ledger, planner
+    def __init__(self, fleet: ServerState, planner: Planner) -> None:
+        self._fleet, self._planner = fleet, planner
         self._lease: _Lease | None = None
         self._outcomes: deque[tuple[int, Refused | None]] = deque(maxlen=16)
         self._done: set[int] = set()
@@ -51,7 +51,7 @@ class Token:
     def expire(self, time: float) -> Robot | None:
         """End a lease that has run out, and return its holder."""
         lease = self._lease
-        if lease is None or time - lease.started < self._ledger.settings.lease:
+        if lease is None or time - lease.started < self._fleet.settings.lease:
             return None
         self._lease = None
         return lease.robot
@@ -63,28 +63,28 @@ class Token:
                 return None
             lease.woken = time
             return Wake(lease.robot.name, lease.number)
-        ledger, board = self._ledger, self._ledger.board
-        if ledger.news:
-            ledger.news = False
+        fleet, planning = self._fleet, self._fleet.planning
+        if fleet.news:
+            fleet.news = False
             self.allow_turns()
         robot = None
-        if self._quiet_at != (ledger.version, board.now):
-            first = 0 if ledger.settings.lockstep else self._next_in_turn
+        if self._quiet_at != (fleet.version, planning.now):
+            first = 0 if fleet.settings.lockstep else self._next_in_turn
             robot = self._planner.next_robot(
-                board, done=self._done, absent=self.absent, first=first
+                planning, done=self._done, absent=self.absent, first=first
             )
         if robot is None:
-            self._quiet_at = ledger.version, board.now
-            ledger.awaiting_turn.clear()
+            self._quiet_at = fleet.version, planning.now
+            fleet.awaiting_turn.clear()
             return None
         self._done.add(robot.number)
         self._next_in_turn = robot.number + 1
-        self._lease = _Lease(ledger.new_id(), robot, time, time)
+        self._lease = _Lease(fleet.new_id(), robot, time, time)
         return Wake(robot.name, self._lease.number)
 
     def grant(self, request: TokenRequest) -> Grant:
         self._held(request.robot, request.lease)
-        return Grant(request.robot, request.lease, self._ledger.changes_since(request.version))
+        return Grant(request.robot, request.lease, self._fleet.changes_since(request.version))
 
     def commit(self, commit: Commit) -> None:
         """Check and apply a commit, and take the token back. A repeat gets the first answer."""
@@ -97,12 +97,12 @@ class Token:
         robot = self._held(commit.robot, commit.lease).robot
         self._lease = None
         self.commits += 1
-        self._ledger.awaiting_turn.discard(robot.number)
+        self._fleet.awaiting_turn.discard(robot.number)
         if 0 < commit.planning_seconds < _MOST_PLANNING_SECONDS:
-            self._ledger.totals.planning_seconds += commit.planning_seconds
+            self._fleet.totals.planning_seconds += commit.planning_seconds
         try:
             if commit.proposals:
-                commits.apply(self._ledger, commit.proposals)
+                commits.apply(self._fleet, commit.proposals)
         except Refused as refusal:
             self._outcomes.append((commit.lease, refusal))
             raise

@@ -6,7 +6,7 @@ every new route would be ordered after them, and the whole fleet would come to w
 
 from collections import defaultdict
 
-from mapd_coordinator.fleet.state import Ledger
+from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.robot import Robot
 
 _TOLERATED_STEPS = 2
@@ -17,17 +17,18 @@ def _next_step(robot: Robot, now: int) -> int:
     return now + robot.released - robot.reached + 1
 
 
-def retime_if_late(ledger: Ledger) -> None:
-    board = ledger.board
-    robots = [robot for robot in board.robots.values() if robot.released < robot.route.last]
+def retime_if_late(fleet: ServerState) -> None:
+    planning = fleet.planning
+    robots = [robot for robot in planning.robots.values() if robot.released < robot.route.last]
     if all(
-        _next_step(robot, board.now) - robot.route.step_at(robot.released + 1) <= _TOLERATED_STEPS
+        _next_step(robot, planning.now) - robot.route.step_at(robot.released + 1)
+        <= _TOLERATED_STEPS
         for robot in robots
     ):
         return
     steps = {
         robot.number: list(robot.route.steps[: robot.released + 1 - robot.route.first])
-        for robot in board.robots.values()
+        for robot in planning.robots.values()
     }
     # Each robot is scheduled until it needs a step of another's that is not known yet.
     waiting: defaultdict[int, list[Robot]] = defaultdict(list)
@@ -35,29 +36,29 @@ def retime_if_late(ledger: Ledger) -> None:
     while work:
         robot = work.pop()
         known = len(steps[robot.number])
-        other = _schedule(ledger, robot, steps)
+        other = _schedule(fleet, robot, steps)
         if len(steps[robot.number]) > known:
             work += waiting.pop(robot.number, ())
         if other is not None:
             waiting[other].append(robot)
     for robot in robots:
         if (new := tuple(steps[robot.number])) != robot.route.steps:
-            ledger.put_robot(robot, robot.route._replace(steps=new))
+            fleet.put_robot(robot, robot.route._replace(steps=new))
 
 
-def _schedule(ledger: Ledger, robot: Robot, steps: dict[int, list[int]]) -> int | None:
+def _schedule(fleet: ServerState, robot: Robot, steps: dict[int, list[int]]) -> int | None:
     """Extend a robot's new steps. Returns the number of the robot that it has to wait for."""
-    board, route, own = ledger.board, robot.route, steps[robot.number]
-    dwells = {call.sequence - route.first: call.dwell for call in route.calls}
-    soonest = _next_step(robot, board.now)
+    planning, route, own = fleet.planning, robot.route, steps[robot.number]
+    dwells = {action.sequence - route.first: action.dwell for action in route.actions}
+    soonest = _next_step(robot, planning.now)
     for index in range(len(own), len(route.cells)):
         cell, old = route.cells[index], route.steps[index]
         moves = cell != route.cells[index - 1]
         step = max(old, soonest, own[-1] + dwells.get(index - 1, 0) + moves)
-        if moves and (visit := ledger.table.previous_visit(robot.number, cell, old)):
-            leaves = visit[3] + 1 - board.by_number[visit[2]].route.first
+        if moves and (visit := fleet.table.previous_visit(robot.number, cell, old)):
+            leaves = visit[3] + 1 - planning.by_number[visit[2]].route.first
             if leaves >= len(steps[visit[2]]):
                 return visit[2]
-            step = max(step, steps[visit[2]][leaves] + board.headway)
+            step = max(step, steps[visit[2]][leaves] + planning.headway)
         own.append(step)
     return None

@@ -23,13 +23,15 @@ def is_kiva_map(lines: Lines) -> bool:
 
 def read_kiva_map(path: Path, lines: Lines, findings: Findings) -> Warehouse:
     header = [lines[0], *(entry for entry in lines[1:4] if re.fullmatch(r"\d{1,9}", entry[1]))]
-    house = Warehouse(read_grid(path, lines[len(header) :], {c: c for c in ".@er"}, findings))
+    warehouse = Warehouse(read_grid(path, lines[len(header) :], {c: c for c in ".@er"}, findings))
     rows, columns = map(int, re.findall(r"\d+", lines[0][1]))
-    compare_header(f"{path}:{lines[0][0]}", "rows", rows, house.height, findings)
-    compare_header(f"{path}:{lines[0][0]}", "columns", columns, house.width, findings)
+    compare_header(f"{path}:{lines[0][0]}", "rows", rows, warehouse.height, findings)
+    compare_header(f"{path}:{lines[0][0]}", "columns", columns, warehouse.width, findings)
     for (line, stated), what, mark in zip(header[1:], ("endpoints", "robots"), "er", strict=False):
-        compare_header(f"{path}:{line}", what, int(stated), int(house.marked(mark).sum()), findings)
-    return house
+        compare_header(
+            f"{path}:{line}", what, int(stated), int(warehouse.marked(mark).sum()), findings
+        )
+    return warehouse
 
 
 def is_kiva_tasks(lines: Lines) -> bool:
@@ -39,10 +41,10 @@ def is_kiva_tasks(lines: Lines) -> bool:
 
 
 def read_kiva_tasks(
-    path: Path, lines: Lines, house: Warehouse, findings: Findings
+    path: Path, lines: Lines, warehouse: Warehouse, findings: Findings
 ) -> Iterator[tuple[str, Task]]:
     """Each task with its place in the file."""
-    endpoints = np.flatnonzero(house.marked(TASK_CELL)).tolist()
+    endpoints = np.flatnonzero(warehouse.marked(TASK_CELL)).tolist()
     rows = lines[1:]
     if rows[0][1].isdecimal():
         findings.warn(f"{path}:{rows[0][0]}: a lone number is not a task; skipped")

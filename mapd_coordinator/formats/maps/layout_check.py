@@ -13,32 +13,32 @@ _CELLS_NAMED = 8
 
 
 def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
-    house = floor.warehouse
+    warehouse = floor.warehouse
 
     def some(cells: Mask) -> str:
         found = np.flatnonzero(cells).tolist()
         more = f" and {len(found) - _CELLS_NAMED} more" if len(found) > _CELLS_NAMED else ""
-        return ", ".join(str(house.xy(cell)) for cell in found[:_CELLS_NAMED]) + more
+        return ", ".join(str(warehouse.xy(cell)) for cell in found[:_CELLS_NAMED]) + more
 
     if not floor.road.any():
         findings.error(f"{path}: has no free cell to drive on")
         return
-    labels = regions(house.exits, floor.drivable)
+    labels = regions(warehouse.exits, floor.drivable)
     connected = labels == labels[floor.road.argmax()]
     lost = floor.marked_task_cells & ~floor.road
     if (behind := lost & connected).any():
         # Parking that borders the road and also the part that is cut off is in the way.
-        parts = regions(house.exits, floor.drivable & ~floor.marked_parking)
+        parts = regions(warehouse.exits, floor.drivable & ~floor.marked_parking)
         cut_off = np.isin(parts, parts[behind])
         between = floor.marked_parking & (floor.beside(cut_off) | ~floor.parking & connected)
         findings.error(
             f"{path}: parking at {some(between if between.any() else floor.marked_parking)} blocks "
             f"the only route to task cells {some(behind)}; move it off that route"
         )
-    for name, cell in house.stations.items():
+    for name, cell in warehouse.stations.items():
         if not connected[cell]:
             findings.error(
-                f"{path}: station {quoted(name)} at {house.xy(cell)} is unreachable; "
+                f"{path}: station {quoted(name)} at {warehouse.xy(cell)} is unreachable; "
                 "open a way there and back, or move it"
             )
             lost[cell] = False

@@ -12,7 +12,7 @@ from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.numbers import whole
 from mapd_coordinator.formats.parsing.text import numbered_lines, read_text
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.scenario import release_step
+from mapd_coordinator.model.scenario import arrival_step
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Cell, Warehouse
 
@@ -46,12 +46,12 @@ def read_problem(path: Path, text: str, findings: Findings) -> tuple[Warehouse, 
     lines = numbered_lines(read_text(map_file, findings))
     if not lines or not is_movingai_map(lines):
         raise InputError(f"{map_file}: is not a MovingAI map")
-    house = read_movingai_map(map_file, lines, findings)
+    warehouse = read_movingai_map(map_file, lines, findings)
     lines = numbered_lines(read_text(agent_file, findings))
-    starts = [cells[0] for _, cells in _entries(agent_file, lines, "agents", house, findings)]
+    starts = [cells[0] for _, cells in _entries(agent_file, lines, "agents", warehouse, findings)]
     if len(starts) < team:
         findings.warn(f"{path}: teamSize is {team}, but {agent_file.name} lists {len(starts)}")
-    return replace(house, listed_starts=tuple(starts[: int(team)])), task_file
+    return replace(warehouse, listed_starts=tuple(starts[: int(team)])), task_file
 
 
 def is_task_list(lines: Lines) -> bool:
@@ -61,10 +61,10 @@ def is_task_list(lines: Lines) -> bool:
 
 
 def read_task_list(
-    path: Path, lines: Lines, house: Warehouse, rate: float, findings: Findings
+    path: Path, lines: Lines, warehouse: Warehouse, rate: float, findings: Findings
 ) -> Iterator[tuple[str, Task]]:
     """Each task with its place in the file. The format has no releases, so `rate` gives them."""
-    entries = list(_entries(path, lines, "tasks", house, findings))
+    entries = list(_entries(path, lines, "tasks", warehouse, findings))
     findings.warn(f"{path}: has no release times; releasing {rate:g} a step (--task-rate)")
     if entries and all(len(cells) == 1 for _, cells in entries):
         findings.warn(
@@ -74,11 +74,11 @@ def read_task_list(
         entries = [(line, pickup + delivery) for (line, pickup), (_, delivery) in pairs]
     for index, (line, cells) in enumerate(entries):
         stops = tuple(map(Stop, cells * 2 if len(cells) == 1 else cells))
-        yield f"{path}:{line}", Task(str(index), release_step(index, rate), stops)
+        yield f"{path}:{line}", Task(str(index), arrival_step(index, rate), stops)
 
 
 def _entries(
-    path: Path, lines: Lines, what: str, house: Warehouse, findings: Findings
+    path: Path, lines: Lines, what: str, warehouse: Warehouse, findings: Findings
 ) -> Iterator[tuple[int, list[Cell]]]:
     for index, (line, text) in enumerate(lines):
         try:
@@ -88,7 +88,9 @@ def _entries(
             continue
         if index == 0:
             compare_header(f"{path}:{line}", what, cells[0], len(lines) - 1, findings)
-        elif min(cells) < 0 or max(cells) >= house.size:
-            findings.error(f"{path}:{line}: {quoted(text)} is off the map of {house.size} cells")
+        elif min(cells) < 0 or max(cells) >= warehouse.size:
+            findings.error(
+                f"{path}:{line}: {quoted(text)} is off the map of {warehouse.size} cells"
+            )
         else:
             yield line, cells

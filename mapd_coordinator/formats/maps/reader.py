@@ -36,18 +36,18 @@ def read_map(
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
     path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
-    house, tasks = _parse(path, findings, cell_size or 1.0, robot_radius)
+    warehouse, tasks = _parse(path, findings, cell_size or 1.0, robot_radius)
     if cell_size:
-        house = replace(house, cell_size=cell_size)
-    if not house.marked(PARKING + START).any():
-        house = with_parking(house, robots or len(house.starts))
-        count = house.marked(PARKING).sum()
+        warehouse = replace(warehouse, cell_size=cell_size)
+    if not warehouse.marked(PARKING + START).any():
+        warehouse = with_parking(warehouse, robots or len(warehouse.starts))
+        count = warehouse.marked(PARKING).sum()
         findings.warn(f"{path}: marks no parking; derived {count} cells that block no route")
-    if not house.marked(TASK_CELL).any():
-        house = with_task_cells(house)
-        count = house.marked(TASK_CELL).sum()
+    if not warehouse.marked(TASK_CELL).any():
+        warehouse = with_task_cells(warehouse)
+        count = warehouse.marked(TASK_CELL).sum()
         findings.warn(f"{path}: marks no task cells; derived {count} beside shelves or walls")
-    return Map(house, path, tasks)
+    return Map(warehouse, path, tasks)
 
 
 def _parse(

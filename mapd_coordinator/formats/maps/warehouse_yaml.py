@@ -28,17 +28,22 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
         raise InputError(f"{document.path}: has no `grid:`, the block of text that draws the floor")
     rows = read_grid(document.path, _rows(document, fields["grid"]), _LEGEND, document.findings)
     cells = list("".join(rows))
-    house = Warehouse(rows)
+    warehouse = Warehouse(rows)
     one_way = {cell: mark for cell, mark in enumerate(cells) if mark in ARROWS}
     for cell in one_way:
         cells[cell] = FREE
     if "one_way" in fields:
-        one_way |= _lanes(document, fields["one_way"], house)
-    stations = dict(_stations(document, fields["stations"], house)) if "stations" in fields else {}
+        one_way |= _lanes(document, fields["one_way"], warehouse)
+    stations = (
+        dict(_stations(document, fields["stations"], warehouse)) if "stations" in fields else {}
+    )
     for cell in stations.values():
         cells[cell] = TASK_CELL
-    grid = tuple("".join(cells[at : at + house.width]) for at in range(0, house.size, house.width))
-    house = Warehouse(grid, stations=stations, one_way=one_way)
+    grid = tuple(
+        "".join(cells[at : at + warehouse.width])
+        for at in range(0, warehouse.size, warehouse.width)
+    )
+    warehouse = Warehouse(grid, stations=stations, one_way=one_way)
 
     if node := fields.get("cell_size"):
         size = document.value(node, "cell_size", number)
@@ -47,17 +52,19 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
                 f"{document.place(node)}: cell_size is in metres, from {CELL_SIZES[0]} to "
                 f"{CELL_SIZES[1]:g}, not {size:g}"
             )
-        house = replace(house, cell_size=size)
+        warehouse = replace(warehouse, cell_size=size)
     if node := fields.get("origin"):
-        house = replace(house, origin=read_origin(document, node))
+        warehouse = replace(warehouse, origin=read_origin(document, node))
     if node := fields.get("starts"):
         starts = [
-            _cell(document, item, "a start", house) for item in document.items(node, "starts")
+            _cell(document, item, "a start", warehouse) for item in document.items(node, "starts")
         ]
-        house = replace(house, listed_starts=tuple(cell for cell in starts if cell is not None))
+        warehouse = replace(
+            warehouse, listed_starts=tuple(cell for cell in starts if cell is not None)
+        )
     if node := fields.get("tasks_anywhere"):
-        house = replace(house, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
-    return house
+        warehouse = replace(warehouse, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
+    return warehouse
 
 
 def read_origin(document: Document, node: yaml.Node) -> Pose:
@@ -77,31 +84,33 @@ def _rows(document: Document, node: yaml.Node) -> list[tuple[int, str]]:
     return [(line, row) for line, row in numbered if row]
 
 
-def _cell(document: Document, node: yaml.Node, what: str, house: Warehouse) -> Cell | None:
+def _cell(document: Document, node: yaml.Node, what: str, warehouse: Warehouse) -> Cell | None:
     x, y = document.coordinates(node, what, whole, ("x", "y"))
     try:
-        return house.cell(x, y)
+        return warehouse.cell(x, y)
     except ValueError as error:
         document.findings.error(f"{document.place(node)}: {what} at {error}; x and y count from 0")
         return None
 
 
-def _stations(document: Document, node: yaml.Node, house: Warehouse) -> Iterator[tuple[str, Cell]]:
+def _stations(
+    document: Document, node: yaml.Node, warehouse: Warehouse
+) -> Iterator[tuple[str, Cell]]:
     if not isinstance(node, yaml.MappingNode):
         raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
     seen = set()
     for name_node, where in node.value:
         name = document.text(name_node, "a station's name").strip()
         place, what = document.place(name_node), f"station {quoted(name)}"
-        cell = _cell(document, where, what, house)
+        cell = _cell(document, where, what, warehouse)
         if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
             document.findings.error(f"{place}: {what} needs 1 to 200 printable characters")
         elif name in seen:
             document.findings.error(f"{place}: {what} is given twice; rename one")
         elif cell is not None:
-            x, y = house.xy(cell)
-            if house.grid[y][x] in "@pr":
-                kind = "a shelf" if house.grid[y][x] == "@" else "parking"
+            x, y = warehouse.xy(cell)
+            if warehouse.grid[y][x] in "@pr":
+                kind = "a shelf" if warehouse.grid[y][x] == "@" else "parking"
                 document.findings.error(
                     f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
                 )
@@ -110,7 +119,7 @@ def _stations(document: Document, node: yaml.Node, house: Warehouse) -> Iterator
         seen.add(name)
 
 
-def _lanes(document: Document, node: yaml.Node, house: Warehouse) -> dict[Cell, str]:
+def _lanes(document: Document, node: yaml.Node, warehouse: Warehouse) -> dict[Cell, str]:
     arrows: dict[Cell, str] = {}
     total = 0
     for item in document.items(node, "one_way"):
@@ -118,11 +127,12 @@ def _lanes(document: Document, node: yaml.Node, house: Warehouse) -> dict[Cell, 
         if "from" not in lane:
             raise InputError(f"{document.place(item)}: a lane needs `from` and `to`")
         ends = [
-            _cell(document, lane.get(end, lane["from"]), "a lane", house) for end in ("from", "to")
+            _cell(document, lane.get(end, lane["from"]), "a lane", warehouse)
+            for end in ("from", "to")
         ]
         if ends[0] is None or ends[1] is None:
             continue
-        (x0, y0), (x1, y1) = house.xy(ends[0]), house.xy(ends[1])
+        (x0, y0), (x1, y1) = warehouse.xy(ends[0]), warehouse.xy(ends[1])
         move = ((x1 > x0) - (x1 < x0), (y1 > y0) - (y1 < y0))
         arrow = next((arrow for arrow, way in ARROWS.items() if way == move), None)
         if "direction" in lane:
@@ -133,31 +143,34 @@ def _lanes(document: Document, node: yaml.Node, house: Warehouse) -> dict[Cell, 
                 f"`direction` of {', '.join(_DIRECTIONS)}"
             )
         total += (abs(x1 - x0) + 1) * (abs(y1 - y0) + 1)
-        if total > 4 * house.size:
+        if total > 4 * warehouse.size:
             raise InputError(f"{document.place(item)}: the lanes cover the map several times over")
         for y in range(min(y0, y1), max(y0, y1) + 1):
-            arrows |= {house.cell(x, y): arrow for x in range(min(x0, x1), max(x0, x1) + 1)}
+            arrows |= {warehouse.cell(x, y): arrow for x in range(min(x0, x1), max(x0, x1) + 1)}
     return arrows
 
 
-def write_warehouse_yaml(house: Warehouse) -> str:
+def write_warehouse_yaml(warehouse: Warehouse) -> str:
     """Text that reads back as an equal warehouse."""
-    cells = list("".join(house.grid))
+    cells = list("".join(warehouse.grid))
     lanes = []
-    for cell, arrow in sorted(house.one_way.items()):
+    for cell, arrow in sorted(warehouse.one_way.items()):
         if cells[cell] == FREE:
             cells[cell] = arrow
         else:
             direction = next(name for name, mark in _DIRECTIONS.items() if mark == arrow)
-            lanes.append({"from": list(house.xy(cell)), "direction": direction})
+            lanes.append({"from": list(warehouse.xy(cell)), "direction": direction})
     optional = {
-        "stations": {name: list(house.xy(cell)) for name, cell in house.stations.items()},
+        "stations": {name: list(warehouse.xy(cell)) for name, cell in warehouse.stations.items()},
         "one_way": lanes,
-        "starts": [list(house.xy(cell)) for cell in house.listed_starts],
-        "tasks_anywhere": house.tasks_anywhere,
+        "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
+        "tasks_anywhere": warehouse.tasks_anywhere,
     }
-    fields = {"format": FORMAT, "cell_size": house.cell_size, "origin": list(house.origin)}
+    fields = {"format": FORMAT, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
     fields |= {name: value for name, value in optional.items() if value}
     head = yaml.safe_dump(fields, sort_keys=False, allow_unicode=True, default_flow_style=None)
-    rows = ("".join(cells[at : at + house.width]) for at in range(0, house.size, house.width))
+    rows = (
+        "".join(cells[at : at + warehouse.width])
+        for at in range(0, warehouse.size, warehouse.width)
+    )
     return head + "grid: |\n" + "".join(f"  {row}\n" for row in rows)

@@ -11,7 +11,7 @@ _MOMENT = re.compile(rf"(?:{_DATE})?(?:[t\s,]*{_TIME}{_ZONE})?", re.IGNORECASE)
 _HALF_DAY = 12 * 3600
 
 
-class ReleaseError(ValueError):
+class ClockTimeError(ValueError):
     def __init__(self, text: str, cause: str) -> None:
         super().__init__(cause)
         self.text = text
@@ -28,13 +28,13 @@ def seconds_from_first(texts: set[str]) -> dict[str, float]:
     for text, match in matches.items():
         if bool(match[1]) != bool(first[1]) or bool(match[9]) != bool(first[9]):
             part = "date" if bool(match[1]) != bool(first[1]) else "time zone"
-            raise ReleaseError(text, f"and {first[0]!r} must both have a {part}, or neither")
+            raise ClockTimeError(text, f"and {first[0]!r} must both have a {part}, or neither")
 
     readings, failure = [], None
     for day_first in (True, False):
         try:
             moments = {text: _moment(match, day_first) for text, match in matches.items()}
-        except ReleaseError as error:
+        except ClockTimeError as error:
             failure = failure or error
             continue
         start = min(moments.values())
@@ -43,7 +43,7 @@ def seconds_from_first(texts: set[str]) -> dict[str, float]:
         raise failure
     for text in matches:
         if readings[0][text] != readings[-1][text]:
-            raise ReleaseError(text, "may have its day or its month first; write 2025-12-31")
+            raise ClockTimeError(text, "may have its day or its month first; write 2025-12-31")
     if not first[1]:
         _refuse_midnight(readings[0])
     return readings[0]
@@ -53,7 +53,7 @@ def _refuse_midnight(seconds: dict[str, float]) -> None:
     ordered = sorted(seconds, key=seconds.__getitem__)
     for early, late in pairwise(ordered):
         if seconds[late] - seconds[early] > _HALF_DAY:
-            raise ReleaseError(
+            raise ClockTimeError(
                 early,
                 f"may come before {late!r} or after midnight; add dates, as in 2025-12-31 23:50",
             )
@@ -80,4 +80,4 @@ def _moment(match: re.Match[str], day_first: bool) -> datetime:
             0, seconds
         )
     except (ValueError, OverflowError) as error:
-        raise ReleaseError(match[0], f"is not a real date or time: {error}") from error
+        raise ClockTimeError(match[0], f"is not a real date or time: {error}") from error

@@ -33,13 +33,13 @@ def read_tasks(
 
 
 def _parse(
-    path: Path, house: Warehouse, findings: Findings, rate: float, step_seconds: float
+    path: Path, warehouse: Warehouse, findings: Findings, rate: float, step_seconds: float
 ) -> Iterator[tuple[str, Task]]:
     data = read_bytes(path)
     if tables.is_workbook(data, path):
         table = tables.table_from_workbook(data, path, known_columns, findings)
     else:
-        text = decode(data, path, findings, house.stations)
+        text = decode(data, path, findings, warehouse.stations)
         if text.count("\n") > 2 * tables.MAX_ROWS:
             raise InputError(f"{path}: has more than the limit of {tables.MAX_ROWS:,} rows")
         table = tables.table_from_text(text, path, known_columns)
@@ -48,9 +48,9 @@ def _parse(
             if not lines:
                 raise InputError(f"{path}: is empty")
             if kiva.is_kiva_tasks(lines):
-                return kiva.read_kiva_tasks(path, lines, house, findings)
+                return kiva.read_kiva_tasks(path, lines, warehouse, findings)
             if lorr.is_task_list(lines):
-                return lorr.read_task_list(path, lines, house, rate, findings)
+                return lorr.read_task_list(path, lines, warehouse, rate, findings)
     if table is None:
         raise InputError(f"{path}:1: has no header; expected the columns {EXPECTED}")
-    return TaskTable(table, path, house, step_seconds, findings).tasks()
+    return TaskTable(table, path, warehouse, step_seconds, findings).tasks()

@@ -9,10 +9,10 @@ from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 
 class Stations:
-    def __init__(self, house: Warehouse) -> None:
-        self._exact = house.stations
+    def __init__(self, warehouse: Warehouse) -> None:
+        self._exact = warehouse.stations
         self._folded: defaultdict[str, list[str]] = defaultdict(list)
-        for name in house.stations:
+        for name in warehouse.stations:
             self._folded[fold(name)].append(name)
 
     def cell(self, name: str) -> Cell:

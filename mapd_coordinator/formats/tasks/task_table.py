@@ -32,10 +32,15 @@ class TaskTable:
     """`step_seconds` turns clock times into steps."""
 
     def __init__(
-        self, table: Table, path: Path, house: Warehouse, step_seconds: float, findings: Findings
+        self,
+        table: Table,
+        path: Path,
+        warehouse: Warehouse,
+        step_seconds: float,
+        findings: Findings,
     ) -> None:
-        self._path, self._house, self._findings = path, house, findings
-        self._stations = Stations(house)
+        self._path, self._warehouse, self._findings = path, warehouse, findings
+        self._stations = Stations(warehouse)
         self._width = len(table.header[1])
         self._columns = self._read_header(*table.header)
         # Exports that were pasted together repeat the header.
@@ -122,7 +127,7 @@ class TaskTable:
             return {}
         try:
             seconds = clock_times.seconds_from_first(texts)
-        except clock_times.ReleaseError as error:
+        except clock_times.ClockTimeError as error:
             where = f"{self._path}:{lines[error.text]}"
             raise InputError(f"{where}: release {quoted(error.text)} {error}") from error
         self._findings.warn(
@@ -148,7 +153,7 @@ class TaskTable:
             if row.get(f"{end}_x") or row.get(f"{end}_y"):
                 x, y = (self._whole(row, f"{end}_{axis}", problems) for axis in "xy")
                 if len(problems) == before:
-                    cells.add(self._house.cell(x, y))
+                    cells.add(self._warehouse.cell(x, y))
         except ValueError as error:
             problems.append(f"{end} {error}")
         if len(cells) != 1 and len(problems) == before:

@@ -117,15 +117,17 @@ class AgentProcess(FleetNode):
             self.complain("info", "a server has another journal; restart this agent to obey it")
             return
         try:
-            self._house = warehouse_of(info)
+            self._warehouse = warehouse_of(info)
         except InputError as error:
             self.complain("info", str(error))
             return
         if info.policy != self.values["policy"]:
             self.complain("policy", f"the server has policy {info.policy}, and this agent another")
         self._info, self._beat.journal = info, info.journal
-        self._agents = Agents(self._planner, Replica(Floor(self._house), info.headway, info.ageing))
-        self._timer = PathTimer(self._house, fill(Limits, self.values), info.step_seconds)
+        self._agents = Agents(
+            self._planner, Replica(Floor(self._warehouse), info.headway, info.ageing)
+        )
+        self._timer = PathTimer(self._warehouse, fill(Limits, self.values), info.step_seconds)
         self._speak()
 
     def _on_wake(self, message: msg.Wake) -> None:
@@ -155,7 +157,7 @@ class AgentProcess(FleetNode):
         response = future.result()
         if response and response.result.code == Code.OK:
             started = time.thread_time()
-            grant = Grant(request.robot, request.lease, changes_of(response, self._house))
+            grant = Grant(request.robot, request.lease, changes_of(response, self._warehouse))
             if commit := self._agents.on_grant(grant):
                 self._send(commit._replace(planning_seconds=time.thread_time() - started))
 

@@ -11,8 +11,8 @@ from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.robot import Condition, Robot
-from mapd_coordinator.model.route import Action, Call, Leg, Route
-from mapd_coordinator.model.task import Job, State, Stop, Task
+from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
+from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.search.tentative_plan import Proposal
 from mapd_coordinator.srv import CommitPath
@@ -26,36 +26,38 @@ _ROBOT_FIELDS = (
 def warehouse_of(info: msg.FleetInfo) -> Warehouse:
     """Raises `InputError` for information that no server of this version sends."""
     findings = Findings()
-    house = read_warehouse_yaml(Document(info.warehouse, Path("fleet_info"), findings))
+    warehouse = read_warehouse_yaml(Document(info.warehouse, Path("fleet_info"), findings))
     if not (1e-4 < info.step_seconds < 1e5 and 1e-3 < info.speedup < 1e4 and info.headway < 1e4):
         findings.error("fleet_info: a step, the speed-up or the headway is out of range")
     findings.raise_errors()
-    return house
+    return warehouse
 
 
-def task_message(job: Job, house: Warehouse, reason: str | None = None) -> msg.TaskState:
-    task = job.task
-    stops = [(*house.xy(stop.cell), stop.dwell) for stop in task.stops]
+def task_message(
+    record: TaskRecord, warehouse: Warehouse, reason: str | None = None
+) -> msg.TaskState:
+    task = record.task
+    stops = [(*warehouse.xy(stop.cell), stop.dwell) for stop in task.stops]
     return msg.TaskState(
         id=task.id,
-        state=int(job.state),
+        state=int(record.state),
         stops=[msg.Stop(x=x, y=y, dwell=dwell) for x, y, dwell in stops],
         priority=task.priority,
         release=task.release,
-        number=job.number,
-        robot=job.robot,
-        served=array("I", job.served),
-        cancelling=job.cancelling,
-        reason=job.reason if reason is None else reason,
+        number=record.number,
+        robot=record.robot,
+        served=array("I", record.served),
+        cancelling=record.cancelling,
+        reason=record.reason if reason is None else reason,
     )
 
 
-def job_of(message: msg.TaskState, house: Warehouse) -> Job:
-    stops = tuple(Stop(house.cell(stop.x, stop.y), stop.dwell) for stop in message.stops)
-    return Job(
+def record_of(message: msg.TaskState, warehouse: Warehouse) -> TaskRecord:
+    stops = tuple(Stop(warehouse.cell(stop.x, stop.y), stop.dwell) for stop in message.stops)
+    return TaskRecord(
         Task(message.id, message.release, stops, message.priority),
         message.number,
-        State(message.state),
+        TaskState(message.state),
         message.robot,
         served=tuple(message.served),
         cancelling=message.cancelling,
@@ -68,11 +70,14 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
         first=route.first,
         cells=array("i", route.cells),
         steps=array("i", route.steps),
-        calls=[
-            msg.Call(
-                sequence=call.sequence, action=int(call.action), task=call.task, dwell=call.dwell
+        actions=[
+            msg.WaypointAction(
+                sequence=action.sequence,
+                kind=int(action.kind),
+                task=action.task,
+                dwell=action.dwell,
             )
-            for call in route.calls
+            for action in route.actions
         ],
         condition=int(robot.condition),
         **{name: getattr(robot, name) for name in _ROBOT_FIELDS},
@@ -81,31 +86,33 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
 
 def robot_of(message: msg.RobotRecord) -> Robot:
     """Raises `ValueError` for a record that does not hold together."""
-    calls = tuple(Call(c.sequence, Action(c.action), c.task, c.dwell) for c in message.calls)
-    route = Route(message.first, tuple(message.cells), tuple(message.steps), calls)
+    actions = tuple(
+        WaypointAction(c.sequence, Action(c.kind), c.task, c.dwell) for c in message.actions
+    )
+    route = Route(message.first, tuple(message.cells), tuple(message.steps), actions)
     fields = {name: getattr(message, name) for name in _ROBOT_FIELDS}
     return Robot(route=route, condition=Condition(message.condition), **fields).checked()
 
 
-def fill_grant(response: Any, changes: Changes, house: Warehouse) -> None:
+def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
     response.since, response.version, response.now = changes.since, changes.version, changes.now
     response.closed = array("i", changes.closed)
     response.robots = [robot_message(robot) for robot in changes.robots]
-    response.marks = array("Q", chain.from_iterable(changes.marks))
-    response.tasks = [task_message(job, house) for job in changes.jobs]
+    response.progress = array("Q", chain.from_iterable(changes.progress))
+    response.tasks = [task_message(record, warehouse) for record in changes.records]
     response.finished = changes.finished
 
 
-def changes_of(response: Any, house: Warehouse) -> Changes:
-    marks = iter(response.marks)
+def changes_of(response: Any, warehouse: Warehouse) -> Changes:
+    progress = iter(response.progress)
     return Changes(
         response.since,
         response.version,
         response.now,
         frozenset(response.closed),
         [robot_of(record) for record in response.robots],
-        list(zip(marks, marks, marks, marks, strict=True)),
-        [job_of(task, house) for task in response.tasks],
+        list(zip(progress, progress, progress, progress, strict=True)),
+        [record_of(task, warehouse) for task in response.tasks],
         list(response.finished),
     )
 

@@ -22,19 +22,19 @@ _LEVELS = {
 
 
 def fleet_state(server: Server) -> msg.FleetState:
-    board, totals = server.board, server.ledger.totals
+    planning, totals = server.planning, server.fleet.totals
     return msg.FleetState(
-        step=board.now,
+        step=planning.now,
         stopped=totals.stopped,
-        robots=[_robot_state(server, board.by_number[n]) for n in sorted(board.by_number)],
+        robots=[_robot_state(server, planning.by_number[n]) for n in sorted(planning.by_number)],
         tasks=[
-            task_message(job, board.floor.warehouse, task_reason(board, job))
-            for job in islice(board.jobs.values(), TASKS_SHOWN)
+            task_message(record, planning.floor.warehouse, task_reason(planning, record))
+            for record in islice(planning.records.values(), TASKS_SHOWN)
         ],
-        closed=array("i", sorted(board.closed)),
+        closed=array("i", sorted(planning.closed)),
         pending=server.feed.pending,
-        queued=len(board.queue),
-        in_progress=len(board.jobs) - len(board.queue),
+        queued=len(planning.queue),
+        in_progress=len(planning.records) - len(planning.queue),
         delivered=totals.delivered,
         cancelled=totals.cancelled,
         failed=totals.failed,
@@ -44,9 +44,9 @@ def fleet_state(server: Server) -> msg.FleetState:
 
 def _robot_state(server: Server, robot: Robot) -> msg.RobotState:
     route = robot.route.between(robot.reached, robot.route.last)
-    pose = server.roster.contacts[robot.name].pose
-    x, y, yaw = pose or (*server.board.floor.warehouse.centre(route.cells[0]), 0.0)
-    job = server.board.job_of(robot)
+    pose = server.registry.contacts[robot.name].pose
+    x, y, yaw = pose or (*server.planning.floor.warehouse.centre(route.cells[0]), 0.0)
+    record = server.planning.record_of(robot)
     activity, waits_for = robot_activity(server, robot)
     return msg.RobotState(
         name=robot.name,
@@ -56,7 +56,7 @@ def _robot_state(server: Server, robot: Robot) -> msg.RobotState:
         y=y,
         yaw=yaw,
         task=robot.task,
-        loaded=bool(job and job.served),
+        loaded=bool(record and record.served),
         waits_for=waits_for,
         activity=activity,
         cells=array("i", route.cells),

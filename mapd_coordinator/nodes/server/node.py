@@ -53,14 +53,14 @@ class TokenServer(FleetNode):
         values, findings = self.values, Findings()
         limits = fill(Limits, values)
         self._scenario = load_scenario(source_of(values), findings, limits)
-        self._house = self._scenario.warehouse
+        self._warehouse = self._scenario.warehouse
         self._planner = server_planner(values["policy"])
-        self._step_seconds = default_step_seconds(self._house, limits)
+        self._step_seconds = default_step_seconds(self._warehouse, limits)
         if values["trace"]:
             check_writable(Path(values["trace"]).expanduser())
         path = Path(values["state"] or default_journal(self.get_namespace())).expanduser()
         self._sole = SoleServer(self)
-        self._journal = Journal.for_server(path, self._house, values["headway"])
+        self._journal = Journal.for_server(path, self._warehouse, values["headway"])
         for warning in findings.warnings:
             self.get_logger().info(warning)
         self.get_logger().info(f"the journal is {path}")
@@ -82,9 +82,9 @@ class TokenServer(FleetNode):
             # By the date too, so that ids still rise when a fleet is given a new journal.
             epoch=int(time.time()) - _EPOCH_START,
         )
-        totals = server.ledger.totals
+        totals = server.fleet.totals
         totals.journal = totals.journal or uuid.uuid4().hex
-        server.ledger.save_totals()
+        server.fleet.save_totals()
         self._wakes = self.create_publisher(msg.Wake, "wake", qos.REPEATED)
         self._dispatches = self.create_publisher(msg.Dispatch, "dispatch", qos.STREAM)
         self._events = self.create_publisher(msg.TaskState, "task_events", qos.EVENTS)
@@ -104,7 +104,7 @@ class TokenServer(FleetNode):
             self.create_service(kind, name, partial(self._answer, server, handler))
         self.create_service(SetBool, "stop_fleet", partial(self._on_stop, server))
         info = msg.FleetInfo(
-            warehouse=write_warehouse_yaml(self._house),
+            warehouse=write_warehouse_yaml(self._warehouse),
             journal=totals.journal,
             step_seconds=self._step_seconds,
             **{k: values[k] for k in ("frame_id", "headway", "ageing", "speedup", "policy")},
@@ -135,7 +135,7 @@ class TokenServer(FleetNode):
         except JournalError as error:
             self._broken, self.exit_code = error, 2
             return
-        journal = server.ledger.totals.journal
+        journal = server.fleet.totals.journal
         if wake:
             self._wakes.publish(msg.Wake(journal=journal, robot=wake.robot, lease=wake.lease))
         if dispatches:
@@ -146,8 +146,8 @@ class TokenServer(FleetNode):
                 halts=[dispatch.halt for dispatch in dispatches],
             )
             self._dispatches.publish(message)
-        for job in events:
-            self._events.publish(task_message(job, self._house))
+        for record in events:
+            self._events.publish(task_message(record, self._warehouse))
 
     def _answer(self, server: Server, handler: Handler, request: Any, response: Any) -> Any:
         server.advance(time.monotonic(), 0.0)
@@ -172,23 +172,23 @@ class TokenServer(FleetNode):
         return response
 
     def _on_progress(self, server: Server, message: msg.Progress) -> None:
-        version = server.ledger.version
+        version = server.fleet.version
         self._hear(server, [message, *backlog(self._progress)])
-        if server.ledger.version != version:
+        if server.fleet.version != version:
             self._pump(server)
 
     def _hear(self, server: Server, messages: list[msg.Progress]) -> None:
-        server.roster.time = time.monotonic()
+        server.registry.time = time.monotonic()
         for message in messages:
             try:
-                server.roster.hear_driver(progress_of(message))
+                server.registry.hear_driver(progress_of(message))
             except Refused as refusal:
                 # At the start, a driver may well be heard before its agent.
                 if server.has_settled or refusal.code != Code.UNKNOWN_ROBOT:
                     self.complain(message.robot[:80], f"progress refused: {refusal}")
 
     def _on_agents(self, server: Server, message: msg.Heartbeat) -> None:
-        if message.journal != server.ledger.totals.journal:
+        if message.journal != server.fleet.totals.journal:
             self.complain("agents", "agents that obey another journal's server are not used")
             return
         try:
@@ -197,7 +197,7 @@ class TokenServer(FleetNode):
             self.complain("agents", f"agents refused: {refusal}")
 
     def _name_the_unheard(self, server: Server) -> None:
-        agents, drivers = server.roster.unheard()
+        agents, drivers = server.registry.unheard()
         self._unheard.publish(msg.Unheard(agents=agents, drivers=drivers))
 
     def _on_separation(self, server: Server, message: Float64) -> None:
@@ -207,7 +207,7 @@ class TokenServer(FleetNode):
     def _show(self, server: Server) -> None:
         now = time.monotonic()
         due = now >= self._next_diagnostics
-        if now < self._next_state or (server.ledger.version == self._shown_version and not due):
+        if now < self._next_state or (server.fleet.version == self._shown_version and not due):
             return
         state = fleet_state(server)
         state.header.frame_id = self.values["frame_id"]
@@ -217,9 +217,9 @@ class TokenServer(FleetNode):
             self._next_diagnostics = now + 1.0
             self._diagnostics.publish(diagnostics(state, self.get_fully_qualified_name()))
         if not self._simulator_measures:
-            contacts = (server.roster.contacts[name] for name in server.board.robots)
+            contacts = (server.registry.contacts[name] for name in server.planning.robots)
             _note_separation(server, least_separation([c.pose for c in contacts if c.pose]))
-        self._shown_version = server.ledger.version
+        self._shown_version = server.fleet.version
         self._next_state = now + max(0.1, (time.monotonic() - now) / _STATE_SHARE)
 
     def close(self) -> None:
@@ -232,12 +232,12 @@ class TokenServer(FleetNode):
             self._journal.close()
 
     def _conclude(self, server: Server) -> None:
-        values, totals = self.values, server.ledger.totals
-        server.ledger.save_totals()
+        values, totals = self.values, server.fleet.totals
+        server.fleet.save_totals()
         measures: dict[str, Any] = {"tasks": totals.next_number, "delivered": totals.delivered}
-        if values["trace"] or len(server.board.robots) * server.board.now < _MEASURED_UP_TO:
+        if values["trace"] or len(server.planning.robots) * server.planning.now < _MEASURED_UP_TO:
             run = conclude(
-                self._house,
+                self._warehouse,
                 self._journal,
                 values["headway"],
                 totals.planning_seconds,
@@ -249,7 +249,7 @@ class TokenServer(FleetNode):
             for problem in run.problems:
                 self.get_logger().error(f"the trace fails its check: {problem}")
                 self.exit_code = TRACE_FAILED
-        measures |= live_measures(self._house, self._journal, totals, self._step_seconds)
+        measures |= live_measures(self._warehouse, self._journal, totals, self._step_seconds)
         if values["summary"]:
             Path(values["summary"]).expanduser().write_text(json.dumps(measures))
         if SUPERVISOR_VARIABLE not in os.environ:
@@ -257,7 +257,7 @@ class TokenServer(FleetNode):
 
 
 def _note_separation(server: Server, metres: float) -> None:
-    totals = server.ledger.totals
+    totals = server.fleet.totals
     if 0 <= metres < (math.inf if totals.min_separation is None else totals.min_separation):
         totals.min_separation = metres
 

@@ -22,37 +22,40 @@ _Size = tuple[float, float, float]
 class Painter:
     """Sizes are in cells. Markers have no time stamp, so a viewer shows them when they come."""
 
-    def __init__(self, house: Warehouse, frame: str, robot_radius: float, rise: float) -> None:
-        self._house, self._frame = house, frame
-        self._across, self._rise = 2 * robot_radius / house.cell_size, rise / house.cell_size
+    def __init__(self, warehouse: Warehouse, frame: str, robot_radius: float, rise: float) -> None:
+        self._warehouse, self._frame = warehouse, frame
+        self._across, self._rise = (
+            2 * robot_radius / warehouse.cell_size,
+            rise / warehouse.cell_size,
+        )
 
     def occupancy_grid(self) -> OccupancyGrid:
-        house, grid = self._house, OccupancyGrid()
+        warehouse, grid = self._warehouse, OccupancyGrid()
         grid.header.frame_id = self._frame
-        grid.info.resolution = house.cell_size
-        grid.info.width, grid.info.height = house.width, house.height
-        set_pose(grid.info.origin, *house.origin)
-        rows = house.marked(BLOCKED).reshape(house.height, house.width)[::-1]
+        grid.info.resolution = warehouse.cell_size
+        grid.info.width, grid.info.height = warehouse.width, warehouse.height
+        set_pose(grid.info.origin, *warehouse.origin)
+        rows = warehouse.marked(BLOCKED).reshape(warehouse.height, warehouse.width)[::-1]
         grid.data = array("b", (100 * rows).astype(np.int8).tobytes())
         return grid
 
     def floor(self) -> MarkerArray:
-        house = self._house
+        warehouse = self._warehouse
 
         def marked(marks: str) -> list[int]:
-            return list(np.flatnonzero(house.marked(marks)).tolist())
+            return list(np.flatnonzero(warehouse.marked(marks)).tolist())
 
         markers = [
             self._tiles("shelves", 0, marked(BLOCKED), (0.96, 0.96, 0.6), colours.SHELF),
             self._tiles("task_cells", 0, marked(TASK_CELL), (0.8, 0.8, 0.01), colours.TASK_CELL),
             self._tiles("parking", 0, marked(PARKING + START), (0.8, 0.8, 0.01), colours.PARKING),
-            self._tiles("stations", 0, house.station_cells, (0.9, 0.9, 0.015), colours.STATION),
+            self._tiles("stations", 0, warehouse.station_cells, (0.9, 0.9, 0.015), colours.STATION),
         ]
-        for number, (name, cell) in enumerate(house.stations.items()):
-            markers.append(self._label("station_names", number, name, *house.centre(cell)))
+        for number, (name, cell) in enumerate(warehouse.stations.items()):
+            markers.append(self._label("station_names", number, name, *warehouse.centre(cell)))
         lanes = self._marker("one_way", 0, Marker.LINE_LIST, (0.04, 0, 0), colours.SHELF)
-        for cell, arrow in house.one_way.items():
-            (x, y), (dx, dy) = house.xy(cell), ARROWS[arrow]
+        for cell, arrow in warehouse.one_way.items():
+            (x, y), (dx, dy) = warehouse.xy(cell), ARROWS[arrow]
             for side in (-0.2, 0.2):
                 lanes.points.append(self._at(x + 0.15 * dx, y + 0.15 * dy, 0.02))
                 lanes.points.append(
@@ -61,7 +64,7 @@ class Painter:
         return _array([*markers, lanes])
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
-        markers, across, size = [], self._across, self._house.cell_size
+        markers, across, size = [], self._across, self._warehouse.cell_size
         for robot in state.robots:
             parts = [
                 (
@@ -108,7 +111,7 @@ class Painter:
         for robot in state.robots:
             colour, number = colours.robot_colour(robot.number), robot.number
             heights = [0.05 + self._rise * max(0, step - state.step) for step in robot.steps]
-            places = [self._house.xy(cell) for cell in robot.cells]
+            places = [self._warehouse.xy(cell) for cell in robot.cells]
             released = self._tiles(
                 "released",
                 number,
@@ -128,8 +131,8 @@ class Painter:
                         self._at(x, y, max(heights[i], heights[i + 1] - self._rise))
                     )
             stay = self._marker("stays", number, Marker.CYLINDER, (0.75, 0.75, 0.02), colour, 0.7)
-            height = heights[-1] * self._house.cell_size
-            set_pose(stay.pose, *self._house.centre(robot.cells[-1]), z=height)
+            height = heights[-1] * self._warehouse.cell_size
+            set_pose(stay.pose, *self._warehouse.centre(robot.cells[-1]), z=height)
             markers += [released, stay, *([reserved] if len(reserved.points) > 1 else [])]
         return _array(markers)
 
@@ -144,10 +147,12 @@ class Painter:
     ) -> Marker:
         marker = Marker(ns=group, id=number, type=kind)
         marker.header.frame_id = self._frame
-        marker.scale.x, marker.scale.y, marker.scale.z = (s * self._house.cell_size for s in size)
+        marker.scale.x, marker.scale.y, marker.scale.z = (
+            s * self._warehouse.cell_size for s in size
+        )
         marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=alpha)
         # Points are along the grid's axes, so that cubes line up with a turned map.
-        set_pose(marker.pose, *self._house.origin)
+        set_pose(marker.pose, *self._warehouse.origin)
         return marker
 
     def _tiles(
@@ -160,19 +165,19 @@ class Painter:
         alpha: float = 1.0,
     ) -> Marker:
         marker = self._marker(group, number, Marker.CUBE_LIST, size, colour, alpha)
-        marker.points = [self._at(*self._house.xy(cell), size[2] / 2) for cell in cells]
+        marker.points = [self._at(*self._warehouse.xy(cell), size[2] / 2) for cell in cells]
         return marker
 
     def _label(self, group: str, number: int, text: str, x: float, y: float) -> Marker:
         marker = self._marker(group, number, Marker.TEXT_VIEW_FACING, (0, 0, 0.4), _DARK)
         marker.text = text
-        set_pose(marker.pose, x, y, z=0.9 * self._house.cell_size)
+        set_pose(marker.pose, x, y, z=0.9 * self._warehouse.cell_size)
         return marker
 
     def _at(self, x: float, y: float, z: float) -> Point:
         """A column, a row and a height in cells, as metres from the grid's corner."""
-        size = self._house.cell_size
-        return Point(x=(x + 0.5) * size, y=(self._house.height - y - 0.5) * size, z=z * size)
+        size = self._warehouse.cell_size
+        return Point(x=(x + 0.5) * size, y=(self._warehouse.height - y - 0.5) * size, z=z * size)
 
 
 def _array(markers: list[Marker]) -> MarkerArray:

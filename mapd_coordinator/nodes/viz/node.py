@@ -45,13 +45,13 @@ class Visualizer(FleetNode):
 
     def _on_info(self, info: msg.FleetInfo) -> None:
         try:
-            house = warehouse_of(info)
+            warehouse = warehouse_of(info)
         except InputError as error:
             self.complain("info", str(error))
             return
         values = self.values
         self._painter = Painter(
-            house, info.frame_id, values["robot_radius"], values["time_as_height"]
+            warehouse, info.frame_id, values["robot_radius"], values["time_as_height"]
         )
         self._map.publish(self._painter.occupancy_grid())
         self._layers["floor"].publish(self._painter.floor())

@@ -6,43 +6,43 @@ from collections.abc import Iterable
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.task import Job, Task
+from mapd_coordinator.model.task import Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.search.tentative_plan import Proposal
-from mapd_coordinator.planning.state.planning_state import Board
+from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
 class Turn:
     """What a free robot sees when it holds the token. Valid only during `Policy.choose`."""
 
-    def __init__(self, board: Board, robot: Robot, tasks: list[Task]) -> None:
-        self._board = board
-        self.warehouse: Warehouse = board.floor.warehouse
+    def __init__(self, state: PlanningState, robot: Robot, tasks: list[Task]) -> None:
+        self._state = state
+        self.warehouse: Warehouse = state.floor.warehouse
         self.robot: str = robot.name
         self.cell: Cell = robot.anchor
-        self.step: int = board.now
+        self.step: int = state.now
         self.tasks: list[Task] = tasks
         """The open tasks that it could take: highest rank first, then nearest pickup."""
 
     def distance(self, start: Cell, goal: Cell) -> int:
         """Moves on the shortest way, other robots apart."""
-        return self._board.roads.distances.distance(start, goal)
+        return self._state.roads.distances.distance(start, goal)
 
     def other_robots(self) -> dict[str, tuple[Cell, int]]:
         """For each other robot that can take work: where it will be free, and in how many steps."""
-        board = self._board
+        state = self._state
         return {
-            name: (int(board.free_cells[robot.number]), max(0, int(step) - board.now))
-            for name, robot in board.robots.items()
-            if name != self.robot and (step := board.free_steps[robot.number]) < FOREVER
+            name: (int(state.free_cells[robot.number]), max(0, int(step) - state.now))
+            for name, robot in state.robots.items()
+            if name != self.robot and (step := state.free_steps[robot.number]) < FOREVER
         }
 
     def another_robot_is_sooner(self, task: Task) -> bool:
         """coTP's allocation rule: another robot can finish its route and still arrive first."""
-        board = self._board
-        wait = max(0, int(board.free_steps[board.robots[self.robot].number]) - board.now)
-        return bool(wait + self.distance(self.cell, task.pickup) > board.soonest()[task.pickup])
+        state = self._state
+        wait = max(0, int(state.free_steps[state.robots[self.robot].number]) - state.now)
+        return bool(wait + self.distance(self.cell, task.pickup) > state.soonest()[task.pickup])
 
 
 class Policy:
@@ -62,27 +62,29 @@ class CustomPlanner(TokenPassing):
         self._policy = policy
         self._declined_here = False
 
-    def plan(self, board: Board, robot: Robot) -> list[Proposal]:
+    def plan(self, state: PlanningState, robot: Robot) -> list[Proposal]:
         self._declined_here = False
         # A robot that declines a task must not go on standing on its pickup.
-        return super().plan(board, robot) or (
-            self._evacuate(board, robot, blocks_pickup=True) if self._declined_here else []
+        return super().plan(state, robot) or (
+            self._evacuate(state, robot, blocks_pickup=True) if self._declined_here else []
         )
 
-    def _candidates(self, board: Board, robot: Robot) -> Iterable[Job]:
-        jobs = {job.task.id: job for job in super()._candidates(board, robot)}
-        if not jobs:
+    def _candidates(self, state: PlanningState, robot: Robot) -> Iterable[TaskRecord]:
+        records = {record.task.id: record for record in super()._candidates(state, robot)}
+        if not records:
             return []
         name = type(self._policy).__name__
         try:
-            chosen = list(self._policy.choose(Turn(board, robot, [j.task for j in jobs.values()])))
+            chosen = list(
+                self._policy.choose(Turn(state, robot, [j.task for j in records.values()]))
+            )
         except Exception as error:
             raise InputError(f"{place_of(error)}: policy {name} raised {error!r}") from error
-        if not all(isinstance(task, Task) and task.id in jobs for task in chosen):
+        if not all(isinstance(task, Task) and task.id in records for task in chosen):
             raise InputError(f"policy {name} chose something that is not one of turn.tasks")
-        declined = jobs.keys() - {task.id for task in chosen}
-        self._declined_here = any(jobs[key].task.pickup == robot.anchor for key in declined)
-        return [jobs[task.id] for task in chosen]
+        declined = records.keys() - {task.id for task in chosen}
+        self._declined_here = any(records[key].task.pickup == robot.anchor for key in declined)
+        return [records[task.id] for task in chosen]
 
 
 def place_of(error: BaseException) -> str:

@@ -5,17 +5,17 @@ from typing import Protocol
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.planning.search.tentative_plan import Proposal
-from mapd_coordinator.planning.state.planning_state import Board
+from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
 class Planner(Protocol):
     def next_robot(
-        self, board: Board, *, done: Collection[int], absent: Collection[int], first: int
+        self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
     ) -> Robot | None:
         """The robot that has a use for the token, looking from number `first` on.
 
         The robots in `done` have had their turn, and the agents of those in `absent` do not answer.
         """
 
-    def plan(self, board: Board, robot: Robot) -> list[Proposal]:
-        """One turn with the token. The board is left as it was."""
+    def plan(self, state: PlanningState, robot: Robot) -> list[Proposal]:
+        """One turn with the token. The state is left as it was."""

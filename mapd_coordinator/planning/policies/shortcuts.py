@@ -5,7 +5,7 @@ import numpy as np
 from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search.engine import Search
-from mapd_coordinator.planning.search.tentative_plan import Draft, Plan, stops_left
+from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
 from mapd_coordinator.planning.state.roads import Roads
 
 _LARGEST_GROUP = 4
@@ -14,20 +14,20 @@ _MOST_STEPS = 2000
 """Of the delayed routes that are tried in one turn, together. Long routes are dear to search."""
 
 
-def _finish(robot: Robot, plan: Plan) -> int:
+def _finish(robot: Robot, plan: PlannedRoute) -> int:
     """The step of a plan's last unreleased work, or 0 if it has none."""
-    calls = plan.route.calls
+    actions = plan.route.actions
     return (
-        plan.route.done_at(calls[-1].sequence)
-        if calls and calls[-1].sequence > robot.released
+        plan.route.done_at(actions[-1].sequence)
+        if actions and actions[-1].sequence > robot.released
         else 0
     )
 
 
-def _outset(robot: Robot, plan: Plan, now: int) -> tuple[int, tuple[Stop, ...]]:
+def _outset(robot: Robot, plan: PlannedRoute, now: int) -> tuple[int, tuple[Stop, ...]]:
     """When a robot can set off from its last released waypoint, and the stops then left."""
     kept = plan.route.between(robot.released, robot.released)
-    return kept.ready_at(kept.last, now), stops_left(robot, kept, plan.job)
+    return kept.ready_at(kept.last, now), stops_left(robot, kept, plan.record)
 
 
 class Shortcuts:
@@ -36,52 +36,55 @@ class Shortcuts:
         self._due: dict[str, tuple[int, int]] = {}
         """By robot: the finish that was last looked at, and the step at which to look again."""
 
-    def take(self, draft: Draft, tries: int) -> None:
-        board, delayed = draft.board, []
-        for number, robot in sorted(board.by_number.items()):
-            plan = draft.plan_of(robot)
+    def take(self, tentative: TentativePlan, tries: int) -> None:
+        state, delayed = tentative.state, []
+        for number, robot in sorted(state.by_number.items()):
+            plan = tentative.plan_of(robot)
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))
-            if finish and (finish != seen or board.now >= due):
-                ready, stops = _outset(robot, plan, board.now)
-                delay = finish - ready - board.roads.steps_through(robot.anchor, stops)
+            if finish and (finish != seen or state.now >= due):
+                ready, stops = _outset(robot, plan, state.now)
+                delay = finish - ready - state.roads.steps_through(robot.anchor, stops)
                 if delay > 0:
                     delayed.append((finish == seen, -delay, number))
                 else:
                     self._due[robot.name] = finish, finish
         steps = 0
         for _, _, number in sorted(delayed)[:tries]:
-            robot = board.by_number[number]
+            robot = state.by_number[number]
             if steps > _MOST_STEPS:
                 break
-            steps += _finish(robot, draft.plan_of(robot)) - board.now
-            self._try(draft, robot)
-            self._due[robot.name] = _finish(robot, draft.plan_of(robot)), board.now + _RETRY_STEPS
+            steps += _finish(robot, tentative.plan_of(robot)) - state.now
+            self._try(tentative, robot)
+            self._due[robot.name] = (
+                _finish(robot, tentative.plan_of(robot)),
+                state.now + _RETRY_STEPS,
+            )
 
-    def _try(self, draft: Draft, robot: Robot) -> None:
-        board = draft.board
-        roads, plan = board.roads, draft.plan_of(robot)
+    def _try(self, tentative: TentativePlan, robot: Robot) -> None:
+        state = tentative.state
+        roads, plan = state.roads, tentative.plan_of(robot)
         if self._empty is None or self._empty[0] is not roads:
-            self._empty = roads, Search(roads.distances, 0, np.zeros_like(board.sealed))
-        ready, stops = _outset(robot, plan, board.now)
+            self._empty = roads, Search(roads.distances, 0, np.zeros_like(state.last_released_step))
+        ready, stops = _outset(robot, plan, state.now)
         ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops, None, True)
         if ideal is None:
             return
-        others = [board.by_number[number] for number in board.search.meeting(robot.number, ideal)]
+        others = [state.by_number[number] for number in state.search.meeting(robot.number, ideal)]
         group = [
             robot,
             *[o for o in others if o.condition == Condition.ACTIVE][: _LARGEST_GROUP - 1],
         ]
-        before = {member: draft.plan_of(member) for member in group}
+        before = {member: tentative.plan_of(member) for member in group}
         slack = sum(_finish(member, plan) for member, plan in before.items())
         for member in group[1:]:
-            draft.lift(member)
+            tentative.lift(member)
         # Robots with work go before those that only need somewhere to stand.
         for member in sorted(group, key=lambda member: not _finish(member, before[member])):
-            if not draft.replan(member, before[member].job, roads.stays):
+            if not tentative.replan(member, before[member].record, roads.stays):
                 slack = 0
                 break
-            slack -= _finish(member, draft.plan_of(member))
+            slack -= _finish(member, tentative.plan_of(member))
         if slack <= 0:
             for member, plan in before.items():
-                draft.put(member, plan)
+                tentative.put(member, plan)

@@ -22,12 +22,13 @@ class _Node(NamedTuple):
 class Search:
     """Finds legs among the routes reserved with it.
 
-    `sealed[cell]` is the step of the cell's latest released visit; no new one may come before it.
+    `last_released_step[cell]` is the step of the cell's latest released visit; no new one may come
+    before it.
     """
 
-    def __init__(self, distances: Distances, headway: int, sealed: Ints) -> None:
+    def __init__(self, distances: Distances, headway: int, last_released_step: Ints) -> None:
         self._distances = distances
-        self._sealed = sealed
+        self._last_released_step = last_released_step
         self._table = ReservationTable(headway)
 
     def reserve(self, robot: int, route: Route, until: int = FOREVER) -> None:
@@ -76,7 +77,7 @@ class Search:
             not_before = max(others, default=0)
 
         # Past the table's last change all steps are alike, so the states are finite.
-        horizon = max(table.last_change(), int(self._sealed.max())) + 1
+        horizon = max(table.last_change(), int(self._last_released_step.max())) + 1
         earliest: dict[tuple[int, Cell, int], int] = {}
         heap: list[tuple[int, int, int, _Node]] = []
         order = count()
@@ -118,7 +119,7 @@ class Search:
             yield _Node(served, cell, step + 1, node)
         for to in self._distances.exits[cell]:
             if (
-                step >= self._sealed[to]
+                step >= self._last_released_step[to]
                 and table.occupant(robot, to, step + 1, step + 2) is None
                 and not table.closes_cycle(robot, cell, to, step + 1)
             ):

@@ -5,17 +5,17 @@ import numpy as np
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.robot import Condition, Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.task import Job, State
+from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.task_queue import TaskQueue
 
 
-class Board:
+class PlanningState:
     """The server has the original, and each agent process a replica.
 
-    Change a robot's fields and then tell the board, by `put_robot` or `put_marks`.
+    Change a robot's fields and then tell the state, by `put_robot` or `put_progress`.
     """
 
     def __init__(self, floor: Floor, headway: int, ageing: int) -> None:
@@ -27,10 +27,10 @@ class Board:
         """Rises with every change that bears on who may take which task."""
         self.robots: dict[str, Robot] = {}
         self.by_number: dict[int, Robot] = {}
-        self.jobs: dict[str, Job] = {}
+        self.records: dict[str, TaskRecord] = {}
         self.queue = TaskQueue(size)
         self.closed: frozenset[Cell] = frozenset()
-        self.sealed: Ints = np.zeros(size, np.int32)
+        self.last_released_step: Ints = np.zeros(size, np.int32)
         """For each cell, the step of its latest released visit."""
         self.ends: Indexes = np.full(size, -1, np.intp)
         """For each cell, the number of the robot whose route ends there, or -1."""
@@ -43,7 +43,7 @@ class Board:
         """The robots whose route leaves their task unfinished, or ends where they cannot stay."""
         self.out_of_service: set[int] = set()
         self._end_of: dict[int, Cell] = {}
-        self._sealed_to: dict[int, int] = {}
+        self._noted_to: dict[int, int] = {}
         self._roads = Roads(floor, self.closed, frozenset())
         self._roads_changed = False
         self._search: Search | None = None
@@ -65,7 +65,7 @@ class Board:
         """A search that has every robot's route reserved."""
         distances = self.roads.distances
         if self._search is None:
-            self._search = Search(distances, self.headway, self.sealed)
+            self._search = Search(distances, self.headway, self.last_released_step)
             for robot in self.robots.values():
                 self._search.reserve(robot.number, robot.route)
         return self._search
@@ -78,19 +78,19 @@ class Board:
             self._soonest = self.now, field
         return self._soonest[1]
 
-    def job_of(self, robot: Robot) -> Job | None:
-        return self.jobs.get(robot.task)
+    def record_of(self, robot: Robot) -> TaskRecord | None:
+        return self.records.get(robot.task)
 
-    def put_job(self, job: Job) -> None:
-        self.drop_job(job.task.id)
-        if not job.finished:
-            self.jobs[job.task.id] = job
-        if job.state == State.QUEUED:
-            self.queue.add(job)
+    def put_task(self, record: TaskRecord) -> None:
+        self.drop_task(record.task.id)
+        if not record.finished:
+            self.records[record.task.id] = record
+        if record.state == TaskState.QUEUED:
+            self.queue.add(record)
 
-    def drop_job(self, task_id: str) -> None:
+    def drop_task(self, task_id: str) -> None:
         self.changes += 1
-        self.jobs.pop(task_id, None)
+        self.records.pop(task_id, None)
         self.queue.discard(task_id)
 
     def close(self, cells: frozenset[Cell]) -> None:
@@ -100,7 +100,7 @@ class Board:
             self._classify(robot)
 
     def put_robot(self, robot: Robot) -> None:
-        """Add a robot, or take note of any change to it. Put its job first."""
+        """Add a robot, or take note of any change to it. Put its task first."""
         number = robot.number
         if number >= len(self.free_cells):
             more = number + 1 - len(self.free_cells)
@@ -112,12 +112,12 @@ class Board:
         self.ends[robot.route.cells[-1]] = number
         if self._search is not None:
             self._search.reserve(number, robot.route)
-        self._seal(robot)
+        self._note_release(robot)
         self._classify(robot)
 
-    def put_marks(self, robot: Robot) -> None:
+    def put_progress(self, robot: Robot) -> None:
         """Take note of a change to `released`, `reached` or `rear` alone."""
-        self._seal(robot)
+        self._note_release(robot)
         if not robot.task or robot.condition != Condition.ACTIVE:
             self._classify(robot)
 
@@ -126,7 +126,7 @@ class Board:
         number = self.robots.pop(name).number
         del self.by_number[number]
         self._forget_end(number)
-        self._sealed_to.pop(number, None)
+        self._noted_to.pop(number, None)
         for group in (self.free, self.stranded, self.out_of_service):
             group.discard(number)
         self.free_steps[number] = FOREVER
@@ -139,14 +139,14 @@ class Board:
         if cell is not None and self.ends[cell] == number:
             self.ends[cell] = -1
 
-    def _seal(self, robot: Robot) -> None:
-        route, sealed = robot.route, self.sealed
-        first = max(route.first, self._sealed_to.get(robot.number, 0))
+    def _note_release(self, robot: Robot) -> None:
+        route, last_released_step = robot.route, self.last_released_step
+        first = max(route.first, self._noted_to.get(robot.number, 0))
         for index in range(first - route.first, robot.released + 1 - route.first):
             if route.steps[index] > self.now:
                 cell = route.cells[index]
-                sealed[cell] = max(sealed[cell], route.steps[index])
-        self._sealed_to[robot.number] = robot.released + 1
+                last_released_step[cell] = max(last_released_step[cell], route.steps[index])
+        self._noted_to[robot.number] = robot.released + 1
 
     def _classify(self, robot: Robot) -> None:
         number, route = robot.number, robot.route
@@ -167,9 +167,11 @@ class Board:
             self.stranded.add(number)
         free_at = robot.released if robot.revocable else route.last
         available = not robot.leaving
-        if job := self.jobs.get(robot.task):
-            if sum([call.sequence > robot.reached for call in route.calls]) == len(job.remaining):
-                free_at = route.calls[-1].sequence
+        if record := self.records.get(robot.task):
+            if sum([action.sequence > robot.reached for action in route.actions]) == len(
+                record.remaining
+            ):
+                free_at = route.actions[-1].sequence
             else:
                 self.stranded.add(number)
                 available = False

@@ -12,21 +12,21 @@ from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Action, Call, Route
+from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.body import Body
-from support import house
+from support import warehouse
 
-FLOOR, LIMITS, DT = house("............ " * 4), Limits(), 0.05
+FLOOR, LIMITS, DT = warehouse("............ " * 4), Limits(), 0.05
 STRAIGHT = [(x, 3) for x in range(12)]
 CORNERS = [(0, 3), (1, 3), (2, 3), (2, 2), (2, 1), (3, 1), (2, 1), (1, 1)]
 
 
-def timed(places, released=None, calls=(), plan_id=1, reached=0, halt=False, now=0.0):
+def timed(places, released=None, actions=(), plan_id=1, reached=0, halt=False, now=0.0):
     steps = [
-        index + sum(c.dwell for c in calls if c.sequence < index) for index in range(len(places))
+        index + sum(c.dwell for c in actions if c.sequence < index) for index in range(len(places))
     ]
-    route = Route(0, tuple(FLOOR.cell(*place) for place in places), tuple(steps), calls)
+    route = Route(0, tuple(FLOOR.cell(*place) for place in places), tuple(steps), actions)
     robot = Robot(
         "r",
         0,
@@ -97,7 +97,7 @@ def test_it_turns_in_place():
 
 
 def test_work_is_confirmed_only_after_its_dwell():
-    loop = Loop(timed(STRAIGHT[:2], calls=(Call(1, Action.PICK, "t", 4),))).run(5)
+    loop = Loop(timed(STRAIGHT[:2], actions=(WaypointAction(1, Action.PICK, "t", 4),))).run(5)
     assert (loop.follower.reached, loop.follower.work.task) == (0, "t")
     assert loop.run(2).follower.reached == 1
 
@@ -155,10 +155,10 @@ def test_an_older_path_is_ignored():
 
 
 @pytest.mark.parametrize(
-    ("places", "calls"), [(STRAIGHT, ()), (CORNERS, (Call(5, Action.PICK, "t", 6),))]
+    ("places", "actions"), [(STRAIGHT, ()), (CORNERS, (WaypointAction(5, Action.PICK, "t", 6),))]
 )
-def test_expected_times_allow_for_turns_acceleration_and_dwell(places, calls):
-    path = timed(places, calls=calls)
+def test_expected_times_allow_for_turns_acceleration_and_dwell(places, actions):
+    path = timed(places, actions=actions)
     loop = Loop(path).run(40)
     arrival = (
         next(index for index, entry in enumerate(loop.log) if entry[2] == len(places) - 1) * DT

@@ -6,10 +6,10 @@ import numpy as np
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.task import Job
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Sequences
 from mapd_coordinator.planning.state.distances import CACHE_BYTES
-from mapd_coordinator.planning.state.planning_state import Board
+from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import ranks
 
 _MOST_TASKS = 1200
@@ -23,8 +23,8 @@ _MOVE_SIZE = 30_000
 """The runs times places of a move that takes about twice as long as the smallest."""
 
 
-def can_be_reassigned(robot: Robot, job: Job | None) -> bool:
-    return not robot.leaving and not (job and (job.served or robot.working))
+def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
+    return not robot.leaving and not (record and (record.served or robot.working))
 
 
 class Assignment:
@@ -37,90 +37,95 @@ class Assignment:
         self.failures: Counter[tuple[str, str]] = Counter()
         """How often in a row no route was found for a robot and a task."""
 
-    def next_jobs(self, board: Board) -> dict[Robot, Job | None]:
+    def next_tasks(self, state: PlanningState) -> dict[Robot, TaskRecord | None]:
         """For each robot that is not bound to a load, the task that it should drive to now."""
         robots, cells, waits, loose = [], [], [], {}
-        for number, robot in sorted(board.by_number.items()):
-            if number in board.out_of_service:
+        for number, robot in sorted(state.by_number.items()):
+            if number in state.out_of_service:
                 continue
-            job = board.job_of(robot)
-            if can_be_reassigned(robot, job):
-                loose[robot] = job
+            record = state.record_of(robot)
+            if can_be_reassigned(robot, record):
+                loose[robot] = record
                 cell, step = robot.anchor, robot.route.done_at(robot.released)
             else:
-                cell, step = board.free_cells.item(number), board.free_steps.item(number)
+                cell, step = state.free_cells.item(number), state.free_steps.item(number)
             if step < FOREVER:
                 robots.append(robot)
                 cells.append(cell)
-                waits.append(max(0, step - board.now))
-        jobs = self._pool(board, [job for job in loose.values() if job])
-        if not (jobs and robots):
+                waits.append(max(0, step - state.now))
+        records = self._pool(state, [record for record in loose.values() if record])
+        if not (records and robots):
             return dict.fromkeys(loose)
 
-        rows = {job.task.id: row for row, job in enumerate(jobs)}
-        gaps = np.zeros((len(robots) + len(jobs), 1 + len(jobs)), np.float32)
+        rows = {record.task.id: row for row, record in enumerate(records)}
+        gaps = np.zeros((len(robots) + len(records), 1 + len(records)), np.float32)
         ends, pickups = (
-            cells + [job.task.delivery for job in jobs],
-            [job.task.pickup for job in jobs],
+            cells + [record.task.delivery for record in records],
+            [record.task.pickup for record in records],
         )
-        np.minimum(board.roads.distances.between(ends, pickups), _FAR, out=gaps[:, 1:])
+        np.minimum(state.roads.distances.between(ends, pickups), _FAR, out=gaps[:, 1:])
         self.failures = Counter({key: n for key, n in self.failures.items() if key[1] in rows})
         for (name, task), count in self.failures.items():
-            if (failed := board.robots.get(name)) in robots:
+            if (failed := state.robots.get(name)) in robots:
                 gaps[robots.index(failed), 1 + rows[task]] += _FAILURE_STEPS * count
-        durations = np.array(waits + [self._length(board, job) for job in jobs], np.float32)
+        durations = np.array(
+            waits + [self._length(state, record) for record in records], np.float32
+        )
         self._lengths = {task: self._lengths[task] for task in rows}
-        weights = np.concatenate((np.zeros(len(robots), np.float32), _weights(board, jobs)))
+        weights = np.concatenate((np.zeros(len(robots), np.float32), _weights(state, records)))
 
         lists = [[rows.pop(t) for t in self._lists.get(r.name, ()) if t in rows] for r in robots]
         sequences = Sequences(gaps, durations, weights, lists)
         sequences.add(list(rows.values()))
-        size = min(len(robots), len(jobs)) * len(durations)
+        size = min(len(robots), len(records)) * len(durations)
         moves = (
-            min(_MOVES, 1 + len(jobs) // 3) * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE))
+            min(_MOVES, 1 + len(records) // 3)
+            * 2
+            * _MOVE_SIZE
+            // (_MOVE_SIZE + max(size, _MOVE_SIZE))
         )
         for move in range(max(2, moves)):
             share, reach = _KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)]
             sequences.improve(
-                self._random, min(share, _MOST_RUNS / min(len(robots), len(jobs))), reach
+                self._random, min(share, _MOST_RUNS / min(len(robots), len(records))), reach
             )
         lists = sequences.lists()
         self._lists = {
-            r.name: [jobs[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
+            r.name: [records[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
         }
         return {
-            robot: jobs[own[0]] if own and gaps[row, 1 + own[0]] < _FAR else None
+            robot: records[own[0]] if own and gaps[row, 1 + own[0]] < _FAR else None
             for row, (robot, own) in enumerate(zip(robots, lists, strict=True))
             if robot in loose
         }
 
-    def _pool(self, board: Board, assigned: list[Job]) -> list[Job]:
+    def _pool(self, state: PlanningState, assigned: list[TaskRecord]) -> list[TaskRecord]:
         """The tasks to share out. Of a long queue, those whose distance tables fit the cache."""
-        queue, roads = board.queue, board.roads
+        queue, roads = state.queue, state.roads
         rows = np.argsort(queue.numbers)
         if roads.obstacles:
             possible = roads.joins(queue.pickups, queue.deliveries)
-            rows = rows[(possible & (board.soonest()[queue.pickups] < FOREVER))[rows]]
+            rows = rows[(possible & (state.soonest()[queue.pickups] < FOREVER))[rows]]
         # The other tables are for loaded robots' deliveries, and for choosing where to wait.
         tables = CACHE_BYTES // 3 // (2 * len(roads.open))
-        room = max(min(_MOST_TASKS, tables) - len(assigned), len(board.free), 10)
+        room = max(min(_MOST_TASKS, tables) - len(assigned), len(state.free), 10)
         if len(rows) > room:
-            rank = queue.ranks(board.now, board.ageing)[rows]
-            rows = rows[np.lexsort((board.soonest()[queue.pickups[rows]], -rank))[:room]]
-        return assigned + [queue.jobs[row] for row in rows.tolist()]
+            rank = queue.ranks(state.now, state.ageing)[rows]
+            rows = rows[np.lexsort((state.soonest()[queue.pickups[rows]], -rank))[:room]]
+        return assigned + [queue.records[row] for row in rows.tolist()]
 
-    def _length(self, board: Board, job: Job) -> int:
-        task = job.task
+    def _length(self, state: PlanningState, record: TaskRecord) -> int:
+        task = record.task
         if task.id not in self._lengths:
-            self._lengths[task.id] = min(_FAR, board.roads.steps_through(task.pickup, task.stops))
+            self._lengths[task.id] = min(_FAR, state.roads.steps_through(task.pickup, task.stops))
         return self._lengths[task.id]
 
 
-def _weights(board: Board, jobs: list[Job]) -> Floats:
+def _weights(state: PlanningState, records: list[TaskRecord]) -> Floats:
     """A task of a higher rank outweighs a whole sequence of lower ones."""
     priorities, releases = np.array(
-        [[j.task.priority for j in jobs], [j.task.release for j in jobs]]
+        [[j.task.priority for j in records], [j.task.release for j in records]]
     )
-    each = ranks(priorities, releases, board.now, board.ageing)
+    each = ranks(priorities, releases, state.now, state.ageing)
     top = sorted(set(each.tolist()))[-_RANKS_TOLD_APART:]
     return np.asarray(_RANK_FACTOR ** np.searchsorted(top, each), np.float32)

@@ -7,8 +7,8 @@ import numpy as np
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.planning.search.tentative_plan import Draft, quiet_stays
-from mapd_coordinator.planning.state.planning_state import Board
+from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
+from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _SAMPLE = 320
 _REMEMBERED = 1000
@@ -27,21 +27,21 @@ class Waiting:
         self._seen: set[str] = set()
         self._turn = 0
 
-    def observe(self, board: Board) -> None:
+    def observe(self, state: PlanningState) -> None:
         self._pickups.extend(
-            board.jobs[task].task.pickup for task in sorted(board.jobs.keys() - self._seen)
+            state.records[task].task.pickup for task in sorted(state.records.keys() - self._seen)
         )
-        self._seen = set(board.jobs)
+        self._seen = set(state.records)
 
-    def move(self, draft: Draft, idle: list[Robot], count: int) -> None:
+    def move(self, tentative: TentativePlan, idle: list[Robot], count: int) -> None:
         """Give `count` of the idle robots, in turn, the stay that shortens the next pickup most."""
-        board = draft.board
-        task_cells = np.flatnonzero(board.floor.task_cells)
+        state = tentative.state
+        task_cells = np.flatnonzero(state.floor.task_cells)
         if not (idle and len(task_cells)):
             return
         # Until pickups have been seen, every task cell is as likely as any other.
         prior = task_cells[:: -(-len(task_cells) // _SAMPLE)]
-        seen = np.bincount(np.array(self._pickups, int), minlength=len(board.ends))
+        seen = np.bincount(np.array(self._pickups, int), minlength=len(state.ends))
         if len(prior) < len(task_cells):
             likely = np.unique(
                 np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :]))
@@ -51,17 +51,17 @@ class Waiting:
         chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
         chances /= chances.sum()
 
-        numbers = [n for n in sorted(board.by_number) if board.free_steps[n] < FOREVER]
+        numbers = [n for n in sorted(state.by_number) if state.free_steps[n] < FOREVER]
         places, waits = [], []
         for number in numbers:
-            route, job, _ = draft.plan_of(board.by_number[number])
-            last = route.calls[-1].sequence if job and route.calls else route.last
+            route, record, _ = tentative.plan_of(state.by_number[number])
+            last = route.actions[-1].sequence if record and route.actions else route.last
             places.append(route.cell_at(last))
-            waits.append(max(0, route.step_at(last) - board.now) if job else 0)
-        between = board.roads.distances.between
+            waits.append(max(0, route.step_at(last) - state.now) if record else 0)
+        between = state.roads.distances.between
         reach = np.minimum(between(places, likely), _FAR) + np.array(waits, np.float32)[:, None]
 
-        stays = quiet_stays(board)
+        stays = quiet_stays(state)
         for _ in range(min(count, len(idle))):
             self._turn += 1
             robot = idle[self._turn % len(idle)]
@@ -69,7 +69,7 @@ class Waiting:
             own, reach[row] = reach[row].copy(), _FAR
             others = reach.min(axis=0)
             reach[row] = own
-            options = np.flatnonzero(stays & (draft.ends < 0))
+            options = np.flatnonzero(stays & (tentative.ends < 0))
             way = between([robot.anchor], options)[0]
             nearest = np.argsort(way, kind="stable")[:_OPTIONS]
             options, way = options[nearest], way[nearest]
@@ -81,5 +81,5 @@ class Waiting:
             if expected[best] < np.minimum(own, others) @ chances:
                 goal = np.zeros(len(stays), bool)
                 goal[options[best]] = True
-                if draft.replan(robot, None, goal):
+                if tentative.replan(robot, None, goal):
                     reach[row] = theirs[best]

@@ -10,10 +10,10 @@ from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.sim.steps import StepSimulator
-from support import SMALL, house, scenario, task
+from support import SMALL, scenario, task, warehouse
 from support.by_hand import ByHand
 
-FLOOR = house(SMALL)
+FLOOR = warehouse(SMALL)
 PROBLEM = scenario(
     FLOOR, ((3, 1), (5, 1)), ((7, 3), (4, 3)), task(FLOOR, "=late", (4, 1), (6, 3), release=9)
 )
@@ -31,7 +31,7 @@ def opened(path, floor=FLOOR, headway=0):
 def finish(path, problem=PROBLEM):
     with opened(path) as journal:
         assert not StepSimulator(problem, make_planner("cotp"), store=journal).run().stuck
-        return [job.task.id for job in journal.jobs()]
+        return [record.task.id for record in journal.records()]
 
 
 def test_all_that_was_said_is_resumed_and_a_lease_from_before_is_refused(path):
@@ -42,8 +42,13 @@ def test_all_that_was_said_is_resumed_and_a_lease_from_before_is_refused(path):
         late = before.answer(before.server.pump().wake)
     with opened(path) as journal:
         after = ByHand(PROBLEM, store=journal)
-        assert (after.board.jobs, after.board.closed) == (before.board.jobs, before.board.closed)
-        for old, new in zip(before.board.robots.values(), after.board.robots.values(), strict=True):
+        assert (after.planning.records, after.planning.closed) == (
+            before.planning.records,
+            before.planning.closed,
+        )
+        for old, new in zip(
+            before.planning.robots.values(), after.planning.robots.values(), strict=True
+        ):
             assert (new.route, new.released, new.task) == (old.route, old.released, old.task)
         assert after.server.pump().wake.lease > late.lease
         with pytest.raises(Refused) as refusal:
@@ -77,7 +82,7 @@ def test_a_second_server_is_refused(path):
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"floor": house(SMALL.replace("@", ".", 1))}, "another map"),
+        ({"floor": warehouse(SMALL.replace("@", ".", 1))}, "another map"),
         ({"floor": replace(FLOOR, cell_size=2)}, "another map"),
         ({"headway": 1}, "headway 0"),
     ],
@@ -123,12 +128,12 @@ def test_on_a_full_disk_nothing_is_said(path):
         fleet.release()
         journal._db.execute("PRAGMA max_page_count = 1")
         for number in range(200):
-            task_lifecycle.submit(fleet.ledger, task(FLOOR, number, (3, 1), (5, 1)))
+            task_lifecycle.submit(fleet.state, task(FLOOR, number, (3, 1), (5, 1)))
         for _ in range(2):
             with pytest.raises(JournalError, match="disk is full"):
                 fleet.server.pump()
     with opened(path) as journal:
-        assert list(journal.jobs()) == []
+        assert list(journal.records()) == []
 
 
 def test_a_reader_that_comes_before_the_journal_is_made_does_not_lock_the_server_out(path):

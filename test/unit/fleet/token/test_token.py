@@ -7,11 +7,11 @@ from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.token import commits
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.route import Leg
-from mapd_coordinator.model.task import State
-from support import SMALL, house, scenario, task
+from mapd_coordinator.model.task import TaskState
+from support import SMALL, scenario, task, warehouse
 from support.by_hand import ByHand
 
-FLOOR = house(SMALL)
+FLOOR = warehouse(SMALL)
 TASKS = ((3, 1), (5, 1)), ((7, 3), (4, 3))
 
 
@@ -40,9 +40,9 @@ def test_a_lost_wake_or_commit_is_retried_and_acts_once():
     assert fleet.server.pump().wake == wake
     assert fleet.agents.on_wake(wake) == commit
     fleet.server.token.commit(commit)
-    version = fleet.ledger.version
+    version = fleet.state.version
     fleet.server.token.commit(commit)
-    assert fleet.ledger.version == version
+    assert fleet.state.version == version
 
 
 def test_late_commit_after_lease_expired():
@@ -50,7 +50,7 @@ def test_late_commit_after_lease_expired():
     commit = fleet.answer(fleet.server.pump().wake)
     fleet.wait(2.5)
     assert code_of(fleet.server.token.commit, commit) == Code.NO_LEASE
-    assert len(fleet.board.queue) == 2
+    assert len(fleet.planning.queue) == 2
 
 
 def test_an_agent_that_dies_with_the_token_costs_one_lease():
@@ -58,8 +58,8 @@ def test_an_agent_that_dies_with_the_token_costs_one_lease():
     dead = fleet.server.pump().wake.robot
     fleet.wait(2.5)
     fleet.turns()
-    assert {job.state for job in fleet.board.jobs.values()} == {State.ASSIGNED}
-    assert dead not in {job.robot for job in fleet.board.jobs.values()}
+    assert {record.state for record in fleet.planning.records.values()} == {TaskState.ASSIGNED}
+    assert dead not in {record.robot for record in fleet.planning.records.values()}
 
 
 def test_idle_agents_are_woken_only_by_work():
@@ -67,7 +67,7 @@ def test_idle_agents_are_woken_only_by_work():
     for _ in range(10):
         fleet.wait(1, steps=1)
         assert fleet.server.pump().wake is None
-    task_lifecycle.submit(fleet.ledger, task(FLOOR, "new", (7, 3), (4, 3)))
+    task_lifecycle.submit(fleet.state, task(FLOOR, "new", (7, 3), (4, 3)))
     assert fleet.server.pump().wake.robot == "robot_3"
 
 
@@ -75,19 +75,23 @@ def test_a_grant_carries_only_what_changed_and_keeps_the_replica_true():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     wake = fleet.server.pump().wake
     snapshot = fleet.server.token.grant(fleet.agents.on_wake(wake))
-    assert (snapshot.changes.since, len(snapshot.changes.robots), len(snapshot.changes.jobs)) == (
+    assert (
+        snapshot.changes.since,
+        len(snapshot.changes.robots),
+        len(snapshot.changes.records),
+    ) == (
         0,
         4,
         2,
     )
     fleet.server.token.commit(fleet.agents.on_grant(snapshot))
     delta = fleet.server.token.grant(fleet.agents.on_wake(fleet.server.pump().wake))
-    assert ([r.name for r in delta.changes.robots], len(delta.changes.jobs)) == ([wake.robot], 1)
+    assert ([r.name for r in delta.changes.robots], len(delta.changes.records)) == ([wake.robot], 1)
     fleet.agents.on_grant(delta)
-    replica = fleet.replica.board
-    assert repr(replica.robots) == repr(fleet.board.robots)
-    assert replica.jobs == fleet.board.jobs
-    assert (replica.sealed == fleet.board.sealed).all()
+    replica = fleet.replica.planning
+    assert repr(replica.robots) == repr(fleet.planning.robots)
+    assert replica.records == fleet.planning.records
+    assert (replica.last_released_step == fleet.planning.last_released_step).all()
 
 
 WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
@@ -126,11 +130,11 @@ WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
 )
 def test_a_bad_commit_is_refused_and_changes_nothing(places, more, code):
     fleet = ByHand(scenario(FLOOR, *TASKS))
-    before = fleet.ledger.version, {c: v[:] for c, v in fleet.ledger.table.visits.items() if v}
-    assert code_of(commits.apply, fleet.ledger, [fleet.proposal(0, places, **more)]) == code
+    before = fleet.state.version, {c: v[:] for c, v in fleet.state.table.visits.items() if v}
+    assert code_of(commits.apply, fleet.state, [fleet.proposal(0, places, **more)]) == code
     assert (
-        fleet.ledger.version,
-        {c: v for c, v in fleet.ledger.table.visits.items() if v},
+        fleet.state.version,
+        {c: v for c, v in fleet.state.table.visits.items() if v},
     ) == before
 
 
@@ -138,22 +142,22 @@ def test_a_bad_commit_is_refused_and_changes_nothing(places, more, code):
 def test_a_cell_off_the_map_is_refused(cell):
     fleet = ByHand(scenario(FLOOR))
     proposal = fleet.proposal(0, [(1, 0)])._replace(leg=Leg((1, cell), (1, 2), ()))
-    assert code_of(commits.apply, fleet.ledger, [proposal]) == Code.INVALID
+    assert code_of(commits.apply, fleet.state, [proposal]) == Code.INVALID
 
 
 def test_a_task_goes_to_one_robot():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     fleet.reserve(0, WAY, task="0", stops=(1, 3))
     second = fleet.proposal(2, [(2, 3), (2, 2), *WAY], steps=range(20, 26), task="0", stops=(3, 5))
-    assert code_of(commits.apply, fleet.ledger, [second]) == Code.STALE
+    assert code_of(commits.apply, fleet.state, [second]) == Code.STALE
 
 
 def test_a_swap_and_a_ring_of_four_are_refused():
-    fleet = ByHand(scenario(house(".... .rr. .rr. ....")))
+    fleet = ByHand(scenario(warehouse(".... .rr. .rr. ....")))
     swap = [fleet.proposal(0, [(2, 1)]), fleet.proposal(1, [(1, 1)])]
     ring = [fleet.proposal(n, [to]) for n, to in enumerate([(2, 1), (2, 2), (1, 1), (1, 2)])]
-    assert code_of(commits.apply, fleet.ledger, swap) == Code.CONFLICT
-    assert code_of(commits.apply, fleet.ledger, ring) == Code.CONFLICT
+    assert code_of(commits.apply, fleet.state, swap) == Code.CONFLICT
+    assert code_of(commits.apply, fleet.state, ring) == Code.CONFLICT
 
 
 def test_a_commit_without_the_token_is_refused():

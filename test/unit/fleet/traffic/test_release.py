@@ -8,10 +8,10 @@ from mapd_coordinator.fleet.status import robot_activity
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Condition
 from mapd_coordinator.model.warehouse import Pose
-from support import house, scenario
+from support import scenario, warehouse
 from support.by_hand import ByHand
 
-CROSS = house("""
+CROSS = warehouse("""
     @@r@@@@@
     @@.@@@@@
     r......p
@@ -54,7 +54,7 @@ def test_a_fast_robot_does_not_wait_for_the_clock():
     for reached in (1, 5):
         fleet.report(1, reached)
         fleet.release()
-    assert (fleet.board.now, fleet.robot(1).released) == (0, 7)
+    assert (fleet.planning.now, fleet.robot(1).released) == (0, 7)
 
 
 def test_no_new_visit_goes_ahead_of_a_released_one():

@@ -17,7 +17,7 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_maze
 from mapd_coordinator.model.warehouse import Pose
-from support import SMALL, house, map_file, sound_run
+from support import SMALL, map_file, sound_run, warehouse
 
 OPEN = "type octile\nheight 5\nwidth 7\nmap\n.......\n.......\n..TTT..\n.......\n.......\n"
 
@@ -39,7 +39,7 @@ def test_every_key_of_the_projects_yaml(read):
         "Cell Size: 0,8\norigin: {x: 1, y: -2.5}\nstations:\n  NO: [2.0, 0]\n  倉庫: {x: 1, y: 0}\n"
         "one_way:\n  - {from: [2, 0], to: [1, 0]}\ngrid: |\n  r.e.\n  p>>^\n"
     )
-    expected = house(
+    expected = warehouse(
         "ree. p...", cell_size=0.8, origin=Pose(1, -2.5), stations={"NO": 2, "倉庫": 1}
     )
     expected = replace(expected, one_way={1: "<", 2: "<", 5: ">", 6: ">", 7: "^"})
@@ -91,7 +91,7 @@ def test_a_bad_map_is_refused_with_the_place_and_the_cause(read, text, words):
 
 def test_a_kiva_header_that_disagrees_gives_a_warning_and_the_grid_wins(read):
     findings = Findings()
-    assert read("2,5\r\n9\r\n1\r\n5000\r\nr.e.e\r\n.....\r\n", findings) == house("r.e.e .....")
+    assert read("2,5\r\n9\r\n1\r\n5000\r\nr.e.e\r\n.....\r\n", findings) == warehouse("r.e.e .....")
     assert [w.rpartition("/")[2] for w in findings.warnings] == [
         "m:2: the header says 9 endpoints but there are 2; using 2"
     ]
@@ -115,7 +115,7 @@ def test_a_movingai_map_gets_endpoints_and_parking_and_says_so(read):
 
 def test_pibt2s_overlay_in_which_e_is_parking(read, tmp_path):
     (tmp_path / "m.pd").write_text("e.pds\n..T..\n")
-    assert read("height 2\nwidth 5\nmap\n.....\n..T..\n") == house("p.eee ..@..")
+    assert read("height 2\nwidth 5\nmap\n.....\n..T..\n") == warehouse("p.eee ..@..")
 
 
 @pytest.mark.parametrize(

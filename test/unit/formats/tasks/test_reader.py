@@ -11,9 +11,9 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.tasks.reader import read_tasks
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
-from support import SMALL, house, task
+from support import SMALL, task, warehouse
 
-PLAIN = house(SMALL)
+PLAIN = warehouse(SMALL)
 NAMES = {"Büro": (3, 1), "Склад": (4, 1), "倉庫": (5, 3), "101": (7, 3), "Dock, east": (7, 1)}
 FLOOR = replace(PLAIN, stations={name: PLAIN.cell(*place) for name, place in NAMES.items()})
 HEADER = "release,pickup_x,pickup_y,delivery_x,delivery_y"

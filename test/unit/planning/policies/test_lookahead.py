@@ -6,7 +6,7 @@ import pytest
 
 from mapd_coordinator import api
 from mapd_coordinator.planning.policies.lookahead import planner as lookahead
-from support import house, scenario, sound_run, task
+from support import scenario, sound_run, task, warehouse
 
 
 @pytest.mark.parametrize(("robots", "rate"), [(20, 2), (50, 1)])
@@ -30,20 +30,20 @@ def test_it_knows_nothing_of_a_task_before_its_release():
 
 
 def test_a_robot_turns_to_a_better_task_before_its_pickup():
-    floor = house("r...ee..........ee ..................")
+    floor = warehouse("r...ee..........ee ..................")
     problem = scenario(floor, ((16, 0), (17, 0)), task(floor, "near", (4, 0), (5, 0), release=2))
     assert [t["delivered"] for t in sound_run(problem, "lookahead").trace["tasks"]] == [17, 5]
 
 
 def test_two_tasks_with_one_delivery_are_carried_at_once():
-    floor = house("re.........e ............ re.........e")
+    floor = warehouse("re.........e ............ re.........e")
     problem = scenario(floor, ((1, 0), (11, 0)), ((1, 2), (11, 0)))
     assert [t["picked_up"] for t in sound_run(problem, "lookahead").trace["tasks"]] == [1, 1]
 
 
 def test_a_very_large_fleet_is_planned_only_every_few_steps(monkeypatch):
     monkeypatch.setattr(lookahead, "_ROBOTS_A_STEP", 1)
-    floor = house("re.e .... r... .... r...")
+    floor = warehouse("re.e .... r... .... r...")
     run = sound_run(scenario(floor, task(floor, "a", (1, 0), (3, 0), release=1)), "lookahead")
     assert run.trace["tasks"][0]["picked_up"] == 4
 
@@ -51,10 +51,9 @@ def test_a_very_large_fleet_is_planned_only_every_few_steps(monkeypatch):
 def test_the_python_search_serves_it_too(monkeypatch):
     from mapd_coordinator.planning.policies import shortcuts
     from mapd_coordinator.planning.search import reference as search
-    from mapd_coordinator.planning.state import distances, roads
-    from mapd_coordinator.planning.state import planning_state as board
+    from mapd_coordinator.planning.state import distances, planning_state, roads
 
     monkeypatch.setattr(roads, "Distances", distances.Distances)
-    for module in (board, shortcuts):
+    for module in (planning_state, shortcuts):
         monkeypatch.setattr(module, "Search", search.Search)
     assert sound_run(api.load_scenario(robots=20, task_count=40, task_rate=2), "lookahead")

@@ -5,10 +5,10 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.planning.state.task_queue import TaskQueue
-from support import house, scenario, sound_run
+from support import scenario, sound_run, warehouse
 from support.by_hand import ByHand
 
-PASSAGE = house("""
+PASSAGE = warehouse("""
     r..e...p
     ........
     @@re@@@@
@@ -25,7 +25,7 @@ def passage(policy):
 
 @pytest.mark.parametrize("policy", ["tp", "cotp"])
 def test_figure_6_a_later_path_goes_round_a_stay(policy):
-    fleet = ByHand(scenario(house("re.r.e ......"), ((1, 0), (5, 0))), policy)
+    fleet = ByHand(scenario(warehouse("re.r.e ......"), ((1, 0), (5, 0))), policy)
     (proposal,) = fleet.plan(0)
     assert (3, 0) not in fleet.places(proposal.leg.cells)
     assert proposal.leg.steps[-1] == 7
@@ -67,7 +67,7 @@ def test_figure_8b_and_tries_the_next_task():
 
 @pytest.mark.parametrize("policy", ["tp", "cotp"])
 def test_figure_9_a_stay_lasts_beyond_the_end_of_the_table(policy):
-    floor = house("re.......pr.e ............. .............")
+    floor = warehouse("re.......pr.e ............. .............")
     fleet = ByHand(scenario(floor, ((1, 0), (12, 0))), policy)
     fleet.reserve(1, [(9, 0)])
     (proposal,) = fleet.plan(0)
@@ -82,34 +82,34 @@ def test_figure_9_a_stay_lasts_beyond_the_end_of_the_table(policy):
 )
 def test_allocation_rule(others_path_ends, takes):
     """robot_0 is 5 from the pickup. robot_1 is 2 from it, once its path has ended."""
-    floor = house("r....e.pr ......... e........")
+    floor = warehouse("r....e.pr ......... e........")
     fleet = ByHand(scenario(floor, ((5, 0), (0, 2))), "cotp")
     fleet.reserve(1, [(7, 0)], steps=[others_path_ends])
     assert bool(fleet.plan(0)) == takes
 
 
 def test_the_allocation_rule_counts_idle_robots_and_tp_has_none():
-    problem = scenario(house("r....e.r ........ e......."), ((5, 0), (0, 2)))
+    problem = scenario(warehouse("r....e.r ........ e......."), ((5, 0), (0, 2)))
     assert sound_run(problem, "cotp").trace["tasks"][0]["robot"] == "robot_1"
     assert sound_run(problem, "tp").trace["tasks"][0]["robot"] == "robot_0"
 
 
 def test_the_allocation_rule_does_not_count_a_paused_robot():
-    fleet = ByHand(scenario(house("r....e.r ........ e......."), ((5, 0), (0, 2))))
+    fleet = ByHand(scenario(warehouse("r....e.r ........ e......."), ((5, 0), (0, 2))))
     assert fleet.plan(0) == []
-    fleet.server.roster.pause("robot_1", True)
+    fleet.server.registry.pause("robot_1", True)
     assert [proposal.task for proposal in fleet.plan(0)] == ["0"]
 
 
 @pytest.mark.parametrize("policy", ["tp", "cotp"])
 def test_the_nearest_pickup_goes_first(policy):
-    floor = house("r.e.e.e .......")
+    floor = warehouse("r.e.e.e .......")
     run = sound_run(scenario(floor, ((6, 0), (4, 0)), ((2, 0), (4, 0))), policy)
     assert [task["picked_up"] for task in run.trace["tasks"]] == [6, 2]
 
 
 def test_a_robot_on_an_open_tasks_delivery_evacuates_to_the_nearest_parking():
-    floor = house("p.e.p...e.r ........... ..........r")
+    floor = warehouse("p.e.p...e.r ........... ..........r")
     fleet = ByHand(scenario(floor, ((8, 0), (2, 0))))
     fleet.reserve(1, [(x, 2) for x in range(9, 2, -1)] + [(3, 1), (3, 0), (2, 0)])
     for reached in (4, 8, 10):

@@ -13,7 +13,7 @@ from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.search import reference as search
 from mapd_coordinator.planning.state import distances
 from mapd_coordinator.planning.state.reservations import ReservationTable
-from support import house
+from support import warehouse
 
 ENGINES = {
     "python": (distances.Distances, search.Search),
@@ -22,10 +22,12 @@ ENGINES = {
 either = pytest.mark.parametrize("kind", ENGINES)
 
 
-def searcher(kind, floor, headway=0, sealed=None):
+def searcher(kind, floor, headway=0, last_released_step=None):
     make_distances, make_search = ENGINES[kind]
-    sealed = np.zeros(floor.size, np.int32) if sealed is None else sealed
-    return make_search(make_distances(floor.exits), headway, sealed)
+    last_released_step = (
+        np.zeros(floor.size, np.int32) if last_released_step is None else last_released_step
+    )
+    return make_search(make_distances(floor.exits), headway, last_released_step)
 
 
 def test_the_build_has_the_kernel():
@@ -34,20 +36,20 @@ def test_the_build_has_the_kernel():
 
 @either
 def test_a_goal_behind_a_stay_ends_the_search(kind):
-    found = searcher(kind, house("....."))
+    found = searcher(kind, warehouse("....."))
     found.reserve(1, Route(0, (2,), (0,)))
     assert found.find(0, 0, 0, 0, [Stop(4)], None, True) is None
 
 
 @either
 def test_a_goal_behind_a_wall_ends_the_search(kind):
-    assert searcher(kind, house("..@..")).find(0, 0, 0, 0, [Stop(4)], None, True) is None
+    assert searcher(kind, warehouse("..@..")).find(0, 0, 0, 0, [Stop(4)], None, True) is None
 
 
 @either
 def test_one_search_does_not_strand_a_robot_at_a_pickup_in_a_dead_end(kind):
     """The other robot goes down the dead end and back. Arriving first would trap this one."""
-    floor = house("..... ..@@@")
+    floor = warehouse("..... ..@@@")
     found = searcher(kind, floor)
     found.reserve(1, Route(0, (6, 1, 2, 3, 4, 3, 2, 1, 6), (0, 3, 4, 5, 6, 7, 8, 9, 10)))
     leg = found.find(0, 0, 0, 0, [Stop(4), Stop(0)], None, True)
@@ -57,14 +59,14 @@ def test_one_search_does_not_strand_a_robot_at_a_pickup_in_a_dead_end(kind):
 @either
 @pytest.mark.parametrize(("headway", "arrival"), [(0, 5), (1, 6), (3, 8)])
 def test_headway_keeps_a_cell_empty_between_robots(kind, headway, arrival):
-    found = searcher(kind, house("..."), headway)
+    found = searcher(kind, warehouse("..."), headway)
     found.reserve(1, Route(0, (1, 2), (0, 5)))
     assert found.find(0, 0, 0, 0, [Stop(1)], None, True).steps[-1] == arrival
 
 
 @either
 def test_four_robots_do_not_rotate_in_a_square(kind):
-    found = searcher(kind, house(".. .."))
+    found = searcher(kind, warehouse(".. .."))
     for robot, (here, to) in enumerate([(1, 3), (3, 2), (2, 0)], 1):
         found.reserve(robot, Route(0, (here, to), (0, 1)))
     assert found.find(0, 0, 0, 0, [Stop(1)], None, True) is None
@@ -72,7 +74,7 @@ def test_four_robots_do_not_rotate_in_a_square(kind):
 
 @either
 def test_no_visit_goes_ahead_of_a_released_one(kind):
-    found = searcher(kind, house("..."), sealed=np.array([0, 9, 0], np.int32))
+    found = searcher(kind, warehouse("..."), last_released_step=np.array([0, 9, 0], np.int32))
     assert found.find(0, 0, 0, 0, [Stop(2)], None, True).steps == (10, 11)
 
 
@@ -81,9 +83,9 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
     chance = random.Random(seed)
     floor = chance.choice((random_kiva_floor, random_maze))(chance)
     cells = np.flatnonzero(Floor(floor).drivable).tolist()
-    headway, sealed = chance.choice((0, 0, 1, 2)), np.zeros(floor.size, np.int32)
-    sealed[chance.sample(cells, 5)] = chance.randrange(12)
-    both = [searcher(kind, floor, headway, sealed) for kind in ENGINES]
+    headway, last_released_step = chance.choice((0, 0, 1, 2)), np.zeros(floor.size, np.int32)
+    last_released_step[chance.sample(cells, 5)] = chance.randrange(12)
+    both = [searcher(kind, floor, headway, last_released_step) for kind in ENGINES]
     table = ReservationTable(headway)
     routes = [Route(0, (cell,), (0,)) for cell in chance.sample(cells, 7)]
 
@@ -128,13 +130,13 @@ def test_the_kernels_distances_equal_the_references_also_with_a_tiny_cache(seed)
 
 @either
 def test_distances_are_by_the_grid_and_not_the_crow(kind):
-    table = ENGINES[kind][0](house(".@. ... @@@ ...").exits).to_cell(0)
+    table = ENGINES[kind][0](warehouse(".@. ... @@@ ...").exits).to_cell(0)
     assert table.tolist()[:3] == [0, FOREVER, 4]
     assert table[9] == FOREVER
 
 
 def test_a_distance_beyond_16_bits():
-    corridor = house("." * 70_000 + "@.")
+    corridor = warehouse("." * 70_000 + "@.")
     assert engine.Distances(corridor.exits).to_cell(0)[
         [65_534, 65_535, 69_999, 70_001]
     ].tolist() == [65_534, 65_535, 69_999, FOREVER]
