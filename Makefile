@@ -37,7 +37,7 @@ test-wheel: $(VENV)/.test-tools
 	env/bin/mapd replay run.json; env/bin/python -c 'import mapd_coordinator._kernel'
 
 lint: build $(VENV)/.test-tools
-	$(RUN) ruff check . && ruff format --check . && mypy
+	$(RUN) ruff check . && ruff format --check . && mypy && PYTHONPATH=.:$$PYTHONPATH lint-imports --no-cache
 
 clean:
 	rm -rf .venv .venv-* build install log

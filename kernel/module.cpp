@@ -27,12 +27,23 @@ py::tuple as_tuple(const std::vector<int32_t>& values) {
   return tuple;
 }
 
-std::unique_ptr<Distances> make_distances(const Ints& exits, size_t cache_bytes) {
+Distances::Moves moves_of(const Ints& exits) {
   require(exits.ndim() == 2 && exits.shape(0) > 0 && exits.shape(1) == 4, "exits must be n x 4");
   Distances::Moves moves(exits.shape(0));
   for (py::ssize_t i = 0; i < exits.size(); ++i)
     moves[i / 4][i % 4] = exits.data()[i] < 0 ? -1 : checked(exits.data()[i], moves.size());
-  return std::make_unique<Distances>(std::move(moves), cache_bytes);
+  return moves;
+}
+
+std::unique_ptr<Distances> make_distances(const Ints& exits, size_t cache_bytes) {
+  return std::make_unique<Distances>(moves_of(exits), cache_bytes);
+}
+
+void obstruct(Distances& self, const Ints& exits, const Mask& open) {
+  auto moves = moves_of(exits);
+  require(moves.size() == self.exits.size() && static_cast<size_t>(open.size()) == moves.size(),
+          "the map's size cannot change");
+  self.obstruct(std::move(moves), open.data());
 }
 
 Ints to_cell(Distances& self, int32_t cell) {
@@ -62,7 +73,8 @@ Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
   if (by_rows) {
     for (py::ssize_t i = 0; i < rows; ++i) {
       const auto table = self.table(source[i], true);
-      for (py::ssize_t j = 0; j < columns; ++j) out[i * columns + j] = (*table)[target[j]];
+      for (py::ssize_t j = 0; j < columns; ++j)
+        out[i * columns + j] = self.can_enter(source[i], target[j]) ? (*table)[target[j]] : FOREVER;
     }
   } else {
     for (py::ssize_t j = 0; j < columns; ++j) {
@@ -114,6 +126,8 @@ PYBIND11_MODULE(_kernel, module) {
 
   py::class_<Distances>(module, "Distances")
       .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
+      .def_readonly("tables_made", &Distances::tables_made)
+      .def("obstruct", &obstruct)
       .def("to_cell", &to_cell)
       .def("distance", [](Distances& self, int32_t start, int32_t goal) {
         checked(start, self.exits.size());

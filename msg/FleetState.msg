@@ -20,3 +20,6 @@ uint32 cancelled
 uint32 failed
 # Turns with the token since the server started.
 uint64 grants
+# Robots that report a pose but are not in the fleet. Their `cells` are those under them, which
+# are kept clear, and their `activity` says why they have not joined.
+RobotState[] outsiders

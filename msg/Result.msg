@@ -15,7 +15,7 @@ uint8 QUEUE_FULL=7
 uint8 TOO_LATE=8
 # The lease has run out, or is from before a restart.
 uint8 NO_LEASE=9
-# The fleet has moved on since the grant.
+# The fleet has moved on since the grant, or a newer command stands.
 uint8 STALE=10
 # The route meets another robot's.
 uint8 CONFLICT=11

@@ -18,9 +18,7 @@ uint64 rear
 string task
 # Without a task, it may take one before its route ends.
 bool revocable
-# See RobotState.
-uint8 condition
-bool paused
-bool leaving
-# A cell outside its route where it says it is, or -1.
-int32 stray
+# A value of RobotState in model/robot_state.py.
+uint8 state
+# The cells under it that are not released to it.
+int32[] stray_cells

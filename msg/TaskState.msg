@@ -24,3 +24,5 @@ uint32[] served
 bool cancelling
 # Why it failed, or why it is waiting; otherwise empty.
 string reason
+# It waits for more than its turn: for a closed cell, or a robot that is out of service.
+bool held_up

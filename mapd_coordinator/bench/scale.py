@@ -17,7 +17,6 @@ from tqdm import tqdm
 from mapd_coordinator.bench.results import Results
 from mapd_coordinator.bench.runner import Case, Result, run_case
 from mapd_coordinator.fleet.storage.journal import Journal
-from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.scenario import Source
@@ -92,14 +91,14 @@ def shift(options: argparse.Namespace, out: Results) -> None:
         path = Path(folder) / "journal.sqlite"
         with closing(Journal.for_server(path, floor.warehouse, 0)) as journal:
             simulator = StepSimulator(scenario, make_planner("cotp"), store=journal)
-            fleet = simulator.server.fleet
+            server = simulator.server
             for goal in tqdm(range(window, total + 1, window), leave=False):
                 cpu, wall = time.process_time(), time.monotonic()
-                while fleet.totals.delivered < goal:
-                    while len(fleet.planning.queue) < 20:
+                while server.totals.delivered < goal:
+                    while len(server.planning.queue) < 20:
                         stops = tuple(map(Stop, chance.sample(cells, 2)))
-                        task_lifecycle.submit(
-                            fleet, Task(f"{chance.getrandbits(64):x}", fleet.planning.now, stops)
+                        server.submit(
+                            Task(f"{chance.getrandbits(64):x}", server.planning.now, stops)
                         )
                     simulator.step()
                 spent = time.process_time() - cpu, time.monotonic() - wall

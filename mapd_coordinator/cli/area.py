@@ -24,6 +24,7 @@ def run(options: argparse.Namespace) -> int:
     with remote.connect(options) as fleet:
         from mapd_coordinator.srv import SetArea
 
-        fleet.call(SetArea, "set_area", closed=options.action == "close", **corners)
+        closed = options.action == "close"
+        fleet.command(SetArea, "set_area", options.given_at, closed=closed, **corners)
     print(f"{first} to {second} is {'closed' if options.action == 'close' else 'open'}")
     return 0

@@ -3,7 +3,6 @@
 import argparse
 
 from mapd_coordinator.cli import remote
-from mapd_coordinator.model.errors import RunError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,11 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    stop = options.action == "stop"
     with remote.connect(options) as fleet:
-        from std_srvs.srv import SetBool
+        from mapd_coordinator.srv import CommandFleet
 
-        response = fleet.call(SetBool, "stop_fleet", data=options.action == "stop")
-    if not response.success:
-        raise RunError(response.message)
-    print(response.message)
+        fleet.command(CommandFleet, "command_fleet", options.given_at, stop=stop)
+    print("the fleet stops" if stop else "the fleet goes on")
     return 0

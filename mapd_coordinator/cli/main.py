@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -27,6 +28,7 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    given = time.monotonic()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):
@@ -41,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if arguments[:1] == [name]:
                 module = import_module(f"mapd_coordinator.cli.{name}")
                 module.add_arguments(command)
-                command.set_defaults(run=module.run)
+                command.set_defaults(run=module.run, given_at=given)
         options = parser.parse_args(arguments)
         return int(options.run(options))
     except (InputError, RunError) as error:

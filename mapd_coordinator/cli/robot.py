@@ -26,6 +26,8 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.srv import CommandRobot
 
         command = getattr(CommandRobot.Request, options.action.upper())
-        fleet.call(CommandRobot, "command_robot", robot=options.robot, command=command)
+        fleet.command(
+            CommandRobot, "command_robot", options.given_at, robot=options.robot, command=command
+        )
     print(options.robot, _OUTCOMES[options.action])
     return 0

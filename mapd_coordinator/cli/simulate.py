@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
             done[0] = delivered
 
         result = run_steps(
-            scenario, planner, options.headway or 0, lambda s: show(s.fleet.totals.delivered)
+            scenario, planner, options.headway or 0, lambda s: show(s.totals.delivered)
         )
     if options.trace:
         write_trace(result.trace, Path(options.trace))

@@ -2,10 +2,14 @@
 
 import argparse
 import json
+from typing import Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.cli.task import record
-from mapd_coordinator.model.robot import Condition
+from mapd_coordinator.model.robot_state import Condition
+from mapd_coordinator.model.warehouse import Pose, Warehouse
+
+_WAITING_SHOWN = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,23 +28,17 @@ def run(options: argparse.Namespace) -> int:
         infos = fleet.listen(msg.FleetInfo, "fleet_info", qos.LATCHED)
         states = fleet.listen(msg.FleetState, "fleet_state", qos.LATCHED)
         fleet.until(lambda: infos and states)
-    state, xy = states[-1], warehouse_of(infos[-1]).xy
-    counts = {name: getattr(state, name) for name in COUNTS}
-    held_up = [record(task) for task in state.tasks if task.reason]
-    robots = [
-        {
-            "robot": robot.name,
-            "condition": Condition(robot.condition).name.lower(),
-            "cell": xy(robot.cells[0]),
-            "task": robot.task,
-            "waits_for": robot.waits_for,
-            "activity": robot.activity,
-        }
-        for robot in state.robots
-    ]
+    state, warehouse = states[-1], warehouse_of(infos[-1])
+    xy, counts = warehouse.xy, {name: getattr(state, name) for name in COUNTS}
+    held_up = [record(task) for task in state.tasks if task.held_up]
+    waiting = [record(task) for task in state.tasks if task.reason and not task.held_up]
+    robots, outsiders = (
+        [_robot(robot, warehouse) for robot in group] for group in (state.robots, state.outsiders)
+    )
     if options.json:
         head = {"step": state.step, "stopped": state.stopped, "closed": list(map(xy, state.closed))}
-        print(json.dumps(head | counts | {"robots": robots, "held_up": held_up}))
+        lists = {"robots": robots, "held_up": held_up, "outsiders": outsiders, "waiting": waiting}
+        print(json.dumps(head | counts | lists))
         return 0
     tasks = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
     print(
@@ -48,7 +46,25 @@ def run(options: argparse.Namespace) -> int:
     )
     if state.closed:
         print(f"{len(state.closed)} cells are closed, the first at {xy(state.closed[0])}.")
-    remote.print_table([[robot["robot"], robot["cell"], robot["activity"]] for robot in robots])
+    remote.print_table(
+        [[each["robot"], each["cell"], each["activity"]] for each in robots + outsiders]
+    )
     for task in held_up:
         print(f"Task {task['id']} is held up: {task['reason']}.")
+    for task in sorted(waiting, key=lambda task: -task["priority"])[:_WAITING_SHOWN]:
+        print(f"Task {task['id']} waits: {task['reason']}.")
+    if len(waiting) > _WAITING_SHOWN:
+        print("More tasks wait; `mapd task list` says why.")
     return 0
+
+
+def _robot(robot: Any, warehouse: Warehouse) -> dict[str, Any]:
+    cell = warehouse.cell_under(Pose(robot.x, robot.y))
+    return {
+        "robot": robot.name,
+        "condition": Condition(robot.condition).name.lower(),
+        "cell": warehouse.xy(robot.cells[0] if cell is None else cell),
+        "task": robot.task,
+        "waits_for": robot.waits_for,
+        "activity": robot.activity,
+    }

@@ -133,7 +133,8 @@ class _ProgressLine:
         except JournalError:
             return
         ended = {"cancelled": totals.cancelled, "failed": totals.failed}
-        text = f"step {int(totals.clock)}: delivered {totals.delivered} of {totals.next_number}"
+        known = totals.accepted + totals.pending
+        text = f"step {int(totals.clock)}: delivered {totals.delivered} of {known}"
         text += "".join(f", {count} {name}" for name, count in ended.items() if count)
         if self._live:
             sys.stderr.write(f"\r\x1b[K{text}")

@@ -31,8 +31,9 @@ class Replica:
             )
         planning = self.planning
         planning.now = changes.now
-        if changes.closed != planning.closed:
-            planning.close(changes.closed)
+        obstacles = changes.closed, changes.under_outsiders
+        if obstacles != (planning.closed, planning.under_outsiders):
+            planning.obstruct(*obstacles)
         for task_id in changes.finished:
             planning.drop_task(task_id)
         for record in changes.records:
@@ -49,7 +50,7 @@ class Replica:
 class Agents:
     """The agents of one process. Only one holds the token at a time, so they share a replica.
 
-    The step simulator gives them the server's state in its place, which is never behind.
+    The step simulator gives them the server itself in its place, which is never behind.
     """
 
     def __init__(self, planner: Planner, source: StateSource) -> None:
@@ -73,7 +74,6 @@ class Agents:
             source.apply(changes)
         planning = source.planning
         robot = planning.robots.get(grant.robot)
-        in_service = robot is not None and robot.number not in planning.out_of_service
-        proposals = self._planner.plan(planning, robot) if robot and in_service else []
+        proposals = self._planner.plan(planning, robot) if robot and robot.in_service else []
         self._last = Commit(grant.robot, grant.lease, proposals)
         return self._last

@@ -1,28 +1,34 @@
 """The token server's logic. Tell it the time and what was heard, then `pump` it for what to say."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.protocol.messages import Dispatch, Wake
+from mapd_coordinator.fleet.commands import Commands
+from mapd_coordinator.fleet.protocol.dispatcher import Dispatcher
+from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
+from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.robots.registry import RobotRegistry
+from mapd_coordinator.fleet.robots.reports import DriverReports
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.storage.store import Store
+from mapd_coordinator.fleet.status.report import StatusReport
+from mapd_coordinator.fleet.storage.store import Store, Totals
+from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
 from mapd_coordinator.fleet.token.lease import Token
-from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.fleet.traffic.retiming import retime_if_late
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.robot import Condition, robot_name
+from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.task import Task, TaskRecord
 from mapd_coordinator.planning.policies.planner import Planner
+from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _REVIEW_SECONDS = 0.25
-_RESEND_MOVING_SECONDS = 1.5
-_RESEND_RESTING_SECONDS = 5.0
 
 
 class Outbox(NamedTuple):
@@ -31,10 +37,29 @@ class Outbox(NamedTuple):
     dispatches: list[Dispatch]
     events: list[TaskRecord]
     wake: Wake | None
+    notices: list[str]
+    """For the operator's log."""
+
+
+class Start(NamedTuple):
+    """When a server starts."""
+
+    time: float = 0.0
+    """On the steady clock."""
+    date: float = 0.0
+    """What to add to the steady clock for seconds that go on across restarts."""
+    epoch: int = 0
+    """Ids are above those of any server that started with a lower one."""
+    journal: str = ""
+    """The name for a journal that has none yet."""
 
 
 class Server:
-    """Has two times: seconds on any steady clock, for time-outs; and the fleet's clock in steps."""
+    """The one way in to the server's state. Each method that takes a request may raise `Refused`.
+
+    It has two times: seconds on any steady clock, for time-outs; and the fleet's clock in steps.
+    `planning` and `totals` are for reading only.
+    """
 
     def __init__(
         self,
@@ -42,127 +67,158 @@ class Server:
         settings: Settings,
         planner: Planner,
         store: Store,
-        *,
-        time: float = 0.0,
-        epoch: int = 0,
+        start: Start | None = None,
     ) -> None:
-        self.fleet = ServerState(Floor(scenario.warehouse), settings, store, epoch)
-        self.planning = self.fleet.planning
-        self.token = Token(self.fleet, planner)
-        self._releaser = Releaser(self.fleet)
-        self.registry = RobotRegistry(self.fleet, self._releaser, time)
+        start = start or Start()
+        fleet = self._fleet = ServerState(Floor(scenario.warehouse), settings, store, start.epoch)
+        contacts = self._contacts = Contacts(settings.silence, start.time)
+        self.planning: PlanningState = fleet.planning
+        self.totals: Totals = fleet.totals
+        self._token, self._releaser = Token(fleet, planner), Releaser(fleet)
+        self._registry, self._dispatcher = RobotRegistry(fleet, contacts), Dispatcher(fleet)
+        self.commands = Commands(fleet, self._registry, lambda: start.date + contacts.time)
+        self.status = StatusReport(fleet, contacts)
+        self._reports = DriverReports(
+            fleet, contacts, self._registry, self._releaser, self.commands.pause
+        )
         if not any(True for _ in store.memberships()):
             for number, cell in enumerate(scenario.starts):
-                self.registry.expect(robot_name(number), cell)
-        self.feed = TaskFileReader(self.fleet, scenario.tasks)
+                self._registry.expect(robot_name(number), cell)
+        self._file = TaskFileReader(fleet, scenario)
         self.started = settings.lockstep or self.planning.now > 0
         """The fleet's clock runs once the expected robots are heard, or have had their time."""
-        self._born = self._reviewed = time
-        self._dispatched: dict[str, float] = {}
-        self.fleet.save()
+        self._born = self._reviewed = start.time
+        self.totals.journal = self.totals.journal or start.journal
+        self.save()
+
+    @property
+    def version(self) -> int:
+        """Rises with every change of state."""
+        return self._fleet.changes.version
+
+    @property
+    def turns(self) -> int:
+        """With the token, since the start."""
+        return self._token.commits
+
+    @property
+    def next_arrival(self) -> int | None:
+        """The step of the task file's next order."""
+        return self._file.next_arrival
 
     @property
     def finished(self) -> bool:
         """Every task that it knows of has ended."""
-        return self.started and not self.planning.records and not self.feed.pending
+        return self.started and not self.planning.records and not self.totals.pending
 
     @property
     def at_rest(self) -> bool:
         """No robot in service has anywhere left to drive."""
-        active = (r for r in self.planning.robots.values() if r.condition == Condition.ACTIVE)
-        return all(robot.reached == robot.route.last for robot in active)
+        return all(r.reached == r.route.last for r in self.planning.robots.values() if r.in_service)
 
     @property
     def has_settled(self) -> bool:
         """It has been up long enough to have heard from everyone."""
-        return self.registry.time - self._born > self.fleet.settings.silence
+        return not self._contacts.is_starting
+
+    def set_time(self, time: float) -> None:
+        """When what follows was heard. Nothing falls due before the next `advance`."""
+        self._contacts.time = time
 
     def advance(self, time: float, steps: float) -> None:
         """It is now `time`, and the fleet's clock has run for a further `steps`."""
-        fleet, planning, registry = self.fleet, self.planning, self.registry
-        registry.time = time
+        settings = self._fleet.settings
+        self.set_time(time)
         if self.started:
-            fleet.totals.clock += steps
+            self.totals.clock += steps
         else:
-            overdue = time - self._born >= fleet.settings.startup
-            self.started = overdue or all(map(registry.is_heard, planning.robots))
-        if holder := self.token.expire(time):
-            self._miss_agent(holder.name)
-        if not fleet.settings.lockstep and time - self._reviewed >= _REVIEW_SECONDS:
+            overdue = time - self._born >= settings.startup
+            self.started = overdue or all(map(self._contacts.is_heard, self.planning.robots))
+        if holder := self._token.expire(time):
+            # Pass over every robot of that agent's process, so that its death costs one lease.
+            self._token.pass_over(self._numbers(self._process_of(holder.name)))
+        if not settings.lockstep and time - self._reviewed >= _REVIEW_SECONDS:
             self._reviewed = time
-            registry.review_all()
-            self._resend(time)
+            self._excuse_the_holder()
+            self._registry.review_all()
+            self._dispatcher.resend(time)
         self._step()
 
     def hear_agent(self, process: str, names: Sequence[str]) -> None:
-        self.registry.hear_agent(process, names)
-        back = {self.planning.robots[name].number for name in names if name in self.planning.robots}
-        if back & self.token.absent:
-            self.token.absent -= back
-            self.token.allow_turns()
+        robots = self.planning.robots
+        self._fleet.agenda.to_dispatch |= robots.keys() & self._contacts.hear_agent(process, names)
+        for name in names:
+            if name in robots and robots[name].condition == Condition.SILENT:
+                self._registry.review(robots[name])
+        self._token.hear_agents(self._numbers(names))
 
-    def set_closed(self, cells: Iterable[Cell], closed: bool) -> None:
-        before, cells = self.planning.closed, frozenset(cells)
-        self.fleet.close(before | cells if closed else before - cells)
-        keep_out(self.fleet, self.planning.closed - before)
+    def hear_driver(self, progress: Progress) -> None:
+        self._reports.hear(progress)
 
-    def set_stopped(self, stopped: bool) -> None:
-        self.fleet.totals.stopped = stopped
-        self.fleet.batch.urgent = True
-        self.fleet.to_dispatch.update(self.planning.robots)
+    def grant(self, request: TokenRequest) -> Grant:
+        return self._token.grant(request)
+
+    def commit(self, commit: Commit) -> None:
+        self._token.commit(commit, self._contacts.time)
+
+    def submit(self, task: Task) -> TaskRecord:
+        return task_lifecycle.submit(self._fleet, task)
+
+    def cancel(self, task_id: str) -> TaskRecord:
+        return task_lifecycle.cancel(self._fleet, task_id)
+
+    def look_up(self, task_id: str) -> TaskRecord:
+        return task_lifecycle.look_up(self._fleet, task_id)
+
+    def note_separation(self, metres: float) -> None:
+        least = self.totals.min_separation
+        if 0 <= metres < (math.inf if least is None else least):
+            self.totals.min_separation = metres
+
+    def offer_token(self) -> Wake | None:
+        """Whose turn it is. `pump` does this too, and nothing is stored before that."""
+        return self._token.offer(self._contacts.time) if self.started else None
 
     def pump(self, *, turns: bool = True) -> Outbox:
         """Release motion, pass the token on, and store it all before any of it is said."""
-        fleet, time = self.fleet, self.registry.time
+        agenda, time = self._fleet.agenda, self._contacts.time
         self._step()
-        if not self.token.freezes(time):
+        if not self._token.freezes(time):
             self._releaser.run()
-        wake = self.token.offer(time) if turns and self.started else None
-        if turns and not self.token.is_out:
+        wake = self.offer_token() if turns else None
+        if turns and not self._token.is_out:
             self._releaser.run()
-        fleet.save()
-        events, fleet.events = fleet.events, []
-        return Outbox(self._dispatches(time), events, wake)
+        self._fleet.storage.save()
+        events, notices, agenda.events, agenda.notices = agenda.events, agenda.notices, [], []
+        return Outbox(self._dispatcher.take(time), events, wake, notices)
+
+    def save(self) -> None:
+        """Store everything, also the clock and the measures, which `pump` may put off."""
+        self._fleet.storage.save(always=True)
 
     def _step(self) -> None:
         """Bring the plan step up to the clock, unless an agent is planning from it."""
-        fleet, planning = self.fleet, self.planning
-        if int(fleet.totals.clock) > planning.now and not self.token.is_out:
-            planning.now = int(fleet.totals.clock)
-            self.token.allow_turns()
-            fleet.awaiting_turn.clear()
-            fleet.to_release.update(planning.by_number)
+        fleet, planning = self._fleet, self.planning
+        if int(self.totals.clock) > planning.now and not self._token.is_out:
+            planning.now = int(self.totals.clock)
+            self._token.allow_turns()
+            fleet.agenda.awaiting_turn.clear()
+            fleet.agenda.to_release.update(planning.by_number)
             if not fleet.settings.lockstep:
                 retime_if_late(fleet)
         if self.started:
-            self.feed.run()
+            self._file.run()
 
-    def _miss_agent(self, name: str) -> None:
-        """Pass over every robot of that agent's process, so that its death costs one lease."""
-        contacts = self.registry.contacts
-        process = contacts[name].agent_process if name in contacts else None
-        for robot in self.planning.robots.values():
-            if contacts[robot.name].agent_process == process:
-                self.token.absent.add(robot.number)
+    def _excuse_the_holder(self) -> None:
+        """A process that is planning sends no heartbeats, so it counts as heard for its lease."""
+        holder = self._token.holder
+        if holder and self._contacts.is_recent(self._contacts[holder.name].agent):
+            process = self._contacts[holder.name].agent_process
+            self._contacts.hear_agent(process, self._process_of(holder.name))
 
-    def _resend(self, time: float) -> None:
-        """Repeat dispatches, which makes up for lost ones and refreshes expected times."""
-        self._dispatched = {name: self._dispatched.get(name, time) for name in self.planning.robots}
-        for robot in self.planning.robots.values():
-            resting = robot.reached == robot.route.last and robot.condition != Condition.SILENT
-            period = _RESEND_RESTING_SECONDS if resting else _RESEND_MOVING_SECONDS
-            if time - self._dispatched[robot.name] >= period:
-                self.fleet.to_dispatch.add(robot.name)
+    def _process_of(self, name: str) -> list[str]:
+        return self._contacts.sharing_a_process(name, self.planning.robots)
 
-    def _dispatches(self, time: float) -> list[Dispatch]:
-        fleet, planning = self.fleet, self.planning
-        strays = {planning.by_number[number].stray for number in planning.out_of_service} - {-1}
-        dispatches = []
-        for name in sorted(fleet.to_dispatch):
-            robot = planning.robots[name]
-            halt = fleet.totals.stopped or robot.paused or robot.condition == Condition.RETIRED
-            halt = halt or bool(strays and strays & robot.held_cells)
-            dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt))
-            self._dispatched[name] = time
-        fleet.to_dispatch.clear()
-        return dispatches
+    def _numbers(self, names: Sequence[str]) -> set[int]:
+        robots = self.planning.robots
+        return {robots[name].number for name in names if name in robots}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from mapd_coordinator.model.motion import Limits
+
 MAX_HEADWAY = 100
 
 
@@ -22,5 +24,7 @@ class Settings:
     """After this many steps without progress on its released way, a robot has stalled."""
     startup: float = 30.0
     """How long to wait for the robots that are expected before starting without them."""
+    robot_radius: float = Limits.robot_radius
+    """Metres about a reported pose that count as taken by a robot out of its place."""
     lockstep: bool = False
     """The paper's model: nothing is released before its step, and robots are never late."""

@@ -84,6 +84,7 @@ def inspect_scenario(
         findings.warn(f"{found.path}: there is parking for only {parking} of the team; using those")
     starts: tuple[int, ...] = ()
     tasks: tuple[Task, ...] = ()
+    task_file = None
     with _noting(findings):
         check_layout(found.path, floor, findings)
         check_starts(found.path, floor, warehouse.starts[:robots], findings)
@@ -92,19 +93,19 @@ def inspect_scenario(
     if path := source.tasks or found.tasks:
         seconds = default_step_seconds(warehouse, live) if live else 1.0
         with _noting(findings):
-            listed = read_tasks(
+            task_file = read_tasks(
                 Path(path).expanduser(),
                 floor,
                 findings,
                 rate=source.task_rate,
                 step_seconds=seconds,
             )
-            tasks = tuple(listed[: source.task_count])
+            tasks = task_file.tasks[: source.task_count]
     else:
         count = source.default_task_count if source.task_count is None else source.task_count
         with _noting(findings, f"{found.path}: "):
             tasks = random_tasks(floor, count, source.task_rate, source.seed)
-    return Scenario(warehouse, starts, tasks)
+    return Scenario(warehouse, starts, tasks, task_file)
 
 
 @contextmanager

@@ -1,80 +1,16 @@
-"""Trace, format 1: the plan as it was finally executed."""
+"""Reads and writes a trace, format 1."""
 
 import json
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from mapd_coordinator.fleet.storage.store import History
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.history import TRACE_FORMAT, Trace
 
-FORMAT = 1
 _MAX_TRACE_BYTES = 1 << 30
-Trace = dict[str, Any]
-
-
-def build_trace(warehouse: Warehouse, history: History, *, headway: int) -> Trace:
-    places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
-    robots: dict[int, dict[str, Any]] = {}
-    memberships: Counter[str] = Counter()
-    for membership in history.memberships():
-        if membership.left == membership.joined:
-            continue
-        memberships[membership.robot] += 1
-        again = f"#{memberships[membership.robot]}" if memberships[membership.robot] > 1 else ""
-        robot = robots[membership.route_id] = {
-            "id": membership.robot + again,
-            "cells": [places[membership.start]],
-        }
-        if membership.joined:
-            robot["joined"] = membership.joined
-        if membership.left is not None:
-            robot["left"] = membership.left
-    for route_id, cell, step in history.moves():
-        cells = robots[route_id]["cells"]
-        cells += [cells[-1]] * (step - len(cells))
-        if step == len(cells):
-            cells.append(places[cell])
-    trace: Trace = {"format": FORMAT, "grid": list(warehouse.grid), "headway": headway}
-    if warehouse.one_way:
-        trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
-    trace["robots"] = list(robots.values())
-    trace["tasks"] = [_task(record, places, robots) for record in history.records()]
-    return trace
-
-
-def _task(
-    record: TaskRecord, places: list[list[int]], robots: dict[int, dict[str, Any]]
-) -> dict[str, Any]:
-    task = record.task
-    entry = {
-        "id": task.id,
-        "release": task.release,
-        "pickup": places[task.pickup],
-        "delivery": places[task.delivery],
-        "robot": robots[record.route_id]["id"] if record.route_id in robots else None,
-        "picked_up": record.served[0] if record.served else None,
-        "delivered": record.served[-1] if record.state == TaskState.DELIVERED else None,
-    }
-    extras = {
-        "assigned": record.assigned,
-        "via": [places[stop.cell] for stop in task.stops[1:-1]],
-        "pickup_dwell": task.stops[0].dwell,
-        "delivery_dwell": task.stops[-1].dwell,
-        "priority": task.priority,
-        "state": record.state.name.lower() if record.state != TaskState.DELIVERED else "",
-        "reason": record.reason,
-    }
-    if record.finished and record.state != TaskState.DELIVERED:
-        entry["ended"] = int(record.finished_at)
-    if record.state == TaskState.CANCELLED and record.served:
-        entry["returned"] = record.served[-1]
-    return entry | {key: value for key, value in extras.items() if value}
 
 
 def write_trace(trace: Trace, path: Path) -> None:
@@ -91,9 +27,9 @@ def read_trace(path: Path) -> Trace:
         raise InputError(f"{path}: is not a trace: {error}") from error
     if not isinstance(trace, dict) or "format" not in trace:
         raise InputError(f"{path}: is not a trace; write one with `mapd simulate --trace`")
-    if trace["format"] != FORMAT:
+    if trace["format"] != TRACE_FORMAT:
         raise InputError(
-            f"{path}: has trace format {trace['format']!r}; this version reads {FORMAT}"
+            f"{path}: has trace format {trace['format']!r}; this version reads {TRACE_FORMAT}"
         )
     if part := _malformed_part(trace):
         raise InputError(f"{path}: {part} is missing or malformed")

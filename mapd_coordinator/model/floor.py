@@ -46,6 +46,9 @@ class Floor:
         """The parking that can be entered and left without passing other parking."""
         self.task_cells = self.marked_task_cells & self.road
         """The task cells that can be reached without passing parking."""
+        self.stations = np.zeros(warehouse.size, bool)
+        self.stations[list(warehouse.station_cells)] = True
+        self.task_cell_count = int(self.task_cells.sum())
 
     @cached_property
     def well_formed(self) -> bool:

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass, fields
-from enum import IntEnum
 from operator import attrgetter
+from typing import NamedTuple
 
+from mapd_coordinator.model.robot_state import CONDITIONS, IN_SERVICE, Condition, RobotState
 from mapd_coordinator.model.route import Route
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Cell, Pose
 
 MAX_ROBOTS = 10_000
 NAME_RULE = "a robot's name is a letter and up to 63 letters, digits or single underscores"
@@ -21,15 +23,25 @@ def is_robot_name(name: str) -> bool:
     return re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name) is not None and "__" not in name
 
 
-class Condition(IntEnum):
-    """Only an active robot is planned for. The values are the constants of msg/RobotState."""
+class Fault(NamedTuple):
+    """Why a robot cannot drive, and the stamp of the report that first said so."""
 
-    ACTIVE = 0
-    SILENT = 1
-    STALLED = 2
-    FAULTY = 3
-    PAUSED = 4
-    RETIRED = 5
+    text: str
+    stamp: float
+
+
+class Outsider(NamedTuple):
+    """A robot that is known, but is no member of the fleet."""
+
+    name: str
+    state: RobotState = RobotState.OUTSIDE
+    cells: tuple[Cell, ...] = ()
+    """Under it, by its last report. None once it is off the floor."""
+    pose: Pose | None = None
+    refusal: str = ""
+    """Why it cannot join."""
+    removed: bool = False
+    """An operator has said that it goes, so its cells are freed once it is silent."""
 
 
 @dataclass(slots=True, eq=False)
@@ -53,11 +65,23 @@ class Robot:
     task: str = ""
     revocable: bool = True
     """Without a task, it may be given one before its route ends."""
-    condition: Condition = Condition.SILENT
-    paused: bool = False
-    leaving: bool = False
-    stray: Cell = -1
-    """A cell outside its route where it says it is, or -1."""
+    state: RobotState = RobotState.SILENT
+    fault: Fault | None = None
+    stray_cells: tuple[Cell, ...] = ()
+    """Those under it that are not released to it."""
+
+    @property
+    def in_service(self) -> bool:
+        return self.state in IN_SERVICE
+
+    @property
+    def leaving(self) -> bool:
+        """It is in service, but only to finish its task and park."""
+        return self.state is RobotState.LEAVING
+
+    @property
+    def condition(self) -> Condition:
+        return CONDITIONS[self.state]
 
     @property
     def anchor(self) -> Cell:
@@ -70,16 +94,25 @@ class Robot:
         return self.reached < self.released and self.route.action_at(self.released) is not None
 
     @property
+    def released_cells(self) -> tuple[Cell, ...]:
+        """Those that it has been let into, and has not wholly left."""
+        first = self.route.first
+        return self.route.cells[self.rear - first : self.released + 1 - first]
+
+    @property
     def held_cells(self) -> set[Cell]:
         """Every cell that it may be in until it is released further."""
-        cells = set(self.route.between(self.rear, self.released).cells)
-        return cells | {self.stray} if self.stray >= 0 else cells
+        return {*self.released_cells, *self.stray_cells}
+
+    def is_bound_to(self, record: TaskRecord) -> bool:
+        """Whether it may already have touched its load, so that the task can go to no other."""
+        return bool(record.served) or self.working
 
     def checked(self) -> "Robot":
         """Itself, as read from a file or a message. Raises `ValueError` if it makes no sense."""
         route, (first, second) = self.route, sorted((self.rear, self.reached))
-        marks_fit = route.first <= first and second <= self.released <= route.last
-        if len(route.cells) != len(route.steps) or not marks_fit or min(route.cells) < 0:
+        progress_fits = route.first <= first and second <= self.released <= route.last
+        if len(route.cells) != len(route.steps) or not progress_fits or min(route.cells) < 0:
             raise ValueError(f"the route of {self.name[:80]!r} does not hold together")
         return self
 

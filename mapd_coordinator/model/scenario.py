@@ -1,7 +1,9 @@
 """One problem to run: a warehouse, robots' starts and tasks."""
 
 import random
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,25 @@ from mapd_coordinator.model.warehouse import Cell, Warehouse
 DEFAULT_ROBOTS = 20
 
 
+class TaskRow(NamedTuple):
+    """A task as a file has it."""
+
+    place: str
+    task: Task
+    stamp: str | None = None
+    """For a row with no id, its time in a form that other rows do not affect. Else None."""
+
+
+class TaskFile(NamedTuple):
+    """What tells one file's orders from another's."""
+
+    path: str
+    tasks: tuple[Task, ...]
+    """All of them, also where a scenario takes only the first."""
+    stamps: Mapping[str, str]
+    """By the id that it was given, the stamp of each row that has none; see `TaskRow`."""
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Robot `i` is named `robot_i` and starts on `starts[i]`."""
@@ -20,6 +41,7 @@ class Scenario:
     warehouse: Warehouse
     starts: tuple[Cell, ...]
     tasks: tuple[Task, ...]
+    task_file: TaskFile | None = field(default=None, compare=False, repr=False)
 
 
 def choose_starts(floor: Floor, robots: int | None, seed: int) -> tuple[Cell, ...]:

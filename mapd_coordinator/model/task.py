@@ -98,10 +98,15 @@ class TaskRecord(NamedTuple):
     reason: str = ""
     finished_at: float = 0.0
     """The fleet's clock, in steps, when the robot confirmed the end."""
+    made_up_id: bool = False
+    """Its id is not one that a user gave it, so another order with that id is no repeat."""
 
     @property
     def finished(self) -> bool:
         return self.state >= TaskState.DELIVERED
+
+    def requeued(self) -> "TaskRecord":
+        return TaskRecord(self.task, self.number, made_up_id=self.made_up_id)
 
     @property
     def remaining(self) -> tuple[Stop, ...]:

@@ -97,14 +97,30 @@ class Warehouse:
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         return self.origin.x + right * cos - up * sin, self.origin.y + right * sin + up * cos
 
+    def cells_under(self, pose: Pose, radius: float) -> tuple[Cell, ...]:
+        """The cells that a round footprint overlaps."""
+        (right, up), reach = self._in_cells(pose), radius / self.cell_size
+        if not (-reach < right < self.width + reach and -reach < up < self.height + reach):
+            return ()
+        return tuple(
+            self.cell(x, self.height - 1 - y)
+            for y in range(max(0, int(up - reach)), min(self.height, int(up + reach) + 1))
+            for x in range(max(0, int(right - reach)), min(self.width, int(right + reach) + 1))
+            if math.hypot(max(x - right, 0, right - x - 1), max(y - up, 0, up - y - 1)) < reach
+        )
+
     def cell_under(self, pose: Pose) -> Cell | None:
         """The cell that holds a map-frame position, or None off the map."""
-        dx, dy = pose.x - self.origin.x, pose.y - self.origin.y
-        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
-        right, up = (dx * cos + dy * sin) / self.cell_size, (dy * cos - dx * sin) / self.cell_size
+        right, up = self._in_cells(pose)
         if not (0 <= right < self.width and 0 <= up < self.height):
             return None
         return self.cell(int(right), self.height - 1 - int(up))
+
+    def _in_cells(self, pose: Pose) -> tuple[float, float]:
+        """To the right of and up from the grid's bottom left corner."""
+        dx, dy = pose.x - self.origin.x, pose.y - self.origin.y
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        return (dx * cos + dy * sin) / self.cell_size, (dy * cos - dx * sin) / self.cell_size
 
     @cached_property
     def exits(self) -> Ints:

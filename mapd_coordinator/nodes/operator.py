@@ -11,11 +11,13 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from mapd_coordinator import srv
 from mapd_coordinator.model.errors import Code, InputError, RunError
 from mapd_coordinator.nodes.runtime import bare_node
 
 _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.25, 2.0
 """The first request or reply after discovery is often lost, so the second follows soon."""
+_PROMPT_SECONDS, _MOST_ASKINGS = 0.1, 5
 
 
 class Operator:
@@ -45,6 +47,17 @@ class Operator:
         self.node.create_subscription(kind, topic, heard.append, quality)
         return heard
 
+    def command(self, kind: Any, service: str, given: float, **fields: Any) -> Any:
+        """Stamp a command with the moment, on the monotonic clock, at which it was `given`."""
+        stamps = []
+        for _ in range(_MOST_ASKINGS):
+            asked = time.monotonic()
+            stamps.append(self.call(srv.GetStamp, "get_stamp").stamp - (asked - given))
+            # A slow answer makes the command seem newer than it is.
+            if time.monotonic() - asked < _PROMPT_SECONDS:
+                break
+        return self.call(kind, service, stamp=min(stamps), **fields)
+
     def call(self, kind: Any, service: str, **fields: Any) -> Any:
         """Asks again while there is no answer; every request acts once. A refusal is raised."""
         if service not in self._clients:
@@ -62,7 +75,7 @@ class Operator:
 
         response = self.until(answer)
         if (result := getattr(response, "result", None)) and result.code != Code.OK:
-            is_ours = result.code in (Code.QUEUE_FULL, Code.JOURNAL_FAILED)
+            is_ours = result.code in (Code.QUEUE_FULL, Code.JOURNAL_FAILED, Code.STALE)
             raise (RunError if is_ours else InputError)(
                 f"{Code(result.code).name}: {result.message}"
             )

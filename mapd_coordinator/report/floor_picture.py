@@ -17,14 +17,12 @@ _NO_STAY = (0.80, 0.72, 0.92)
 def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
     """`kind` is png, svg or pdf. The axes give the x and y that task files use."""
     floor, pixels = Floor(warehouse), np.ones((warehouse.size, 3))
-    stations = np.zeros(warehouse.size, bool)
-    stations[list(warehouse.station_cells)] = True
     layers = {
         "shelf": (~floor.drivable, colours.SHELF),
         "task cell": (floor.task_cells & floor.safe, colours.TASK_CELL),
         "task cell, no stay": (floor.task_cells & ~floor.safe, _NO_STAY),
         "parking": (floor.parking, colours.PARKING),
-        "station": (stations, colours.STATION),
+        "station": (floor.stations, colours.STATION),
         "unreachable": (floor.drivable & ~floor.road & ~floor.parking, colours.ALERT),
     }
     for cells, colour in layers.values():

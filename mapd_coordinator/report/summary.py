@@ -1,14 +1,15 @@
 """The end of a run: its trace checked and measured, and the measures in words."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from mapd_coordinator.fleet.storage.store import History, Totals
-from mapd_coordinator.formats.trace import Trace, build_trace
+from mapd_coordinator.model.history import History, Trace
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.measures import measure
+from mapd_coordinator.report.trace import build_trace
 
 
 class Run(NamedTuple):
@@ -27,19 +28,21 @@ def conclude(
 
 
 def live_measures(
-    warehouse: Warehouse, history: History, totals: Totals, step_seconds: float
+    warehouse: Warehouse, history: History, step_seconds: float, min_separation: float | None
 ) -> dict[str, Any]:
     """In the robots' seconds, up to the moment at which each robot confirmed its drop."""
     count, total, longest, last = 0, 0.0, 0.0, 0.0
+    states: Counter[TaskState] = Counter()
     for record in history.records():
+        states[record.state] += 1
         if record.state == TaskState.DELIVERED:
             waited = record.finished_at - record.task.release
             count, total = count + 1, total + waited
             longest, last = max(longest, waited), max(last, record.finished_at)
     return {
-        "cancelled": totals.cancelled,
-        "failed": totals.failed,
-        "min_separation_m": totals.min_separation,
+        "cancelled": states[TaskState.CANCELLED],
+        "failed": states[TaskState.FAILED],
+        "min_separation_m": min_separation,
         "cell_size_m": warehouse.cell_size,
         "step_s": step_seconds,
         "service_time_s": total / max(1, count) * step_seconds,

@@ -10,7 +10,7 @@ from functools import partial
 from mapd_coordinator.fleet.agent import Agents, Replica
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.protocol.timing import PathTimer
-from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.errors import Code, Refused
@@ -40,6 +40,7 @@ class LiveSimulator:
         settings: Settings | None = None,
         processes: int = 1,
         seed: int = 0,
+        journal: Journal | None = None,
     ) -> None:
         self.scenario, self._policy, self.settings = scenario, policy, settings or Settings()
         self.robots = robots or SimulatedFleet(_LIMITS)
@@ -47,15 +48,20 @@ class LiveSimulator:
         self.floor = Floor(scenario.warehouse)
         self.step_seconds = default_step_seconds(scenario.warehouse, _LIMITS)
         self._timer = PathTimer(scenario.warehouse, _LIMITS, self.step_seconds)
-        self.journal = Journal.for_server(None, scenario.warehouse, self.settings.headway)
+        self.journal = journal or Journal.for_server(
+            None, scenario.warehouse, self.settings.headway
+        )
         self.home = {robot_name(n): n % processes for n in range(len(scenario.starts))}
         """Each robot's agent process."""
         self.unreachable: set[str] = set()
         """Robots whose drivers are off the network."""
         self.events: list[TaskRecord] = []
+        self.notices: list[str] = []
         self.invalid_commits: list[str] = []
         """A commit may be stale or come second, but one that is invalid shows a defect."""
         self.on_dispatch: Callable[[Dispatch], None] = lambda _: None
+        self.on_report: Callable[[Progress], None] = lambda _: None
+        """Called for each report that reaches a server."""
         self.server: Server | None = None
         self.agents: dict[int, tuple[str, Agents]] = {}
         self._next_beat = 0.0
@@ -70,7 +76,7 @@ class LiveSimulator:
     def start_server(self) -> None:
         """Set `server` to None to crash it: all that it has not saved is then lost."""
         planner = server_planner(self._policy)
-        self.server = Server(self.scenario, self.settings, planner, self.journal, time=self.time)
+        self.server = Server(self.scenario, self.settings, planner, self.journal, Start(self.time))
 
     def start_agents(self, process: int) -> None:
         """Delete its entry in `agents` to crash it."""
@@ -83,7 +89,7 @@ class LiveSimulator:
         self.robots.step()
         for progress in self.robots.reports(self.time, self.time, 0.5):
             if progress.robot not in self.unreachable:
-                network.send(self._on_progress, progress)
+                network.send(self.hear_driver, progress)
         if self.time >= self._next_beat:
             self._next_beat = self.time + _BEAT_SECONDS
             for process, (identity, _) in self.agents.items():
@@ -113,7 +119,8 @@ class LiveSimulator:
     def pump(self) -> None:
         if self.server is None:
             return
-        dispatches, events, wake = self.server.pump()
+        dispatches, events, wake, notices = self.server.pump()
+        self.notices += notices
         self.events += events
         for dispatch in dispatches:
             self.on_dispatch(dispatch)
@@ -129,10 +136,11 @@ class LiveSimulator:
         if self.server:
             self.server.hear_agent(*beat)
 
-    def _on_progress(self, progress: Progress) -> None:
+    def hear_driver(self, progress: Progress) -> None:
         if self.server:
+            self.on_report(progress)
             with suppress(Refused):
-                self.server.registry.hear_driver(progress)
+                self.server.hear_driver(progress)
 
     def _on_dispatch(self, dispatch: Dispatch) -> None:
         if self._agents_of(dispatch.robot.name):
@@ -155,7 +163,7 @@ class LiveSimulator:
     def _on_request(self, sender: Agents, request: TokenRequest) -> None:
         if self.server:
             with suppress(Refused):
-                self.network.send(partial(self._on_grant, sender), self.server.token.grant(request))
+                self.network.send(partial(self._on_grant, sender), self.server.grant(request))
 
     def _on_grant(self, sender: Agents, grant: Grant) -> None:
         if self._agents_of(grant.robot) is sender:
@@ -164,7 +172,7 @@ class LiveSimulator:
     def _on_commit(self, commit: Commit) -> None:
         if self.server:
             try:
-                self.server.token.commit(commit)
+                self.server.commit(commit)
             except Refused as refusal:
                 if refusal.code == Code.INVALID:
                     self.invalid_commits.append(str(refusal))

@@ -22,6 +22,12 @@ class SimulatedRobot:
         self.held_for = 0.0
         """Seconds for which it stands still, whatever its path says."""
         self.last_move = -1
+        self.fault = ""
+        """While it is set, the robot stands and reports it."""
+
+    def progress(self, stamp: float) -> Progress:
+        progress = self.follower.progress(self.body.pose, stamp)
+        return progress._replace(fault=self.fault) if self.fault else progress
 
 
 class SimulatedFleet:
@@ -70,19 +76,29 @@ class SimulatedFleet:
             return
         if path.retired or path.plan_id <= self._retired.get(path.robot, 0):
             self._retired[path.robot] = max(path.plan_id, self._retired.get(path.robot, 0))
-            self.robots.pop(path.robot, None)
-            self._busy.pop(path.robot, None)
+            self.lift(path.robot)
             return
         if robot is None:
-            speed = self._limits.max_speed * self._speed_factors.get(path.robot, 1.0)
-            limits = replace(self._limits, max_speed=speed)
             # After a restart, the server may have heard of more progress than the path tells.
             at = path.waypoints[path.reached if path.robot in self._joined else path.released]
-            follower = Follower(path.robot, limits, self.period, self._confirm_work)
-            robot = SimulatedRobot(Body(Pose(at.x, at.y, at.yaw), limits), follower)
-            self.robots[path.robot] = robot
+            robot = self.put(path.robot, Pose(at.x, at.y, at.yaw))
         robot.follower.take(path)
         self._busy[path.robot] = robot
+
+    def put(self, name: str, pose: Pose) -> SimulatedRobot:
+        """Set a robot down by hand: a new one, or one that is on the floor already."""
+        if name not in self.robots:
+            speed = self._limits.max_speed * self._speed_factors.get(name, 1.0)
+            limits = replace(self._limits, max_speed=speed)
+            follower = Follower(name, limits, self.period, self._confirm_work)
+            self.robots[name] = SimulatedRobot(Body(pose, limits), follower)
+        robot = self._busy[name] = self.robots[name]
+        robot.body.pose, robot.body.speed, robot.body.turn_rate = pose, 0.0, 0.0
+        return robot
+
+    def lift(self, name: str) -> None:
+        self.robots.pop(name, None)
+        self._busy.pop(name, None)
 
     def step(self) -> None:
         """Let one control period pass."""
@@ -91,7 +107,9 @@ class SimulatedFleet:
         dt = self.period
         for name, robot in list(self._busy.items()):
             follower, body = robot.follower, robot.body
-            speed, turn_rate = follower.steer(body.pose, dt, robot.held_for > 0)
+            speed, turn_rate = follower.steer(
+                body.pose, dt, robot.held_for > 0 or bool(robot.fault)
+            )
             robot.held_for = max(0.0, robot.held_for - dt)
             if speed and follower.at != robot.last_move:
                 robot.last_move = follower.at
@@ -109,7 +127,7 @@ class SimulatedFleet:
             progress
             for name, robot in self.robots.items()
             if self._reporting.is_due(
-                progress := robot.follower.progress(robot.body.pose, stamp),
+                progress := robot.progress(stamp),
                 time,
                 moving_period if name in self._busy else 1.0,
             )

@@ -31,8 +31,9 @@ class StepSimulator:
         self, scenario: Scenario, planner: Planner, *, headway: int = 0, store: Store | None = None
     ) -> None:
         settings = Settings(lockstep=True, headway=headway, ageing=0)
-        self.server = Server(scenario, settings, planner, store or MemoryStore())
-        self._agents = Agents(planner, self.server.fleet)
+        self._store = store or MemoryStore()
+        self.server = Server(scenario, settings, planner, self._store)
+        self._agents = Agents(planner, self.server)
         self._dwelling: set[str] = set()
         self.planning_seconds = 0.0
 
@@ -41,11 +42,11 @@ class StepSimulator:
         changed, version = 0, 0
         self.step(0)
         while not server.finished and not stuck:
-            if server.fleet.version != version or not server.at_rest:
-                changed, version = planning.now, server.fleet.version
+            if server.version != version or not server.at_rest:
+                changed, version = planning.now, server.version
             at_rest = planning.now - changed > (_STUCK_STEPS if planning.records else _IDLE_STEPS)
-            if at_rest and server.feed.pending and server.feed.next_arrival > planning.now:
-                self.step(server.feed.next_arrival - planning.now)
+            if at_rest and (server.next_arrival or 0) > planning.now:
+                self.step((server.next_arrival or 0) - planning.now)
             elif at_rest and planning.records:
                 left = (
                     f"{len(planning.records)} tasks left, such as {next(iter(planning.records))!r}"
@@ -55,8 +56,8 @@ class StepSimulator:
                 self.step()
             if on_step:
                 on_step(server)
-        server.fleet.save()
-        return Outcome(server.fleet.store, self.planning_seconds, stuck)
+        server.save()
+        return Outcome(self._store, self.planning_seconds, stuck)
 
     def step(self, steps: int = 1) -> None:
         """Move the robots to the next step, and let those that want the token take it in turn."""
@@ -64,12 +65,12 @@ class StepSimulator:
         server.advance(0.0, steps)
         self._move()
         started = time.process_time()
-        while wake := server.token.offer(0.0):
+        while wake := server.offer_token():
             request = self._agents.on_wake(wake)
             assert isinstance(request, TokenRequest)
-            commit = self._agents.on_grant(server.token.grant(request))
+            commit = self._agents.on_grant(server.grant(request))
             assert commit is not None
-            server.token.commit(commit)
+            server.commit(commit)
         self.planning_seconds += time.process_time() - started
 
     def _move(self) -> None:
@@ -85,5 +86,5 @@ class StepSimulator:
                     self._dwelling.add(name)
                     reached -= 1
                 if reached > robot.reached or rear > robot.rear:
-                    server.registry.hear_driver(Progress(name, robot.route_id, reached, rear))
+                    server.hear_driver(Progress(name, robot.route_id, reached, rear))
             names = []

@@ -5,7 +5,7 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.sim.faults import run_seed
+from mapd_coordinator.sim.faults.trial import run_seed
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
 from support import scenario, task, warehouse
@@ -71,7 +71,7 @@ def test_the_fleet_goes_round_a_robot_that_is_held_in_the_open():
         sim.run_until(lambda: sim.time > 20, 30)
         sim.robots.robots["robot_0"].held_for = held
         sim.run_until(lambda: sim.time > 80, 90)
-        return sim.server.fleet.totals.delivered
+        return sim.server.totals.delivered
 
     assert delivered_after(60) >= 0.7 * delivered_after(0)
 

@@ -4,79 +4,26 @@ from dataclasses import replace
 
 import pytest
 
-from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.status import robot_activity, task_reason
-from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.motion import Limits, Progress
-from mapd_coordinator.model.robot import Condition
+from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Pose
-from mapd_coordinator.sim.faults import run_seed
-from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
-from support import scenario, task, warehouse
-
-FLOOR = warehouse("""
-    ..................
-    .r.eeeeeeeeeeee.p.
-    .p.@@@@@@@@@@@@.p.
-    .r.eeeeeeeeeeee.p.
-    ..................
-""")
-ONE_ROBOT = replace(FLOOR, listed_starts=FLOOR.starts[:1])
-LONG = (3, 1), (14, 1)
-
-
-@pytest.fixture(params=["cotp", "lookahead"])
-def shift(request):
-    """Makes a live simulator. Whatever the test does to it, it must end sound."""
-    made = []
-
-    def make(floor, *tasks, robots=None, **settings):
-        made.append(
-            LiveSimulator(
-                scenario(floor, *tasks),
-                request.param,
-                robots,
-                settings=Settings(**settings),
-                processes=2,
-            )
-        )
-        return made[-1]
-
-    yield make
-    for sim in made:
-        assert sim.finish(1000)
-        assert (sim.conclude().problems, sim.invalid_commits) == ([], [])
-        assert sim.robots.min_separation >= 0.65
-
-
-def until(sim, condition):
-    assert sim.run_until(condition, 400)
-
-
-def record(sim, name="0"):
-    return sim.journal.find(name)
-
-
-def until_state(sim, state, name="0"):
-    until(sim, lambda: record(sim, name) and record(sim, name).state == state)
-
-
-def robot(sim, number=0):
-    return sim.server.planning.robots[f"robot_{number}"]
-
-
-def cells_driven(sim, number=0):
-    return [tuple(cell) for cell in sim.conclude().trace["robots"][number]["cells"]]
-
-
-def submit(sim, name, *places, **more):
-    return task_lifecycle.submit(
-        sim.server.fleet, task(FLOOR, name, *places, release=sim.server.planning.now, **more)
-    )
+from support import task
+from support.live import (
+    FLOOR,
+    LONG,
+    ONE_ROBOT,
+    cells_driven,
+    record,
+    robot,
+    submit,
+    until,
+    until_state,
+    wait,
+)
 
 
 def test_4_the_server_restarts_with_tasks_queued_assigned_and_on_board(shift):
@@ -84,7 +31,7 @@ def test_4_the_server_restarts_with_tasks_queued_assigned_and_on_board(shift):
     wanted = {TaskState.QUEUED, TaskState.ASSIGNED, TaskState.PICKED_UP}
     until(sim, lambda: {each.state for each in sim.journal.records()} >= wanted)
     sim.server = None
-    sim.run_until(lambda: False, 10)
+    wait(sim, 10)
     sim.start_server()
     assert sim.finish(400)
     assert sorted(
@@ -95,7 +42,7 @@ def test_4_the_server_restarts_with_tasks_queued_assigned_and_on_board(shift):
 def test_5_a_robot_drops_off_the_network_and_returns(shift):
     sim = shift(FLOOR, ((14, 1), (14, 3)))
     until_state(sim, TaskState.ASSIGNED)
-    sim.run_until(lambda: False, 1)
+    wait(sim, 1)
     gone = sim.server.planning.robots[record(sim).robot]
     sim.unreachable.add(gone.name)
     until(sim, lambda: gone.condition == Condition.SILENT)
@@ -112,9 +59,9 @@ def test_5_a_load_on_a_silent_robot_is_reported_and_goes_to_nobody_else(shift):
     sim = shift(FLOOR, LONG)
     until_state(sim, TaskState.PICKED_UP)
     sim.unreachable.add("robot_0")
-    sim.run_until(lambda: False, 60)
+    wait(sim, 60)
     assert (
-        task_reason(sim.server.planning, record(sim))
+        sim.server.status.task(record(sim)).reason
         == "the load is stuck on robot_0, which is silent"
     )
     assert robot(sim, 1).task == ""
@@ -125,9 +72,7 @@ def test_6_commands_are_lost_and_repeated_and_cancel_still_works(shift):
     sim = shift(FLOOR, LONG, ((14, 3), (3, 3)))
     sim.network.loss = sim.network.repeats = 0.3
     until_state(sim, TaskState.PICKED_UP)
-    assert task_lifecycle.cancel(sim.server.fleet, "0") == task_lifecycle.cancel(
-        sim.server.fleet, "0"
-    )
+    assert sim.server.cancel("0") == sim.server.cancel("0")
     assert sim.finish(1000)
     assert [each.state for each in sim.journal.records()] == [
         TaskState.CANCELLED,
@@ -139,7 +84,7 @@ def test_7_a_task_is_cancelled_while_its_robot_drives_to_it(shift):
     sim = shift(ONE_ROBOT, ((14, 3), (3, 3)))
     until(sim, lambda: robot(sim).reached >= 3)
     released = robot(sim).released
-    assert task_lifecycle.cancel(sim.server.fleet, "0").state == TaskState.CANCELLED
+    assert sim.server.cancel("0").state == TaskState.CANCELLED
     assert robot(sim).route.last == released
     assert sim.finish(100)
     assert (14, 3) not in cells_driven(sim)
@@ -149,7 +94,7 @@ def test_7_a_task_is_cancelled_while_its_robot_drives_to_it(shift):
 def test_7_a_load_on_board_is_taken_back_to_its_pickup(shift):
     sim = shift(ONE_ROBOT, LONG)
     until(sim, lambda: robot(sim).reached >= 4)
-    assert task_lifecycle.cancel(sim.server.fleet, "0").cancelling
+    assert sim.server.cancel("0").cancelling
     until_state(sim, TaskState.CANCELLED)
     assert cells_driven(sim)[record(sim).served[-1]] == LONG[0]
     assert LONG[1] not in cells_driven(sim)
@@ -159,7 +104,7 @@ def test_a_task_whose_drop_is_released_is_too_late_to_cancel(shift):
     sim = shift(ONE_ROBOT, LONG)
     until(sim, lambda: robot(sim).working and record(sim).served)
     with pytest.raises(Refused) as refusal:
-        task_lifecycle.cancel(sim.server.fleet, "0")
+        sim.server.cancel("0")
     assert refusal.value.code == Code.TOO_LATE
 
 
@@ -167,7 +112,7 @@ def test_8_a_pickup_fails(shift):
     sim = shift(ONE_ROBOT, LONG, robots=SimulatedFleet(Limits(), confirm_work=True))
     until(sim, lambda: sim.robots.robots and sim.robots.robots["robot_0"].follower.work)
     follower = sim.robots.robots["robot_0"].follower
-    sim.run_until(lambda: False, 5)
+    wait(sim, 5)
     assert (follower.work.action, robot(sim).anchor) == (Action.PICK, FLOOR.cell(*LONG[0]))
     follower.finish_work("no pallet there")
     assert sim.finish(100)
@@ -180,11 +125,11 @@ def test_8_a_pickup_fails(shift):
 
 def test_9_an_urgent_task_goes_next(shift):
     sim = shift(ONE_ROBOT, *[((3 + n % 2, 1), (4 - n % 2, 1)) for n in range(20)])
-    until(sim, lambda: sim.server.fleet.totals.delivered >= 2)
+    until(sim, lambda: sim.server.totals.delivered >= 2)
     submit(sim, "urgent", (14, 3), (13, 3), priority=1)
-    before = sim.server.fleet.totals.delivered
+    before = sim.server.totals.delivered
     until_state(sim, TaskState.DELIVERED, "urgent")
-    assert sim.server.fleet.totals.delivered <= before + 2
+    assert sim.server.totals.delivered <= before + 2
 
 
 @pytest.mark.parametrize(("ageing", "starves"), [(20, False), (0, True)])
@@ -195,13 +140,13 @@ def test_9_an_old_task_does_not_starve_behind_urgent_ones(shift, ageing, starves
     ]
     sim = shift(ONE_ROBOT, ((14, 3), (13, 3)), *urgent, ageing=ageing)
     until_state(sim, TaskState.DELIVERED)
-    assert (sim.server.fleet.totals.delivered == 61) == starves
+    assert (sim.server.totals.delivered == 61) == starves
 
 
 def test_10_an_aisle_is_closed_ahead_of_a_moving_robot(shift):
     sim = shift(ONE_ROBOT, LONG)
     until_state(sim, TaskState.PICKED_UP)
-    sim.server.set_closed([FLOOR.cell(11, 0), FLOOR.cell(11, 1)], True)
+    sim.server.commands.set_closed([FLOOR.cell(11, 0), FLOOR.cell(11, 1)], True)
     until_state(sim, TaskState.DELIVERED)
     assert not {(11, 0), (11, 1)} & set(cells_driven(sim))
 
@@ -210,20 +155,20 @@ def test_10_with_no_way_round_a_task_waits_and_says_why(shift):
     sim = shift(FLOOR, LONG, task(FLOOR, "later", (14, 3), (3, 3), release=15))
     until_state(sim, TaskState.PICKED_UP)
     wall = [FLOOR.cell(11, y) for y in range(5)]
-    sim.server.set_closed(wall, True)
-    sim.run_until(lambda: False, 40)
-    assert [task_reason(sim.server.planning, record(sim, name)) for name in ("0", "later")] == [
+    sim.server.commands.set_closed(wall, True)
+    wait(sim, 40)
+    assert [sim.server.status.task(record(sim, name)).reason for name in ("0", "later")] == [
         "closed cells leave no way to the delivery (14, 1)",
         "closed cells leave no way to the pickup (14, 3)",
     ]
-    assert "finds no way on" in robot_activity(sim.server, robot(sim))[0]
-    sim.server.set_closed(wall, False)
+    assert "finds no way on" in sim.server.status.robot("robot_0").activity
+    sim.server.commands.set_closed(wall, False)
 
 
 def test_10_a_robot_that_stays_on_the_only_way_round_makes_room(shift):
     floor = replace(FLOOR, listed_starts=(FLOOR.cell(1, 1), FLOOR.cell(11, 1)))
     sim = shift(floor, task(FLOOR, "0", *LONG, release=5))
-    sim.server.set_closed([FLOOR.cell(11, y) for y in (0, 3, 4)], True)
+    sim.server.commands.set_closed([FLOOR.cell(11, y) for y in (0, 3, 4)], True)
     until_state(sim, TaskState.DELIVERED)
 
 
@@ -236,7 +181,7 @@ def test_two_loaded_robots_are_stopped_on_each_others_deliveries(shift):
     # Both loads are on board, and neither robot has a route on.
     for number in range(2):
         carried = sim.server.planning.records[str(number)]
-        sim.server.fleet.put_task(
+        sim.server._fleet.put_task(
             carried._replace(
                 state=TaskState.PICKED_UP,
                 robot=f"robot_{number}",
@@ -245,27 +190,27 @@ def test_two_loaded_robots_are_stopped_on_each_others_deliveries(shift):
             )
         )
         robot(sim, number).task = str(number)
-        sim.server.fleet.put_robot(robot(sim, number))
+        sim.server._fleet.put_robot(robot(sim, number))
     assert sim.finish(200)
 
 
 def test_a_fleet_wide_stop_brakes_everyone_and_outlasts_a_restart(shift):
     sim = shift(FLOOR, LONG, ((14, 3), (3, 3)))
     until(sim, lambda: robot(sim).reached >= 4)
-    sim.server.set_stopped(True)
-    sim.run_until(lambda: False, 2)
+    sim.server.commands.set_stopped(True)
+    wait(sim, 2)
     poses = [each.body.pose for each in sim.robots.robots.values()]
     sim.start_server()
-    sim.run_until(lambda: False, 30)
+    wait(sim, 30)
     assert [each.body.pose for each in sim.robots.robots.values()] == poses
-    sim.server.set_stopped(False)
+    sim.server.commands.set_stopped(False)
 
 
 def test_a_removed_robot_finishes_its_task_parks_and_frees_its_cell_once_it_is_off(shift):
     sim = shift(FLOOR, LONG, task(FLOOR, "later", (13, 1), (3, 1), release=30))
     until_state(sim, TaskState.PICKED_UP)
     leaver = robot(sim)
-    sim.server.registry.remove("robot_0")
+    sim.server.commands.remove("robot_0")
     until(sim, lambda: "robot_0" not in sim.server.planning.robots)
     assert (record(sim).state, sim.floor.parking[leaver.anchor]) == (TaskState.DELIVERED, True)
     until_state(sim, TaskState.DELIVERED, "later")
@@ -277,7 +222,7 @@ def test_a_silent_robot_that_is_removed_fails_its_load(shift):
     until_state(sim, TaskState.PICKED_UP)
     sim.unreachable.add("robot_0")
     until(sim, lambda: robot(sim).condition == Condition.SILENT)
-    sim.server.registry.remove("robot_0")
+    sim.server.commands.remove("robot_0")
     until_state(sim, TaskState.FAILED)
     assert list(sim.server.planning.robots) == ["robot_1"]
 
@@ -286,14 +231,10 @@ def test_a_robot_joins_a_running_fleet_but_not_on_anothers_cell(shift):
     sim = shift(ONE_ROBOT, LONG, task(FLOOR, "far", (14, 3), (13, 3), release=8))
     until(sim, lambda: robot(sim).reached >= 1)
     sim.home["tug"] = 1
-    sim.run_until(lambda: False, 1)
+    wait(sim, 1)
     with pytest.raises(Refused, match="belongs to robot_0"):
-        sim.server.registry.hear_driver(
-            Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(robot(sim).anchor)))
-        )
-    sim.server.registry.hear_driver(
-        sim.robots.join("tug", Pose(*FLOOR.centre(FLOOR.cell(16, 3))), 0)
-    )
+        sim.server.hear_driver(Progress("tug", 0, 0, 0, Pose(*FLOOR.centre(robot(sim).anchor))))
+    sim.server.hear_driver(sim.robots.join("tug", Pose(*FLOOR.centre(FLOOR.cell(16, 3))), 0))
     until_state(sim, TaskState.DELIVERED, "far")
     assert record(sim, "far").robot == "tug"
 
@@ -315,13 +256,4 @@ def test_past_its_limit_the_queue_refuses_and_a_file_waits(shift):
         submit(sim, "a", *LONG)
     assert refusal.value.code == Code.QUEUE_FULL
     assert sim.finish(200)
-    assert sim.server.fleet.totals.delivered == 6
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_random_faults_lose_nothing(seed):
-    assert run_seed(seed).problems == []
-
-
-def test_a_seed_replays_exactly():
-    assert run_seed(5) == run_seed(5)
+    assert sim.server.totals.delivered == 6

@@ -22,6 +22,13 @@ class TokenRequest(NamedTuple):
     """Of the agent's replica; 0 for none."""
 
 
+class RobotProgress(NamedTuple):
+    number: int
+    released: int
+    reached: int
+    rear: int
+
+
 class Changes(NamedTuple):
     """What turns a replica at version `since` into one at `version`. From 0, a whole snapshot."""
 
@@ -29,9 +36,10 @@ class Changes(NamedTuple):
     version: int
     now: int
     closed: frozenset[Cell]
+    under_outsiders: frozenset[Cell]
     robots: list[Robot]
-    progress: list[tuple[int, int, int, int]]
-    """Number, released, reached and rear of robots that changed in nothing else."""
+    progress: list[RobotProgress]
+    """Of robots that changed in nothing else."""
     records: list[TaskRecord]
     finished: list[str]
 

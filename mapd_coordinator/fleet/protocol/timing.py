@@ -4,7 +4,7 @@ import math
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.model.motion import Limits, TimedPath, Waypoint, wrap
-from mapd_coordinator.model.robot import Condition
+from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Warehouse
 

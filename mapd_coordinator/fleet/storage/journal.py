@@ -9,27 +9,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from mapd_coordinator.fleet.storage import records as codec
-from mapd_coordinator.fleet.storage.store import Batch, Membership, Move, Totals
+from mapd_coordinator.fleet.storage import codec, schema
+from mapd_coordinator.fleet.storage.store import Batch, Snapshot, TaskList, Totals
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.history import Membership, Move
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import PARKING, START, Pose, Warehouse
 
-FORMAT = 1
-_APPLICATION_ID = int.from_bytes(b"MAPD", "big")
-_SCHEMA = f"""
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE robots (name TEXT PRIMARY KEY, record TEXT NOT NULL, released, reached, rear);
-CREATE TABLE tasks (
-    number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, state INTEGER NOT NULL,
-    record TEXT NOT NULL, queued_at TEXT NOT NULL, changed_at TEXT NOT NULL);
-CREATE INDEX unfinished ON tasks (number) WHERE state < {TaskState.DELIVERED.value};
-CREATE TABLE stints (route_id INTEGER PRIMARY KEY, robot TEXT NOT NULL, start, joined, departed);
-CREATE TABLE moves (route_id INTEGER, cell INTEGER, step INTEGER);
-"""
 _NOW = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
 _PUT_TASK = f"""
 INSERT INTO tasks VALUES (?, ?, ?, ?, {_NOW}, {_NOW})
@@ -59,7 +45,7 @@ class Journal:
 
     @classmethod
     def for_reading(cls, path: Path) -> "Journal":
-        """One consistent view, also of a journal that a server is writing."""
+        """One consistent view of the floor, totals and tasks, also while a server is writing."""
         if not path.is_file():
             raise JournalError(f"{path}: there is no such journal")
         try:
@@ -86,47 +72,81 @@ class Journal:
 
     def totals(self) -> Totals:
         with self._explained("read"):
-            return Totals(**json.loads(self._meta("totals")))
+            return codec.load_totals(self._meta("totals"))
 
-    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
+    def load(self) -> Snapshot:
+        db, unfinished = self._db, f"state < {TaskState.DELIVERED.value}"
         with self._explained("read"):
-            robots = self._db.execute("SELECT record, released, reached, rear FROM robots")
-            records = self._db.execute(
-                f"SELECT record FROM tasks WHERE state < {TaskState.DELIVERED.value}"
-            )
-            return (
+            robots = db.execute("SELECT record, released, reached, rear FROM robots")
+            outsiders = db.execute("SELECT record FROM outsiders ORDER BY name")
+            records = db.execute(f"SELECT record FROM tasks WHERE {unfinished}")
+            return Snapshot(
                 self.totals(),
+                codec.load_controls(self._meta("controls")),
                 sorted((codec.load_robot(*row) for row in robots), key=lambda r: r.number),
+                [codec.load_outsider(text) for (text,) in outsiders],
                 [codec.load_task(text) for (text,) in records],
             )
 
     def save(self, batch: Batch, totals: Totals) -> None:
+        with self._explained("written"), self._db:
+            self._save_robots(batch)
+            self._save_tasks(batch)
+            meta = [("totals", codec.dump_totals(totals))]
+            if batch.controls:
+                meta.append(("controls", codec.dump_controls(batch.controls)))
+            self._db.executemany("REPLACE INTO meta VALUES (?, ?)", meta)
+
+    def _save_robots(self, batch: Batch) -> None:
         db = self._db
-        with self._explained("written"), db:
-            for name, robot in batch.robots.items():
-                if robot is None:
-                    db.execute("DELETE FROM robots WHERE name = ?", (name,))
-                else:
-                    row = name, codec.dump_robot(robot), robot.released, robot.reached, robot.rear
-                    db.execute("REPLACE INTO robots VALUES (?, ?, ?, ?, ?)", row)
-            db.executemany(
-                "UPDATE robots SET released = ?, reached = ?, rear = ? WHERE name = ?",
-                [(r.released, r.reached, r.rear, r.name) for r in batch.progress.values()],
-            )
-            db.executemany(
-                _PUT_TASK,
-                [
-                    (j.number, j.task.id, j.state, codec.dump_task(j))
-                    for j in batch.records.values()
-                ],
-            )
-            db.executemany("INSERT INTO stints VALUES (?, ?, ?, ?, ?)", batch.memberships)
-            for route_id, step in batch.departures:
-                db.execute("UPDATE stints SET departed = ? WHERE route_id = ?", (step, route_id))
-            db.executemany("INSERT INTO moves VALUES (?, ?, ?)", batch.moves)
-            db.execute("REPLACE INTO meta VALUES ('totals', ?)", (json.dumps(vars(totals)),))
+        for name, robot in batch.robots.items():
+            if robot is None:
+                db.execute("DELETE FROM robots WHERE name = ?", (name,))
+            else:
+                row = name, codec.dump_robot(robot), robot.released, robot.reached, robot.rear
+                db.execute("REPLACE INTO robots VALUES (?, ?, ?, ?, ?)", row)
+        db.executemany(
+            "UPDATE robots SET released = ?, reached = ?, rear = ? WHERE name = ?",
+            [(r.released, r.reached, r.rear, r.name) for r in batch.progress.values()],
+        )
+        for name, outsider in batch.outsiders.items():
+            if outsider is None:
+                db.execute("DELETE FROM outsiders WHERE name = ?", (name,))
+            else:
+                text = codec.dump_outsider(outsider)
+                db.execute("REPLACE INTO outsiders VALUES (?, ?)", (name, text))
+        db.executemany("INSERT INTO memberships VALUES (?, ?, ?, ?, ?)", batch.memberships)
+        for route_id, step in batch.departures:
+            db.execute("UPDATE memberships SET departed = ? WHERE route_id = ?", (step, route_id))
+        db.executemany("INSERT INTO moves VALUES (?, ?, ?)", batch.moves)
+
+    def _save_tasks(self, batch: Batch) -> None:
+        db = self._db
+        for record in batch.records.values():
+            row = record.number, record.task.id, record.state, codec.dump_task(record)
+            db.execute(_PUT_TASK, row)
+        for each in batch.task_lists:
+            db.execute("REPLACE INTO task_lists VALUES (?, ?)", (each.digest, codec.encode(each)))
+        for series, key in batch.rows:
+            db.execute("REPLACE INTO list_rows VALUES (?, ?)", (key, series))
+
+    def task_lists(self) -> list[TaskList]:
+        with self._explained("read"):
+            rows = self._db.execute("SELECT record FROM task_lists ORDER BY rowid")
+            return [TaskList(*json.loads(text)) for (text,) in rows]
+
+    def rows_of(self, series: int) -> set[str]:
+        with self._explained("read"):
+            rows = self._db.execute("SELECT key FROM list_rows WHERE series = ?", (series,))
+            return {key for (key,) in rows}
+
+    def has_row(self, key: str) -> bool:
+        with self._explained("read"):
+            return any(self._db.execute("SELECT 1 FROM list_rows WHERE key = ?", (key,)))
 
     def find(self, task_id: str) -> TaskRecord | None:
+        if not task_id.isprintable():
+            return None
         with self._explained("read"):
             row = self._db.execute("SELECT record FROM tasks WHERE id = ?", (task_id,)).fetchone()
             return codec.load_task(row[0]) if row else None
@@ -143,12 +163,12 @@ class Journal:
 
     def memberships(self) -> Iterator[Membership]:
         with self._explained("read"):
-            rows = self._db.execute("SELECT * FROM stints ORDER BY route_id").fetchall()
+            rows = self._db.execute("SELECT * FROM memberships ORDER BY route_id").fetchall()
         return (Membership(*row) for row in rows)
 
     def moves(self) -> Iterator[Move]:
         with self._explained("read"):
-            yield from self._db.execute("SELECT * FROM moves ORDER BY rowid")
+            yield from map(Move._make, self._db.execute("SELECT * FROM moves ORDER BY rowid"))
 
     def _prepare(self, warehouse: Warehouse, headway: int) -> None:
         db = self._db
@@ -156,11 +176,8 @@ class Journal:
             db.execute("PRAGMA journal_mode = WAL")
             floor = [warehouse.grid, warehouse.cell_size, warehouse.origin]
             floor += [sorted(warehouse.one_way.items()), headway]
-            meta = [("floor", json.dumps(floor)), ("totals", json.dumps(vars(Totals())))]
-            with db:
-                db.executescript("BEGIN;" + _SCHEMA)
-                db.executemany("INSERT INTO meta VALUES (?, ?)", meta)
-        self._check_format()
+            schema.create(db, json.dumps(floor))
+        found = self._check_format()
         db.execute("PRAGMA synchronous = FULL")
         if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise sqlite3.DatabaseError(" ".join(verdict.split()))
@@ -174,14 +191,19 @@ class Journal:
                 f"{self.path}: was written with headway {stored_headway}; "
                 "use that, or a new --state file"
             )
+        if found < schema.FORMAT:
+            schema.migrate(db)
 
-    def _check_format(self) -> None:
-        if self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+    def _check_format(self) -> int:
+        if self._db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise JournalError(f"{self.path}: is a database, but not a fleet's journal")
-        if (found := self._db.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
+        found = int(self._db.execute("PRAGMA user_version").fetchone()[0])
+        if not 1 <= found <= schema.FORMAT:
             raise JournalError(
-                f"{self.path}: has journal format {found}, and this version reads format {FORMAT}"
+                f"{self.path}: has journal format {found}, and this version reads formats 1 to "
+                f"{schema.FORMAT}"
             )
+        return found
 
     def _meta(self, key: str) -> str:
         return str(self._db.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()[0])

@@ -1,32 +1,21 @@
 """Where the server puts what must outlive it, and what no longer belongs in its memory."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple, Protocol
 
-from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.history import History, Membership, Move
+from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
-
-Move = tuple[int, Cell, int]
-"""A released waypoint: route id, cell and step."""
-
-
-class Membership(NamedTuple):
-    """One robot's time in the fleet, in plan steps."""
-
-    route_id: int
-    robot: str
-    start: Cell
-    joined: int
-    left: int | None = None
 
 
 @dataclass
 class Totals:
-    """The server's state apart from robots and tasks."""
+    """The server's counters."""
 
     epoch: int = 0
     """Rises with every start, and is the upper half of every lease, version and id."""
@@ -34,19 +23,60 @@ class Totals:
     """Tells this fleet's history from any other's."""
     clock: float = 0.0
     """In steps."""
-    stopped: bool = False
-    closed: list[Cell] = field(default_factory=list)
     next_number: int = 0
-    feed: str = ""
-    """The digest of the task list being fed in; then its place, first number and first step."""
-    feed_cursor: int = 0
-    feed_number: int = 0
-    feed_step: int = 0
+    accepted: int = 0
+    """Tasks that have ever been queued."""
+    pending: int = 0
+    """Tasks of the task file that have yet to arrive."""
     delivered: int = 0
     cancelled: int = 0
     failed: int = 0
     planning_seconds: float = 0.0
     min_separation: float | None = None
+
+
+@dataclass
+class Controls:
+    """What operators have set, and the stamp of the newest command on each thing."""
+
+    stopped: bool = False
+    closed: frozenset[Cell] = frozenset()
+    fleet_stamp: float = 0.0
+    robot_stamps: dict[str, float] = field(default_factory=dict)
+    cell_stamps: dict[Cell, float] = field(default_factory=dict)
+
+
+class TaskList(NamedTuple):
+    """One content of a task file. Later contents that go on from it have the same `series`."""
+
+    digest: str
+    series: int
+    path: str
+    size: int
+    first_number: int
+    first_step: int
+
+
+class ListRow(NamedTuple):
+    """An order of a series of task lists that has been dealt with."""
+
+    series: int
+    key: str
+
+
+class Departure(NamedTuple):
+    route_id: int
+    step: int
+
+
+class Snapshot(NamedTuple):
+    """The state as last saved, with the unfinished tasks only."""
+
+    totals: Totals
+    controls: Controls
+    robots: list[Robot]
+    outsiders: list[Outsider]
+    records: list[TaskRecord]
 
 
 @dataclass
@@ -56,38 +86,34 @@ class Batch:
     robots: dict[str, Robot | None] = field(default_factory=dict)
     """None for a robot that has left."""
     progress: dict[str, Robot] = field(default_factory=dict)
+    outsiders: dict[str, Outsider | None] = field(default_factory=dict)
     records: dict[str, TaskRecord] = field(default_factory=dict)
+    controls: Controls | None = None
+    task_lists: list[TaskList] = field(default_factory=list)
+    rows: list[ListRow] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     memberships: list[Membership] = field(default_factory=list)
-    departures: list[tuple[int, int]] = field(default_factory=list)
-    """Route id and step."""
-    urgent: bool = False
-    """The totals have changed in a way that must not be lost."""
+    departures: list[Departure] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.urgent or self.robots or self.progress or self.records)
-
-
-class History(Protocol):
-    """All that has happened, for traces and measures."""
-
-    def records(self) -> Iterable[TaskRecord]:
-        """In order of number."""
-
-    def memberships(self) -> Iterable[Membership]: ...
-
-    def moves(self) -> Iterable[Move]:
-        """Each robot's in the order driven."""
+        return any(vars(self).values())
 
 
 class Store(History, Protocol):
-    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
-        """The state as last saved, with the unfinished tasks only."""
+    def load(self) -> Snapshot: ...
 
     def save(self, batch: Batch, totals: Totals) -> None:
         """Returns once the batch is durable."""
 
     def find(self, task_id: str) -> TaskRecord | None: ...
+
+    def task_lists(self) -> list[TaskList]:
+        """The one used last comes last."""
+
+    def rows_of(self, series: int) -> set[str]: ...
+
+    def has_row(self, key: str) -> bool:
+        """In any series."""
 
 
 class MemoryStore:
@@ -96,23 +122,35 @@ class MemoryStore:
     def __init__(self) -> None:
         self._records: dict[str, TaskRecord] = {}
         self._memberships: dict[int, Membership] = {}
+        self._task_lists: list[TaskList] = []
+        self._rows: defaultdict[int, set[str]] = defaultdict(set)
         self._moves = array("q")
         """Three numbers a move, which takes a fifth of the memory of tuples."""
 
-    def load(self) -> tuple[Totals, list[Robot], list[TaskRecord]]:
-        return Totals(), [], []
+    def load(self) -> Snapshot:
+        return Snapshot(Totals(), Controls(), [], [], [])
 
     def save(self, batch: Batch, totals: Totals) -> None:
         self._records.update(batch.records)
         self._moves.extend(chain.from_iterable(batch.moves))
-        self._memberships.update(
-            (membership.route_id, membership) for membership in batch.memberships
-        )
+        self._memberships.update((each.route_id, each) for each in batch.memberships)
         for route_id, step in batch.departures:
             self._memberships[route_id] = self._memberships[route_id]._replace(left=step)
+        self._task_lists += batch.task_lists
+        for series, key in batch.rows:
+            self._rows[series].add(key)
 
     def find(self, task_id: str) -> TaskRecord | None:
         return self._records.get(task_id)
+
+    def task_lists(self) -> list[TaskList]:
+        return list(self._task_lists)
+
+    def rows_of(self, series: int) -> set[str]:
+        return set(self._rows[series])
+
+    def has_row(self, key: str) -> bool:
+        return any(key in keys for keys in self._rows.values())
 
     def records(self) -> Iterable[TaskRecord]:
         return sorted(self._records.values(), key=lambda record: record.number)
@@ -122,4 +160,4 @@ class MemoryStore:
 
     def moves(self) -> Iterable[Move]:
         numbers = iter(self._moves)
-        return zip(numbers, numbers, numbers, strict=True)
+        return map(Move, numbers, numbers, numbers)

@@ -1,53 +1,77 @@
-"""Feeds a list of tasks to the server, each at its release, and each once across restarts."""
+"""Queues the orders of a task file: each when it arrives, and each once across restarts."""
 
-import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.tasks import task_lifecycle
-from mapd_coordinator.model.task import Task
+from mapd_coordinator.fleet.storage.store import ListRow
+from mapd_coordinator.fleet.tasks import task_lifecycle, task_lists
+from mapd_coordinator.model.scenario import Scenario, TaskFile
+from mapd_coordinator.model.task import MAX_ID_LENGTH, Task, TaskRecord
 
 
 class TaskFileReader:
-    """A list that the store has not seen counts its releases from the present step."""
+    """A list that the store has not seen counts its arrivals from the present step."""
 
-    def __init__(self, fleet: ServerState, tasks: Sequence[Task]) -> None:
-        self._fleet = fleet
-        self._tasks = sorted(enumerate(tasks), key=lambda entry: entry[1].release)
-        totals, digest = fleet.totals, hashlib.sha256()
-        for task in tasks:
-            digest.update(
-                repr((task.id, task.release, task.priority, *map(tuple, task.stops))).encode()
-            )
-        if tasks and totals.feed != digest.hexdigest():
-            totals.feed, totals.feed_cursor = digest.hexdigest(), 0
-            totals.feed_number, totals.feed_step = totals.next_number, fleet.planning.now
-            totals.next_number += len(tasks)
+    def __init__(self, fleet: ServerState, scenario: Scenario) -> None:
+        self._fleet, tasks, file = fleet, scenario.tasks, scenario.task_file
+        if file is None or file.tasks[: len(tasks)] != tasks:
+            file = TaskFile("the generated tasks", tasks, {})
+        self._file, self._ids = file, {task.id for task in file.tasks}
+        self._due: list[int] = []
+        """Indexes of the rows that have yet to arrive, the next one last."""
+        series = None
+        if tasks:
+            self._list, self._keys, done = task_lists.recognise(fleet, file)
+            arrivals, series = task_lists.in_order_of_arrival(tasks), self._list.series
+            self._due = [row for row in reversed(arrivals) if self._keys[row] not in done]
+            if repeats := len(tasks) - len(self._due):
+                self._say(f"{repeats} of its {len(tasks)} orders were queued before, and are not")
+        if notice := task_lists.left_unfinished(fleet, series):
+            fleet.agenda.notices.append(notice)
+        fleet.totals.pending = len(self._due)
 
     @property
-    def pending(self) -> int:
-        return max(0, len(self._tasks) - self._fleet.totals.feed_cursor)
-
-    @property
-    def next_arrival(self) -> int:
-        totals = self._fleet.totals
-        return self._tasks[totals.feed_cursor][1].release + totals.feed_step
+    def next_arrival(self) -> int | None:
+        if not self._due:
+            return None
+        return self._file.tasks[self._due[-1]].release + self._list.first_step
 
     def run(self) -> None:
         """Queue what is due. While the queue is full the rest waits here."""
-        fleet, totals = self._fleet, self._fleet.totals
-        while self.pending and self.next_arrival <= fleet.planning.now:
+        fleet, known = self._fleet, []
+        while (step := self.next_arrival) is not None and step <= fleet.planning.now:
             if task_lifecycle.queue_is_full(fleet):
-                return
-            index, task = self._tasks[totals.feed_cursor]
-            number = totals.feed_number + index
-            if totals.feed_step:
-                task = replace(task, release=self.next_arrival)
-            totals.feed_cursor += 1
-            known = fleet.find_task(task.id)
-            if known is None:
-                task_lifecycle.enqueue(fleet, task, number)
-            elif known.task.stops != task.stops:
-                # Yesterday's list and today's both have a task 0.
-                task_lifecycle.enqueue(fleet, replace(task, id=f"{task.id}#{number}"), number)
+                break
+            row = self._due.pop()
+            task, key = self._file.tasks[row], self._keys[row]
+            if self._is_repeat(task, key):
+                known.append(task.id)
+            else:
+                self._queue(replace(task, release=step), self._list.first_number + row)
+            fleet.storage.batch.rows.append(ListRow(self._list.series, key))
+        fleet.totals.pending = len(self._due)
+        if known:
+            self._say(
+                f"{len(known)} orders, from {known[0]!r} on, have the ids and stops of earlier "
+                "ones, and are not"
+            )
+
+    def _is_repeat(self, task: Task, key: str) -> bool:
+        if task.id in self._file.stamps or (known := self._fleet.find_task(task.id)) is None:
+            return False
+        is_same = known.task.stops == task.stops and not known.made_up_id
+        return is_same or self._fleet.storage.store.has_row(key)
+
+    def _queue(self, task: Task, number: int) -> None:
+        fleet, made_up = self._fleet, task.id in self._file.stamps
+        if fleet.find_task(task.id):
+            # Yesterday's list and today's both have a task 0.
+            endings = (f"#{number}" + (f"-{n}" if n else "") for n in count())
+            names = (task.id[: MAX_ID_LENGTH - len(ending)] + ending for ending in endings)
+            free = next(name for name in names if not (name in self._ids or fleet.find_task(name)))
+            task, made_up = replace(task, id=free), True
+        task_lifecycle.enqueue(fleet, TaskRecord(task, number, made_up_id=made_up))
+
+    def _say(self, words: str) -> None:
+        self._fleet.agenda.notices.append(f"{self._file.path}: {words} queued again")

@@ -1,7 +1,6 @@
 """Tasks from submission to their end."""
 
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.token.commits import is_bound
 from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Robot
@@ -22,24 +21,24 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
     if problem := problem_with_cells(task, fleet.planning.floor):
         raise Refused(Code.BAD_CELL, problem)
     if known := fleet.find_task(task.id):
-        if (known.task.stops, known.task.priority) != (task.stops, task.priority):
+        is_same = (known.task.stops, known.task.priority) == (task.stops, task.priority)
+        if known.made_up_id or not is_same:
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
     if queue_is_full(fleet):
         limit = fleet.settings.queue_limit
         raise Refused(Code.QUEUE_FULL, f"the queue is at its limit of {limit}; try again later")
     fleet.totals.next_number += 1
-    return enqueue(fleet, task, fleet.totals.next_number - 1)
+    return enqueue(fleet, TaskRecord(task, fleet.totals.next_number - 1))
 
 
 def queue_is_full(fleet: ServerState) -> bool:
     return len(fleet.planning.queue) >= fleet.settings.queue_limit
 
 
-def enqueue(fleet: ServerState, task: Task, number: int) -> TaskRecord:
-    record = TaskRecord(task, number)
+def enqueue(fleet: ServerState, record: TaskRecord) -> TaskRecord:
     fleet.put_task(record)
-    fleet.news = True
+    fleet.agenda.news = True
     return record
 
 
@@ -60,7 +59,7 @@ def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
     robot = fleet.planning.robots.get(record.robot)
     if robot and robot.working and record.served and len(record.remaining) == 1:
         raise Refused(Code.TOO_LATE, f"{robot.name} has been cleared to put the load down")
-    if robot and is_bound(robot, record):
+    if robot and robot.is_bound_to(record):
         record = record._replace(cancelling=True)
         fleet.put_task(record)
     else:
@@ -78,23 +77,22 @@ def finish(
     if robot := fleet.planning.robots.get(record.robot):
         robot.task, robot.revocable = "", True
         fleet.put_robot(robot)
-        fleet.awaiting_turn.add(robot.number)
-    fleet.news = True
+        fleet.agenda.awaiting_turn.add(robot.number)
+    fleet.agenda.news = True
     return record
 
 
-def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str) -> None:
-    """A robot has done the work of a waypoint, or failed at it."""
+def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str) -> bool:
+    """A robot has done the work of a waypoint, or failed. True if a load is now stuck on it."""
     record = fleet.planning.records[action.task]
     if error:
         work = {Action.PICK: "pickup", Action.DROP: "drop"}.get(action.kind, "stop")
         reason = f"the {work} failed: {error}"
         if action.kind != Action.PICK:
             reason += f"; the load is still on {robot.name}, which is paused"
-            robot.paused = True
         finish(fleet, record, TaskState.FAILED, reason)
         stop_robot(fleet, robot)
-        return
+        return action.kind != Action.PICK
     record = record._replace(served=(*record.served, robot.route.done_at(action.sequence)))
     if action.kind == Action.DROP:
         if record.cancelling:
@@ -104,3 +102,4 @@ def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str
     else:
         fleet.put_task(record._replace(state=TaskState.PICKED_UP))
         fleet.put_robot(robot)
+    return False

@@ -1,8 +1,10 @@
 """The server's own check of every proposed route. It trusts nothing that an agent says."""
 
+from typing import NamedTuple
+
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Leg, Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.planning.search.tentative_plan import Proposal, extend, stops_left
@@ -12,62 +14,93 @@ MAX_WAYPOINTS = 100_000
 MAX_STEPS_AHEAD = 10_000_000
 
 
-def is_bound(robot: Robot, record: TaskRecord) -> bool:
-    """Whether a robot may already have touched the load, so that the task can go to no other."""
-    return bool(record.served) or robot.working
+class _Checked(NamedTuple):
+    robot: Robot
+    proposal: Proposal
+    route: Route
 
 
-def requeued(record: TaskRecord) -> TaskRecord:
-    return TaskRecord(record.task, record.number)
+class _Unfit(Refused):
+    """Some proposals cannot take effect. The refusal is that of the first."""
+
+    def __init__(self, refusals: dict[str, Refused]) -> None:
+        first = next(iter(refusals.values()))
+        super().__init__(first.code, str(first))
+        self.refusals = refusals
+
+
+def apply_what_still_holds(fleet: ServerState, proposals: list[Proposal]) -> None:
+    """Leave out the proposals that the fleet has overtaken, and those that depend on them.
+
+    Otherwise one moving robot could void every turn of a slow policy. Raises `Refused` if none is
+    left, or one is invalid.
+    """
+    while True:
+        try:
+            apply(fleet, proposals)
+            return
+        except _Unfit as unfit:
+            proposals = [each for each in proposals if each.robot not in unfit.refusals]
+            for refusal in unfit.refusals.values():
+                if refusal.code == Code.INVALID:
+                    raise refusal from None
+            if not proposals:
+                raise
 
 
 def apply(fleet: ServerState, proposals: list[Proposal]) -> None:
     """Put all the proposals into effect, or raise `Refused` and change nothing."""
-    planning, table = fleet.planning, fleet.table
+    planning = fleet.planning
     names = {proposal.robot for proposal in proposals}
     tasks = [proposal.task for proposal in proposals if proposal.task]
     if len(names) < len(proposals) or len(set(tasks)) < len(tasks):
         raise Refused(Code.INVALID, "a commit names a robot or a task twice")
-    plans = [(_robot_of(planning, proposal), proposal) for proposal in proposals]
-    routes = [_route(planning, robot, proposal, names) for robot, proposal in plans]
+    plans, refusals = [], {}
+    for proposal in proposals:
+        try:
+            robot = _robot_of(planning, proposal)
+            plans.append(_Checked(robot, proposal, _route(planning, robot, proposal, names)))
+        except Refused as refusal:
+            refusals[proposal.robot] = refusal
+    if refusals := refusals or _reserve(fleet, plans):
+        raise _Unfit(refusals)
 
-    for (robot, _), route in zip(plans, routes, strict=True):
-        table.reserve(robot.number, route)
-    for robot, proposal in plans:
-        if conflict := table.conflict(robot.number, proposal.after):
-            for each, _ in plans:
-                table.reserve(each.number, each.route)
-            where = planning.floor.warehouse.xy(conflict[0])
-            raise Refused(
-                Code.CONFLICT, f"{robot.name} meets a robot at {where}, step {conflict[1]}"
-            )
-
-    for robot, _ in plans:
+    for robot, _, _ in plans:
         if robot.task and robot.task not in tasks:
-            fleet.put_task(requeued(planning.records[robot.task]))
-    for (robot, proposal), route in zip(plans, routes, strict=True):
+            fleet.put_task(planning.records[robot.task].requeued())
+    for robot, proposal, route in plans:
         if proposal.task and proposal.task != robot.task:
-            record = planning.records[proposal.task]
-            since = max(planning.now, route.step_at(proposal.after))
-            fleet.put_task(
-                TaskRecord(
-                    record.task,
-                    record.number,
-                    TaskState.ASSIGNED,
-                    robot.name,
-                    robot.route_id,
-                    since,
-                )
+            record = planning.records[proposal.task]._replace(
+                state=TaskState.ASSIGNED,
+                robot=robot.name,
+                route_id=robot.route_id,
+                assigned=max(planning.now, route.step_at(proposal.after)),
             )
+            fleet.put_task(record)
         robot.task, robot.revocable = proposal.task, proposal.revocable
         fleet.put_robot(robot, route, reserved=True)
+
+
+def _reserve(fleet: ServerState, plans: list[_Checked]) -> dict[str, Refused]:
+    """Put the routes into the table. If any conflicts, take them out again and say which."""
+    table, xy, refusals = fleet.table, fleet.planning.floor.warehouse.xy, {}
+    for robot, _, route in plans:
+        table.reserve(robot.number, route)
+    for robot, proposal, _ in plans:
+        if conflict := table.conflict(robot.number, proposal.after):
+            words = f"{robot.name} meets a robot at {xy(conflict.cell)}, step {conflict.step}"
+            refusals[robot.name] = Refused(Code.CONFLICT, words)
+    if refusals:
+        for robot, _, _ in plans:
+            table.reserve(robot.number, robot.route)
+    return refusals
 
 
 def _robot_of(planning: PlanningState, proposal: Proposal) -> Robot:
     robot = planning.robots.get(proposal.robot)
     if robot is None:
         raise Refused(Code.UNKNOWN_ROBOT, f"there is no robot {proposal.robot[:80]!r}")
-    if robot.condition != Condition.ACTIVE:
+    if not robot.in_service:
         raise Refused(Code.STALE, f"{robot.name} is {robot.condition.name.lower()}")
     if proposal.revision != robot.revision or proposal.after < robot.released:
         raise Refused(Code.STALE, f"{robot.name}'s route has moved on since the grant")
@@ -82,7 +115,7 @@ def _record(
     old = planning.record_of(robot)
     if proposal.task == robot.task:
         return old
-    if old and (is_bound(robot, old) or proposal.after > robot.released):
+    if old and (robot.is_bound_to(old) or proposal.after > robot.released):
         raise Refused(Code.STALE, f"{robot.name} cannot give up task {robot.task!r}")
     if not proposal.task:
         return None
@@ -125,7 +158,7 @@ def _route(planning: PlanningState, robot: Robot, proposal: Proposal, names: set
 def _check_moves(
     planning: PlanningState, robot: Robot, kept: Route, leg: Leg, dwells: dict[int, int]
 ) -> None:
-    moves, last_released_step = planning.roads.moves, planning.last_released_step.item
+    moves, last_released_step = planning.roads.moves, planning.claims.last_released_step.item
     warehouse = planning.floor.warehouse
     here, ready = kept.cells[-1], kept.done_at(kept.last)
     if leg.steps and leg.steps[0] < planning.now + (leg.cells[0] != here):

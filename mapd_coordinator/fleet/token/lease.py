@@ -13,6 +13,7 @@ from mapd_coordinator.planning.policies.planner import Planner
 _RETRY_SECONDS = 0.2
 _FREEZE_SECONDS = 0.3
 _MOST_PLANNING_SECONDS = 3600.0
+_LONGEST_LEASE, _TURNS_REMEMBERED = 600.0, 20
 
 
 @dataclass
@@ -21,6 +22,7 @@ class _Lease:
     robot: Robot
     started: float
     woken: float
+    ends: float
 
 
 class Token:
@@ -28,16 +30,31 @@ class Token:
         self._fleet, self._planner = fleet, planner
         self._lease: _Lease | None = None
         self._outcomes: deque[tuple[int, Refused | None]] = deque(maxlen=16)
+        self._expired: deque[_Lease] = deque(maxlen=4)
+        self._turn_seconds: deque[float] = deque([0.0], maxlen=_TURNS_REMEMBERED)
         self._done: set[int] = set()
         self._next_in_turn = 0
         self._quiet_at = (0, 0)
-        self.absent: set[int] = set()
+        self._absent: set[int] = set()
         """The robots whose agent has let a lease run out and has not been heard since."""
         self.commits = 0
 
     @property
     def is_out(self) -> bool:
         return self._lease is not None
+
+    @property
+    def holder(self) -> Robot | None:
+        return self._lease.robot if self._lease else None
+
+    def pass_over(self, robots: set[int]) -> None:
+        """Offer these robots no turn until their agent is heard again."""
+        self._absent |= robots
+
+    def hear_agents(self, robots: set[int]) -> None:
+        if robots & self._absent:
+            self._absent -= robots
+            self.allow_turns()
 
     def freezes(self, time: float) -> bool:
         """Whether the plan should stand still, so that the holder's commit is not stale."""
@@ -51,9 +68,10 @@ class Token:
     def expire(self, time: float) -> Robot | None:
         """End a lease that has run out, and return its holder."""
         lease = self._lease
-        if lease is None or time - lease.started < self._fleet.settings.lease:
+        if lease is None or time < lease.ends:
             return None
         self._lease = None
+        self._expired.append(lease)
         return lease.robot
 
     def offer(self, time: float) -> Wake | None:
@@ -64,29 +82,31 @@ class Token:
             lease.woken = time
             return Wake(lease.robot.name, lease.number)
         fleet, planning = self._fleet, self._fleet.planning
-        if fleet.news:
-            fleet.news = False
+        if fleet.agenda.news:
+            fleet.agenda.news = False
             self.allow_turns()
         robot = None
-        if self._quiet_at != (fleet.version, planning.now):
+        if self._quiet_at != (fleet.changes.version, planning.now):
             first = 0 if fleet.settings.lockstep else self._next_in_turn
             robot = self._planner.next_robot(
-                planning, done=self._done, absent=self.absent, first=first
+                planning, done=self._done, absent=self._absent, first=first
             )
         if robot is None:
-            self._quiet_at = fleet.version, planning.now
-            fleet.awaiting_turn.clear()
+            self._quiet_at = fleet.changes.version, planning.now
+            fleet.agenda.awaiting_turn.clear()
             return None
         self._done.add(robot.number)
         self._next_in_turn = robot.number + 1
-        self._lease = _Lease(fleet.new_id(), robot, time, time)
+        # A policy that needs longer than the setting would otherwise be refused for ever.
+        length = max(fleet.settings.lease, min(2 * max(self._turn_seconds), _LONGEST_LEASE))
+        self._lease = _Lease(fleet.new_id(), robot, time, time, time + length)
         return Wake(robot.name, self._lease.number)
 
     def grant(self, request: TokenRequest) -> Grant:
         self._held(request.robot, request.lease)
-        return Grant(request.robot, request.lease, self._fleet.changes_since(request.version))
+        return Grant(request.robot, request.lease, self._fleet.changes.since(request.version))
 
-    def commit(self, commit: Commit) -> None:
+    def commit(self, commit: Commit, time: float) -> None:
         """Check and apply a commit, and take the token back. A repeat gets the first answer."""
         if self._lease is None or self._lease.number != commit.lease:
             for number, refusal in self._outcomes:
@@ -94,15 +114,19 @@ class Token:
                     if refusal:
                         raise refusal
                     return
-        robot = self._held(commit.robot, commit.lease).robot
+            for late in [lease for lease in self._expired if lease.number == commit.lease]:
+                self._expired.remove(late)
+                self._turn_seconds.append(time - late.started)
+        lease = self._held(commit.robot, commit.lease)
+        self._turn_seconds.append(time - lease.started)
         self._lease = None
         self.commits += 1
-        self._fleet.awaiting_turn.discard(robot.number)
+        self._fleet.agenda.awaiting_turn.discard(lease.robot.number)
         if 0 < commit.planning_seconds < _MOST_PLANNING_SECONDS:
             self._fleet.totals.planning_seconds += commit.planning_seconds
         try:
             if commit.proposals:
-                commits.apply(self._fleet, commit.proposals)
+                commits.apply_what_still_holds(self._fleet, commit.proposals)
         except Refused as refusal:
             self._outcomes.append((commit.lease, refusal))
             raise

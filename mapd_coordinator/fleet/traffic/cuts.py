@@ -5,16 +5,22 @@ that were to pass there after it are cut too. The stranded robots then take turn
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.token.commits import is_bound, requeued
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.warehouse import Cell
 
 
+class _Cut(NamedTuple):
+    robot: Robot
+    latest: int
+    """The last waypoint that it may keep."""
+
+
 def stop_robot(fleet: ServerState, robot: Robot) -> None:
     """End a robot's route at its last released waypoint."""
-    _cut(fleet, [(robot, robot.released)])
+    _cut(fleet, [_Cut(robot, robot.released)])
 
 
 def keep_out(fleet: ServerState, cells: Iterable[Cell]) -> None:
@@ -22,7 +28,7 @@ def keep_out(fleet: ServerState, cells: Iterable[Cell]) -> None:
     _cut(fleet, [cut for cell in sorted(cells) for cut in _visitors(fleet, cell, -1, -1)])
 
 
-def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[tuple[Robot, int]]:
+def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[_Cut]:
     """Robots with an unreleased visit after a step, each with its last waypoint before it."""
     found = []
     for arrive, _, number, sequence, _ in fleet.table.visits[cell]:
@@ -30,11 +36,11 @@ def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[tupl
         while sequence >= robot.route.first and robot.route.cell_at(sequence) == cell:
             sequence -= 1
         if arrive > after and number != but and sequence >= robot.released:
-            found.append((robot, sequence))
+            found.append(_Cut(robot, sequence))
     return found
 
 
-def _cut(fleet: ServerState, cuts: list[tuple[Robot, int]]) -> None:
+def _cut(fleet: ServerState, cuts: list[_Cut]) -> None:
     planning = fleet.planning
     while cuts:
         robot, latest = cuts.pop()
@@ -47,17 +53,17 @@ def _cut(fleet: ServerState, cuts: list[tuple[Robot, int]]) -> None:
             if not followers:
                 break
         record = planning.record_of(robot)
-        if record and not is_bound(robot, record):
-            fleet.put_task(requeued(record))
+        if record and not robot.is_bound_to(record):
+            fleet.put_task(record.requeued())
             robot.task = ""
         route = route.between(route.first, last)
         actions = tuple(action for action in route.actions if action.sequence <= robot.released)
         if len(actions) < len(route.actions) and last > robot.released:
             # Work that is no longer planned goes, and with it the waypoints from there on.
-            cuts.append((robot, route.actions[len(actions)].sequence - 1))
+            cuts.append(_Cut(robot, route.actions[len(actions)].sequence - 1))
         robot.revocable = True
         fleet.put_robot(robot, route._replace(actions=actions))
-        fleet.awaiting_turn.add(robot.number)
-        fleet.news = True
+        fleet.agenda.awaiting_turn.add(robot.number)
+        fleet.agenda.news = True
         cuts += followers
-    fleet.to_release.update(planning.by_number)
+    fleet.agenda.to_release.update(planning.by_number)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.history import Move
+from mapd_coordinator.model.robot import Robot
 
 
 def blocker(fleet: ServerState, robot: Robot) -> Robot | None:
@@ -15,8 +16,8 @@ def blocker(fleet: ServerState, robot: Robot) -> Robot | None:
     visit = fleet.table.previous_visit(robot.number, route.cells[index], route.steps[index])
     if visit is None:
         return None
-    other = fleet.planning.by_number[visit[2]]
-    return other if other.rear <= visit[3] else None
+    other = fleet.planning.by_number[visit.robot]
+    return other if other.rear <= visit.sequence else None
 
 
 class Releaser:
@@ -27,20 +28,20 @@ class Releaser:
         self._waiting_for: defaultdict[int, set[int]] = defaultdict(set)
 
     def moved(self, robot: Robot) -> None:
-        self._fleet.to_release.add(robot.number)
-        self._fleet.to_release.update(self._waiting_for.pop(robot.number, ()))
+        self._fleet.agenda.to_release.add(robot.number)
+        self._fleet.agenda.to_release.update(self._waiting_for.pop(robot.number, ()))
 
     def run(self) -> None:
         fleet = self._fleet
-        if fleet.totals.stopped:
+        if fleet.controls.stopped:
             return
-        due = fleet.to_release - fleet.awaiting_turn
-        fleet.to_release -= due
+        due = fleet.agenda.to_release - fleet.agenda.awaiting_turn - fleet.agenda.awaiting_report
+        fleet.agenda.to_release -= due
         for number in sorted(due):
             robot = fleet.planning.by_number.get(number)
-            if robot and robot.condition == Condition.ACTIVE and self._extend(robot):
+            if robot and robot.in_service and self._extend(robot):
                 fleet.put_progress(robot)
-                fleet.to_dispatch.add(robot.name)
+                fleet.agenda.to_dispatch.add(robot.name)
 
     def _extend(self, robot: Robot) -> bool:
         fleet, route, before = self._fleet, robot.route, robot.released
@@ -54,5 +55,7 @@ class Releaser:
                 self._waiting_for[other.number].add(robot.number)
                 break
             robot.released += 1
-            fleet.batch.moves.append((robot.route_id, route.cells[index], route.steps[index]))
+            fleet.storage.batch.moves.append(
+                Move(robot.route_id, route.cells[index], route.steps[index])
+            )
         return robot.released > before

@@ -56,9 +56,9 @@ def _schedule(fleet: ServerState, robot: Robot, steps: dict[int, list[int]]) -> 
         moves = cell != route.cells[index - 1]
         step = max(old, soonest, own[-1] + dwells.get(index - 1, 0) + moves)
         if moves and (visit := fleet.table.previous_visit(robot.number, cell, old)):
-            leaves = visit[3] + 1 - planning.by_number[visit[2]].route.first
-            if leaves >= len(steps[visit[2]]):
-                return visit[2]
-            step = max(step, steps[visit[2]][leaves] + planning.headway)
+            leaves = visit.sequence + 1 - planning.by_number[visit.robot].route.first
+            if leaves >= len(steps[visit.robot]):
+                return visit.robot
+            step = max(step, steps[visit.robot][leaves] + planning.headway)
         own.append(step)
     return None

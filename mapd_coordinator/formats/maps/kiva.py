@@ -9,6 +9,7 @@ import numpy as np
 from mapd_coordinator.formats.maps.grid import compare_header, read_grid
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.numbers import whole
+from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import TASK_CELL, Warehouse
 
@@ -42,8 +43,7 @@ def is_kiva_tasks(lines: Lines) -> bool:
 
 def read_kiva_tasks(
     path: Path, lines: Lines, warehouse: Warehouse, findings: Findings
-) -> Iterator[tuple[str, Task]]:
-    """Each task with its place in the file."""
+) -> Iterator[TaskRow]:
     endpoints = np.flatnonzero(warehouse.marked(TASK_CELL)).tolist()
     rows = lines[1:]
     if rows[0][1].isdecimal():
@@ -69,4 +69,4 @@ def read_kiva_tasks(
             )
             continue
         stops = Stop(endpoints[pickup], first_dwell), Stop(endpoints[delivery], last_dwell)
-        yield f"{path}:{line}", Task(str(index), release, stops)
+        yield TaskRow(f"{path}:{line}", Task(str(index), release, stops), str(release))

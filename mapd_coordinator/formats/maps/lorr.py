@@ -12,7 +12,7 @@ from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.numbers import whole
 from mapd_coordinator.formats.parsing.text import numbered_lines, read_text
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.scenario import arrival_step
+from mapd_coordinator.model.scenario import TaskRow, arrival_step
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Cell, Warehouse
 
@@ -62,8 +62,8 @@ def is_task_list(lines: Lines) -> bool:
 
 def read_task_list(
     path: Path, lines: Lines, warehouse: Warehouse, rate: float, findings: Findings
-) -> Iterator[tuple[str, Task]]:
-    """Each task with its place in the file. The format has no releases, so `rate` gives them."""
+) -> Iterator[TaskRow]:
+    """The format has no releases, so `rate` gives them."""
     entries = list(_entries(path, lines, "tasks", warehouse, findings))
     findings.warn(f"{path}: has no release times; releasing {rate:g} a step (--task-rate)")
     if entries and all(len(cells) == 1 for _, cells in entries):
@@ -74,7 +74,7 @@ def read_task_list(
         entries = [(line, pickup + delivery) for (line, pickup), (_, delivery) in pairs]
     for index, (line, cells) in enumerate(entries):
         stops = tuple(map(Stop, cells * 2 if len(cells) == 1 else cells))
-        yield f"{path}:{line}", Task(str(index), arrival_step(index, rate), stops)
+        yield TaskRow(f"{path}:{line}", Task(str(index), arrival_step(index, rate), stops), "")
 
 
 def _entries(

@@ -1,4 +1,4 @@
-"""A column of releases: steps, clock times, or dates."""
+"""A column of clock times or dates."""
 
 import re
 from datetime import datetime, timedelta, timezone
@@ -21,8 +21,8 @@ def is_moment(text: str) -> bool:
     return bool(text and _MOMENT.fullmatch(text))
 
 
-def seconds_from_first(texts: set[str]) -> dict[str, float]:
-    """For each clock time or date, the seconds since the earliest of them."""
+def seconds_of(texts: set[str]) -> dict[str, float]:
+    """For each clock time or date, the seconds since 1970."""
     matches = {text: match for text in sorted(texts) if (match := _MOMENT.fullmatch(text))}
     first = next(iter(matches.values()))
     for text, match in matches.items():
@@ -37,12 +37,12 @@ def seconds_from_first(texts: set[str]) -> dict[str, float]:
         except ClockTimeError as error:
             failure = failure or error
             continue
-        start = min(moments.values())
-        readings.append({text: (at - start).total_seconds() for text, at in moments.items()})
+        readings.append({text: at.timestamp() for text, at in moments.items()})
     if failure and not readings:
         raise failure
+    shift = min(readings[0].values()) - min(readings[-1].values())
     for text in matches:
-        if readings[0][text] != readings[-1][text]:
+        if abs(readings[0][text] - readings[-1][text] - shift) > 1:
             raise ClockTimeError(text, "may have its day or its month first; write 2025-12-31")
     if not first[1]:
         _refuse_midnight(readings[0])

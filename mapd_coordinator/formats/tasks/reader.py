@@ -10,16 +10,18 @@ from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_b
 from mapd_coordinator.formats.tasks.task_table import EXPECTED, TaskTable, known_columns
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.scenario import TaskFile, TaskRow
 from mapd_coordinator.model.task import Task, problem_with_cells, problem_with_values
 from mapd_coordinator.model.warehouse import Warehouse
 
 
 def read_tasks(
     path: Path, floor: Floor, findings: Findings, *, rate: float, step_seconds: float
-) -> list[Task]:
+) -> TaskFile:
     tasks: list[Task] = []
     places: dict[str, str] = {}
-    for place, task in _parse(path, floor.warehouse, findings, rate, step_seconds):
+    stamps: dict[str, str] = {}
+    for place, task, stamp in _parse(path, floor.warehouse, findings, rate, step_seconds):
         if problem := problem_with_values(task) or problem_with_cells(task, floor):
             findings.error(f"{place}: {problem}")
         elif task.id in places:
@@ -27,14 +29,16 @@ def read_tasks(
         else:
             tasks.append(task)
             places[task.id] = place
+            if stamp is not None:
+                stamps[task.id] = stamp
     if not tasks and not findings.errors:
         findings.warn(f"{path}: holds no tasks")
-    return tasks
+    return TaskFile(str(path.resolve()), tuple(tasks), stamps)
 
 
 def _parse(
     path: Path, warehouse: Warehouse, findings: Findings, rate: float, step_seconds: float
-) -> Iterator[tuple[str, Task]]:
+) -> Iterator[TaskRow]:
     data = read_bytes(path)
     if tables.is_workbook(data, path):
         table = tables.table_from_workbook(data, path, known_columns, findings)

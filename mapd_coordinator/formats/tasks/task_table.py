@@ -13,6 +13,7 @@ from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.formats.tasks import clock_times
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -53,10 +54,10 @@ class TaskTable:
         self._decimal = numbers.decimal_marks(
             cells[at] for _, cells in self._rows for at in numeric if at < len(cells)
         )
-        self._moments = self._read_moments(step_seconds)
+        self._seconds = self._read_moments(step_seconds)
+        self._first, self._step_seconds = min(self._seconds.values(), default=0), step_seconds
 
-    def tasks(self) -> Iterator[tuple[str, Task]]:
-        """Each task with its place in the file."""
+    def tasks(self) -> Iterator[TaskRow]:
         for index, (line, cells) in enumerate(self._rows):
             place = f"{self._path}:{line}"
             if any(cells[self._width :]):
@@ -73,7 +74,9 @@ class TaskTable:
             for problem in problems:
                 self._findings.error(f"{place}: {problem}")
             if not problems:
-                yield place, Task(row.get("id") or str(index), release, tuple(stops), priority)
+                task = Task(row.get("id") or str(index), release, tuple(stops), priority)
+                stamp = self._seconds.get(row.get("release", ""), release)
+                yield TaskRow(place, task, None if row.get("id") else str(stamp))
 
     def _read_header(self, line: int, cells: list[str]) -> dict[str, int]:
         place, columns, unknown = f"{self._path}:{line}", {}, []
@@ -110,7 +113,7 @@ class TaskTable:
             self._findings.warn(f"{place}: no release column, so every task is released at once")
         return columns
 
-    def _read_moments(self, step_seconds: float) -> dict[str, int]:
+    def _read_moments(self, step_seconds: float) -> dict[str, float]:
         at = self._columns.get("release", self._width)
         lines = {cells[at]: line for line, cells in reversed(self._rows) if at < len(cells)}
         texts = {text for text in lines if clock_times.is_moment(text)}
@@ -126,7 +129,7 @@ class TaskTable:
                 )
             return {}
         try:
-            seconds = clock_times.seconds_from_first(texts)
+            seconds = clock_times.seconds_of(texts)
         except clock_times.ClockTimeError as error:
             where = f"{self._path}:{lines[error.text]}"
             raise InputError(f"{where}: release {quoted(error.text)} {error}") from error
@@ -134,15 +137,16 @@ class TaskTable:
             f"{self._path}: releases are times; {min(seconds, key=seconds.__getitem__)} is step 0, "
             f"and a step is {step_seconds:.3g} s"
         )
-        return {text: math.ceil(value / step_seconds - 1e-6) for text, value in seconds.items()}
+        return seconds
 
     def _release(self, row: dict[str, str], problems: list[str]) -> int:
-        if not self._moments:
+        if not self._seconds:
             return self._steps(row, "release", problems, optional="release" not in self._columns)
         text = row.get("release", "")
-        if text not in self._moments:
+        if text not in self._seconds:
             problems.append(f"release {quoted(text)} is not a time, as those of other rows are")
-        return self._moments.get(text, 0)
+        since_first = round(self._seconds.get(text, self._first) - self._first, 5)
+        return math.ceil(since_first / self._step_seconds - 1e-6)
 
     def _stop(self, row: dict[str, str], end: str, problems: list[str]) -> Stop:
         dwell, before = self._steps(row, f"{end}_dwell", problems, optional=True), len(problems)

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator import msg
-from mapd_coordinator.fleet.protocol.messages import Changes, Commit
+from mapd_coordinator.fleet.protocol.messages import Changes, Commit, RobotProgress
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
-from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
@@ -19,7 +20,7 @@ from mapd_coordinator.srv import CommitPath
 
 _ROBOT_FIELDS = (
     *("name", "number", "route_id", "revision", "released", "reached", "rear"),
-    *("task", "revocable", "paused", "leaving", "stray"),
+    *("task", "revocable"),
 )
 
 
@@ -34,7 +35,7 @@ def warehouse_of(info: msg.FleetInfo) -> Warehouse:
 
 
 def task_message(
-    record: TaskRecord, warehouse: Warehouse, reason: str | None = None
+    record: TaskRecord, warehouse: Warehouse, reason: str | None = None, held_up: bool = False
 ) -> msg.TaskState:
     task = record.task
     stops = [(*warehouse.xy(stop.cell), stop.dwell) for stop in task.stops]
@@ -49,6 +50,7 @@ def task_message(
         served=array("I", record.served),
         cancelling=record.cancelling,
         reason=record.reason if reason is None else reason,
+        held_up=held_up,
     )
 
 
@@ -79,7 +81,8 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
             )
             for action in route.actions
         ],
-        condition=int(robot.condition),
+        state=int(robot.state),
+        stray_cells=array("i", robot.stray_cells),
         **{name: getattr(robot, name) for name in _ROBOT_FIELDS},
     )
 
@@ -91,12 +94,18 @@ def robot_of(message: msg.RobotRecord) -> Robot:
     )
     route = Route(message.first, tuple(message.cells), tuple(message.steps), actions)
     fields = {name: getattr(message, name) for name in _ROBOT_FIELDS}
-    return Robot(route=route, condition=Condition(message.condition), **fields).checked()
+    return Robot(
+        route=route,
+        state=RobotState(message.state),
+        stray_cells=tuple(message.stray_cells),
+        **fields,
+    ).checked()
 
 
 def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
     response.since, response.version, response.now = changes.since, changes.version, changes.now
     response.closed = array("i", changes.closed)
+    response.under_outsiders = array("i", changes.under_outsiders)
     response.robots = [robot_message(robot) for robot in changes.robots]
     response.progress = array("Q", chain.from_iterable(changes.progress))
     response.tasks = [task_message(record, warehouse) for record in changes.records]
@@ -110,8 +119,9 @@ def changes_of(response: Any, warehouse: Warehouse) -> Changes:
         response.version,
         response.now,
         frozenset(response.closed),
+        frozenset(response.under_outsiders),
         [robot_of(record) for record in response.robots],
-        list(zip(progress, progress, progress, progress, strict=True)),
+        list(map(RobotProgress, progress, progress, progress, progress)),
         [record_of(task, warehouse) for task in response.tasks],
         list(response.finished),
     )

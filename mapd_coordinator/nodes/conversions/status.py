@@ -7,8 +7,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Server
-from mapd_coordinator.fleet.status import robot_activity, task_reason
-from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.fleet.status.robots import RobotStatus
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.nodes.conversions.fleet import task_message
 
 TASKS_SHOWN = 500
@@ -21,33 +21,33 @@ _LEVELS = {
 }
 
 
+def task_state(server: Server, record: TaskRecord) -> msg.TaskState:
+    """With the reason why it waits."""
+    _, reason, held_up = server.status.task(record)
+    return task_message(record, server.planning.floor.warehouse, reason, held_up)
+
+
 def fleet_state(server: Server) -> msg.FleetState:
-    planning, totals = server.planning, server.fleet.totals
+    planning, totals, status = server.planning, server.totals, server.status
     return msg.FleetState(
         step=planning.now,
-        stopped=totals.stopped,
-        robots=[_robot_state(server, planning.by_number[n]) for n in sorted(planning.by_number)],
-        tasks=[
-            task_message(record, planning.floor.warehouse, task_reason(planning, record))
-            for record in islice(planning.records.values(), TASKS_SHOWN)
-        ],
+        stopped=status.stopped,
+        robots=[_robot_state(robot) for robot in status.robots()],
+        outsiders=[_robot_state(robot) for robot in status.outsiders()],
+        tasks=[task_state(server, each) for each in islice(planning.records.values(), TASKS_SHOWN)],
         closed=array("i", sorted(planning.closed)),
-        pending=server.feed.pending,
+        pending=totals.pending,
         queued=len(planning.queue),
         in_progress=len(planning.records) - len(planning.queue),
         delivered=totals.delivered,
         cancelled=totals.cancelled,
         failed=totals.failed,
-        grants=server.token.commits,
+        grants=server.turns,
     )
 
 
-def _robot_state(server: Server, robot: Robot) -> msg.RobotState:
-    route = robot.route.between(robot.reached, robot.route.last)
-    pose = server.registry.contacts[robot.name].pose
-    x, y, yaw = pose or (*server.planning.floor.warehouse.centre(route.cells[0]), 0.0)
-    record = server.planning.record_of(robot)
-    activity, waits_for = robot_activity(server, robot)
+def _robot_state(robot: RobotStatus) -> msg.RobotState:
+    x, y, yaw = map(float, robot.pose)
     return msg.RobotState(
         name=robot.name,
         number=robot.number,
@@ -56,18 +56,18 @@ def _robot_state(server: Server, robot: Robot) -> msg.RobotState:
         y=y,
         yaw=yaw,
         task=robot.task,
-        loaded=bool(record and record.served),
-        waits_for=waits_for,
-        activity=activity,
-        cells=array("i", route.cells),
-        steps=array("i", route.steps),
-        released=robot.released - route.first,
+        loaded=robot.loaded,
+        waits_for=robot.waits_for,
+        activity=robot.activity,
+        cells=array("i", robot.route.cells),
+        steps=array("i", robot.route.steps),
+        released=robot.released,
     )
 
 
 def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     """One status for the fleet, and one for each robot."""
-    held_up = [task for task in state.tasks if task.reason]
+    held_up = [task for task in state.tasks if task.held_up]
     message = f"{state.queued} tasks queued, {state.in_progress} in progress"
     if held_up:
         message = f"{len(held_up)} tasks are held up; {held_up[0].id}: {held_up[0].reason}"
@@ -86,6 +86,6 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
             hardware_id=robot.name,
             values=[KeyValue(key="waits_for", value=robot.waits_for)] if robot.waits_for else [],
         )
-        for robot in state.robots
+        for robot in (*state.robots, *state.outsiders)
     ]
     return DiagnosticArray(header=state.header, status=[fleet, *robots])

@@ -33,7 +33,8 @@ class Newcomers:
         floor, state, self._state = self._floor, self._state, None
         if floor is None or state is None:
             return
-        used = {cell for robot in state.robots for cell in robot.cells}
+        others = (*state.robots, *(each for each in state.outsiders if each.name not in names))
+        used = {cell for robot in others for cell in robot.cells}
         free = (cell for cell in np.flatnonzero(floor.parking).tolist() if cell not in used)
         unknown = sorted(set(names) - {robot.name for robot in state.robots})
         for name, cell in zip(unknown, free, strict=False):

@@ -7,13 +7,12 @@ from typing import Any
 from mapd_coordinator import msg, srv
 from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
-from mapd_coordinator.fleet.status import task_reason
-from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.task import MAX_STOPS, Stop, Task, TaskRecord, stop_name
+from mapd_coordinator.model.task import MAX_STOPS, Stop, Task, stop_name
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant, task_message
+from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
+from mapd_coordinator.nodes.conversions.status import task_state
 
 Handler = Callable[[Any, Any], None]
 
@@ -29,17 +28,17 @@ class Services:
             "cancel_task": (srv.CancelTask, self._cancel_task),
             "get_tasks": (srv.GetTasks, self._get_tasks),
             "command_robot": (srv.CommandRobot, self._command_robot),
+            "get_stamp": (srv.GetStamp, self._get_stamp),
+            "command_fleet": (srv.CommandFleet, self._command_fleet),
             "set_area": (srv.SetArea, self._set_area),
         }
 
     def _request_token(self, request: Any, response: Any) -> None:
-        grant = self._server.token.grant(
-            TokenRequest(request.robot, request.lease, request.version)
-        )
+        grant = self._server.grant(TokenRequest(request.robot, request.lease, request.version))
         fill_grant(response, grant.changes, self._warehouse)
 
     def _commit_path(self, request: Any, _: Any) -> None:
-        self._server.token.commit(commit_of(request))
+        self._server.commit(commit_of(request))
 
     def _submit_task(self, request: Any, response: Any) -> None:
         if len(request.via) > MAX_STOPS - 2:
@@ -49,28 +48,36 @@ class Services:
         task = Task(
             request.id or uuid.uuid4().hex[:12], self._server.planning.now, stops, request.priority
         )
-        response.task = self._state(task_lifecycle.submit(self._server.fleet, task))
+        response.task = task_state(self._server, self._server.submit(task))
 
     def _cancel_task(self, request: Any, response: Any) -> None:
-        response.task = self._state(task_lifecycle.cancel(self._server.fleet, request.id))
+        response.task = task_state(self._server, self._server.cancel(request.id))
 
     def _get_tasks(self, request: Any, response: Any) -> None:
         if request.id:
-            records = [task_lifecycle.look_up(self._server.fleet, request.id)]
+            records = [self._server.look_up(request.id)]
         else:
             records = sorted(
                 self._server.planning.records.values(), key=lambda record: record.number
             )
-        response.tasks = [self._state(record) for record in records]
+        response.tasks = [task_state(self._server, record) for record in records]
+
+    def _get_stamp(self, _: Any, response: Any) -> None:
+        response.stamp = self._server.commands.new_stamp()
+
+    def _command_fleet(self, request: Any, _: Any) -> None:
+        self._server.commands.set_stopped(request.stop, request.stamp)
 
     def _command_robot(self, request: Any, _: Any) -> None:
-        commands = srv.CommandRobot.Request
-        if request.command == commands.REMOVE:
-            self._server.registry.remove(request.robot)
-        elif request.command in (commands.PAUSE, commands.RESUME):
-            self._server.registry.pause(request.robot, request.command == commands.PAUSE)
-        else:
+        codes, commands = srv.CommandRobot.Request, self._server.commands
+        by_code = {
+            codes.PAUSE: commands.pause,
+            codes.RESUME: commands.resume,
+            codes.REMOVE: commands.remove,
+        }
+        if request.command not in by_code:
             raise Refused(Code.INVALID, f"there is no command {request.command}")
+        by_code[request.command](request.robot, request.stamp)
 
     def _set_area(self, request: Any, _: Any) -> None:
         for corner in ((request.x0, request.y0), (request.x1, request.y1)):
@@ -82,7 +89,8 @@ class Services:
             for x in range(columns[0], columns[1] + 1)
         )
         drivable = self._server.planning.floor.drivable
-        self._server.set_closed((cell for cell in cells if drivable[cell]), request.closed)
+        chosen = (cell for cell in cells if drivable[cell])
+        self._server.commands.set_closed(chosen, request.closed, request.stamp)
 
     def _stop(self, stop: msg.Stop, what: str) -> Stop:
         if not stop.station:
@@ -97,6 +105,3 @@ class Services:
             return self._warehouse.cell(x, y)
         except ValueError as error:
             raise Refused(Code.BAD_CELL, f"{what} {error}") from error
-
-    def _state(self, record: TaskRecord) -> msg.TaskState:
-        return task_message(record, self._warehouse, task_reason(self._server.planning, record))

@@ -65,7 +65,7 @@ class Painter:
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
         markers, across, size = [], self._across, self._warehouse.cell_size
-        for robot in state.robots:
+        for robot in (*state.robots, *state.outsiders):
             parts = [
                 (
                     "bodies",

@@ -1,7 +1,7 @@
 """Allocation policies of users' own."""
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import Robot
@@ -33,15 +33,15 @@ class Turn:
         """For each other robot that can take work: where it will be free, and in how many steps."""
         state = self._state
         return {
-            name: (int(state.free_cells[robot.number]), max(0, int(step) - state.now))
+            name: (int(state.availability.cells[robot.number]), max(0, int(step) - state.now))
             for name, robot in state.robots.items()
-            if name != self.robot and (step := state.free_steps[robot.number]) < FOREVER
+            if name != self.robot and (step := state.availability.steps[robot.number]) < FOREVER
         }
 
     def another_robot_is_sooner(self, task: Task) -> bool:
         """coTP's allocation rule: another robot can finish its route and still arrive first."""
         state = self._state
-        wait = max(0, int(state.free_steps[state.robots[self.robot].number]) - state.now)
+        wait = max(0, int(state.availability.steps[state.robots[self.robot].number]) - state.now)
         return bool(wait + self.distance(self.cell, task.pickup) > state.soonest()[task.pickup])
 
 
@@ -69,7 +69,7 @@ class CustomPlanner(TokenPassing):
             self._evacuate(state, robot, blocks_pickup=True) if self._declined_here else []
         )
 
-    def _candidates(self, state: PlanningState, robot: Robot) -> Iterable[TaskRecord]:
+    def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
         records = {record.task.id: record for record in super()._candidates(state, robot)}
         if not records:
             return []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
@@ -65,7 +65,10 @@ class Shortcuts:
         state = tentative.state
         roads, plan = state.roads, tentative.plan_of(robot)
         if self._empty is None or self._empty[0] is not roads:
-            self._empty = roads, Search(roads.distances, 0, np.zeros_like(state.last_released_step))
+            self._empty = (
+                roads,
+                Search(roads.distances, 0, np.zeros_like(state.claims.last_released_step)),
+            )
         ready, stops = _outset(robot, plan, state.now)
         ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops, None, True)
         if ideal is None:
@@ -73,7 +76,7 @@ class Shortcuts:
         others = [state.by_number[number] for number in state.search.meeting(robot.number, ideal)]
         group = [
             robot,
-            *[o for o in others if o.condition == Condition.ACTIVE][: _LARGEST_GROUP - 1],
+            *[o for o in others if o.in_service][: _LARGEST_GROUP - 1],
         ]
         before = {member: tentative.plan_of(member) for member in group}
         slack = sum(_finish(member, plan) for member, plan in before.items())

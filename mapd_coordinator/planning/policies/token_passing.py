@@ -1,13 +1,15 @@
 """Token Passing (Ma et al. 2017), and coTP's two additions to it (Shimokawa and Matsui)."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Leg
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
+from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
+from mapd_coordinator.planning.policies import endpoints
 from mapd_coordinator.planning.search.tentative_plan import (
     Proposal,
     TentativePlan,
@@ -21,45 +23,48 @@ _MOST_SEARCHES = 100
 _ALL = slice(None)
 
 
+class _Options(NamedTuple):
+    """For some robots and open tasks: the way to the pickup, and whether to try the task."""
+
+    distance: Ints
+    eligible: Mask
+
+
 class TokenPassing:
     """With both options this is coTP, and with neither TP."""
 
     def __init__(self, *, stay_reservation: bool, allocation_rule: bool) -> None:
         self._stay_reservation = stay_reservation
         self._allocation_rule = allocation_rule
-        self._woken: tuple[object, Ints, Mask] | None = None
+        self._woken: tuple[object, _Options] | None = None
         """What `next_robot` found, for `plan` to reuse where both have the same state."""
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
     ) -> Robot | None:
-        if state.stranded and (stranded := state.stranded.difference(done, absent)):
+        robots, queue = state.availability, state.queue
+        if robots.stranded and (stranded := robots.stranded.difference(done, absent)):
             return state.by_number[min(stranded)]
-        if not state.queue:
+        if not queue:
             return None
-        numbers = sorted(state.free.difference(done, absent))
-        if first:
-            numbers.sort(key=first.__gt__)
+        numbers = sorted(robots.free.difference(done, absent))
+        numbers = [n for n in numbers if n >= first] + [n for n in numbers if n < first]
         rows: Indexes | slice = _ALL
-        if self._allocation_rule and len(numbers) * len(state.queue) > _PAIRS_AT_ONCE:
+        if self._allocation_rule and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
-            cells, steps, pickups = (
-                state.free_cells[numbers],
-                state.free_steps[numbers],
-                state.queue.pickups,
-            )
+            cells, steps = robots.cells[numbers], robots.steps[numbers]
             theirs = state.roads.distances.earliest(cells, steps, state.now)
-            rows = (theirs[pickups] <= state.soonest()[pickups]).nonzero()[0]
-        chunk = max(1, _PAIRS_AT_ONCE // max(1, len(state.queue.pickups[rows])))
+            rows = (theirs[queue.pickups] <= state.soonest()[queue.pickups]).nonzero()[0]
+        chunk = max(1, _PAIRS_AT_ONCE // max(1, len(queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
-            distance, eligible = self._eligible(state, some, rows)
+            distance, eligible = self._options(state, some, rows)
             wants = eligible.any(axis=1)
-            wants |= state.queue.later_stops_at[state.free_cells[some]] > 0
+            wants |= queue.later_stops_at[robots.cells[some]] > 0
             if wants[index := wants.argmax()]:
                 robot = state.by_number[numbers[start + index]]
                 if rows is _ALL:
-                    self._woken = _moment(state, robot), distance[index], eligible[index]
+                    self._woken = _moment(state, robot), _Options(distance[index], eligible[index])
                 return robot
         return None
 
@@ -67,68 +72,64 @@ class TokenPassing:
         if robot.task:
             if proposals := _force_way(state, robot, state.records[robot.task]):
                 return proposals
-        elif robot.number in state.free:
+        elif robot.number in state.availability.free:
             nearest = None
-            for _, record in zip(
-                range(_MOST_SEARCHES), self._candidates(state, robot), strict=False
-            ):
-                if leg := self._carry(state, robot, record):
-                    return [
-                        Proposal(robot.name, robot.revision, robot.released, record.task.id, leg)
-                    ]
+            for record in _some_of(self._candidates(state, robot), state.now):
+                if proposals := self._take(state, robot, record):
+                    return proposals
                 nearest = nearest or record
             # A closed aisle can leave robots that stay, safely so far, on the only way round.
             if nearest and state.roads.obstacles and (way := _force_way(state, robot, nearest)):
                 return way
         return self._evacuate(state, robot)
 
-    def _eligible(
+    def _options(
         self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = _ALL
-    ) -> tuple[Ints, Mask]:
-        """For these robots and each open task: the way to its pickup, and whether to try it."""
-        pickups, deliveries, roads = (
-            state.queue.pickups[rows],
-            state.queue.deliveries[rows],
-            state.roads,
-        )
-        distance = roads.distances.between(state.free_cells[numbers], pickups)
+    ) -> _Options:
+        robots, roads, pickups = state.availability, state.roads, state.queue.pickups[rows]
+        distance = roads.distances.between(robots.cells[numbers], pickups)
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.
-            waits = np.maximum(state.free_steps[numbers] - state.now, 0)
+            waits = np.maximum(robots.steps[numbers] - state.now, 0)
             eligible = distance + waits[:, None] <= state.soonest()[pickups]
         else:
             eligible = distance < FOREVER
-        # Neither end of the task may be where another robot's route ends.
-        for cells in (pickups, deliveries):
-            ending = state.ends[cells]
-            eligible &= (ending == numbers[:, None]) | (ending < 0)
+        # Neither end of the task may be locked by another robot's route.
+        for holders in endpoints.holders(state, rows):
+            eligible &= (holders == numbers[:, None]) | (holders < 0)
         if roads.obstacles:
-            eligible &= (distance < FOREVER) & roads.joins(pickups, deliveries)
-        return distance, eligible
+            eligible &= (distance < FOREVER) & state.queue.possible(roads)[rows]
+        return _Options(distance, eligible)
 
-    def _candidates(self, state: PlanningState, robot: Robot) -> Iterable[TaskRecord]:
+    def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
         """The tasks to try: highest rank, then nearest pickup, then oldest."""
         queue = state.queue
         if self._woken and self._woken[0] == _moment(state, robot):
-            _, distance, eligible = self._woken
+            distance, eligible = self._woken[1]
         else:
-            (distance,), (eligible,) = self._eligible(state, np.array([robot.number]))
+            (distance,), (eligible,) = self._options(state, np.array([robot.number]))
         rows = eligible.nonzero()[0]
         if len(rows) > 1:
             ranks = queue.ranks(state.now, state.ageing)[rows]
             rows = rows[np.lexsort((queue.numbers[rows], distance[rows], -ranks))]
-        return map(queue.records.__getitem__, rows)
+        return [queue.records[row] for row in rows.tolist()]
+
+    def _take(self, state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:
+        if shared := endpoints.shared_with_others(state, robot, record.task):
+            return _take_turns(state, robot, record, shared)
+        if leg := self._carry(state, robot, record):
+            return [Proposal(robot.name, robot.revision, robot.released, record.task.id, leg)]
+        return []
 
     def _carry(self, state: PlanningState, robot: Robot, record: TaskRecord) -> Leg | None:
-        delivery = record.task.delivery
-        stays = None
-        if not state.roads.stays[delivery] or _others_queue_for(state, record, delivery):
-            stays = quiet_stays(state)
-        kept = robot.route.between(robot.released, robot.released)
-        leg = find_leg(state, robot, kept, record.task.stops, stays, not self._stay_reservation)
-        if leg is None and stays is not None:
-            return find_leg(state, robot, kept, record.task.stops, state.roads.stays)
-        return leg
+        task, kept = record.task, robot.route.between(robot.released, robot.released)
+        if endpoints.may_stay_on_delivery(state, task):
+            leg = find_leg(state, robot, kept, task.stops, None, not self._stay_reservation)
+            # A stay that other routes keep crossing must not hold up a task of a higher rank.
+            if leg or not endpoints.outranks_others(state, task):
+                return leg
+        leg = find_leg(state, robot, kept, task.stops, quiet_stays(state))
+        return leg or find_leg(state, robot, kept, task.stops, state.roads.stays)
 
     def _evacuate(
         self, state: PlanningState, robot: Robot, blocks_pickup: bool = False
@@ -138,7 +139,7 @@ class TokenPassing:
         settled = state.roads.stays[end] and not (robot.leaving and not state.floor.parking[end])
         if settled and (robot.task or not (blocks_pickup or state.queue.later_stops_at[end])):
             return []
-        stranded, quiet = robot.number in state.stranded, quiet_stays(state)
+        stranded, quiet = robot.number in state.availability.stranded, quiet_stays(state)
         kept = robot.route.between(robot.released, robot.released)
         for stays in (quiet & state.floor.parking, quiet, state.roads.stays):
             if leg := find_leg(state, robot, kept, (), stays):
@@ -154,13 +155,24 @@ def _moment(state: PlanningState, robot: Robot) -> object:
     return state, state.changes, state.now, robot.number
 
 
-def _others_queue_for(state: PlanningState, record: TaskRecord, cell: Cell) -> bool:
-    """Whether a delivery cell is a shared station, which a robot must not end its route on."""
-    queue = state.queue
-    others = queue.pickups_at[cell] + queue.later_stops_at[cell] - 1 - (record.task.pickup == cell)
-    return bool(others > 0) and (
-        cell in state.floor.warehouse.station_cells or queue.is_hot_spot(cell)
-    )
+def _some_of(candidates: Sequence[TaskRecord], now: int) -> Iterator[TaskRecord]:
+    """The best, and then as many of the rest, which take turns: none is hidden for ever."""
+    yield from candidates[:_MOST_SEARCHES]
+    if pages := (len(candidates) - 1) // _MOST_SEARCHES:
+        start = (1 + now % pages) * _MOST_SEARCHES
+        yield from candidates[start : start + _MOST_SEARCHES]
+
+
+def _take_turns(
+    state: PlanningState, robot: Robot, record: TaskRecord, shared: Iterable[int]
+) -> list[Proposal]:
+    """Serve cells on which others' routes end: before they come, or else after they have gone."""
+    tentative, stays = TentativePlan(state), quiet_stays(state)
+    if not tentative.replan(robot, record, stays):
+        tentative.clear(list(shared), robot, stays)
+        if not any(tentative.replan(robot, record, s) for s in (stays, state.roads.stays)):
+            return tentative.finish(keep=False)
+    return tentative.finish()
 
 
 def _force_way(state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:

@@ -73,7 +73,7 @@ class Search:
             rest[i] += int(tables[i + 1][stops[i].cell]) + rest[i + 1]
         not_before = 0
         if stays is None and wait_to_stay:
-            others = [visit[1] for visit in table.visits[stops[-1].cell] if visit[2] != robot]
+            others = [visit.leave for visit in table.visits[stops[-1].cell] if visit.robot != robot]
             not_before = max(others, default=0)
 
         # Past the table's last change all steps are alike, so the states are finite.

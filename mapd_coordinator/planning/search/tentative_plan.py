@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.model.robot import Condition, Robot
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Mask
@@ -78,7 +78,7 @@ class TentativePlan:
     def __init__(self, state: PlanningState) -> None:
         self.state = state
         self._plans: dict[Robot, PlannedRoute] = {}
-        self.ends = state.ends.copy()
+        self.ends = state.claims.ends.copy()
 
     def plan_of(self, robot: Robot) -> PlannedRoute:
         plan = self._plans.get(robot)
@@ -133,7 +133,7 @@ class TentativePlan:
             stays = stays.copy()
             stays[cells] = False
         for other in reversed(others):
-            if other.condition == Condition.ACTIVE and not self.send_on(other, stays):
+            if other.in_service and not self.send_on(other, stays):
                 anywhere = self.state.roads.stays.copy()
                 anywhere[cells] = False
                 self.send_on(other, anywhere)

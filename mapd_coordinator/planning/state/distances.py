@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 
 CACHE_BYTES = 256 << 20
 
@@ -16,12 +16,26 @@ class Distances:
     """Moves between cells, or FOREVER. The tables kept take up at most `cache_bytes`."""
 
     def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
+        self._table = lru_cache(max(2, cache_bytes // (4 * len(exits))))(self._flood)
+        self._made = 0
+        self._connect(exits)
+
+    @property
+    def tables_made(self) -> int:
+        """How many tables have been computed whole."""
+        return self._made
+
+    def obstruct(self, exits: Ints, open_cells: Mask) -> None:
+        """The moves are now `exits`: those given at first, less some into cells not open."""
+        self._connect(exits)
+        self._table.cache_clear()
+
+    def _connect(self, exits: Ints) -> None:
         self.exits = [[to for to in row if to >= 0] for row in exits.tolist()]
         self._entries: list[list[Cell]] = [[] for _ in self.exits]
         for cell, row in enumerate(self.exits):
             for to in row:
                 self._entries[to].append(cell)
-        self._table = lru_cache(max(2, cache_bytes // (4 * len(exits))))(self._flood)
 
     def to_cell(self, cell: Cell) -> Ints:
         """The distance to `cell` from every cell."""
@@ -64,6 +78,7 @@ class Distances:
         return np.array(best, np.int32)
 
     def _flood(self, start: Cell, forwards: bool) -> Ints:
+        self._made += 1
         moves = self.exits if forwards else self._entries
         distance = [FOREVER] * len(moves)
         distance[start] = 0

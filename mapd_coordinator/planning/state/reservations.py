@@ -2,12 +2,28 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
+from typing import NamedTuple
 
 from mapd_coordinator.model.route import FOREVER, Route
 from mapd_coordinator.model.warehouse import Cell
 
-Visit = tuple[int, int, int, int, Cell]
-"""Step of arrival, first step elsewhere, robot number, last waypoint there, next cell or -1."""
+
+class Visit(NamedTuple):
+    """One robot's time in one cell."""
+
+    arrive: int
+    leave: int
+    """Its first step elsewhere."""
+    robot: int
+    sequence: int
+    """Of its last waypoint there."""
+    next_cell: Cell
+    """-1 at the end of its route."""
+
+
+class Conflict(NamedTuple):
+    cell: Cell
+    step: int
 
 
 class ReservationTable:
@@ -25,7 +41,7 @@ class ReservationTable:
         cell, arrive, sequence = route.cells[0], route.steps[0], route.first
         for following, leave in zip((*route.cells[1:], -1), (*route.steps[1:], until), strict=True):
             if following != cell:
-                visit = (arrive, leave, robot, sequence, following)
+                visit = Visit(arrive, leave, robot, sequence, following)
                 insort(visits[cell], visit)
                 own.append((cell, visit))
                 cell, arrive = following, leave
@@ -40,15 +56,19 @@ class ReservationTable:
     def last_change(self) -> int:
         """The step from which the table looks the same for ever."""
         ends = (own[-1][1] for own in self._by_robot.values())
-        latest = max((end[0] if end[1] == FOREVER else end[1] for end in ends), default=0)
+        latest = max((end.arrive if end.leave == FOREVER else end.leave for end in ends), default=0)
         return latest + self.headway
 
     def occupant(self, robot: int, cell: Cell, arrive: int, leave: int) -> int | None:
         """Another robot that rules out being in a cell from `arrive` until before `leave`."""
         headway = self.headway
         for other in self.visits[cell]:
-            if other[1] + headway > arrive and other[0] < leave + headway and other[2] != robot:
-                return other[2]
+            if (
+                other.leave + headway > arrive
+                and other.arrive < leave + headway
+                and other.robot != robot
+            ):
+                return other.robot
         return None
 
     def closes_cycle(self, robot: int, source: Cell, target: Cell, step: int) -> bool:
@@ -58,8 +78,8 @@ class ReservationTable:
         """
         for _ in self._by_robot:
             for visit in self.visits[target]:
-                if visit[1] == step and visit[2] != robot:
-                    target = visit[4]
+                if visit.leave == step and visit.robot != robot:
+                    target = visit.next_cell
                     break
             else:
                 return False
@@ -67,25 +87,25 @@ class ReservationTable:
                 return True
         return False
 
-    def conflict(self, robot: int, since: int) -> tuple[Cell, int] | None:
+    def conflict(self, robot: int, since: int) -> Conflict | None:
         """The first cell and step, from a waypoint on, at which a robot's route is not legal."""
         visits, headway = self.visits, self.headway
         for cell, (arrive, leave, _, sequence, following) in self._by_robot[robot]:
             for other in visits[cell]:
                 # Only a visit that comes this close can overlap, or be the next robot of a ring.
-                if other[0] > leave + headway:
+                if other.arrive > leave + headway:
                     break
-                if other[1] + headway > arrive and other[2] != robot and sequence >= since:
+                if other.leave + headway > arrive and other.robot != robot and sequence >= since:
                     if self.occupant(robot, cell, arrive, leave) is not None:
-                        return cell, max(arrive, other[0])
+                        return Conflict(cell, max(arrive, other.arrive))
                     if self.closes_cycle(robot, cell, following, leave):
-                        return following, leave
+                        return Conflict(following, leave)
         return None
 
     def previous_visit(self, robot: int, cell: Cell, step: int) -> Visit | None:
         """The last visit by another robot before the one that arrives at `step`."""
         visits = self.visits[cell]
         for index in range(bisect_left(visits, (step,)) - 1, -1, -1):
-            if visits[index][2] != robot:
+            if visits[index].robot != robot:
                 return visits[index]
         return None

@@ -1,7 +1,6 @@
-"""The floor as it can be driven now: without closed cells, and those of robots out of service."""
+"""The floor as it can be driven now: without closed cells, and those of robots that stand still."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -12,38 +11,59 @@ from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.search.engine import Distances
 
 
+def _as_lists(exits: Ints) -> list[list[Cell]]:
+    return [[to for to in row if to >= 0] for row in exits.tolist()]
+
+
 class Roads:
     """Nobody enters an obstacle, but a robot that is inside a closed area may drive out of it."""
 
-    def __init__(self, floor: Floor, closed: frozenset[Cell], held: frozenset[Cell]) -> None:
-        self.floor, self.closed, self.held = floor, closed, held
-        self.obstacles = closed | held
-        self.open: Mask = floor.drivable.copy()
-        self.open[list(self.obstacles)] = False
-        self.stays: Mask = floor.safe & self.open
+    def __init__(self, floor: Floor) -> None:
+        self.floor = floor
+        self.version = 0
+        """Rises whenever the obstacles change."""
+        self.closed: frozenset[Cell] = frozenset()
+        self.held: frozenset[Cell] = frozenset()
+        self.obstacles: frozenset[Cell] = frozenset()
+        self.open: Mask = floor.drivable
+        self.stays: Mask = floor.safe
         self.exits: Ints = floor.warehouse.exits
-        if self.obstacles:
-            inside = np.zeros(len(self.open), bool)
-            inside[list(closed - held)] = True
-            allowed = self.open[self.exits] | (inside[:, None] & inside[self.exits])
-            self.exits = np.where(allowed, self.exits, -1).astype(np.int32)
+        self.moves = _as_lists(self.exits)
+        """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
         self.distances = Distances(self.exits)
+        self._regions: Ints | None = None
 
-    @cached_property
+    def obstruct(self, closed: frozenset[Cell], held: frozenset[Cell]) -> None:
+        """Set all the obstacles. Distances are kept, and mended where these touch them."""
+        if (closed, held) == (self.closed, self.held):
+            return
+        self.closed, self.held, self.obstacles = closed, held, closed | held
+        self.version, self._regions = self.version + 1, None
+        self.open = self.floor.drivable.copy()
+        self.open[list(self.obstacles)] = False
+        self.stays = self.floor.safe & self.open
+        inside, exits = np.zeros(len(self.open), bool), self.floor.warehouse.exits
+        inside[list(closed - held)] = True
+        allowed = self.open[exits] | (inside[:, None] & inside[exits])
+        exits = np.where(allowed, exits, -1).astype(np.int32)
+        changed = np.flatnonzero((exits != self.exits).any(axis=1))
+        for cell, moves in zip(changed.tolist(), _as_lists(exits[changed]), strict=True):
+            self.moves[cell] = moves
+        self.exits = exits
+        self.distances.obstruct(exits, self.open)
+
+    @property
     def regions(self) -> Ints:
         """Cells that all reach each other have one label; an obstacle has -1."""
-        return regions(self.exits, self.open)
+        if self._regions is None:
+            self._regions = regions(self.exits, self.open)
+        return self._regions
 
     def joins(self, first: Indexes, second: Indexes) -> Mask:
         """For each pair of cells, whether a robot can drive there and back."""
         return np.asarray(
             (self.regions[first] >= 0) & (self.regions[first] == self.regions[second])
         )
-
-    @cached_property
-    def moves(self) -> list[list[Cell]]:
-        """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
-        return [[to for to in row if to >= 0] for row in self.exits.tolist()]
 
     def steps_through(self, start: Cell, stops: Sequence[Stop]) -> int:
         """The steps to serve some stops in turn, other robots apart."""

@@ -1,16 +1,26 @@
 """The open tasks, as arrays that a policy can weigh all at once."""
 
+from collections import deque
+from typing import TypeVar
+
 import numpy as np
 
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Indexes
+from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
+from mapd_coordinator.planning.state.roads import Roads
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 8, 16
+_RECENT, _POPULAR_AT_LEAST, _TIMES_ITS_SHARE = 40, 8, 8
+_PICKUP, _DELIVERY, _NUMBER, _PRIORITY, _ARRIVAL, _POSSIBLE = range(6)
+_UNKNOWN = -1
 
 
-def ranks(priorities: Indexes, releases: Indexes, now: int, ageing: int) -> Indexes:
+_Numbers = TypeVar("_Numbers", int, Indexes)
+
+
+def rank(priorities: _Numbers, arrivals: _Numbers, now: int, ageing: int) -> _Numbers:
     """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
-    return priorities + (now - releases) // ageing if ageing else priorities
+    return priorities + (now - arrivals) // ageing if ageing else priorities
 
 
 class TaskQueue:
@@ -21,30 +31,49 @@ class TaskQueue:
         self.pickups_at = np.zeros(cells, np.int32)
         self.later_stops_at = np.zeros(cells, np.int32)
         self._rows: dict[str, int] = {}
-        self._columns = np.zeros((5, 64), np.intp)
+        self._columns = np.zeros((6, 64), np.intp)
+        self._roads_version = 0
+        self._recent: deque[Cell] = deque(maxlen=_RECENT)
 
     def __len__(self) -> int:
         return len(self.records)
 
     @property
     def pickups(self) -> Indexes:
-        return self._columns[0, : len(self.records)]
+        return self._columns[_PICKUP, : len(self.records)]
 
     @property
     def deliveries(self) -> Indexes:
-        return self._columns[1, : len(self.records)]
+        return self._columns[_DELIVERY, : len(self.records)]
 
     @property
     def numbers(self) -> Indexes:
-        return self._columns[2, : len(self.records)]
+        return self._columns[_NUMBER, : len(self.records)]
 
     def ranks(self, now: int, ageing: int) -> Indexes:
-        return ranks(
-            self._columns[3, : len(self.records)],
-            self._columns[4, : len(self.records)],
+        return rank(
+            self._columns[_PRIORITY, : len(self.records)],
+            self._columns[_ARRIVAL, : len(self.records)],
             now,
             ageing,
         )
+
+    def possible(self, roads: Roads) -> Mask:
+        """For each task, whether the obstacles leave a way between all of its stops."""
+        known = self._columns[_POSSIBLE, : len(self.records)]
+        if self._roads_version != roads.version:
+            self._roads_version, known[:] = roads.version, _UNKNOWN
+        rows = np.flatnonzero(known == _UNKNOWN)
+        known[rows] = roads.joins(self.pickups[rows], self.deliveries[rows])
+        for row in rows[known[rows] > 0].tolist():
+            if len(stops := self.records[row].task.stops) > 2:
+                known[row] = len({roads.regions[stop.cell] for stop in stops}) == 1
+        return known > 0
+
+    def is_popular(self, cell: Cell, task_cells: int) -> bool:
+        """Whether far more of the latest tasks went to a cell than random tasks ever would."""
+        expected = len(self._recent) / max(1, task_cells)
+        return self._recent.count(cell) >= max(_POPULAR_AT_LEAST, _TIMES_ITS_SHARE * expected)
 
     def is_hot_spot(self, cell: Cell) -> bool:
         """Whether far more tasks wait for a cell than random tasks ever would."""
@@ -55,13 +84,9 @@ class TaskQueue:
         row, task = len(self.records), record.task
         if row == self._columns.shape[1]:
             self._columns = np.hstack([self._columns, self._columns])
-        self._columns[:, row] = (
-            task.pickup,
-            task.delivery,
-            record.number,
-            task.priority,
-            task.release,
-        )
+        values = task.pickup, task.delivery, record.number, task.priority, task.release, _UNKNOWN
+        self._columns[:, row] = values
+        self._recent.append(task.delivery)
         self._rows[task.id] = row
         self.records.append(record)
         self._count(record, 1)

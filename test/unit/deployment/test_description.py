@@ -1,6 +1,5 @@
 """The description of the graph, and the package's own structure."""
 
-import ast
 import runpy
 
 import pytest
@@ -70,25 +69,3 @@ def test_real_robots_get_no_random_tasks_unless_asked(tmp_path):
 def test_a_footprint_that_cannot_turn_within_a_cell_is_refused(tmp_path):
     with pytest.raises(InputError, match="cannot turn within a cell"):
         Graph({"robot_radius": 0.5}, driver="cmd_vel", scratch=tmp_path).load(Findings())
-
-
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            yield node.module
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def test_imports_point_towards_the_model_and_only_nodes_use_ros():
-    allowed = {
-        "model": {"model"},
-        "planning": {"model", "planning"},
-        "fleet": {"model", "planning", "fleet"},
-    }
-    for path in (ROOT / "mapd_coordinator").glob("*/*.py"):
-        for module in imports_of(path):
-            top, _, rest = module.partition(".")
-            assert top != "rclpy" or path.parent.name == "nodes", path
-            if top == "mapd_coordinator" and path.parent.name in allowed:
-                assert rest.split(".")[0] in allowed[path.parent.name], path

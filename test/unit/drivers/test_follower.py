@@ -3,6 +3,7 @@
 import math
 import random
 from collections import deque
+from itertools import pairwise
 
 import pytest
 
@@ -88,6 +89,17 @@ def test_with_noise_and_latency_it_stays_in_its_cells_and_stops_by_the_release(
             for a in [i * math.pi / 4 for i in range(8)]
         }
         assert touched <= {FLOOR.cell(*place) for place in places[rear : released + 1]}
+
+
+@pytest.mark.parametrize("released", [1, 3, 11])
+def test_it_never_asks_for_harder_braking_than_the_robot_has(released):
+    loop, speeds = Loop(timed(STRAIGHT, released)), [0.0]
+    for _ in range(300):
+        speeds.append(loop.run(DT).command[0])
+    # At the waypoint it commands zero from a crawl.
+    drops = [before - now for before, now in pairwise(speeds) if now]
+    assert max(drops) <= LIMITS.max_acceleration * DT
+    assert loop.body.pose.x == pytest.approx(released + 0.5, abs=0.03)
 
 
 def test_it_turns_in_place():

@@ -10,7 +10,7 @@ from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Sequences
 from mapd_coordinator.planning.state.distances import CACHE_BYTES
 from mapd_coordinator.planning.state.planning_state import PlanningState
-from mapd_coordinator.planning.state.task_queue import ranks
+from mapd_coordinator.planning.state.task_queue import rank
 
 _MOST_TASKS = 1200
 _FAR = 100_000
@@ -24,7 +24,7 @@ _MOVE_SIZE = 30_000
 
 
 def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
-    return not robot.leaving and not (record and (record.served or robot.working))
+    return not robot.leaving and not (record and robot.is_bound_to(record))
 
 
 class Assignment:
@@ -41,14 +41,17 @@ class Assignment:
         """For each robot that is not bound to a load, the task that it should drive to now."""
         robots, cells, waits, loose = [], [], [], {}
         for number, robot in sorted(state.by_number.items()):
-            if number in state.out_of_service:
+            if number in state.availability.out_of_service:
                 continue
             record = state.record_of(robot)
             if can_be_reassigned(robot, record):
                 loose[robot] = record
                 cell, step = robot.anchor, robot.route.done_at(robot.released)
             else:
-                cell, step = state.free_cells.item(number), state.free_steps.item(number)
+                cell, step = (
+                    state.availability.cells.item(number),
+                    state.availability.steps.item(number),
+                )
             if step < FOREVER:
                 robots.append(robot)
                 cells.append(cell)
@@ -104,14 +107,14 @@ class Assignment:
         queue, roads = state.queue, state.roads
         rows = np.argsort(queue.numbers)
         if roads.obstacles:
-            possible = roads.joins(queue.pickups, queue.deliveries)
+            possible = queue.possible(roads)
             rows = rows[(possible & (state.soonest()[queue.pickups] < FOREVER))[rows]]
         # The other tables are for loaded robots' deliveries, and for choosing where to wait.
         tables = CACHE_BYTES // 3 // (2 * len(roads.open))
-        room = max(min(_MOST_TASKS, tables) - len(assigned), len(state.free), 10)
+        room = max(min(_MOST_TASKS, tables) - len(assigned), len(state.availability.free), 10)
         if len(rows) > room:
-            rank = queue.ranks(state.now, state.ageing)[rows]
-            rows = rows[np.lexsort((state.soonest()[queue.pickups[rows]], -rank))[:room]]
+            ranks = queue.ranks(state.now, state.ageing)[rows]
+            rows = rows[np.lexsort((state.soonest()[queue.pickups[rows]], -ranks))[:room]]
         return assigned + [queue.records[row] for row in rows.tolist()]
 
     def _length(self, state: PlanningState, record: TaskRecord) -> int:
@@ -123,9 +126,9 @@ class Assignment:
 
 def _weights(state: PlanningState, records: list[TaskRecord]) -> Floats:
     """A task of a higher rank outweighs a whole sequence of lower ones."""
-    priorities, releases = np.array(
+    priorities, arrivals = np.array(
         [[j.task.priority for j in records], [j.task.release for j in records]]
     )
-    each = ranks(priorities, releases, state.now, state.ageing)
+    each = rank(priorities, arrivals, state.now, state.ageing)
     top = sorted(set(each.tolist()))[-_RANKS_TOLD_APART:]
     return np.asarray(_RANK_FACTOR ** np.searchsorted(top, each), np.float32)

@@ -27,10 +27,13 @@ class Lookahead:
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
     ) -> Robot | None:
         """Always the same agent while it answers, since that one has the sequences."""
-        able = state.by_number.keys() - state.out_of_service - set(absent)
-        if not able or not (state.records or state.stranded) or min(able) in done:
+        able = state.by_number.keys() - state.availability.out_of_service - set(absent)
+        if not able or not (state.records or state.availability.stranded) or min(able) in done:
             return None
-        if state.now % max(1, len(state.robots) // _ROBOTS_A_STEP) and not state.stranded:
+        if (
+            state.now % max(1, len(state.robots) // _ROBOTS_A_STEP)
+            and not state.availability.stranded
+        ):
             return None
         return state.by_number[min(able)]
 
@@ -71,7 +74,7 @@ class Lookahead:
     def _rescue(self, tentative: TentativePlan) -> None:
         """Find a way on for each robot whose route was cut, or at least a stay."""
         state = tentative.state
-        for number in sorted(state.stranded):
+        for number in sorted(state.availability.stranded):
             robot = state.by_number[number]
             route, record, _ = tentative.plan_of(robot)
             if route != robot.route and not robot.task:

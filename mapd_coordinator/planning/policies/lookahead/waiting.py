@@ -41,7 +41,7 @@ class Waiting:
             return
         # Until pickups have been seen, every task cell is as likely as any other.
         prior = task_cells[:: -(-len(task_cells) // _SAMPLE)]
-        seen = np.bincount(np.array(self._pickups, int), minlength=len(state.ends))
+        seen = np.bincount(np.array(self._pickups, int), minlength=len(state.claims.ends))
         if len(prior) < len(task_cells):
             likely = np.unique(
                 np.concatenate((prior[::2], np.array(self._pickups, int)[-_SAMPLE // 2 :]))
@@ -51,7 +51,7 @@ class Waiting:
         chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
         chances /= chances.sum()
 
-        numbers = [n for n in sorted(state.by_number) if state.free_steps[n] < FOREVER]
+        numbers = [n for n in sorted(state.by_number) if state.availability.steps[n] < FOREVER]
         places, waits = [], []
         for number in numbers:
             route, record, _ = tentative.plan_of(state.by_number[number])

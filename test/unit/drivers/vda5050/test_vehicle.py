@@ -44,3 +44,24 @@ def test_an_update_waits_until_the_rest_of_the_base_is_straight():
 def test_an_order_does_not_come_back_to_the_vehicles_last_node():
     places = [(0, 0), (1, 0), (0, 0), (0, 1)]
     assert orders(path(places, released=1), "earlier", places[0], 4) == [places[:2]]
+
+
+def report(route, order_id, last, pose, base=()):
+    """What the fleet is told of a vehicle."""
+    vehicle = Vehicle("a", OrderWriter("map", 1.0, {}), 0.3)
+    vehicle.take(route)
+    vehicle.hear(VehicleState(order_id, 0, last, base, {}, Pose(*pose), False, "", ()), 0.0)
+    sent = vehicle.update(0.0)
+    return vehicle.progress(0.0), [topic for topic, _ in sent]
+
+
+def test_a_cell_is_left_only_when_the_position_says_so_too():
+    route, last, base = path([(0, 0), (1, 0), (2, 0)], 2), node((1, 0), 2), (node((2, 0), 4),)
+    rears = [report(route, "mapd-1-0-0", last, (x, 0), base)[0].rear for x in (0.7, 0.9)]
+    assert rears == [0, 1]
+
+
+def test_a_vehicle_that_stands_elsewhere_gets_no_order():
+    progress, sent = report(path([(0, 0), (1, 0)], 1), "", node((0, 0), 0), (0, 0.5))
+    assert (progress.route_id, sent) == (0, [])
+    assert "it must stand at x=0.00 m, y=0.00 m" in progress.fault

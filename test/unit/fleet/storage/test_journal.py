@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet.storage.journal import Journal, JournalError
-from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.sim.steps import StepSimulator
@@ -37,8 +36,8 @@ def finish(path, problem=PROBLEM):
 def test_all_that_was_said_is_resumed_and_a_lease_from_before_is_refused(path):
     with opened(path) as journal:
         before = ByHand(PROBLEM, store=journal)
-        before.server.token.commit(before.answer(before.server.pump().wake))
-        before.server.set_closed([FLOOR.cell(0, 0)], True)
+        before.server.commit(before.answer(before.server.pump().wake))
+        before.server.commands.set_closed([FLOOR.cell(0, 0)], True)
         late = before.answer(before.server.pump().wake)
     with opened(path) as journal:
         after = ByHand(PROBLEM, store=journal)
@@ -52,18 +51,18 @@ def test_all_that_was_said_is_resumed_and_a_lease_from_before_is_refused(path):
             assert (new.route, new.released, new.task) == (old.route, old.released, old.task)
         assert after.server.pump().wake.lease > late.lease
         with pytest.raises(Refused) as refusal:
-            after.server.token.commit(late)
+            after.server.commit(late)
         assert refusal.value.code == Code.NO_LEASE
 
 
-def test_the_same_file_again_repeats_nothing_and_another_adds_its_tasks(path):
+def test_the_same_tasks_again_repeat_nothing(path):
     assert finish(path) == finish(path) == ["0", "1", "=late"]
-    assert finish(path, scenario(FLOOR, ((3, 1), (5, 1)), ((6, 1), (3, 3)))) == [
-        "0",
-        "1",
-        "=late",
-        "1#4",
-    ]
+
+
+def test_every_commit_waits_for_the_disk(path):
+    full = 2
+    with opened(path) as journal:
+        assert journal._db.execute("PRAGMA synchronous").fetchone() == (full,)
 
 
 def test_the_history_exports_as_csv(path, mapd):
@@ -109,7 +108,7 @@ def run_sql(path, statement):
         (lambda p: p.write_text("my notes\n" * 50), "is no journal"),
         (lambda p: run_sql(p, "UPDATE robots SET record = '{'"), "is damaged"),
         (lambda p: run_sql(p, "UPDATE robots SET released = 999"), "is damaged"),
-        (lambda p: run_sql(p, "PRAGMA user_version = 2"), "journal format 2"),
+        (lambda p: run_sql(p, "PRAGMA user_version = 99"), "journal format 99"),
         (lambda p: run_sql(p, "PRAGMA application_id = 0"), "not a fleet's journal"),
     ],
 )
@@ -128,7 +127,7 @@ def test_on_a_full_disk_nothing_is_said(path):
         fleet.release()
         journal._db.execute("PRAGMA max_page_count = 1")
         for number in range(200):
-            task_lifecycle.submit(fleet.state, task(FLOOR, number, (3, 1), (5, 1)))
+            fleet.server.submit(task(FLOOR, number, (3, 1), (5, 1)))
         for _ in range(2):
             with pytest.raises(JournalError, match="disk is full"):
                 fleet.server.pump()

@@ -1,9 +1,10 @@
 """Leases, and the server's check of commits."""
 
+from contextlib import suppress
+
 import pytest
 
 from mapd_coordinator.fleet.protocol.messages import Commit, TokenRequest
-from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.token import commits
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.route import Leg
@@ -25,10 +26,8 @@ def test_one_agent_holds_the_token_at_a_time():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     wake = fleet.server.pump().wake
     assert fleet.server.pump().wake is None
-    assert (
-        code_of(fleet.server.token.grant, TokenRequest("robot_3", wake.lease, 0)) == Code.NO_LEASE
-    )
-    fleet.server.token.commit(fleet.answer(wake))
+    assert code_of(fleet.server.grant, TokenRequest("robot_3", wake.lease, 0)) == Code.NO_LEASE
+    fleet.server.commit(fleet.answer(wake))
     assert fleet.server.pump().wake.lease > wake.lease
 
 
@@ -39,17 +38,17 @@ def test_a_lost_wake_or_commit_is_retried_and_acts_once():
     fleet.wait(0.5)
     assert fleet.server.pump().wake == wake
     assert fleet.agents.on_wake(wake) == commit
-    fleet.server.token.commit(commit)
-    version = fleet.state.version
-    fleet.server.token.commit(commit)
-    assert fleet.state.version == version
+    fleet.server.commit(commit)
+    version = fleet.server.version
+    fleet.server.commit(commit)
+    assert fleet.server.version == version
 
 
 def test_late_commit_after_lease_expired():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     commit = fleet.answer(fleet.server.pump().wake)
     fleet.wait(2.5)
-    assert code_of(fleet.server.token.commit, commit) == Code.NO_LEASE
+    assert code_of(fleet.server.commit, commit) == Code.NO_LEASE
     assert len(fleet.planning.queue) == 2
 
 
@@ -67,14 +66,14 @@ def test_idle_agents_are_woken_only_by_work():
     for _ in range(10):
         fleet.wait(1, steps=1)
         assert fleet.server.pump().wake is None
-    task_lifecycle.submit(fleet.state, task(FLOOR, "new", (7, 3), (4, 3)))
+    fleet.server.submit(task(FLOOR, "new", (7, 3), (4, 3)))
     assert fleet.server.pump().wake.robot == "robot_3"
 
 
 def test_a_grant_carries_only_what_changed_and_keeps_the_replica_true():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     wake = fleet.server.pump().wake
-    snapshot = fleet.server.token.grant(fleet.agents.on_wake(wake))
+    snapshot = fleet.server.grant(fleet.agents.on_wake(wake))
     assert (
         snapshot.changes.since,
         len(snapshot.changes.robots),
@@ -84,14 +83,14 @@ def test_a_grant_carries_only_what_changed_and_keeps_the_replica_true():
         4,
         2,
     )
-    fleet.server.token.commit(fleet.agents.on_grant(snapshot))
-    delta = fleet.server.token.grant(fleet.agents.on_wake(fleet.server.pump().wake))
+    fleet.server.commit(fleet.agents.on_grant(snapshot))
+    delta = fleet.server.grant(fleet.agents.on_wake(fleet.server.pump().wake))
     assert ([r.name for r in delta.changes.robots], len(delta.changes.records)) == ([wake.robot], 1)
     fleet.agents.on_grant(delta)
     replica = fleet.replica.planning
     assert repr(replica.robots) == repr(fleet.planning.robots)
     assert replica.records == fleet.planning.records
-    assert (replica.last_released_step == fleet.planning.last_released_step).all()
+    assert (replica.claims.last_released_step == fleet.planning.claims.last_released_step).all()
 
 
 WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
@@ -130,10 +129,10 @@ WAY = [(2, 1), (3, 1), (4, 1), (5, 1)]
 )
 def test_a_bad_commit_is_refused_and_changes_nothing(places, more, code):
     fleet = ByHand(scenario(FLOOR, *TASKS))
-    before = fleet.state.version, {c: v[:] for c, v in fleet.state.table.visits.items() if v}
+    before = fleet.server.version, {c: v[:] for c, v in fleet.state.table.visits.items() if v}
     assert code_of(commits.apply, fleet.state, [fleet.proposal(0, places, **more)]) == code
     assert (
-        fleet.state.version,
+        fleet.server.version,
         {c: v for c, v in fleet.state.table.visits.items() if v},
     ) == before
 
@@ -163,4 +162,50 @@ def test_a_swap_and_a_ring_of_four_are_refused():
 def test_a_commit_without_the_token_is_refused():
     fleet = ByHand(scenario(FLOOR, *TASKS))
     commit = Commit("robot_0", 7, [fleet.proposal(0, WAY)])
-    assert code_of(fleet.server.token.commit, commit) == Code.NO_LEASE
+    assert code_of(fleet.server.commit, commit) == Code.NO_LEASE
+
+
+def test_a_commit_on_a_route_that_has_changed_since_the_grant_is_refused():
+    fleet = ByHand(scenario(FLOOR))
+    late = fleet.proposal(0, WAY)
+    fleet.reserve(0, [(1, 2)])
+    assert code_of(commits.apply, fleet.state, [late]) == Code.STALE
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
+def test_a_robot_cannot_give_up_a_load_that_it_has_or_is_cleared_to_take(confirmed):
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    fleet.reserve(0, WAY, task="0", stops=(1, 3))
+    fleet.release()
+    fleet.report(0, 2 if confirmed else 1)
+    without = fleet.proposal(0, [(4, 1)], steps=[9])
+    assert code_of(commits.apply, fleet.state, [without]) == Code.STALE
+
+
+def test_the_part_of_a_commit_that_the_fleet_has_not_overtaken_takes_effect():
+    fleet = ByHand(scenario(FLOOR))
+    fleet.reserve(0, WAY)
+    overtaken, sound = fleet.proposal(0, [(1, 2)]), fleet.proposal(1, [(9, 2)])
+    dependent = fleet.proposal(2, [(2, 3), (2, 2), (2, 1), (3, 1), (4, 1), (5, 1)])
+    fleet.release()
+    commits.apply_what_still_holds(fleet.state, [overtaken, sound, dependent])
+    ends = fleet.places(fleet.robot(number).route.cells[-1] for number in range(3))
+    assert ends == [(5, 1), (9, 2), (1, 3)]
+    assert code_of(commits.apply_what_still_holds, fleet.state, [overtaken]) == Code.STALE
+
+
+@pytest.mark.parametrize("seconds", [3, 12])
+def test_planning_that_outlasts_the_lease_still_makes_progress(seconds):
+    """While it plans, the agents' process sends no heartbeat."""
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    for _ in range(2):
+        fleet.pass_time(1, heard=range(4))
+        commit = fleet.answer(fleet.server.pump().wake)
+        for _ in range(seconds):
+            fleet.time += 1
+            fleet.server.advance(fleet.time, 1)
+            for number in range(4):
+                fleet.report(number, 0)
+        with suppress(Refused):
+            fleet.server.commit(commit)
+    assert len(fleet.planning.queue) == 1

@@ -4,9 +4,8 @@ import math
 
 import pytest
 
-from mapd_coordinator.fleet.status import robot_activity
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.robot import Condition
+from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.warehouse import Pose
 from support import scenario, warehouse
 from support.by_hand import ByHand
@@ -39,7 +38,8 @@ def test_a_cell_is_released_when_its_previous_visitor_has_left_and_not_by_the_cl
     fleet.report(0, 2)
     fleet.release()
     assert fleet.robot(1).released == 1
-    assert robot_activity(fleet.server, fleet.robot(1)) == (
+    status = fleet.server.status.robot("robot_1")
+    assert (status.activity, status.waits_for) == (
         "waits for robot_0 to leave (2, 2)",
         "robot_0",
     )

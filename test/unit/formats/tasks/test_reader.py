@@ -28,6 +28,7 @@ def read(tmp_path):
         if content is not None:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         tasks = read_tasks(path, Floor(FLOOR), findings, rate=1, step_seconds=1)
+        tasks = list(tasks.tasks)
         findings.raise_errors()
         return tasks
 

@@ -97,7 +97,7 @@ def test_the_allocation_rule_counts_idle_robots_and_tp_has_none():
 def test_the_allocation_rule_does_not_count_a_paused_robot():
     fleet = ByHand(scenario(warehouse("r....e.r ........ e......."), ((5, 0), (0, 2))))
     assert fleet.plan(0) == []
-    fleet.server.registry.pause("robot_1", True)
+    fleet.server.commands.pause("robot_1")
     assert [proposal.task for proposal in fleet.plan(0)] == ["0"]
 
 

@@ -1,0 +1,46 @@
+"""Decides which robots' routes to send to their agents, and which of those robots must halt."""
+
+from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot_state import PAUSED, Condition
+
+_RESEND_MOVING_SECONDS = 1.5
+_RESEND_RESTING_SECONDS = 5.0
+
+
+class Dispatcher:
+    def __init__(self, fleet: ServerState) -> None:
+        self._fleet = fleet
+        self._sent: dict[str, float] = {}
+
+    def resend(self, time: float) -> None:
+        """Repeat dispatches, which makes up for lost ones and refreshes expected times."""
+        robots = self._fleet.planning.robots
+        self._sent = {name: self._sent.get(name, time) for name in robots}
+        for robot in robots.values():
+            resting = robot.reached == robot.route.last and robot.condition != Condition.SILENT
+            period = _RESEND_RESTING_SECONDS if resting else _RESEND_MOVING_SECONDS
+            if time - self._sent[robot.name] >= period:
+                self._fleet.agenda.to_dispatch.add(robot.name)
+
+    def take(self, time: float) -> list[Dispatch]:
+        fleet, agenda, planning = self._fleet, self._fleet.agenda, self._fleet.planning
+        if not (agenda.to_dispatch or agenda.departed):
+            return []
+        out = (planning.by_number[number] for number in planning.availability.out_of_service)
+        intruded = planning.under_outsiders.union(*(robot.stray_cells for robot in out))
+        dispatches = [Dispatch(fleet.new_id(), robot, True) for robot in agenda.departed]
+        for name in sorted(agenda.to_dispatch):
+            robot = planning.robots[name]
+            halt = fleet.controls.stopped or _must_stand(robot)
+            halt = halt or bool(intruded and intruded & robot.held_cells)
+            dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt))
+            self._sent[name] = time
+        agenda.to_dispatch.clear()
+        agenda.departed.clear()
+        return dispatches
+
+
+def _must_stand(robot: Robot) -> bool:
+    return robot.state in PAUSED or robot.condition == Condition.RETIRED

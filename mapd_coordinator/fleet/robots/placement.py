@@ -1,0 +1,78 @@
+"""Where robots really stand: on a cell to join at, astray, or on the floor but not in the fleet."""
+
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.traffic.cuts import keep_out
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.robot import MAX_ROBOTS, Outsider, Robot
+from mapd_coordinator.model.warehouse import Cell, Pose
+
+
+def problem_with_joining(fleet: ServerState, name: str, cell: Cell | None) -> str | None:
+    planning = fleet.planning
+    if cell is None:
+        return "that is off the map"
+    where = planning.floor.warehouse.xy(cell)
+    if problem := planning.floor.problem_with_start(cell):
+        return f"{where} {problem}"
+    if name not in planning.robots and len(planning.robots) >= planning.floor.parking.sum():
+        return "there is no parking for another robot"
+    for visit in fleet.table.visits[cell]:
+        other = planning.by_number[visit.robot]
+        just_left = visit.sequence < other.rear and visit.leave + planning.headway > planning.now
+        if other.name != name and (just_left or cell in other.released_cells):
+            return f"{where} belongs to {other.name}"
+    if others := [other for other in standing_on(fleet, {cell}) if other != name]:
+        return f"{others[0]} stands on {where}"
+    return None
+
+
+def standing_on(fleet: ServerState, cells: set[Cell]) -> list[str]:
+    """The robots that are on any of these cells without a release."""
+    planning = fleet.planning
+    members = (planning.by_number[n] for n in sorted(planning.availability.out_of_service))
+    return [robot.name for robot in members if cells.intersection(robot.stray_cells)] + [
+        each.name for each in fleet.outsiders.values() if cells.intersection(each.cells)
+    ]
+
+
+def misplacement(fleet: ServerState, robot: Robot, pose: Pose) -> str | None:
+    """In words, if a robot is not on a cell that is released to it."""
+    warehouse = fleet.planning.floor.warehouse
+    if (cell := warehouse.cell_under(pose)) in robot.released_cells:
+        return None
+    where = "off the map" if cell is None else f"at {warehouse.xy(cell)}"
+    return (
+        f"it stands {where} but belongs at {warehouse.xy(robot.anchor)}; put it there, "
+        "or switch it off, remove it and let it join anew"
+    )
+
+
+def note_stray_cells(fleet: ServerState, robot: Robot, pose: Pose | None) -> None:
+    """Keep others out from under a faulty robot. With no pose, it is where it belongs."""
+    under = _under(fleet, pose) if pose else ()
+    cells = tuple(cell for cell in under if cell not in robot.released_cells)
+    if cells != robot.stray_cells:
+        robot.stray_cells = cells
+        fleet.put_robot(robot)
+        _make_way(fleet, cells)
+
+
+def note_outsider(fleet: ServerState, name: str, pose: Pose, refusal: str) -> None:
+    """Keep others out from under a robot that cannot join."""
+    if name not in fleet.outsiders and len(fleet.outsiders) >= MAX_ROBOTS:
+        raise Refused(Code.INVALID, f"{MAX_ROBOTS:,} robots are known outside the fleet already")
+    before, cells = fleet.outsiders.get(name, Outsider(name)), _under(fleet, pose)
+    if (cells, refusal) != (before.cells, before.refusal):
+        fleet.put_outsider(before._replace(cells=cells, pose=pose, refusal=refusal))
+        _make_way(fleet, cells)
+
+
+def _under(fleet: ServerState, pose: Pose) -> tuple[Cell, ...]:
+    return fleet.planning.floor.warehouse.cells_under(pose, fleet.settings.robot_radius)
+
+
+def _make_way(fleet: ServerState, cells: tuple[Cell, ...]) -> None:
+    """Those to whom a cell is released already are halted by their next dispatch."""
+    keep_out(fleet, cells)
+    fleet.agenda.to_dispatch.update(fleet.planning.robots)
+    fleet.agenda.news = True

@@ -1,0 +1,57 @@
+"""The fleet as operators and viewers see it."""
+
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.robots.contacts import Contacts
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.status.robots import RobotStatus, outsider_status, robot_status
+from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Pose
+
+
+class Unheard(NamedTuple):
+    agents: list[str]
+    drivers: list[str]
+
+
+class StatusReport:
+    """It only reads."""
+
+    def __init__(self, fleet: ServerState, contacts: Contacts) -> None:
+        self._fleet, self._contacts = fleet, contacts
+
+    @property
+    def stopped(self) -> bool:
+        return self._fleet.controls.stopped
+
+    def robot(self, name: str) -> RobotStatus:
+        return robot_status(self._fleet, self._fleet.planning.robots[name], self._contacts[name])
+
+    def robots(self) -> list[RobotStatus]:
+        by_number = self._fleet.planning.by_number
+        return [self.robot(by_number[number].name) for number in sorted(by_number)]
+
+    def outsiders(self) -> list[RobotStatus]:
+        """The robots that are on the floor but not in the fleet, numbered after its members."""
+        planning, is_off = self._fleet.planning, self._contacts.is_switched_off
+        present = [each for each in self._fleet.outsiders.values() if each.cells]
+        return [
+            outsider_status(each, number, planning.now, is_off(each.name))
+            for number, each in enumerate(present, 1 + max(planning.by_number, default=0))
+        ]
+
+    def task(self, record: TaskRecord) -> TaskStatus:
+        return task_status(self._fleet, record)
+
+    def poses(self) -> list[Pose]:
+        """Of the members that report one."""
+        poses = (self._contacts[name].pose for name in self._fleet.planning.robots)
+        return [pose for pose in poses if pose]
+
+    def unheard(self) -> Unheard:
+        contacts, names = self._contacts, self._fleet.planning.robots
+        return Unheard(
+            [name for name in names if not contacts.is_recent(contacts[name].agent)],
+            [name for name in names if not contacts.is_recent(contacts[name].driver)],
+        )

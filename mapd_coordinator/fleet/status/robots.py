@@ -1,0 +1,134 @@
+"""What each robot does, or why it stands."""
+
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.robots.contacts import Contact
+from mapd_coordinator.fleet.robots.placement import standing_on
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.status.tasks import obstruction
+from mapd_coordinator.fleet.traffic.release import blocker
+from mapd_coordinator.model.robot import Outsider, Robot
+from mapd_coordinator.model.robot_state import PAUSED, Condition
+from mapd_coordinator.model.route import Action, Route
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Pose
+
+_WORK = {Action.PICK: "picks up", Action.VISIT: "stops with", Action.DROP: "puts down"}
+
+
+class RobotStatus(NamedTuple):
+    """See msg/RobotState."""
+
+    name: str
+    number: int
+    condition: Condition
+    pose: Pose
+    activity: str
+    route: Route
+    """From the cell that it is in."""
+    released: int = 0
+    """An index in the route."""
+    task: str = ""
+    loaded: bool = False
+    waits_for: str = ""
+
+
+def robot_status(fleet: ServerState, robot: Robot, contact: Contact) -> RobotStatus:
+    warehouse, record = fleet.planning.floor.warehouse, fleet.planning.record_of(robot)
+    at = _waypoint_under(fleet, robot, contact.pose)
+    if robot.in_service:
+        activity, waits_for = _activity(fleet, robot, at)
+    else:
+        activity, waits_for = _why_out_of_service(fleet, robot, contact, at), ""
+    return RobotStatus(
+        robot.name,
+        robot.number,
+        robot.condition,
+        contact.pose or Pose(*warehouse.centre(robot.route.cell_at(at))),
+        activity,
+        robot.route.between(at, robot.route.last),
+        robot.released - at,
+        robot.task,
+        bool(record and record.served),
+        waits_for,
+    )
+
+
+def outsider_status(outsider: Outsider, number: int, now: int, is_off: bool) -> RobotStatus:
+    """Of one that is on the floor."""
+    activity = f"not in the fleet: {outsider.refusal}"
+    if is_off:
+        activity = "not in the fleet, and silent; remove it once it is off the floor"
+    route = Route(0, outsider.cells, (now,) * len(outsider.cells))
+    pose, released = outsider.pose or Pose(0.0, 0.0), len(outsider.cells) - 1
+    return RobotStatus(outsider.name, number, Condition.FAULTY, pose, activity, route, released)
+
+
+def _waypoint_under(fleet: ServerState, robot: Robot, pose: Pose | None) -> int:
+    """`reached` lags one behind while a robot works, so its rear and its pose count too."""
+    at = max(robot.reached, robot.rear)
+    cell = fleet.planning.floor.warehouse.cell_under(pose) if pose else None
+    arrived = at == robot.reached < robot.released and robot.route.cell_at(at + 1) == cell
+    return at + arrived
+
+
+def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: int) -> str:
+    unheard = "agent" if contact.agent < contact.driver else "driver"
+    why = {
+        Condition.SILENT: f"silent: its {unheard} is not heard",
+        Condition.STALLED: "stalled: it does not move although it may",
+        Condition.FAULTY: f"faulty: {robot.fault.text if robot.fault else 'it has yet to report'}",
+        Condition.PAUSED: "paused",
+        Condition.RETIRED: "removed: its cell is freed once it is switched off",
+    }[robot.condition]
+    if robot.condition == Condition.STALLED:
+        if other := _intruder(fleet, robot):
+            why = f"stalled: {other} stands in its way"
+        elif robot.working and at == robot.released:
+            where = fleet.planning.floor.warehouse.xy(robot.anchor)
+            why = f"stalled: its work at {where} is not confirmed yet"
+    if robot.state in PAUSED and robot.condition != Condition.PAUSED:
+        why += "; it is paused too"
+    record = fleet.planning.record_of(robot)
+    if record and record.served:
+        why += f"; the load of task {record.task.id} is stuck on it"
+    return why
+
+
+def _intruder(fleet: ServerState, robot: Robot) -> str:
+    if not fleet.planning.roads.held.intersection(robot.released_cells):
+        return ""
+    return next((name for name in standing_on(fleet, robot.held_cells) if name != robot.name), "")
+
+
+def _activity(fleet: ServerState, robot: Robot, at: int) -> tuple[str, str]:
+    """With the robot that it waits for, if any."""
+    planning = fleet.planning
+    record, xy = planning.record_of(robot), planning.floor.warehouse.xy
+    if fleet.controls.stopped:
+        return "stopped with the whole fleet", ""
+    if name := _intruder(fleet, robot):
+        return f"halted: {name} stands in its way", name
+    if robot.reached == robot.released and (other := blocker(fleet, robot)):
+        cell = robot.route.cell_at(robot.released + 1)
+        return f"waits for {other.name} to leave {xy(cell)}", other.name
+    if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
+        cause = obstruction(fleet, record) if record else ""
+        return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
+    if record:
+        return _work(robot, record, xy(record.remaining[0].cell), at), ""
+    if robot.reached < robot.route.last:
+        return f"goes to wait at {xy(robot.route.cells[-1])}", ""
+    return "idle", ""
+
+
+def _work(robot: Robot, record: TaskRecord, goal: tuple[int, int], at: int) -> str:
+    task = f"{'cancelled ' * record.cancelling}task {record.task.id}"
+    action = robot.route.action_at(at) if at > robot.reached else None
+    if record.cancelling and not record.served:
+        return f"puts back {task} at {goal}, once the pickup that it was cleared for is over"
+    if action:
+        return f"{_WORK[action.kind]} {task} at {goal}"
+    if not record.served:
+        return f"fetches {task} at {goal}"
+    return f"{'returns' if record.cancelling else 'carries'} {task} to {goal}"

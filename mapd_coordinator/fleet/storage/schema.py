@@ -1,0 +1,93 @@
+"""The journal's tables, and the way from each earlier format to the present one."""
+
+import json
+import sqlite3
+
+from mapd_coordinator.fleet.storage import codec
+from mapd_coordinator.fleet.storage.store import Controls, Totals
+from mapd_coordinator.model.robot import Fault, Outsider
+from mapd_coordinator.model.robot_state import Condition, Event, RobotState, after
+from mapd_coordinator.model.task import TaskState
+
+FORMAT = 2
+APPLICATION_ID = int.from_bytes(b"MAPD", "big")
+FORMAT_1_LIST = "format 1:"
+"""Starts the digest of the task list that was being read, whose `size` rows had been queued."""
+
+_SINCE_FORMAT_1 = (
+    "CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE robots (name TEXT PRIMARY KEY, record TEXT NOT NULL, released, reached, rear)",
+    "CREATE TABLE tasks (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, "
+    "state INTEGER NOT NULL, record TEXT NOT NULL, queued_at TEXT NOT NULL, "
+    "changed_at TEXT NOT NULL)",
+    f"CREATE INDEX unfinished ON tasks (number) WHERE state < {TaskState.DELIVERED.value}",
+    "CREATE TABLE memberships (route_id INTEGER PRIMARY KEY, robot TEXT NOT NULL, start, joined, "
+    "departed)",
+    "CREATE TABLE moves (route_id INTEGER, cell INTEGER, step INTEGER)",
+)
+_SINCE_FORMAT_2 = (
+    "CREATE TABLE outsiders (name TEXT PRIMARY KEY, record TEXT NOT NULL)",
+    "CREATE TABLE task_lists (digest TEXT NOT NULL UNIQUE, record TEXT NOT NULL)",
+    "CREATE TABLE list_rows (key TEXT, series INTEGER, PRIMARY KEY (key, series)) WITHOUT ROWID",
+    f"PRAGMA user_version = {FORMAT}",
+)
+
+
+def create(db: sqlite3.Connection, floor: str) -> None:
+    with db:
+        db.execute("BEGIN")
+        for statement in (f"PRAGMA application_id = {APPLICATION_ID}", *_SINCE_FORMAT_1):
+            db.execute(statement)
+        db.execute("INSERT INTO meta VALUES ('floor', ?)", (floor,))
+        _add_format_2(db, Totals(), Controls())
+
+
+def migrate(db: sqlite3.Connection) -> None:
+    """One transaction, so a journal whose migration fails or is interrupted stays as it was."""
+    with db:
+        db.execute("BEGIN")
+        db.execute("ALTER TABLE stints RENAME TO memberships")
+        (text,) = db.execute("SELECT value FROM meta WHERE key = 'totals'").fetchone()
+        old, totals = json.loads(text), codec.load_totals(text)
+        (totals.accepted,) = db.execute("SELECT count(*) FROM tasks").fetchone()
+        _add_format_2(db, totals, Controls(old["stopped"], frozenset(old["closed"])))
+        if old["feed"]:
+            digest = FORMAT_1_LIST + old["feed"]
+            record = digest, 0, "", old["feed_cursor"], old["feed_number"], old["feed_step"]
+            db.execute("INSERT INTO task_lists VALUES (?, ?)", (digest, codec.encode(record)))
+        robots = "SELECT name, record, released, reached, rear FROM robots"
+        for name, text, *progress in db.execute(robots).fetchall():
+            robot = codec.dump_robot(codec.load_robot(_robot_of_format_1(text), *progress))
+            db.execute("UPDATE robots SET record = ? WHERE name = ?", (robot, name))
+        gone = "SELECT robot FROM memberships EXCEPT SELECT name FROM robots"
+        for (name,) in db.execute(gone).fetchall():
+            outsider = codec.dump_outsider(Outsider(name))
+            db.execute("INSERT INTO outsiders VALUES (?, ?)", (name, outsider))
+
+
+def _add_format_2(db: sqlite3.Connection, totals: Totals, controls: Controls) -> None:
+    for statement in _SINCE_FORMAT_2:
+        db.execute(statement)
+    meta = [("totals", codec.dump_totals(totals)), ("controls", codec.dump_controls(controls))]
+    db.executemany("REPLACE INTO meta VALUES (?, ?)", meta)
+
+
+def _robot_of_format_1(text: str) -> str:
+    """It had a condition and three flags. The events that they stand for give its state."""
+    fields = json.loads(text)
+    condition, stray = Condition(fields.pop("condition")), fields.pop("stray")
+    events = [Event.REMOVE] * fields.pop("leaving")
+    events += {
+        Condition.SILENT: [Event.SILENCE],
+        Condition.STALLED: [Event.STALL],
+        Condition.FAULTY: [Event.FAULT],
+        Condition.RETIRED: [Event.PARK],
+    }.get(condition, [])
+    events += [Event.PAUSE] * fields.pop("paused")
+    state = RobotState.IN_SERVICE
+    for event in events:
+        state = after(state, event)
+    fault = Fault("it has yet to report again", 0.0) if condition == Condition.FAULTY else None
+    return codec.encode(
+        fields | {"state": state.name, "fault": fault, "stray_cells": [stray] * (stray >= 0)}
+    )

@@ -1,0 +1,38 @@
+"""What has happened in a fleet, for traces and measures."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Protocol
+
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Cell
+
+TRACE_FORMAT = 1
+Trace = dict[str, Any]
+
+
+class Move(NamedTuple):
+    """A released waypoint."""
+
+    route_id: int
+    cell: Cell
+    step: int
+
+
+class Membership(NamedTuple):
+    """One robot's time in the fleet, in plan steps."""
+
+    route_id: int
+    robot: str
+    start: Cell
+    joined: int
+    left: int | None = None
+
+
+class History(Protocol):
+    def records(self) -> Iterable[TaskRecord]:
+        """In order of number."""
+
+    def memberships(self) -> Iterable[Membership]: ...
+
+    def moves(self) -> Iterable[Move]:
+        """Each robot's in the order driven."""

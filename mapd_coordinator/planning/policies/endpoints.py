@@ -1,0 +1,48 @@
+"""When a route that ends on a cell locks it, as in Token Passing, and when the cell is shared.
+
+The papers' tasks are alike, and spread evenly. With stations, dwell and priorities, a lock would
+keep many tasks, or an urgent one, waiting for one robot.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.task import Task
+from mapd_coordinator.model.warehouse import Cell, Indexes
+from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.task_queue import rank
+
+
+def holders(state: PlanningState, rows: Indexes | slice) -> Iterator[Indexes]:
+    """For some open tasks' pickups, and then their deliveries: who locks each, or -1."""
+    queue, claims = state.queue, state.claims
+    outranking = queue.ranks(state.now, state.ageing)[rows] > state.lowest_priority
+    for cells in (queue.pickups[rows], queue.deliveries[rows]):
+        shared = outranking | claims.ends_late[cells] | state.floor.stations[cells]
+        yield np.where(shared, -1, claims.ends[cells])
+
+
+def outranks_others(state: PlanningState, task: Task) -> bool:
+    return rank(task.priority, task.release, state.now, state.ageing) > state.lowest_priority
+
+
+def shared_with_others(state: PlanningState, robot: Robot, task: Task) -> list[Cell]:
+    """The stops of a task on which other robots' routes end without locking them."""
+    claims = state.claims
+    return [
+        cell
+        for cell, _ in task.stops
+        if claims.ends[cell] not in (-1, robot.number)
+        and (claims.ends_late[cell] or state.floor.stations[cell] or outranks_others(state, task))
+    ]
+
+
+def may_stay_on_delivery(state: PlanningState, task: Task) -> bool:
+    """Not where a stay is unsafe, nor where other tasks queue or are likely to."""
+    queue, floor, cell = state.queue, state.floor, task.delivery
+    if not state.roads.stays[cell] or queue.is_popular(cell, floor.task_cell_count):
+        return False
+    others = queue.pickups_at[cell] + queue.later_stops_at[cell] - 1 - (task.pickup == cell)
+    return not (others > 0 and (floor.stations[cell] or queue.is_hot_spot(cell)))

@@ -1,0 +1,58 @@
+"""Where and when each robot can start another task."""
+
+import numpy as np
+
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Cell, Indexes
+
+
+class Availability:
+    """Robots are named by their numbers."""
+
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        self.cells: Indexes = np.zeros(0, np.intp)
+        self.steps: Indexes = np.zeros(0, np.intp)
+        """FOREVER for a robot that can start no task."""
+        self.free: set[int] = set()
+        """The robots that can take a task now."""
+        self.stranded: set[int] = set()
+        """The robots whose route leaves their task unfinished, or ends where they cannot stay."""
+        self.out_of_service: set[int] = set()
+
+    def put(self, robot: Robot, record: TaskRecord | None, closed: frozenset[Cell]) -> None:
+        number, route = robot.number, robot.route
+        if (more := number + 1 - len(self.cells)) > 0:
+            self.cells = np.pad(self.cells, (0, more))
+            self.steps = np.pad(self.steps, (0, more), constant_values=FOREVER)
+        self.drop(number)
+        if not robot.in_service:
+            self.out_of_service.add(number)
+            return
+        end = route.cells[-1]
+        rest_at = self._floor.parking if robot.leaving and not robot.task else self._floor.safe
+        if not rest_at[end] or end in closed:
+            self.stranded.add(number)
+        free_at = robot.released if robot.revocable else route.last
+        available = not robot.leaving
+        if record:
+            planned = sum([action.sequence > robot.reached for action in route.actions])
+            if planned == len(record.remaining):
+                free_at = route.actions[-1].sequence
+            else:
+                self.stranded.add(number)
+                available = False
+        elif available and free_at == robot.released:
+            self.free.add(number)
+        self.cells[number] = route.cell_at(free_at)
+        if available:
+            self.steps[number] = route.done_at(free_at)
+
+    def drop(self, number: int) -> None:
+        self.free.discard(number)
+        self.stranded.discard(number)
+        self.out_of_service.discard(number)
+        self.steps[number] = FOREVER

@@ -1,0 +1,61 @@
+"""Judges every dispatch against what operators and drivers have said: invariants 3, 8 and 9."""
+
+from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.model.motion import Limits, Progress
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.warehouse import Cell, Warehouse
+
+
+class MotionJudge:
+    """It keeps its own account, and asks the server nothing."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self._warehouse = warehouse
+        self.problems: list[str] = []
+        self.paused: set[str] = set()
+        self.closed: set[Cell] = set()
+        self.stopped = False
+        self._reports: dict[str, Progress] = {}
+        self._waypoints: dict[tuple[int, int], tuple[object, ...]] = {}
+        self._released: dict[int, int] = {}
+
+    def hear(self, report: Progress) -> None:
+        if report.stamp >= self._reports.get(report.robot, report).stamp:
+            self._reports[report.robot] = report
+
+    def forget(self, name: str) -> None:
+        """The robot has been taken off the floor."""
+        self._reports.pop(name, None)
+
+    def watch(self, dispatch: Dispatch) -> None:
+        robot, route = dispatch.robot, dispatch.robot.route
+        before = self._released.get(robot.route_id, 0)
+        self._released[robot.route_id] = robot.released
+        if robot.released < before:
+            self.problems.append(f"{robot.name}'s release was taken back")
+        for sequence in range(route.first, robot.released + 1):
+            point = route.cell_at(sequence), route.step_at(sequence), route.action_at(sequence)
+            if self._waypoints.setdefault((robot.route_id, sequence), point) != point:
+                self.problems.append(f"{robot.name}'s released waypoint {sequence} changed")
+        held = self.stopped or robot.name in self.paused
+        if held and (robot.released > before or not dispatch.halt):
+            self.problems.append(f"{robot.name} may move although an operator holds it")
+        if robot.released > before:
+            self._judge_release(robot, before)
+
+    def _judge_release(self, robot: Robot, before: int) -> None:
+        own, cells = (
+            self._reports.get(robot.name),
+            robot.route.between(before, robot.released).cells,
+        )
+        if own and own.fault:
+            self.problems.append(f"{robot.name} gets motion although it reports a fault")
+        if cells[0] not in self.closed and self.closed.intersection(cells):
+            self.problems.append(f"{robot.name} is let into a closed cell")
+        for other in self._reports.values():
+            # A robot on its way may have left a cell since its report; one with a fault has not.
+            stands = other.fault or not other.route_id
+            if other.pose and stands and other.robot != robot.name:
+                under = self._warehouse.cells_under(other.pose, Limits.robot_radius / 2)
+                if set(cells[1:]).difference(cells[:1]).intersection(under):
+                    self.problems.append(f"{robot.name} is let into the cell of {other.robot}")

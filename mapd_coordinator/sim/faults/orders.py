@@ -1,0 +1,146 @@
+"""A trial's orders, from files and by request, and whether each ended once: invariant 10."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.scenario import TaskFile
+from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
+from mapd_coordinator.sim.faults.site import Site
+
+_AWKWARD_IDS = [*(f"{n}#{m}" for n in range(2) for m in range(4, 24)), *map(str, range(4))]
+
+
+class Orders:
+    def __init__(self, site: Site) -> None:
+        self._site, self._sim, self._chance = site, site.sim, site.chance
+        self._cells = np.flatnonzero(site.sim.floor.task_cells).tolist()
+        self._files: list[TaskFile] = []
+        self._unread: set[int] = set()
+        """The files with orders that had yet to arrive when another took their place."""
+        self._current = 0
+        self._submitted: list[Task] = []
+        self._cancelled: set[str] = set()
+        self._failed: set[str] = set()
+        self._work: Counter[tuple[str, Action]] = Counter()
+        self.problems: list[str] = []
+        self._new_file(self._chance.randint(4, 12) + len(site.robots.robots) // 9 * 8)
+        self._start_with(0)
+
+    def restart_server(self) -> None:
+        """With the same file, that file with more rows, or another day's."""
+        change, index = self._chance.random(), self._current
+        if change < 0.3:
+            self._files[index] = self._grown(self._files[index], self._chance.randint(1, 3))
+        elif change < 0.6:
+            self._unread.add(index)
+            self._new_file(self._chance.randint(2, 5))
+            index = len(self._files) - 1
+        self._start_with(index)
+
+    def go_back_to_a_file(self) -> bool:
+        """False once every file has been read to its end."""
+        if not self._unread:
+            return False
+        self._start_with(self._unread.pop())
+        return True
+
+    def submit(self) -> None:
+        stops = self._stops(self._chance.choice((2, 2, 3)))
+        task = Task(f"t{self._sim.time:.1f}", 0, stops, self._chance.choice((0, 0, 5)))
+        self._submitted.append(task)
+
+        def attempt() -> bool:
+            if server := self._sim.server:
+                server.submit(replace(task, release=server.planning.now))
+                self._sim.pump()
+            return server is not None
+
+        self._site.keep_trying(attempt)
+        self._site.later(lambda: self._site.keep_trying(attempt))
+
+    def cancel(self) -> None:
+        if (server := self._sim.server) and server.planning.records:
+            with suppress(Refused):
+                record = server.cancel(self._chance.choice(sorted(server.planning.records)))
+                self._cancelled.add(record.task.id)
+            self._sim.pump()
+
+    def finish_work(self, failures: float) -> None:
+        """Each pick and drop that is going on ends, and fails with that chance."""
+        for robot in self._site.robots.robots.values():
+            if work := robot.follower.awaited_work:
+                fails = self._chance.random() < failures
+                robot.follower.finish_work("the lift jammed" if fails else "")
+                self._work[work.task, work.action] += 1
+                if fails:
+                    self._failed.add(work.task)
+
+    def ask_for_reasons(self, server: Server) -> None:
+        for record in server.planning.records.values():
+            robot = server.planning.robots.get(record.robot)
+            if not (robot and robot.in_service) and not server.status.task(record).reason:
+                self.problems.append(f"task {record.task.id} waits for no stated reason")
+
+    def judge(self) -> list[str]:
+        records = list(self._sim.journal.records())
+        given = [*self._submitted, *(task for file in self._files for task in file.tasks)]
+        wanted, got = Counter(t.stops for t in given), Counter(r.task.stops for r in records)
+        problems = [f"an order for {stops} is lost" for stops in wanted - got]
+        problems += [f"an order for {stops} is doubled" for stops in got - wanted]
+        return self.problems + problems + list(filter(None, map(self._bad_end, records)))
+
+    def _bad_end(self, record: TaskRecord) -> str | None:
+        task, state = record.task.id, record.state
+        work = self._work[task, Action.PICK], self._work[task, Action.DROP]
+        if "was removed with the load" in record.reason:
+            sound = state == TaskState.FAILED and max(work) <= 1
+        elif task in self._failed:
+            sound = state == TaskState.FAILED and work in ((1, 0), (1, 1))
+        elif task in self._cancelled:
+            sound = state == TaskState.CANCELLED and work in ((0, 0), (1, 1))
+        else:
+            sound = state == TaskState.DELIVERED and work == (1, 1)
+        return None if sound else f"task {task} is {state.name} after {work} picks and drops"
+
+    def _stops(self, count: int = 2) -> tuple[Stop, ...]:
+        chance = self._chance
+        return tuple(
+            Stop(chance.choice(self._cells), chance.choice((0, 0, 0, 0, 3, 12)))
+            for _ in range(count)
+        )
+
+    def _new_file(self, rows: int) -> None:
+        """Most have no ids, and start with the first file's first row."""
+        file = TaskFile(f"day {len(self._files)}", (), {})
+        if self._files and self._chance.random() < 0.7:
+            file = file._replace(tasks=self._files[0].tasks[:1], stamps={"0": "0"})
+        self._files.append(self._grown(file, rows, with_ids=bool(self._files) and not file.tasks))
+
+    def _grown(self, file: TaskFile, rows: int, *, with_ids: bool = False) -> TaskFile:
+        chance, tasks, stamps = self._chance, list(file.tasks), dict(file.stamps)
+        gap = chance.choice((0, 1, 5))
+        named = {task.stops for each in self._files for task in each.tasks}
+        for _ in range(rows):
+            name, release = str(len(tasks)), tasks[-1].release + gap if tasks else 0
+            stops = self._stops()
+            if with_ids or (tasks and not stamps):
+                name = chance.choice([n for n in _AWKWARD_IDS if n not in {t.id for t in tasks}])
+                # With an id and the stops of an earlier order, it would rightly be a repeat.
+                while stops in named:
+                    stops = self._stops()
+            else:
+                stamps[name] = str(release)
+            tasks.append(Task(name, release, stops))
+        return TaskFile(file.path, tuple(tasks), stamps)
+
+    def _start_with(self, index: int) -> None:
+        self._current, file = index, self._files[index]
+        self._unread.discard(index)
+        self._sim.scenario = replace(self._sim.scenario, tasks=file.tasks, task_file=file)
+        self._sim.start_server()

@@ -1,0 +1,39 @@
+"""The fault simulator: the fleet passes it, and a fleet with a defect does not."""
+
+import pytest
+
+from mapd_coordinator.fleet import commands
+from mapd_coordinator.fleet.protocol import dispatcher
+from mapd_coordinator.fleet.robots import placement
+from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
+from mapd_coordinator.sim.faults.site import Site
+from mapd_coordinator.sim.faults.trial import run_seed
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_faults_lose_nothing(seed):
+    assert run_seed(seed).problems == []
+
+
+def test_a_seed_replays_exactly():
+    assert run_seed(5) == run_seed(5)
+
+
+def test_fleets_have_up_to_fifty_robots():
+    sizes = {len(Site(seed).robots.robots) for seed in range(150)}
+    assert (min(sizes), 40 < max(sizes) <= 50) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "defect", "words"),
+    [
+        (dispatcher, "_must_stand", lambda _: False, "an operator holds it"),
+        (commands.Commands, "_checked", lambda self, _: self.new_stamp(), "an operator holds it"),
+        (placement, "_under", lambda *_: (), "is let into the cell of"),
+        (TaskFileReader, "_is_repeat", lambda self, t, _: self._fleet.find_task(t.id), "is lost"),
+    ],
+    ids=["no halt", "no order of commands", "no obstacles", "orders skipped"],
+)
+def test_it_finds_a_defect(monkeypatch, owner, name, defect, words):
+    monkeypatch.setattr(owner, name, defect)
+    assert any(words in " ".join(run_seed(seed).problems) for seed in range(200))

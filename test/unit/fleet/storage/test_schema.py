@@ -1,0 +1,93 @@
+"""A journal of format 1, written in mid-shift by the version that had that format."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from mapd_coordinator import api
+from mapd_coordinator.fleet.storage import codec, schema
+from mapd_coordinator.fleet.storage.journal import Journal, JournalError
+from mapd_coordinator.model.robot_state import RobotState
+from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.sim.live import LiveSimulator
+from support import ROOT
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(ROOT / "test/fixtures/journal_format_1", tmp_path / "shift")
+
+
+def opened(folder):
+    warehouse = api.load_warehouse(folder / "floor.yaml")
+    return closing(Journal.for_server(folder / "journal.sqlite", warehouse, 1))
+
+
+def dump(folder):
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as db:
+        return [*db.iterdump(), *db.execute("PRAGMA user_version")]
+
+
+@pytest.mark.parametrize("more", ["", "0,3,1,5,5\n"])
+def test_the_shift_goes_on_to_its_end(folder, more):
+    with (folder / "orders.csv").open("a") as file:
+        file.write(more)
+    scenario = api.load_scenario(folder / "floor.yaml", tasks=folder / "orders.csv")
+    with opened(folder) as journal:
+        sim = LiveSimulator(scenario, "cotp", journal=journal)
+        planning = sim.server.planning
+        states = {name: robot.state for name, robot in planning.robots.items()}
+        assert states == {f"robot_{n}": RobotState.IN_SERVICE for n in range(6)} | {
+            "robot_0": RobotState.LEAVING,
+            "robot_3": RobotState.PAUSED,
+        }
+        assert (planning.closed, planning.now, len(planning.records)) == ({0, 1}, 55, 10)
+        sim.server.commands.remove("robot_6")
+        assert sim.finish(1000)
+        assert sim.conclude().problems == []
+        ends = [record.state for record in journal.records()]
+    assert (ends.count(TaskState.DELIVERED), len(ends)) == (24 + bool(more), 25 + bool(more))
+
+
+def test_its_history_is_read_without_changing_it(folder, mapd):
+    before = dump(folder)
+    code, out, _ = mapd("history", "--state", folder / "journal.sqlite")
+    assert (code, len(out.splitlines()), dump(folder)) == (0, 16, before)
+
+
+def test_a_migration_that_fails_halfway_leaves_it_as_it_was(folder, monkeypatch):
+    def fail(_):
+        raise sqlite3.OperationalError("disk I/O error")
+
+    before = dump(folder)
+    monkeypatch.setattr(codec, "dump_outsider", fail)
+    with pytest.raises(JournalError, match="disk I/O error"):
+        opened(folder)
+    assert dump(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("condition", "paused", "leaving", "state"),
+    [
+        (1, True, False, "PAUSED_SILENT"),
+        (1, False, True, "LEAVING_SILENT"),
+        (2, False, False, "STALLED"),
+        (3, False, False, "FAULTY"),
+        (3, True, False, "PAUSED_FAULTY"),
+        (4, True, True, "LEAVING_PAUSED"),
+        (5, False, True, "RETIRED"),
+        (5, True, True, "RETIRED_PAUSED"),
+    ],
+)
+def test_each_condition_with_its_flags_becomes_one_state(folder, condition, paused, leaving, state):
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as db, db:
+        db.execute(
+            "UPDATE robots SET record = json_set(record, '$.condition', ?, '$.paused', ?, "
+            "'$.leaving', ?, '$.stray', 17)",
+            (condition, paused, leaving),
+        )
+    with opened(folder) as journal:
+        assert {(r.state.name, r.stray_cells) for r in journal.load().robots} == {(state, (17,))}
+    assert dump(folder)[-1] == (schema.FORMAT,)
