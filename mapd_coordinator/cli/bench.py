@@ -23,7 +23,7 @@ _EXPERIMENTS = {
     "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
     "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
     "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
-    "faults": ("safety.faults", 2000, "live fleets with crashes and a bad network"),
+    "faults": ("safety.faults", 5000, "live fleets with crashes and a bad network"),
     "graph": ("graph.graph", 1, "200 robots in real time through ROS"),
 }
 _SWEEP_ONLY = ("map", "tasks", "task_rate", "cell_size", "target", "headway")

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from std_srvs.srv import SetBool
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.nodes import qos
@@ -243,3 +244,27 @@ def test_an_agent_that_has_joined_dds_anew_still_obeys_only_its_journal(fleet):
     fleet.until(lambda: first.ended and agent.errors.count("joining DDS anew") > before)
     fleet.start_node("token_server", robots=1, state=fleet.folder / "two")
     assert fleet.until(lambda: "a server has another journal" in agent.errors)
+
+
+def test_a_resume_that_is_held_up_does_not_lift_a_newer_stop(fleet):
+    """The first command is under way, and waits for a server that has yet to start."""
+    late = fleet.start([*MAPD, "fleet", "resume", "--namespace", fleet.namespace, "--timeout=100"])
+    fleet.until(lambda: f"mapd_{late.handle.pid}" in fleet.node.get_node_names())
+    os.kill(late.handle.pid, signal.SIGSTOP)
+    fleet.start_node("token_server", robots=0, state=fleet.folder / "journal")
+    assert fleet.mapd("fleet", "stop", "--timeout=60").handle.returncode == 0
+    os.kill(late.handle.pid, signal.SIGCONT)
+    assert (fleet.end_of(late), "a newer command to the fleet stands" in late.errors) == (1, True)
+    assert fleet.state().stopped
+    assert fleet.call(SetBool, "stop_fleet", data=False).success
+    fleet.state(lambda state: not state.stopped)
+
+
+def test_status_shows_a_robot_that_is_not_in_the_fleet(fleet):
+    fleet.up("--map", map_file(fleet.folder), "--task-count", 0)
+    reports = fleet.node.create_publisher(msg.Progress, "progress", 10)
+    report = msg.Progress(robot="tug", has_pose=True, x=5.5, y=4.5)
+    fleet.node.create_timer(0.2, lambda: reports.publish(report))
+    fleet.state(lambda state: state.outsiders)
+    status = fleet.mapd("status", "--timeout=60").output
+    assert "tug      (5, 0)  not in the fleet: no agent runs for it" in status
