@@ -27,26 +27,26 @@ py::tuple as_tuple(const std::vector<int32_t>& values) {
   return tuple;
 }
 
-Distances::Moves moves_of(const Ints& exits) {
+TravelTimes::Moves moves_of(const Ints& exits) {
   require(exits.ndim() == 2 && exits.shape(0) > 0 && exits.shape(1) == 4, "exits must be n x 4");
-  Distances::Moves moves(exits.shape(0));
+  TravelTimes::Moves moves(exits.shape(0));
   for (py::ssize_t i = 0; i < exits.size(); ++i)
     moves[i / 4][i % 4] = exits.data()[i] < 0 ? -1 : checked(exits.data()[i], moves.size());
   return moves;
 }
 
-std::unique_ptr<Distances> make_distances(const Ints& exits, size_t cache_bytes) {
-  return std::make_unique<Distances>(moves_of(exits), cache_bytes);
+std::unique_ptr<TravelTimes> make_distances(const Ints& exits, size_t cache_bytes) {
+  return std::make_unique<TravelTimes>(moves_of(exits), cache_bytes);
 }
 
-void obstruct(Distances& self, const Ints& exits, const Mask& open) {
+void obstruct(TravelTimes& self, const Ints& exits, const Mask& open) {
   auto moves = moves_of(exits);
   require(moves.size() == self.exits.size() && static_cast<size_t>(open.size()) == moves.size(),
           "the map's size cannot change");
   self.obstruct(std::move(moves), open.data());
 }
 
-Ints to_cell(Distances& self, int32_t cell) {
+Ints to_cell(TravelTimes& self, int32_t cell) {
   const auto table = self.table(checked(cell, self.exits.size()), false);
   Ints result(self.exits.size());
   int32_t* const out = result.mutable_data();
@@ -54,7 +54,7 @@ Ints to_cell(Distances& self, int32_t cell) {
   return result;
 }
 
-Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
+Ints between(TravelTimes& self, const Indexes& sources, const Indexes& targets) {
   const py::ssize_t rows = sources.size(), columns = targets.size();
   const py::ssize_t *source = sources.data(), *target = targets.data();
   for (py::ssize_t i = 0; i < rows; ++i) checked(source[i], self.exits.size());
@@ -85,7 +85,7 @@ Ints between(Distances& self, const Indexes& sources, const Indexes& targets) {
   return result;
 }
 
-Ints earliest(Distances& self, const Indexes& cells, const Indexes& steps, int32_t now) {
+Ints earliest(TravelTimes& self, const Indexes& cells, const Indexes& steps, int32_t now) {
   require(cells.size() == steps.size(), "cells and steps differ in length");
   std::vector<std::pair<int32_t, int32_t>> sources;
   for (py::ssize_t i = 0; i < cells.size(); ++i)
@@ -98,7 +98,7 @@ Ints earliest(Distances& self, const Indexes& cells, const Indexes& steps, int32
   return result;
 }
 
-std::unique_ptr<Search> make_search(Distances& distances, int32_t headway, const Ints& last_released_step) {
+std::unique_ptr<Search> make_search(TravelTimes& distances, int32_t headway, const Ints& last_released_step) {
   require(static_cast<size_t>(last_released_step.size()) == distances.exits.size(), "last_released_step has a wrong size");
   return std::make_unique<Search>(distances, headway, last_released_step.data());
 }
@@ -122,14 +122,14 @@ void reserve(Search& self, int32_t robot, const py::object& route, int32_t until
 PYBIND11_MODULE(_kernel, module) {
   const py::object leg_type = py::module_::import("mapd_coordinator.model.route").attr("Leg");
   const auto cache_bytes =
-      py::module_::import("mapd_coordinator.planning.state.distances").attr("CACHE_BYTES").cast<size_t>();
+      py::module_::import("mapd_coordinator.planning.state.travel_times").attr("CACHE_BYTES").cast<size_t>();
 
-  py::class_<Distances>(module, "Distances")
+  py::class_<TravelTimes>(module, "TravelTimes")
       .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
-      .def_readonly("tables_made", &Distances::tables_made)
+      .def_readonly("tables_made", &TravelTimes::tables_made)
       .def("obstruct", &obstruct)
       .def("to_cell", &to_cell)
-      .def("distance", [](Distances& self, int32_t start, int32_t goal) {
+      .def("distance", [](TravelTimes& self, int32_t start, int32_t goal) {
         checked(start, self.exits.size());
         return start == goal ? 0 : (*self.table(checked(goal, self.exits.size()), false))[start];
       })

@@ -6,7 +6,7 @@
 #include <queue>
 #include <tuple>
 
-#include "distances.hpp"
+#include "travel_times.hpp"
 
 struct Leg {
   std::vector<int32_t> cells, steps, stops;
@@ -16,7 +16,7 @@ class Search {
  public:
   using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
 
-  Search(Distances& distances, int32_t headway, const int32_t* last_released_step)
+  Search(TravelTimes& distances, int32_t headway, const int32_t* last_released_step)
       : distances_(distances), headway_(headway), last_released_step_(last_released_step),
         visits_(distances.exits.size()), newest_(distances.exits.size(), -1) {}
 
@@ -70,7 +70,7 @@ class Search {
     if (start_until < ready) return {};
 
     const int32_t goal = stops.size();
-    std::vector<Distances::Table> tables;
+    std::vector<TravelTimes::Table> tables;
     for (const auto& stop : stops) tables.push_back(distances_.table(stop.first, false));
     std::vector<int64_t> rest(goal);
     for (int32_t i = goal - 1; i >= 0; --i)
@@ -183,7 +183,7 @@ class Search {
     return leg;
   }
 
-  Distances& distances_;
+  TravelTimes& distances_;
   const int32_t headway_;
   const int32_t* const last_released_step_;
   std::vector<std::vector<Visit>> visits_;

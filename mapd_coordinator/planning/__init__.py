@@ -1,1 +1,1 @@
-"""Distances, reservations, search and allocation policies."""
+"""TravelTimes, reservations, search and allocation policies."""

@@ -27,7 +27,7 @@ class Turn:
 
     def distance(self, start: Cell, goal: Cell) -> int:
         """Moves on the shortest way, other robots apart."""
-        return self._state.roads.distances.distance(start, goal)
+        return self._state.roads.travel.distance(start, goal)
 
     def other_robots(self) -> dict[str, tuple[Cell, int]]:
         """For each other robot that can take work: where it will be free, and in how many steps."""

@@ -67,7 +67,7 @@ class Shortcuts:
         if self._empty is None or self._empty[0] is not roads:
             self._empty = (
                 roads,
-                Search(roads.distances, 0, np.zeros_like(state.claims.last_released_step)),
+                Search(roads.travel, 0, np.zeros_like(state.claims.last_released_step)),
             )
         ready, stops = _outset(robot, plan, state.now)
         ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops, None, True)

@@ -53,7 +53,7 @@ class TokenPassing:
         if self._allocation_rule and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
             cells, steps = robots.cells[numbers], robots.steps[numbers]
-            theirs = state.roads.distances.earliest(cells, steps, state.now)
+            theirs = state.roads.travel.earliest(cells, steps, state.now)
             rows = (theirs[queue.pickups] <= state.soonest()[queue.pickups]).nonzero()[0]
         chunk = max(1, _PAIRS_AT_ONCE // max(1, len(queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
@@ -87,7 +87,7 @@ class TokenPassing:
         self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = _ALL
     ) -> _Options:
         robots, roads, pickups = state.availability, state.roads, state.queue.pickups[rows]
-        distance = roads.distances.between(robots.cells[numbers], pickups)
+        distance = roads.travel.between(robots.cells[numbers], pickups)
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.
             waits = np.maximum(robots.steps[numbers] - state.now, 0)

@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from mapd_coordinator.planning.search.reference import Search
-from mapd_coordinator.planning.state.distances import Distances
+from mapd_coordinator.planning.state.travel_times import TravelTimes
 
-__all__ = ["USING_KERNEL", "Distances", "Search"]
+__all__ = ["USING_KERNEL", "Search", "TravelTimes"]
 
 try:
     _kernel = import_module("mapd_coordinator._kernel")
@@ -16,4 +16,4 @@ except ModuleNotFoundError:
     USING_KERNEL = False
 
 if USING_KERNEL and not TYPE_CHECKING:
-    Distances, Search = _kernel.Distances, _kernel.Search
+    TravelTimes, Search = _kernel.TravelTimes, _kernel.Search

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from mapd_coordinator.model.route import FOREVER, Leg, Route
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Ints, Mask
-from mapd_coordinator.planning.state.distances import Distances
 from mapd_coordinator.planning.state.reservations import ReservationTable
+from mapd_coordinator.planning.state.travel_times import TravelTimes
 
 
 class _Node(NamedTuple):
@@ -26,7 +26,7 @@ class Search:
     before it.
     """
 
-    def __init__(self, distances: Distances, headway: int, last_released_step: Ints) -> None:
+    def __init__(self, distances: TravelTimes, headway: int, last_released_step: Ints) -> None:
         self._distances = distances
         self._last_released_step = last_released_step
         self._table = ReservationTable(headway)

@@ -52,7 +52,7 @@ class PlanningState:
     @property
     def search(self) -> Search:
         """A search that has every robot's route reserved."""
-        distances = self.roads.distances
+        distances = self.roads.travel
         if self._search is None:
             self._search = Search(distances, self.headway, self.claims.last_released_step)
             for robot in self.robots.values():
@@ -68,7 +68,7 @@ class PlanningState:
         """For each cell, the steps until any robot can finish its task and be there."""
         if self._soonest is None or self._soonest[0] != self.now:
             free = self.availability
-            field = self.roads.distances.earliest(free.cells, free.steps, self.now)
+            field = self.roads.travel.earliest(free.cells, free.steps, self.now)
             self._soonest = self.now, field
         return self._soonest[1]
 

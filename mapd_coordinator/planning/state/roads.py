@@ -8,7 +8,7 @@ from mapd_coordinator.model.floor import Floor, regions
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
-from mapd_coordinator.planning.search.engine import Distances
+from mapd_coordinator.planning.search.engine import TravelTimes
 
 
 def _as_lists(exits: Ints) -> list[list[Cell]]:
@@ -30,11 +30,11 @@ class Roads:
         self.exits: Ints = floor.warehouse.exits
         self.moves = _as_lists(self.exits)
         """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
-        self.distances = Distances(self.exits)
+        self.travel = TravelTimes(self.exits)
         self._regions: Ints | None = None
 
     def obstruct(self, closed: frozenset[Cell], held: frozenset[Cell]) -> None:
-        """Set all the obstacles. Distances are kept, and mended where these touch them."""
+        """Set all the obstacles. Travel times are kept, and mended where these touch them."""
         if (closed, held) == (self.closed, self.held):
             return
         self.closed, self.held, self.obstacles = closed, held, closed | held
@@ -50,7 +50,7 @@ class Roads:
         for cell, moves in zip(changed.tolist(), _as_lists(exits[changed]), strict=True):
             self.moves[cell] = moves
         self.exits = exits
-        self.distances.obstruct(exits, self.open)
+        self.travel.obstruct(exits, self.open)
 
     @property
     def regions(self) -> Ints:
@@ -69,13 +69,13 @@ class Roads:
         """The steps to serve some stops in turn, other robots apart."""
         total = 0
         for cell, dwell in stops:
-            total += self.distances.distance(start, cell) + dwell
+            total += self.travel.distance(start, cell) + dwell
             start = cell
         return total
 
     def shortest_way(self, start: Cell, goal: Cell) -> list[Cell]:
         """The cells after `start` on a shortest way, other robots apart; none if there is none."""
-        distance = self.distances.to_cell(goal)
+        distance = self.travel.to_cell(goal)
         way = [start]
         while 0 < distance[way[-1]] < FOREVER:
             way.append(min(self.moves[way[-1]], key=distance.item))

@@ -8,9 +8,9 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Sequences
-from mapd_coordinator.planning.state.distances import CACHE_BYTES
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import rank
+from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 _MOST_TASKS = 1200
 _FAR = 100_000
@@ -66,7 +66,7 @@ class Assignment:
             cells + [record.task.delivery for record in records],
             [record.task.pickup for record in records],
         )
-        np.minimum(state.roads.distances.between(ends, pickups), _FAR, out=gaps[:, 1:])
+        np.minimum(state.roads.travel.between(ends, pickups), _FAR, out=gaps[:, 1:])
         self.failures = Counter({key: n for key, n in self.failures.items() if key[1] in rows})
         for (name, task), count in self.failures.items():
             if (failed := state.robots.get(name)) in robots:

@@ -58,7 +58,7 @@ class Waiting:
             last = route.actions[-1].sequence if record and route.actions else route.last
             places.append(route.cell_at(last))
             waits.append(max(0, route.step_at(last) - state.now) if record else 0)
-        between = state.roads.distances.between
+        between = state.roads.travel.between
         reach = np.minimum(between(places, likely), _FAR) + np.array(waits, np.float32)[:, None]
 
         stays = quiet_stays(state)

@@ -11,13 +11,13 @@ from mapd_coordinator.model.route import FOREVER, Route
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.search import reference as search
-from mapd_coordinator.planning.state import distances
+from mapd_coordinator.planning.state import travel_times
 from mapd_coordinator.planning.state.reservations import ReservationTable
 from support import warehouse
 
 ENGINES = {
-    "python": (distances.Distances, search.Search),
-    "built": (engine.Distances, engine.Search),
+    "python": (travel_times.TravelTimes, search.Search),
+    "built": (engine.TravelTimes, engine.Search),
 }
 either = pytest.mark.parametrize("kind", ENGINES)
 
@@ -119,7 +119,7 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
 def test_the_kernels_distances_equal_the_references_also_with_a_tiny_cache(seed):
     chance = random.Random(seed)
     floor = random_maze(chance)
-    reference, built = distances.Distances(floor.exits), engine.Distances(floor.exits, 1)
+    reference, built = travel_times.TravelTimes(floor.exits), engine.TravelTimes(floor.exits, 1)
     few, many = (np.array(chance.sample(range(floor.size), n), np.int32) for n in (4, 12))
     steps = np.array([0, 5, 40, FOREVER], np.int32)
     assert (reference.between(few, many) == built.between(few, many)).all()
@@ -137,6 +137,6 @@ def test_distances_are_by_the_grid_and_not_the_crow(kind):
 
 def test_a_distance_beyond_16_bits():
     corridor = warehouse("." * 70_000 + "@.")
-    assert engine.Distances(corridor.exits).to_cell(0)[
+    assert engine.TravelTimes(corridor.exits).to_cell(0)[
         [65_534, 65_535, 69_999, 70_001]
     ].tolist() == [65_534, 65_535, 69_999, FOREVER]

@@ -7,8 +7,8 @@ import pytest
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor, random_maze
-from mapd_coordinator.planning.state.distances import Distances
 from mapd_coordinator.planning.state.roads import Roads
+from mapd_coordinator.planning.state.travel_times import TravelTimes
 from support import scenario
 from support.by_hand import ByHand
 
@@ -24,9 +24,9 @@ def test_mended_distances_equal_new_ones(seed):
             frozenset(chance.sample(near + cells[::9], chance.randrange(4))) for _ in "ab"
         )
         roads.obstruct(closed, held)
-        fresh, some = Distances(roads.exits), chance.sample(near, 4)
-        assert (roads.distances.between(some, cells) == fresh.between(some, cells)).all()
-        assert (roads.distances.between(cells, some) == fresh.between(cells, some)).all()
+        fresh, some = TravelTimes(roads.exits), chance.sample(near, 4)
+        assert (roads.travel.between(some, cells) == fresh.between(some, cells)).all()
+        assert (roads.travel.between(cells, some) == fresh.between(cells, some)).all()
         assert roads.moves == fresh.exits
 
 
@@ -34,10 +34,10 @@ def test_a_pause_keeps_the_distance_tables():
     floor = kiva_floor(101, 81)
     floor = type(floor)(floor.grid, listed_starts=(floor.cell(50, 40),))
     fleet, cells = ByHand(scenario(floor)), np.flatnonzero(Floor(floor).task_cells)[::20]
-    distances = fleet.planning.roads.distances
+    distances = fleet.planning.roads.travel
     before = distances.between(cells, cells)
     made = distances.tables_made
     fleet.server.commands.pause("robot_0")
-    assert fleet.planning.roads.distances is distances
+    assert fleet.planning.roads.travel is distances
     assert (distances.between(cells, cells) >= before).all()
     assert distances.tables_made - made < len(cells) / 3

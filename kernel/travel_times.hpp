@@ -1,4 +1,4 @@
-// Exact grid distances with a bounded cache. The contract is that of planning/state/distances.py.
+// Exact grid distances with a bounded cache. The contract is that of planning/state/travel_times.py.
 #pragma once
 
 #include <algorithm>
@@ -46,12 +46,12 @@ class DistanceTable {
   std::vector<int32_t> wide_;
 };
 
-class Distances {
+class TravelTimes {
  public:
   using Moves = std::vector<std::array<int32_t, 4>>;
   using Table = std::shared_ptr<DistanceTable>;
 
-  Distances(Moves moves, size_t cache_bytes)
+  TravelTimes(Moves moves, size_t cache_bytes)
       : exits(std::move(moves)),
         entries_(reversed(exits)),
         open_(exits.size(), true),

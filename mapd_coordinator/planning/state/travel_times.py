@@ -12,7 +12,7 @@ from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 CACHE_BYTES = 256 << 20
 
 
-class Distances:
+class TravelTimes:
     """Moves between cells, or FOREVER. The tables kept take up at most `cache_bytes`."""
 
     def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
