@@ -65,13 +65,15 @@
     # Radians a second squared. (from 0.01 to 200) [agent, simulator, cmd_vel_driver]
     max_turn_acceleration: 5.0
     # Metres: the circle that the footprint sweeps when it turns. (from 0.01 to 50) [token_server,
-    # visualizer, vda5050_driver, simulator, cmd_vel_driver]
+    # agent, visualizer, vda5050_driver, simulator, cmd_vel_driver]
     robot_radius: 0.3
+    # Plan with these limits; false for a cell a step. [agent]
+    kinematic: true
     # The robots that this process serves. [agent, vda5050_driver, simulator, cmd_vel_driver]
     robot_names: [""]
     # The chance that a robot stalls at a move. (from 0 to 1) [simulator]
     delay_probability: 0.0
-    # Robots with a share of the top speed, as NAME=0.5. [simulator]
+    # Robots with a share of the top speed, as NAME=0.5. [agent, simulator]
     slow_robots: [""]
     # Odometry, PoseStamped or PoseWithCovarianceStamped. (one of odometry, pose,
     # pose_with_covariance) [cmd_vel_driver]

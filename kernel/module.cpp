@@ -27,15 +27,55 @@ py::tuple as_tuple(const std::vector<int32_t>& values) {
   return tuple;
 }
 
-TravelTimes::Moves moves_of(const Ints& exits) {
-  require(exits.ndim() == 2 && exits.shape(0) > 0 && exits.shape(1) == 4, "exits must be n x 4");
-  TravelTimes::Moves moves(exits.shape(0));
+Moves moves_of(const Ints& exits) {
+  require(exits.ndim() == 2 && exits.shape(1) == 4, "exits must be n x 4");
+  require(exits.shape(0) > 0 && exits.shape(0) < 1 << 27, "the map is empty or too large");
+  Moves moves(exits.shape(0));
   for (py::ssize_t i = 0; i < exits.size(); ++i)
     moves[i / 4][i % 4] = exits.data()[i] < 0 ? -1 : checked(exits.data()[i], moves.size());
   return moves;
 }
 
-std::unique_ptr<TravelTimes> make_distances(const Ints& exits, size_t cache_bytes) {
+// The fields of a Pace in model/pace.py.
+using PaceFields = std::array<py::ssize_t, 5>;
+constexpr PaceFields UNIT_STEPS{TICKS, 0, 0, 0, 0};
+
+Pace pace_of(const py::ssize_t* ticks) {
+  const auto in_range = [](py::ssize_t value) { return value >= 0 && value <= UINT16_MAX; };
+  require(std::all_of(ticks, ticks + 4, in_range) && ticks[0] >= TICKS, "a pace is out of range");
+  return {int32_t(ticks[0]), int32_t(ticks[1]), int32_t(ticks[2]), int32_t(ticks[3])};
+}
+
+int32_t checked_gap(py::ssize_t gap) {
+  require(gap >= 0 && gap <= UINT16_MAX, "a gap is out of range");
+  return gap;
+}
+
+// From the first fields of an Outset. Times that are past count as `now`.
+Outset outset_of(const py::ssize_t* fields, size_t size, int32_t now) {
+  require(fields[1] >= ANY_SIDE && fields[1] < 4, "there is no such side");
+  require(now >= 0 && now < FOREVER, "the step is out of range");
+  const Ticks going = std::clamp<Ticks>(fields[2], now * TICKS, NEVER);
+  return {checked(fields[0], size), int32_t(fields[1]), going, std::clamp<Ticks>(fields[3], going, NEVER)};
+}
+
+// The rows that ever set off, in one group for each pace.
+std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, size_t size, int32_t now) {
+  require(outsets.ndim() == 2 && outsets.shape(1) == 8, "outsets must be n x 8");
+  std::vector<std::vector<TravelTimes::Start>> groups;
+  for (size_t row = 0; row < static_cast<size_t>(outsets.shape(0)); ++row) {
+    const py::ssize_t* fields = outsets.data() + 8 * row;
+    if (fields[2] >= NEVER) continue;
+    TravelTimes::Start start{outset_of(fields, size, now), pace_of(fields + 4), row};
+    start.at.going -= now * TICKS, start.at.standing -= now * TICKS;
+    const auto alike = [&](const auto& group) { return group.front().pace == start.pace; };
+    auto group = std::find_if(groups.begin(), groups.end(), alike);
+    (group == groups.end() ? groups.emplace_back() : *group).push_back(start);
+  }
+  return groups;
+}
+
+std::unique_ptr<TravelTimes> make_travel_times(const Ints& exits, size_t cache_bytes) {
   return std::make_unique<TravelTimes>(moves_of(exits), cache_bytes);
 }
 
@@ -46,61 +86,48 @@ void obstruct(TravelTimes& self, const Ints& exits, const Mask& open) {
   self.obstruct(std::move(moves), open.data());
 }
 
-Ints to_cell(TravelTimes& self, int32_t cell) {
-  const auto table = self.table(checked(cell, self.exits.size()), false);
+Ints to_cell(TravelTimes& self, int32_t cell, const PaceFields& pace) {
+  const auto table = self.table(checked(cell, self.exits.size()), pace_of(pace.data()));
   Ints result(self.exits.size());
   int32_t* const out = result.mutable_data();
-  for (size_t i = 0; i < self.exits.size(); ++i) out[i] = (*table)[i];
+  for (size_t i = 0; i < self.exits.size(); ++i) out[i] = table->best(i);
   return result;
 }
 
-Ints between(TravelTimes& self, const Indexes& sources, const Indexes& targets) {
-  const py::ssize_t rows = sources.size(), columns = targets.size();
-  const py::ssize_t *source = sources.data(), *target = targets.data();
-  for (py::ssize_t i = 0; i < rows; ++i) checked(source[i], self.exits.size());
-  for (py::ssize_t j = 0; j < columns; ++j) checked(target[j], self.exits.size());
-  Ints result({rows, columns});
-  int32_t* const out = result.mutable_data();
-  // Either side's tables give the answer. Take the smaller side's, unless the other's are cached.
-  const auto missing = [&](const py::ssize_t* cells, py::ssize_t count, bool forwards) {
-    return std::count_if(cells, cells + count, [&](auto c) { return !self.has_table(c, forwards); });
-  };
-  bool by_rows = rows <= columns;
-  const auto to_make = by_rows ? missing(source, rows, true) : missing(target, columns, false);
-  if (to_make > 8 &&
-      (by_rows ? missing(target, columns, false) : missing(source, rows, true)) < to_make / 2)
-    by_rows = !by_rows;
-  if (by_rows) {
-    for (py::ssize_t i = 0; i < rows; ++i) {
-      const auto table = self.table(source[i], true);
-      for (py::ssize_t j = 0; j < columns; ++j)
-        out[i * columns + j] = self.can_enter(source[i], target[j]) ? (*table)[target[j]] : FOREVER;
-    }
-  } else {
-    for (py::ssize_t j = 0; j < columns; ++j) {
-      const auto table = self.table(target[j], false);
-      for (py::ssize_t i = 0; i < rows; ++i) out[i * columns + j] = (*table)[source[i]];
-    }
-  }
-  return result;
+int32_t time_between(TravelTimes& self, int32_t start, int32_t goal, const PaceFields& pace) {
+  if (checked(start, self.exits.size()) == checked(goal, self.exits.size())) return 0;
+  return self.table(goal, pace_of(pace.data()))->best(start);
 }
 
-Ints earliest(TravelTimes& self, const Indexes& cells, const Indexes& steps, int32_t now) {
-  require(cells.size() == steps.size(), "cells and steps differ in length");
-  std::vector<std::pair<int32_t, int32_t>> sources;
+Mask has_tables(const TravelTimes& self, const Indexes& cells, const PaceFields& fields) {
+  Mask result(cells.size());
+  const Pace pace = pace_of(fields.data());
   for (py::ssize_t i = 0; i < cells.size(); ++i)
-    if (steps.data()[i] < FOREVER)
-      sources.emplace_back(std::max<py::ssize_t>(0, steps.data()[i] - now),
-                           checked(cells.data()[i], self.exits.size()));
-  std::sort(sources.begin(), sources.end());
-  Ints result(self.exits.size());
-  self.flood(sources, self.exits, result.mutable_data());
+    result.mutable_data()[i] = self.has_table(checked(cells.data()[i], self.exits.size()), pace);
   return result;
 }
 
-std::unique_ptr<Search> make_search(TravelTimes& distances, int32_t headway, const Ints& last_released_step) {
-  require(static_cast<size_t>(last_released_step.size()) == distances.exits.size(), "last_released_step has a wrong size");
-  return std::make_unique<Search>(distances, headway, last_released_step.data());
+Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, int32_t now) {
+  const auto groups = starts_of(outsets, self.exits.size(), now);
+  std::vector<int32_t> targets(cells.size());
+  for (size_t i = 0; i < targets.size(); ++i) targets[i] = checked(cells.data()[i], self.exits.size());
+  Ints result({outsets.shape(0), cells.size()});
+  std::fill_n(result.mutable_data(), result.size(), FOREVER);
+  for (const auto& starts : groups) self.between(starts, targets, result.mutable_data());
+  return result;
+}
+
+Ints earliest(TravelTimes& self, const Indexes& outsets, int32_t now) {
+  Ints result(self.exits.size());
+  std::fill_n(result.mutable_data(), result.size(), FOREVER);
+  for (const auto& starts : starts_of(outsets, self.exits.size(), now))
+    self.earliest(starts, result.mutable_data());
+  return result;
+}
+
+std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Ints& released) {
+  require(static_cast<size_t>(released.size()) == travel.exits.size(), "a step is needed for each cell");
+  return std::make_unique<Search>(travel, checked_gap(headway), released.data());
 }
 
 // The cells and steps of a route or a leg.
@@ -112,9 +139,22 @@ std::pair<std::vector<int32_t>, std::vector<int32_t>> waypoints(const py::object
   return {std::move(cells), std::move(steps)};
 }
 
-void reserve(Search& self, int32_t robot, const py::object& route, int32_t until) {
+void reserve(Search& self, int32_t robot, const py::object& route, int32_t gap, int32_t until) {
   auto [cells, steps] = waypoints(route, self.size());
-  self.reserve(robot, std::move(cells), steps, until);
+  self.reserve(robot, std::move(cells), steps, checked_gap(gap), until);
+}
+
+std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, int32_t since,
+                        int32_t now, const Search::Stops& stops, const std::optional<Mask>& stays,
+                        bool wait_to_stay) {
+  for (const auto& stop : stops) checked(stop.first, self.size());
+  require(stays ? static_cast<size_t>(stays->size()) == self.size() : !stops.empty(),
+          "a search needs stops, or a stay flag for each cell");
+  std::array<py::ssize_t, 4> fields;
+  for (size_t i = 0; i < fields.size(); ++i) fields[i] = start[i].cast<py::ssize_t>();
+  const auto pace = start[4].cast<PaceFields>();
+  return self.find(robot, outset_of(fields.data(), self.size(), now), pace_of(pace.data()),
+                   checked_gap(pace[4]), since, stops, stays ? stays->data() : nullptr, wait_to_stay);
 }
 
 }  // namespace
@@ -125,35 +165,30 @@ PYBIND11_MODULE(_kernel, module) {
       py::module_::import("mapd_coordinator.planning.state.travel_times").attr("CACHE_BYTES").cast<size_t>();
 
   py::class_<TravelTimes>(module, "TravelTimes")
-      .def(py::init(&make_distances), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
+      .def(py::init(&make_travel_times), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
       .def_readonly("tables_made", &TravelTimes::tables_made)
       .def("obstruct", &obstruct)
-      .def("to_cell", &to_cell)
-      .def("distance", [](TravelTimes& self, int32_t start, int32_t goal) {
-        checked(start, self.exits.size());
-        return start == goal ? 0 : (*self.table(checked(goal, self.exits.size()), false))[start];
-      })
+      .def("to_cell", &to_cell, py::arg("cell"), py::arg("pace") = UNIT_STEPS)
+      .def("time", &time_between, py::arg("start"), py::arg("goal"), py::arg("pace") = UNIT_STEPS)
+      .def("has_tables", &has_tables)
       .def("between", &between)
       .def("earliest", &earliest);
 
   // The search reads `last_released_step` in place, so that array must not be a converted copy.
   py::class_<Search>(module, "Search")
-      .def(py::init(&make_search), py::arg("distances"), py::arg("headway"),
+      .def(py::init(&make_search), py::arg("travel"), py::arg("headway"),
            py::arg("last_released_step").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
-      .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("until") = FOREVER)
+      .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
+           py::arg("until") = FOREVER)
       .def("clear", &Search::clear)
-      .def("meeting", [](const Search& self, int32_t robot, const py::object& leg) {
+      .def("meeting", [](const Search& self, int32_t robot, const py::object& leg, int32_t gap) {
         const auto [cells, steps] = waypoints(leg, self.size());
-        return self.meeting(robot, cells, steps);
+        return self.meeting(robot, cells, steps, checked_gap(gap));
       })
-      .def("find", [leg_type](Search& self, int32_t robot, int32_t start, int32_t since,
-                              int32_t ready, const Search::Stops& stops,
+      .def("find", [leg_type](Search& self, int32_t robot, const py::tuple& start, int32_t since,
+                              int32_t now, const Search::Stops& stops,
                               const std::optional<Mask>& stays, bool wait_to_stay) -> py::object {
-        for (const auto& stop : stops) checked(stop.first, self.size());
-        require(stays ? static_cast<size_t>(stays->size()) == self.size() : !stops.empty(),
-                "a search needs stops, or a stay flag for each cell");
-        const auto leg = self.find(robot, checked(start, self.size()), since, ready, stops,
-                                   stays ? stays->data() : nullptr, wait_to_stay);
+        const auto leg = find(self, robot, start, since, now, stops, stays, wait_to_stay);
         if (!leg) return py::none();
         return leg_type(as_tuple(leg->cells), as_tuple(leg->steps), as_tuple(leg->stops));
       });

@@ -1,5 +1,5 @@
-// The space-time search. The contract and the costs are those of planning/search/reference.py, but a state
-// is a whole interval in which a cell is free, not one step of it, so waiting costs no states.
+// The space-time search. The contract and the costs are those of planning/search/reference.py, but
+// a state is a whole interval in which a cell is free, not one step of it, so waiting costs no states.
 #pragma once
 
 #include <optional>
@@ -16,19 +16,20 @@ class Search {
  public:
   using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
 
-  Search(TravelTimes& distances, int32_t headway, const int32_t* last_released_step)
-      : distances_(distances), headway_(headway), last_released_step_(last_released_step),
-        visits_(distances.exits.size()), newest_(distances.exits.size(), -1) {}
+  Search(TravelTimes& travel, int32_t headway, const int32_t* last_released_step)
+      : travel_(travel), headway_(headway), last_released_step_(last_released_step),
+        visits_(travel.exits.size()), newest_(travel.exits.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
 
   void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<int32_t>& steps,
-               int32_t until) {
+               int32_t gap, int32_t until) {
     clear(robot);
     for (size_t i = 0, next = 1; i < cells.size(); i = next++) {
       while (next < cells.size() && cells[next] == cells[i]) ++next;
       const bool last = next == cells.size();
-      const Visit visit{steps[i], last ? until : steps[next], robot, last ? -1 : cells[next]};
+      const Visit visit{steps[i], last ? until : steps[next], robot, last ? -1 : cells[next],
+                        std::max(gap, headway_)};
       auto& here = visits_[cells[i]];
       here.insert(std::find_if(here.begin(), here.end(),
                                [&](const Visit& other) { return other.arrive > visit.arrive; }),
@@ -48,95 +49,92 @@ class Search {
   }
 
   std::vector<int32_t> meeting(int32_t robot, const std::vector<int32_t>& cells,
-                               const std::vector<int32_t>& steps) const {
+                               const std::vector<int32_t>& steps, int32_t gap) const {
     std::vector<int32_t> robots;
-    for (size_t i = 0; i < cells.size(); ++i)
+    for (size_t i = 0; i < cells.size(); ++i) {
+      const int32_t last = gap && i + 1 < cells.size() ? steps[i + 1] - 1 : steps[i];
       for (const Visit& visit : visits_[cells[i]]) {
         const bool swaps = i > 0 && visit.leave == steps[i] && visit.next == cells[i - 1];
-        const bool near = visit.arrive - headway_ <= steps[i] && steps[i] < visit.leave + headway_;
+        const bool near =
+            visit.arrive - std::max(gap, headway_) <= last && steps[i] < visit.leave + visit.gap;
         if ((swaps || near) && visit.robot != robot &&
             std::find(robots.begin(), robots.end(), visit.robot) == robots.end())
           robots.push_back(visit.robot);
       }
+    }
     return robots;
   }
 
-  std::optional<Leg> find(int32_t robot, int32_t start, int32_t since, int32_t ready,
+  std::optional<Leg> find(int32_t robot, Outset start, const Pace pace, int32_t gap, int32_t since,
                           const Stops& stops, const bool* stays, bool wait_to_stay) {
+    gap = std::max(gap, headway_);
     int32_t start_until = FOREVER;
-    for (const Visit& visit : visits_[start])
+    for (const Visit& visit : visits_[start.cell])
       if (visit.robot != robot && visit.leave + headway_ > since)
         start_until = std::min(start_until, visit.arrive - 1 - headway_);
-    if (start_until < ready) return {};
+    if (start_until < start.going / TICKS) return {};
 
     const int32_t goal = stops.size();
-    std::vector<TravelTimes::Table> tables;
-    for (const auto& stop : stops) tables.push_back(distances_.table(stop.first, false));
-    std::vector<int64_t> rest(goal);
-    for (int32_t i = goal - 1; i >= 0; --i)
-      rest[i] = stops[i].second +
-                (i + 1 < goal ? (*tables[i + 1])[stops[i].first] + rest[i + 1] : 0);
-    int64_t not_before = 0;
+    const Estimate estimate(travel_, stops, pace);
+    Ticks not_before = 0;
     if (!stays && wait_to_stay)
       for (const Visit& visit : visits_[stops.back().first])
-        if (visit.robot != robot) not_before = std::max<int64_t>(not_before, visit.leave);
+        if (visit.robot != robot) not_before = std::max(not_before, visit.leave * TICKS);
 
-    for (const Node& node : nodes_) newest_[node.cell] = -1;
+    for (const Node& node : nodes_) newest_[node.at.cell] = -1;
     nodes_.clear();
-    // Finish, way to go, turns, node. Among equally early legs, those with few turns come first.
-    using Entry = std::tuple<int32_t, int32_t, int32_t, int32_t>;
+    // Finish, time to go, turns, node. Among equally early legs, those with few turns come first.
+    using Entry = std::tuple<Ticks, Ticks, int32_t, int32_t>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
 
-    const auto push = [&](Node node, int64_t finish) {
-      int64_t to_go = node.step - FOREVER;
+    const auto push = [&](Node node, Ticks finish) {
+      Ticks to_go = node.at.going - NEVER;
       if (node.served < goal) {
-        to_go = (*tables[node.served])[node.cell] + rest[node.served];
-        finish = std::max(node.step + to_go, not_before);
+        finish = estimate.finish(node.at, node.served);
+        to_go = finish - node.at.going;
+        finish = std::max(finish, not_before);
       }
-      if (finish >= FOREVER) return;
-      for (int32_t i = newest_[node.cell]; i >= 0; i = nodes_[i].older) {
-        Node& rival = nodes_[i];
-        if (rival.served != node.served || rival.until != node.until) continue;
-        if (rival.step <= node.step) return;
-        rival.beaten = true;
-        break;
+      if (finish < NEVER && is_worth_keeping(node, pace)) {
+        node.older = std::exchange(newest_[node.at.cell], nodes_.size());
+        open.emplace(finish, to_go, node.turns, nodes_.size());
+        nodes_.push_back(node);
       }
-      node.older = newest_[node.cell];
-      newest_[node.cell] = nodes_.size();
-      open.emplace(finish, to_go, node.turns, nodes_.size());
-      nodes_.push_back(node);
     };
 
-    push({0, start, ready, start_until, -1, -1, 0}, ready);
+    push({start, 0, start_until, -1, 0}, start.going);
     while (!open.empty()) {
-      const int32_t finish = std::get<0>(open.top()), index = std::get<3>(open.top());
+      const Ticks finish = std::get<0>(open.top());
+      const int32_t index = std::get<3>(open.top());
       open.pop();
       const Node node = nodes_[index];
+      const Outset& at = node.at;
       if (node.beaten && node.served < goal) continue;
-      if (node.served == goal && (!stays || stays[node.cell])) {
+      if (node.served == goal && (!stays || stays[at.cell])) {
         if (node.until == FOREVER) return leg(index);
         if (!stays && !wait_to_stay) return {};
         if (!stays) continue;
       }
-      if (node.served < goal && node.cell == stops[node.served].first)
-        if (const int32_t done = node.step + stops[node.served].second; done <= node.until)
-          push({node.served + 1, node.cell, done, node.until, index, node.side, node.turns}, done);
+      if (node.served < goal && at.cell == stops[node.served].first)
+        if (const Ticks done = at.standing + stops[node.served].second * TICKS;
+            done / TICKS <= node.until)
+          push({{at.cell, at.side, done, done}, node.served + 1, node.until, index, node.turns}, done);
       for (int32_t side = 0; side < 4; ++side) {
-        const int32_t to = distances_.exits[node.cell][side];
+        const int32_t to = travel_.exits[at.cell][side];
         if (to < 0) continue;
-        const auto enter = [&](int32_t step, int32_t until) {
+        const auto enter = [&](Ticks time, int32_t until) {
+          const Ticks step = time / TICKS;
           if (step > until || step - 1 > node.until) return;
-          if (step - 1 == node.until && closes_cycle(robot, node.cell, to, step)) return;
-          push({node.served, to, step, until, index, side, node.turns + (side != node.side)},
-               finish);
+          if (step - 1 == node.until && closes_cycle(robot, at.cell, to, step)) return;
+          const int32_t turns = node.turns + (side != at.side);
+          push({{to, side, time, time + pace.settle}, node.served, until, index, turns}, finish);
         };
-        int32_t from = std::max(node.step, last_released_step_[to]) + 1;
+        Ticks from = std::max(at.next_cell_at(side, pace), (last_released_step_[to] + 1) * TICKS);
         for (const Visit& visit : visits_[to]) {
           if (visit.robot == robot) continue;
-          enter(from, visit.arrive - 1 - headway_);
-          from = std::max(from, visit.leave + headway_);
+          enter(from, visit.arrive - 1 - gap);
+          from = std::max(from, (visit.leave + visit.gap) * TICKS);
         }
-        if (from < FOREVER) enter(from, FOREVER);
+        if (from < NEVER) enter(from, FOREVER);
       }
     }
     return {};
@@ -144,15 +142,65 @@ class Search {
 
  private:
   struct Visit {
-    int32_t arrive, leave, robot, next;
+    int32_t arrive, leave, robot, next, gap;
   };
   struct Node {
-    int32_t served, cell, step;
+    Outset at;
+    int32_t served;
     int32_t until;  // the last step of the cell's free interval
-    int32_t parent, side, turns;
+    int32_t parent, turns;
     int32_t older = -1;  // the node made before this one for the same cell
     bool beaten = false;
   };
+
+  // When the stops can be finished at the soonest, other robots apart.
+  class Estimate {
+   public:
+    Estimate(TravelTimes& travel, const Stops& stops, const Pace& pace)
+        : stops_(stops), pace_(pace), rest_(stops.size()) {
+      for (const auto& stop : stops) tables_.push_back(travel.table(stop.first, pace));
+      for (size_t i = stops.size(); i-- > 0;) {
+        rest_[i] = stops[i].second * TICKS;
+        if (i + 1 < stops.size()) rest_[i] += finish({stops[i].first, ANY_SIDE, 0, 0}, i + 1);
+      }
+    }
+
+    Ticks finish(const Outset& at, size_t served) const {
+      if (at.cell == stops_[served].first) return at.standing + rest_[served];
+      const TimeTable& table = *tables_[served];
+      if (table.best(at.cell) == FOREVER) return NEVER;
+      const Ticks entry = at.side == ANY_SIDE
+                              ? at.going + table.best(at.cell)
+                              : std::min(at.going + table.along(at.cell, at.side),
+                                         at.standing + pace_.turn + table.along(at.cell, at.side + 1));
+      return entry + pace_.settle + rest_[served];
+    }
+
+   private:
+    const Stops& stops_;
+    const Pace pace_;
+    std::vector<TravelTimes::Table> tables_;
+    std::vector<Ticks> rest_;
+  };
+
+  // Whether a robot can do all from one outset that it can from another on the same cell.
+  static bool covers(const Outset& first, const Outset& second, const Pace& pace) {
+    if (first.side == second.side || first.side == ANY_SIDE || !pace.corner())
+      return first.going <= second.going && first.standing <= second.standing;
+    return second.side != ANY_SIDE &&
+           first.standing + pace.turning(first.side, second.side) <= second.going;
+  }
+
+  bool is_worth_keeping(const Node& node, const Pace& pace) {
+    for (int32_t i = newest_[node.at.cell]; i >= 0; i = nodes_[i].older) {
+      Node& rival = nodes_[i];
+      if (rival.served != node.served || rival.until != node.until) continue;
+      if (covers(rival.at, node.at, pace)) return false;
+      rival.beaten |= covers(node.at, rival.at, pace);
+      if (!pace.corner()) break;
+    }
+    return true;
+  }
 
   bool closes_cycle(int32_t robot, int32_t source, int32_t target, int32_t step) const {
     for (size_t links = cells_of_.size(); links > 0 && target >= 0; --links) {
@@ -175,15 +223,15 @@ class Search {
       const bool work = node.served > before.served;
       const int32_t last = static_cast<int32_t>(leg.cells.size()) - 1;
       if (!work || last < 0 || (!leg.stops.empty() && leg.stops.back() == last)) {
-        leg.cells.push_back(node.cell);
-        leg.steps.push_back(work ? before.step : node.step);
+        leg.cells.push_back(node.at.cell);
+        leg.steps.push_back((work ? before : node).at.going / TICKS);
       }
       if (work) leg.stops.push_back(leg.cells.size() - 1);
     }
     return leg;
   }
 
-  TravelTimes& distances_;
+  TravelTimes& travel_;
   const int32_t headway_;
   const int32_t* const last_released_step_;
   std::vector<std::vector<Visit>> visits_;

@@ -1,64 +1,28 @@
-// Exact grid distances with a bounded cache. The contract is that of planning/state/travel_times.py.
+// Exact travel times with a bounded cache. The contract is that of planning/state/travel_times.py.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cstdint>
 #include <list>
 #include <memory>
-#include <queue>
 #include <unordered_map>
-#include <utility>
-#include <vector>
 
-constexpr int32_t FOREVER = 1 << 30;
-
-// One cell's distances, in half the memory where they all fit 16 bits.
-class DistanceTable {
- public:
-  explicit DistanceTable(const std::vector<int32_t>& values) : narrow_(values.size()) {
-    int32_t too_far = 0;
-    for (size_t i = 0; i < values.size(); ++i) {
-      narrow_[i] = std::min<int32_t>(values[i], UINT16_MAX);
-      too_far |= values[i] >= UINT16_MAX && values[i] != FOREVER;
-    }
-    if (too_far) wide_ = values;
-  }
-
-  int32_t operator[](size_t cell) const {
-    if (narrow_[cell] != UINT16_MAX) return narrow_[cell];
-    return wide_.empty() ? FOREVER : wide_[cell];
-  }
-
-  // False if the value does not fit, and the table must be made anew.
-  bool set(size_t cell, int32_t value) {
-    narrow_[cell] = std::min<int32_t>(value, UINT16_MAX);
-    if (!wide_.empty()) wide_[cell] = value;
-    return !wide_.empty() || value < UINT16_MAX || value == FOREVER;
-  }
-
-  size_t changes_seen = 0;
-
-  size_t bytes() const { return 2 * narrow_.size() + 4 * wide_.size(); }
-
- private:
-  std::vector<uint16_t> narrow_;
-  std::vector<int32_t> wide_;
-};
+#include "time_table.hpp"
 
 class TravelTimes {
  public:
-  using Moves = std::vector<std::array<int32_t, 4>>;
-  using Table = std::shared_ptr<DistanceTable>;
+  using Table = std::shared_ptr<TimeTable>;
+  // Its times count from now.
+  struct Start {
+    Outset at;
+    Pace pace;
+    size_t row;
+  };
 
   TravelTimes(Moves moves, size_t cache_bytes)
       : exits(std::move(moves)),
         entries_(reversed(exits)),
         open_(exits.size(), true),
         symmetric_(exits == entries_),
-        most_bytes_(cache_bytes),
-        queue_(exits.size()),
-        scratch_(exits.size()) {}
+        most_bytes_(cache_bytes) {}
 
   // Tables are mended when they are next used, so a change costs only what it touches.
   void obstruct(Moves moves, const bool* open) {
@@ -71,10 +35,10 @@ class TravelTimes {
     open_.assign(open, open + exits.size());
   }
 
-  // The distances from a cell (forwards) or to it. The table used longest ago makes room.
+  // The times from a cell (forwards) or to it. The table used longest ago makes room.
   // A forward table is right only for the cells that `can_enter`.
-  Table table(int32_t cell, bool forwards) {
-    const int64_t name = key(cell, forwards);
+  Table table(int32_t cell, const Pace& pace, bool forwards = false) {
+    const int64_t name = key(cell, pace, forwards);
     const Moves &outwards = name % 2 ? exits : entries_, &inwards = name % 2 ? entries_ : exits;
     if (auto found = cache_.find(name); found != cache_.end()) {
       recent_.splice(recent_.begin(), recent_, found->second);
@@ -82,8 +46,9 @@ class TravelTimes {
       forget(recent_.begin());
     }
     ++tables_made;
-    flood({{0, cell}}, outwards, scratch_.data());
-    const auto made = std::make_shared<DistanceTable>(scratch_);
+    const Layers layers(pace);
+    const auto made = std::make_shared<TimeTable>(
+        layers, flood_.from({{0, layers.node(cell, 0)}, {0, layers.node(cell, 1)}}, outwards, layers));
     made->changes_seen = changes_dropped_ + changes_.size();
     for (bytes_ += made->bytes(); bytes_ > most_bytes_ && !recent_.empty();)
       forget(std::prev(recent_.end()));
@@ -92,24 +57,46 @@ class TravelTimes {
     return made;
   }
 
-  bool has_table(int32_t cell, bool forwards) const { return cache_.count(key(cell, forwards)); }
-  bool can_enter(int32_t from, int32_t to) const { return open_[to] || !open_[from]; }
+  bool has_table(int32_t cell, const Pace& pace, bool forwards = false) const {
+    return cache_.count(key(cell, pace, forwards));
+  }
 
-  // Breadth-first search from sources (delay, cell), which are sorted by delay.
-  void flood(const std::vector<std::pair<int32_t, int32_t>>& sources, const Moves& moves,
-             int32_t* distance) {
-    std::fill_n(distance, exits.size(), FOREVER);
-    int32_t* const queue = queue_.data();
-    size_t head = 0, tail = 0, next = 0;
-    for (int32_t level = 0; head < tail || next < sources.size(); ++level) {
-      if (head == tail) level = sources[next].first;
-      for (; next < sources.size() && sources[next].first == level; ++next)
-        if (const int32_t cell = sources[next].second; distance[cell] == FOREVER)
-          distance[queue[tail++] = cell] = level;
-      for (const size_t end = tail; head < end; ++head)
-        for (const int32_t to : moves[queue[head]])
-          if (to >= 0 && distance[to] == FOREVER) distance[queue[tail++] = to] = level + 1;
+  // Fills the starts' rows of `out`. They all have one pace.
+  void between(const std::vector<Start>& starts, const std::vector<int32_t>& targets, int32_t* out) {
+    const Pace& pace = starts.front().pace;
+    if (is_quicker_by_rows(starts, targets)) {
+      for (const Start& start : starts) fill_row(start, targets, out + start.row * targets.size());
+      return;
     }
+    std::vector<Seed> seeds;
+    std::vector<size_t> ends;
+    for (const Start& start : starts) add_seeds(start, seeds), ends.push_back(seeds.size());
+    for (size_t column = 0; column < targets.size(); ++column) {
+      const Table to_target = table(targets[column], pace);
+      const Seed* seed = seeds.data();
+      for (size_t i = 0; i < starts.size(); ++i) {
+        Ticks best = FOREVER;
+        for (; seed < seeds.data() + ends[i]; ++seed)
+          best = std::min(best, seed->cell == targets[column] ? seed->entered
+                                                              : seed->ready + (*to_target)[seed->node]);
+        out[starts[i].row * targets.size() + column] = best;
+      }
+    }
+  }
+
+  // Lowers each cell's entry of `out` to the time in which any of the starts, of one pace, is there.
+  void earliest(const std::vector<Start>& starts, int32_t* out) {
+    const Layers layers(starts.front().pace);
+    std::vector<Seed> seeds;
+    std::vector<Flood::Arrival> sources;
+    for (const Start& start : starts) add_seeds(start, seeds);
+    for (const Seed& seed : seeds) {
+      out[seed.cell] = std::min<Ticks>(out[seed.cell], seed.entered);
+      sources.push_back({static_cast<int32_t>(std::min<Ticks>(seed.ready, FOREVER)), seed.node});
+    }
+    const auto& times = flood_.from(std::move(sources), exits, layers);
+    for (size_t cell = 0; cell < exits.size(); ++cell)
+      out[cell] = std::min({out[cell], times[layers.node(cell, 0)], times[layers.node(cell, 1)]});
   }
 
   Moves exits;
@@ -117,6 +104,11 @@ class TravelTimes {
 
  private:
   using Recent = std::list<std::pair<int64_t, Table>>;
+  // A node from which the tables hold for a start, and when it can go on from there.
+  struct Seed {
+    int32_t cell, node;
+    Ticks entered, ready;
+  };
 
   static Moves reversed(const Moves& moves) {
     Moves result(moves.size(), {-1, -1, -1, -1});
@@ -126,9 +118,69 @@ class TravelTimes {
     return result;
   }
 
-  // Without one-way lanes, the way between two open cells is as long as the way back.
-  int64_t key(int32_t cell, bool forwards) const {
-    return 2 * int64_t{cell} + (forwards && !(symmetric_ && open_[cell]));
+  static bool has_heading(const Start& start) {
+    return start.at.side != ANY_SIDE && start.pace.corner();
+  }
+
+  // The tables let a robot reverse for nothing. So its way straight on is followed here, until
+  // coming back would take longer than reversing at once.
+  void add_seeds(const Start& start, std::vector<Seed>& seeds) const {
+    const auto& [at, pace, row] = start;
+    const Layers layers(pace);
+    if (!has_heading(start)) {
+      for (int32_t axis = 0; axis <= layers.shift; ++axis)
+        seeds.push_back({at.cell, layers.node(at.cell, axis), at.going, at.going});
+      return;
+    }
+    seeds.push_back({at.cell, layers.node(at.cell, at.side + 1), at.going, at.standing + pace.turn});
+    seeds.push_back({at.cell, layers.node(at.cell, at.side), at.going, at.standing + pace.reverse});
+    Ticks time = at.going + pace.cell;
+    for (int32_t cell = exits[at.cell][at.side]; cell >= 0; cell = exits[cell][at.side]) {
+      if (2 * time - at.going >= at.standing + pace.reverse) {
+        seeds.push_back({cell, layers.node(cell, at.side), time, time});
+        return;
+      }
+      seeds.push_back({cell, layers.node(cell, at.side + 1), time, time + layers.corner});
+      time += pace.cell;
+    }
+  }
+
+  // Either side's tables give the answer. Take the smaller side's, unless the other's are cached.
+  bool is_quicker_by_rows(const std::vector<Start>& starts, const std::vector<int32_t>& targets) const {
+    const Pace& pace = starts.front().pace;
+    const auto for_rows = [&] {
+      return std::count_if(starts.begin(), starts.end(), [&](const Start& start) {
+        return has_heading(start) || !has_table(start.at.cell, pace, true);
+      });
+    };
+    const auto for_columns = [&] {
+      return std::count_if(targets.begin(), targets.end(),
+                           [&](int32_t cell) { return !has_table(cell, pace); });
+    };
+    if (std::any_of(starts.begin(), starts.end(), has_heading)) return for_rows() < for_columns();
+    const bool by_rows = starts.size() <= targets.size();
+    const auto to_make = by_rows ? for_rows() : for_columns();
+    return by_rows != (to_make > 8 && (by_rows ? for_columns() : for_rows()) < to_make / 2);
+  }
+
+  void fill_row(const Start& start, const std::vector<int32_t>& targets, int32_t* out) {
+    if (has_heading(start)) {
+      std::vector<int32_t> times(exits.size(), FOREVER);
+      earliest({start}, times.data());
+      for (const int32_t target : targets) *out++ = times[target];
+      return;
+    }
+    const Table from_start = table(start.at.cell, start.pace, true);
+    for (const int32_t target : targets) {
+      const bool can_enter = open_[target] || !open_[start.at.cell];
+      *out++ = can_enter ? std::min<Ticks>(FOREVER, start.at.going + from_start->best(target)) : FOREVER;
+    }
+  }
+
+  // Without one-way lanes, the way between two open cells takes as long as the way back.
+  int64_t key(int32_t cell, const Pace& pace, bool forwards) const {
+    const int64_t table = (int64_t{pace.corner()} << 16 | pace.cell) << 28 | cell;
+    return 2 * table + (forwards && !(symmetric_ && open_[cell]));
   }
 
   void forget(Recent::iterator entry) {
@@ -137,45 +189,11 @@ class TravelTimes {
     recent_.erase(entry);
   }
 
-  // Brings a table up to date (Ramalingam and Reps), or gives up where a new one is cheaper.
-  bool mend(DistanceTable& table, const Moves& outwards, const Moves& inwards) const {
+  bool mend(TimeTable& table, const Moves& outwards, const Moves& inwards) const {
     const size_t seen = std::exchange(table.changes_seen, changes_dropped_ + changes_.size());
     if (seen == table.changes_seen) return true;
-    if (seen < changes_dropped_) return false;
-    std::vector<int32_t> doubtful(changes_.begin() + (seen - changes_dropped_), changes_.end());
-    int64_t budget = 64 + exits.size() / 8 - doubtful.size();
-    if (budget < 0) return false;
-    const auto by_neighbours = [&](int32_t cell) {
-      int32_t best = table[cell] ? FOREVER : 0;
-      for (const int32_t from : inwards[cell])
-        if (from >= 0) best = std::min(best, table[from] + 1);
-      return best;
-    };
-    using Entry = std::pair<int32_t, int32_t>;
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> work;
-
-    // Nearest first, drop each distance that no neighbour bears out any more.
-    for (const int32_t cell : doubtful) work.emplace(table[cell], cell);
-    for (; !work.empty() && budget > 0; --budget) {
-      const auto [distance, cell] = work.top();
-      work.pop();
-      if (table[cell] != distance || by_neighbours(cell) <= distance) continue;
-      table.set(cell, FOREVER);
-      doubtful.push_back(cell);
-      for (const int32_t to : outwards[cell])
-        if (to >= 0 && table[to] == distance + 1) work.emplace(distance + 1, to);
-    }
-    // Then spread what is shorter than the table says.
-    for (const int32_t cell : doubtful) work.emplace(by_neighbours(cell), cell);
-    for (; !work.empty() && budget > 0; --budget) {
-      const auto [distance, cell] = work.top();
-      work.pop();
-      if (distance >= table[cell]) continue;
-      if (!table.set(cell, distance)) return false;
-      for (const int32_t to : outwards[cell])
-        if (to >= 0 && distance + 1 < table[to]) work.emplace(distance + 1, to);
-    }
-    return budget > 0;
+    return seen >= changes_dropped_ &&
+           table.mend({changes_.begin() + (seen - changes_dropped_), changes_.end()}, outwards, inwards);
   }
 
   Moves entries_;
@@ -183,7 +201,7 @@ class TravelTimes {
   const bool symmetric_;
   std::vector<int32_t> changes_;  // the cells whose moves have changed, oldest first
   size_t changes_dropped_ = 0, most_bytes_, bytes_ = 0;
-  std::vector<int32_t> queue_, scratch_;
+  Flood flood_;
   Recent recent_;
   std::unordered_map<int64_t, Recent::iterator> cache_;
 };

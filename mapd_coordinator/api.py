@@ -1,10 +1,12 @@
 """The public Python API. Every other module may change from one release to the next."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.formats import scenario as _scenario
 from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
 from mapd_coordinator.formats.maps.reader import PAPER, read_map
@@ -63,8 +65,12 @@ def load_scenario(
     task_rate: float = 1.0,
     seed: int = 0,
     cell_size: float | None = None,
+    max_speed: float | None = None,
 ) -> Scenario:
-    """The scenario that `mapd simulate` runs with the options of these names."""
+    """The scenario that `mapd simulate` runs with the options of these names.
+
+    With `max_speed`, a file's clock times become steps of a fleet that fast, for real motion.
+    """
     source = _scenario.Source(
         map=map,
         robots=robots,
@@ -75,11 +81,38 @@ def load_scenario(
         cell_size=cell_size,
     )
     with _reported() as findings:
-        return _scenario.load_scenario(source, findings)
+        if max_speed is None:
+            return _scenario.load_scenario(source, findings)
+        return RealMotion({"max_speed": max_speed}).load(source, findings)
 
 
-def simulate(scenario: Scenario, policy: str | Policy = DEFAULT_POLICY, *, headway: int = 0) -> Run:
-    """Run a scenario in steps, without ROS. The same arguments give the same trace."""
+def simulate(
+    scenario: Scenario,
+    policy: str | Policy = DEFAULT_POLICY,
+    *,
+    headway: int | None = None,
+    motion: str = "steps",
+    params: Mapping[str, Any] | None = None,
+    params_file: str | Path | None = None,
+    poses: str | Path | None = None,
+) -> Run:
+    """Run a scenario without ROS. The same arguments give the same trace.
+
+    With `motion="real"` it is a live fleet with these node parameters, and `poses` is a CSV file
+    to write.
+    """
+    if motion not in ("steps", "real"):
+        raise InputError(f"motion must be 'steps' or 'real', not {motion!r}")
+    if motion == "steps" and (params or params_file or poses):
+        raise InputError("params, params_file and poses need motion='real'")
+    _check(scenario)
+    if motion == "steps":
+        return run_steps(scenario, make_planner(policy), headway or 0)
+    given = dict(params or {}) | ({} if headway is None else {"headway": headway})
+    return RealMotion(given, params_file or "").run(scenario, policy, poses)
+
+
+def _check(scenario: Scenario) -> None:
     floor, ids = Floor(scenario.warehouse), set()
     with _reported() as findings:
         if not all(0 <= cell < scenario.warehouse.size for cell in scenario.starts):
@@ -92,4 +125,3 @@ def simulate(scenario: Scenario, policy: str | Policy = DEFAULT_POLICY, *, headw
             if problem := problem_with_values(task) or problem_with_cells(task, floor) or repeated:
                 findings.error(f"task {task.id!r}: {problem}")
             ids.add(task.id)
-    return run_steps(scenario, make_planner(policy), headway)

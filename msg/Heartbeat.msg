@@ -6,3 +6,5 @@ string process
 string journal
 # The robots that the process has agents for; empty from a server.
 string[] robots
+# In fives: each robot's Pace, as in model/pace.py. Empty to leave them as they are.
+int32[] paces

@@ -22,3 +22,9 @@ bool revocable
 uint8 state
 # The cells under it that are not released to it.
 int32[] stray_cells
+# Its Pace, as in model/pace.py.
+int32[5] pace [8, 0, 0, 0, 0]
+# The side that it faces while it stands, clockwise from the grid's right; -1 if unknown.
+int8 facing -1
+# The last step at which another robot's lateness put its route off; -1 for never.
+int32 held_back_at -1

@@ -195,7 +195,7 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
 
     ideal = LiveSimulator(Scenario(warehouse, fleet.scenario.starts, tasks), policy)
     ideal.run_until(lambda: False, _LOADED_SECONDS)
-    expected = ideal.journal.totals().delivered
+    expected = sum(record.state == TaskState.DELIVERED for record in ideal.events)
     rows.append(
         [
             f"tasks delivered in {_LOADED_SECONDS:g} s; and with no ROS or CPU limit",
@@ -204,10 +204,14 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
     )
     rows.append(["robots busy at the end", str(state.in_progress)])
     waits = fleet.waits()
-    for name, chosen in (("probes", probes), ("random tasks", waits.keys() - probes)):
+    for name, chosen in (("probes", probes), ("random tasks", fleet.sent.keys() - probes)):
         if times := [1000 * waits[task] for task in chosen if task in waits]:
-            figures = f"{len(times)}, {np.median(times):.0f} ms, {np.percentile(times, 99):.0f} ms"
-            rows.append([f"submission to path, {name}: count, median, p99", figures])
+            median, p99, longest = np.percentile(times, (50, 99, 100))
+            figures = f"{len(times)}; {median:.0f}, {p99:.0f}, {longest:.0f} ms"
+            rows.append([f"submission to path, {name}: count; median, p99, longest", figures])
+            rows.append(
+                [f"{name} left out, with no path at the end", str(len(chosen) - len(times))]
+            )
     return rows, (state.grants - len(probes)) / _LOADED_SECONDS / robots
 
 

@@ -29,7 +29,7 @@ _PIBT2_MS, _PIBT2_YARDSTICK = (1.12, 1.56, 18.4, None), 0.29
 _REPEATS = 5
 
 
-def _small(data: Path, robots: int, rate: float) -> Source:
+def small_instance(data: Path, robots: int, rate: float) -> Source:
     folder = data / "small"
     return Source(
         map=folder / f"kiva-{robots}-500-5.map",
@@ -38,7 +38,7 @@ def _small(data: Path, robots: int, rate: float) -> Source:
     )
 
 
-def _large(data: Path, robots: int) -> Source:
+def large_instance(data: Path, robots: int) -> Source:
     folder = data / "large"
     return Source(
         map=folder / f"kiva-{robots}-1000-50.map", tasks=folder / "kiva-1000-50.task", task_rate=50
@@ -51,7 +51,7 @@ def _label(source: Source, robots: int) -> str:
 
 def token_passing(options: argparse.Namespace, out: Results) -> None:
     theirs = published("published_tp.csv")
-    cases = [Case(_small(options.data, robots, rate), "tp") for rate, robots, _ in theirs]
+    cases = [Case(small_instance(options.data, robots, rate), "tp") for rate, robots, _ in theirs]
     results = in_parallel(run_case, cases, options.jobs)
     out.runs(results)
     rows = [
@@ -68,8 +68,8 @@ def token_passing(options: argparse.Namespace, out: Results) -> None:
 
 
 def peers(options: argparse.Namespace, out: Results) -> None:
-    sources = [_small(options.data, *cell) for cell in _SMALL_PEERS]
-    sources += [_large(options.data, robots) for robots in _LARGE_PEERS]
+    sources = [small_instance(options.data, *cell) for cell in _SMALL_PEERS]
+    sources += [large_instance(options.data, robots) for robots in _LARGE_PEERS]
     cases = [Case(source, policy) for source in sources for policy in ("cotp", "lookahead")]
     results = in_parallel(run_case, cases, options.jobs)
     out.runs(results)
@@ -115,10 +115,10 @@ def _yardstick() -> float:
 
 def speed(options: argparse.Namespace, out: Results) -> None:
     sources = [
-        _small(options.data, 50, 1),
-        _small(options.data, 50, 10),
-        _large(options.data, 100),
-        _large(options.data, 500),
+        small_instance(options.data, 50, 1),
+        small_instance(options.data, 50, 10),
+        large_instance(options.data, 100),
+        large_instance(options.data, 500),
     ]
     results, rows = [], []
     for source, peer in zip(sources, _PIBT2_MS, strict=True):

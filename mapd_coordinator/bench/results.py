@@ -19,6 +19,11 @@ TITLES = {
     "pickup_move": "Pickup move (cells a robot)",
     "evacuation_move": "Evacuation move (cells a robot)",
 }
+REAL_TITLES = {
+    "service_time_s": "Service time (s)",
+    "makespan_s": "Makespan (s)",
+    "tasks_per_hour": "Tasks an hour",
+}
 Published = dict[tuple[float, int, str], dict[str, float]]
 
 
@@ -91,9 +96,11 @@ class Results:
         write_file(self.folder / "runs.csv", csv_text(header, rows))
 
     def summary(self, cells: Cells) -> None:
-        header = [f"{name}{part}" for name in TITLES for part in ("", "_ci95")]
+        measured = next(iter(cells.values()))[0].measures
+        names = [name for name in TITLES | REAL_TITLES if name in measured]
+        header = [f"{name}{part}" for name in names for part in ("", "_ci95")]
         rows = (
-            [*cell, *(of(runs, name) for name in TITLES for of in (mean, interval))]
+            [*cell, *(of(runs, name) for name in names for of in (mean, interval))]
             for cell, runs in cells.items()
         )
         write_file(
@@ -138,6 +145,6 @@ class Results:
             )
             axes.set_ylim(bottom=0)
             axes.grid(alpha=0.3)
-        figure.axes[0].set_ylabel(TITLES[name])
+        figure.axes[0].set_ylabel((TITLES | REAL_TITLES)[name])
         figure.axes[0].legend()
         self.picture(name, figure)

@@ -7,6 +7,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from copy import copy
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +15,8 @@ import numpy as np
 from scipy import stats
 from tqdm import tqdm
 
+from mapd_coordinator.deployment.real_motion import RealMotion
+from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.planning.policies.registry import make_planner
@@ -28,13 +31,15 @@ class Case(NamedTuple):
     source: Source
     policy: str
     headway: int = 0
+    real: RealMotion | None = None
+    """Its parameters then give the headway."""
 
 
 class Result(NamedTuple):
     case: Case
     robots: int
     measures: dict[str, Any]
-    """Those of `mapd simulate`, and `cpu_s` for the whole run with its check."""
+    """Those of `mapd simulate`, `cpu_s` for the whole run with its check, and `longest_turn_ms`."""
     pickup_lengths: list[int]
     problems: list[str]
 
@@ -44,10 +49,20 @@ Cells = dict[tuple[float, int, str], list[Result]]
 
 
 def run_case(case: Case) -> Result:
-    started = time.process_time()
-    scenario = load_scenario(case.source, Findings())
-    run = run_steps(scenario, make_planner(case.policy), case.headway)
-    measures = run.measures | {"cpu_s": time.process_time() - started}
+    started, own = time.process_time(), {"longest_turn_ms": 0.0}
+
+    def watch(server: Server) -> None:
+        own["longest_turn_ms"] = 1000 * server.totals.longest_turn_seconds
+
+    if case.real:
+        real = copy(case.real)
+        real.given = real.given | {"seed": case.source.seed}
+        scenario = real.load(case.source, Findings())
+        run = real.run(scenario, case.policy, on_step=watch)
+    else:
+        scenario = load_scenario(case.source, Findings())
+        run = run_steps(scenario, make_planner(case.policy), case.headway, watch)
+    measures = run.measures | own | {"cpu_s": time.process_time() - started}
     return Result(case, len(scenario.starts), measures, pickup_lengths(run.trace), run.problems)
 
 

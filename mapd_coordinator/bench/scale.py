@@ -49,7 +49,9 @@ def fleet_sizes(options: argparse.Namespace, out: Results) -> None:
         count = options.task_count or _TASKS_A_ROBOT * robots
         source = Source(map=path, robots=robots, task_count=count, task_rate=robots / _STEPS_A_TASK)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            result, megabytes = pool.submit(_weighed, Case(source, policy)).result()
+            result, megabytes = pool.submit(
+                _weighed, Case(source, policy, real=options.real)
+            ).result()
         m = result.measures
         times = m["planning_ms_per_step"], 1000 * m["cpu_s"] / m["makespan"], m["cpu_s"]
         results.append(result)
@@ -59,7 +61,8 @@ def fleet_sizes(options: argparse.Namespace, out: Results) -> None:
                 robots,
                 count,
                 m["makespan"],
-                f"{m['service_time']:.0f}",
+                f"{m['service_time_s' if options.real else 'service_time']:.0f}",
+                f"{m['longest_turn_ms']:.0f}",
                 *(f"{t:.1f}" for t in times),
                 f"{megabytes:.0f}",
             ]
@@ -70,7 +73,8 @@ def fleet_sizes(options: argparse.Namespace, out: Results) -> None:
         "robots",
         "tasks",
         "steps",
-        "service time",
+        f"service time ({'s' if options.real else 'steps'})",
+        "longest turn (ms)",
         "planning (ms a step)",
         "all (ms a step)",
         "CPU (s)",

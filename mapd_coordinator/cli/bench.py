@@ -1,6 +1,7 @@
 """`mapd bench`."""
 
 import argparse
+import math
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -8,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.deployment.parameters import AGENT
+from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
@@ -20,6 +22,7 @@ _EXPERIMENTS = {
     "kiva-tp": ("kiva.token_passing", 1, "TP against Ma et al.'s figures (needs --data)"),
     "peers": ("kiva.peers", 1, "lookahead against other programs (needs --data)"),
     "speed": ("kiva.speed", 1, "planning time against a C++ TP (needs --data)"),
+    "motion": ("motion.motion", 1, "seconds with real motion, by policy (needs --data)"),
     "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
     "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
     "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
@@ -44,8 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--robots", nargs="+", metavar="N", help="fleet sizes, such as 10,20,30")
     add("--policy", nargs="+", metavar="NAME", help=f"policies (default {DEFAULT_POLICY})")
     add("--task-rate", nargs="+", metavar="R", help="rates of random tasks (default 1)")
-    add("--headway", type=int, metavar="H", help="default 0")
-    add("--target", type=float, metavar="STEPS", help="the mean service time that you need")
+    add("--headway", type=int, metavar="H", help="default 0, or 1 with real motion")
+    shared.add_motion(parser)
+    add(
+        "--target",
+        type=float,
+        metavar="TIME",
+        help="the mean service time that you need: in steps, or in seconds with real motion",
+    )
 
 
 def _listed(words: list[str] | None, kind: Callable[[str], Any], name: str) -> list[Any]:
@@ -70,23 +79,30 @@ def run(options: argparse.Namespace) -> int:
     unused = [] if experiment == "sweep" else list(_SWEEP_ONLY)
     unused += [] if experiment in ("sweep", "scale", "graph") else ["robots", "policy"]
     unused += [] if experiment in ("sweep", "scale", "shift") else ["task_count"]
+    unused += [] if experiment in ("sweep", "scale") else ["motion"]
     unused += [] if experiment in ("delays", "faults") else ["seed"]
     for name in shared.given(options, unused):
         raise InputError(f"bench {experiment} has no use for --{name.replace('_', '-')}")
     options.seeds = options.seeds or seeds
+    if options.target is not None and not 0 < options.target < math.inf:
+        raise InputError(f"--target must be more than 0, not {options.target:g}")
     options.fleets = _listed(options.robots, int, "robots")
-    options.rates = _listed(options.task_rate, float, "task-rate") or [1.0]
-    options.policies = _listed(options.policy, str, "policy") or [DEFAULT_POLICY]
-    options.headway, options.robots, options.task_rate = options.headway or 0, None, None
+    rates, policies = _listed(options.task_rate, float, "task-rate"), options.policy
+    options.robots = options.task_rate = options.policy = options.real = None
+    policy = DEFAULT_POLICY
+    if shared.has_real_motion(options):
+        options.real = RealMotion(shared.parameters(options), options.params_file or "")
+        policy = options.real.values(AGENT)["policy"]
+    source = options.real.source if options.real else shared.source(options)
+    options.rates, options.headway = rates or [source.task_rate], options.headway or 0
+    options.policies = _listed(policies, str, "policy") or [policy]
 
     module, function = where.split(".")
     work = getattr(import_module(f"mapd_coordinator.bench.{module}"), function)
-    out, findings = Results(options.out or Path("results") / experiment), Findings()
+    out = Results(options.out or Path("results") / experiment)
     if experiment == "sweep":
-        try:
-            work(options, shared.source(options), out, findings)
-        finally:
-            shared.print_warnings(findings)
+        with shared.warnings_printed() as findings:
+            work(options, source, out, findings)
     else:
         work(options, out)
     for failure in out.failures[:20]:

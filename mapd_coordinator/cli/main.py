@@ -11,7 +11,7 @@ from mapd_coordinator.model.errors import InputError, RunError
 
 # Each command's module has `add_arguments` and `run`, and is imported only when it is needed.
 _COMMANDS = {
-    "simulate": "run the planner alone, in steps, without ROS",
+    "simulate": "run a fleet without ROS, in steps or with real motion",
     "up": "start the fleet's ROS nodes",
     "check": "say what is wrong with a map or a task file, and where",
     "bench": "run experiments, and write their tables and plots",

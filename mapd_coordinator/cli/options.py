@@ -3,12 +3,14 @@
 import argparse
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, Source, load_scenario
+from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS, Scenario
 from mapd_coordinator.planning.policies.registry import BUILT_IN, DEFAULT_POLICY
 from mapd_coordinator.report.summary import in_words
@@ -47,7 +49,7 @@ def add_tasks(parser: argparse.ArgumentParser, *, rate: bool = True) -> None:
         add("--task-rate", type=float, metavar="R", help="random tasks released a step (default 1)")
 
 
-def add_run(parser: argparse.ArgumentParser, headway: int) -> None:
+def add_run(parser: argparse.ArgumentParser, headway: str) -> None:
     add_map(parser)
     add_tasks(parser)
     add = parser.add_argument
@@ -62,6 +64,43 @@ def add_run(parser: argparse.ArgumentParser, headway: int) -> None:
     add("--json", action="store_true", help="print the measures as one JSON object")
 
 
+def add_parameters(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--delay-probability",
+        type=float,
+        metavar="P",
+        help="that a simulated robot stalls at a move",
+    )
+    add("--params-file", metavar="FILE", help="node parameters, like config/params.yaml")
+    add("--param", action="append", metavar="NAME=VALUE", help="set one node parameter")
+
+
+def add_motion(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--motion",
+        choices=("steps", "real"),
+        help="a cell a step (the default), or a live fleet's turning and braking, in seconds",
+    )
+    add_parameters(parser)
+
+
+def parameters(options: argparse.Namespace) -> dict[str, Any]:
+    """The node parameters that the options set."""
+    from mapd_coordinator.deployment.parameters import PARAMETERS
+
+    named = dict(entry.partition("=")[::2] for entry in options.param or ())
+    return named | given(options, PARAMETERS)
+
+
+def has_real_motion(options: argparse.Namespace) -> bool:
+    """Raises `InputError` for an option that would have no effect in steps."""
+    if options.motion != "real":
+        for name in given(options, ("delay_probability", "params_file", "param", "poses")):
+            raise InputError(f"--{name.replace('_', '-')} needs --motion real")
+    return bool(options.motion == "real")
+
+
 def given(options: argparse.Namespace, names: Any) -> dict[str, Any]:
     """Those of the named options that the user gave."""
     return {k: v for k, v in vars(options).items() if k in names and v is not None}
@@ -72,9 +111,15 @@ def source(options: argparse.Namespace) -> Source:
 
 
 def scenario(options: argparse.Namespace) -> Scenario:
+    with warnings_printed() as findings:
+        return load_scenario(source(options), findings)
+
+
+@contextmanager
+def warnings_printed() -> Iterator[Findings]:
     findings = Findings()
     try:
-        return load_scenario(source(options), findings)
+        yield findings
     finally:
         print_warnings(findings)
 

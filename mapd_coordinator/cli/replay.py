@@ -4,13 +4,18 @@ import argparse
 from pathlib import Path
 
 from mapd_coordinator.formats.output import write_file
+from mapd_coordinator.formats.poses import read_poses
 from mapd_coordinator.formats.trace import read_trace
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.history import Trace, Tracks
 from mapd_coordinator.report.replay import replay_page
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trace", type=Path, help="written by --trace")
+    parser.add_argument(
+        "--poses", type=Path, metavar="FILE.csv", help="of the same run, to show its true motion"
+    )
     parser.add_argument(
         "-o", "--out", type=Path, metavar="FILE.html", help="default: beside the trace"
     )
@@ -21,6 +26,19 @@ def run(options: argparse.Namespace) -> int:
     page = options.out or options.trace.with_suffix(".html")
     if page.resolve() == options.trace.resolve():
         raise InputError(f"{page}: is the trace itself; name another file with -o")
-    write_file(page, replay_page(trace, options.trace.name))
+    if options.poses and page.resolve() == options.poses.resolve():
+        raise InputError(f"{page}: is the file of poses; name another file with -o")
+    tracks = _tracks(options, trace) if options.poses else None
+    write_file(page, replay_page(trace, options.trace.name, tracks))
     print(f"To watch the run, open {page}")
     return 0
+
+
+def _tracks(options: argparse.Namespace, trace: Trace) -> Tracks:
+    if "step_s" not in trace:
+        raise InputError(f"{options.trace}: is in steps; poses need a trace of `--motion real`")
+    tracks, names = read_poses(options.poses), {robot["id"] for robot in trace["robots"]}
+    if odd := sorted(names ^ tracks.keys()):
+        lacking = options.poses if odd[0] in names else options.trace
+        raise InputError(f"{lacking}: has no robot {odd[0][:80]!r}, so the files are of two runs")
+    return tracks

@@ -15,25 +15,18 @@ from mapd_coordinator.cli import options as shared
 from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
 from mapd_coordinator.deployment.description import AGENTS_PER_PROCESS, DRIVERS, Graph
 from mapd_coordinator.deployment.namespace import default_journal
-from mapd_coordinator.deployment.parameters import PARAMETERS, SERVER
+from mapd_coordinator.deployment.parameters import SERVER
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
 
 _QUIET_SECONDS = 5.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    shared.add_run(parser, headway=Settings.headway)
+    shared.add_run(parser, headway=str(Settings.headway))
     add = parser.add_argument
     add("--driver", choices=DRIVERS, default="sim", help="what moves the robots (default sim)")
     add("--speedup", type=float, metavar="X", help="run simulated robots X times as fast")
-    add(
-        "--delay-probability",
-        type=float,
-        metavar="P",
-        help="that a simulated robot stalls at a move",
-    )
     add("--state", metavar="FILE", help="the journal, to create or to resume")
     add("--exit-when-done", action="store_true", default=None, help="stop after the last task")
     add("--namespace", default="", help="of all nodes and topics")
@@ -43,10 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="localhost",
         help="how far DDS looks for nodes (default localhost)",
     )
-    add(
-        "--params-file", default="", metavar="FILE", help="node parameters, like config/params.yaml"
-    )
-    add("--param", action="append", default=[], metavar="NAME=VALUE", help="set one node parameter")
+    shared.add_parameters(parser)
     add(
         "--agents-per-process",
         type=int,
@@ -61,20 +51,16 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"mapd up: {problem}")
     os.environ[DISCOVERY_VARIABLE] = options.discovery.upper()
     with tempfile.TemporaryDirectory(prefix="mapd-") as scratch:
-        given = dict(entry.partition("=")[::2] for entry in options.param)
-        given |= shared.given(options, PARAMETERS) | {"summary": f"{scratch}/summary.json"}
+        given = shared.parameters(options) | {"summary": f"{scratch}/summary.json"}
         graph = Graph(
             given,
             driver=options.driver,
             scratch=Path(scratch),
             namespace=options.namespace,
-            params_file=options.params_file,
+            params_file=options.params_file or "",
         )
-        findings = Findings()
-        try:
+        with shared.warnings_printed() as findings:
             robots = len(graph.load(findings).starts)
-        finally:
-            shared.print_warnings(findings)
         code = _supervise(graph, robots, options.agents_per_process)
         summary = Path(given["summary"])
         if code != 2 and summary.exists():

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.deployment import parameters as p
+from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.namespace import checked_namespace, claim
-from mapd_coordinator.deployment.params_file import EVERY_NODE, read_params_file, write_params_file
+from mapd_coordinator.deployment.params_file import write_params_file
 from mapd_coordinator.drivers.follower import check_footprint
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -39,11 +40,8 @@ def ending(process: Process, exit_code: int) -> int | None:
     return 1 if exit_code == TRACE_FAILED else None
 
 
-class Graph:
-    """Parameters come from the defaults, then `params_file`, then `given`.
-
-    Files that last only as long as the run go into `scratch`.
-    """
+class Graph(Configuration):
+    """Files that last only as long as the run go into `scratch`."""
 
     def __init__(
         self,
@@ -58,13 +56,7 @@ class Graph:
             raise InputError(f"driver must be one of {', '.join(DRIVERS)}, not {driver!r}")
         self.driver, self.scratch = driver, scratch
         self.namespace = checked_namespace(namespace)
-        self._sections = read_params_file(Path(params_file).expanduser()) if params_file else {}
-        self.given = {name: p.parameter(name).check(value) for name, value in given.items()}
-
-    def values(self, executable: str) -> p.Values:
-        values = {name: entry.default for name, entry in p.PARAMETERS.items()}
-        values |= self._sections.get(EVERY_NODE, {}) | self._sections.get(executable, {})
-        return values | self.given
+        super().__init__(given, params_file)
 
     def load(self, findings: Findings, *, simulated: bool = False) -> Scenario:
         """Check all input before anything starts, and settle the defaults that depend on it."""

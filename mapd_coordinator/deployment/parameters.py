@@ -1,7 +1,7 @@
 """Every node parameter, once: its default, meaning and range, and the nodes that have it."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.scenario import RANGES, Source
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
@@ -108,11 +109,13 @@ PARAMETERS = {p.name: p for p in (
     _P("max_turn_rate", Limits.max_turn_rate, (AGENT, *_MOVERS), "Radians a second.", (0.01, 50)),
     _P("max_turn_acceleration", Limits.max_turn_acceleration, (AGENT, *_MOVERS),
        "Radians a second squared.", (0.01, 200)),
-    _P("robot_radius", Limits.robot_radius, (SERVER, VISUALIZER, VDA5050, *_MOVERS),
+    _P("robot_radius", Limits.robot_radius, (SERVER, AGENT, VISUALIZER, VDA5050, *_MOVERS),
        "Metres: the circle that the footprint sweeps when it turns.", RANGES["robot_radius"]),
+    _P("kinematic", True, (AGENT,), "Plan with these limits; false for a cell a step."),
     _P("robot_names", (), (AGENT, VDA5050, *_MOVERS), "The robots that this process serves."),
     _P("delay_probability", 0.0, (SIMULATOR,), "The chance that a robot stalls at a move.", (0, 1)),
-    _P("slow_robots", (), (SIMULATOR,), "Robots with a share of the top speed, as NAME=0.5."),
+    _P("slow_robots", (), (AGENT, SIMULATOR),
+       "Robots with a share of the top speed, as NAME=0.5."),
     _P("pose_type", "odometry", _C, "Odometry, PoseStamped or PoseWithCovarianceStamped.",
        choices=("odometry", "pose", "pose_with_covariance")),
     _P("pose_topic", "{robot}/odom", _C, "Where a robot's pose comes from."),
@@ -164,6 +167,22 @@ def fill(kind: type[_T], values: Mapping[str, Any]) -> _T:
     """A dataclass such as `Limits` or `Settings`, from the parameters named like its fields."""
     names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     return kind(**{name: values[name] for name in names if name in values})
+
+
+def speed_shares(values: Mapping[str, Any], robots: Collection[str] | None) -> dict[str, float]:
+    """From `slow_robots`, which may name only these robots, if they are given."""
+    shares = {}
+    for name, text in pairs(values["slow_robots"], "slow_robots").items():
+        if robots is not None and name not in robots:
+            raise InputError(f"slow_robots: there is no robot {name!r}")
+        share = Parameter(f"slow_robots: {name}'s share", 1.0, (), "", (0.01, 1))
+        shares[name] = share.check(text)
+    return shares
+
+
+def kinematics_of(values: Mapping[str, Any]) -> Kinematics:
+    """What an agent's parameters say of its robots."""
+    return Kinematics(fill(Limits, values), speed_shares(values, None), not values["kinematic"])
 
 
 def source_of(values: Mapping[str, Any]) -> Source:

@@ -3,13 +3,12 @@
 import math
 
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.motion import Limits, Progress, TimedPath, Waypoint, wrap
+from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, Progress, TimedPath, Waypoint, wrap
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Pose
 
 _LEAST_ROOM = 0.03
 """Metres to spare between the footprint and its cell's edge."""
-_BRAKING_SHARE = 0.8
 _ALIGNED, _MISALIGNED = 0.04, 0.35
 _STILL = (0.0, 0.0)
 
@@ -161,7 +160,16 @@ class Follower:
             self.at = self.rear = self.at + 1
         if max(map(abs, _offset(pose, here, here.yaw))) > room:
             return self._off_course(pose)
+        if self.reached == self.at < points[-1].sequence and not self._action_error:
+            return self._face(pose.yaw + self._turn_rate * age, points[index + 1].yaw, dt)
         return _STILL
+
+    def _face(self, yaw: float, heading: float, dt: float) -> tuple[float, float]:
+        """Use a wait to turn towards the next waypoint, which takes no room but its own cell."""
+        error = wrap(heading - yaw)
+        if abs(error) < (_ALIGNED / 2 if self._turn_rate else _MISALIGNED):
+            return _STILL
+        return 0.0, self._turn(error, dt)
 
     def _find_self(self, path: TimedPath, pose: Pose, room: float) -> bool:
         index = locate(path, pose, room)
@@ -205,14 +213,18 @@ class Follower:
         aim = max(0.6 * cell_size, 5 * latency * self._speed)
         error = wrap(heading - math.atan(aside / aim) - yaw)
         self._aligned = abs(error) < (_MISALIGNED if self._aligned else _ALIGNED)
-        braking = _BRAKING_SHARE * limits.max_turn_acceleration
-        rate = min(limits.max_turn_rate, _stoppable(abs(error), braking, 2 * latency))
-        rate = min(rate, abs(self._turn_rate) + limits.max_turn_acceleration * dt)
         speed = 0.0
         if self._aligned:
             speed = min(
                 limits.max_speed,
                 self._speed + limits.max_acceleration * dt,
-                _stoppable(to_go, _BRAKING_SHARE * limits.max_acceleration, 1.5 * latency),
+                _stoppable(to_go, BRAKING_SHARE * limits.max_acceleration, 1.5 * latency),
             )
-        return speed, math.copysign(rate, error)
+        return speed, self._turn(error, dt)
+
+    def _turn(self, error: float, dt: float) -> float:
+        limits = self._limits
+        braking = BRAKING_SHARE * limits.max_turn_acceleration
+        rate = min(limits.max_turn_rate, _stoppable(abs(error), braking, 2 * self._latency))
+        rate = min(rate, abs(self._turn_rate) + limits.max_turn_acceleration * dt)
+        return math.copysign(rate, error)

@@ -40,9 +40,9 @@ class Replica:
             planning.put_task(record)
         for robot in changes.robots:
             planning.put_robot(robot.copy())
-        for number, released, reached, rear in changes.progress:
+        for number, *progress in changes.progress:
             robot = planning.by_number[number]
-            robot.released, robot.reached, robot.rear = released, reached, rear
+            robot.released, robot.reached, robot.rear, robot.facing = progress
             planning.put_progress(robot)
         self.version = changes.version
 

@@ -18,9 +18,10 @@ from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
 from mapd_coordinator.fleet.token.lease import Token
 from mapd_coordinator.fleet.traffic.release import Releaser
-from mapd_coordinator.fleet.traffic.retiming import retime_if_late
+from mapd_coordinator.fleet.traffic.retiming import put_off_late_robots
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.scenario import Scenario
@@ -144,12 +145,17 @@ class Server:
             self._dispatcher.resend(time)
         self._step()
 
-    def hear_agent(self, process: str, names: Sequence[str]) -> None:
+    def hear_agent(self, process: str, names: Sequence[str], paces: Sequence[Pace] = ()) -> None:
+        """`paces` has one for each name, or none."""
         robots = self.planning.robots
-        self._fleet.agenda.to_dispatch |= robots.keys() & self._contacts.hear_agent(process, names)
-        for name in names:
-            if name in robots and robots[name].condition == Condition.SILENT:
-                self._registry.review(robots[name])
+        new = self._contacts.hear_agent(process, names, paces)
+        self._fleet.agenda.to_dispatch |= robots.keys() & new
+        for robot in filter(None, map(robots.get, names)):
+            if robot.pace != (pace := self._contacts[robot.name].pace):
+                robot.pace = pace
+                self._fleet.put_robot(robot)
+            if robot.condition == Condition.SILENT:
+                self._registry.review(robot)
         self._token.hear_agents(self._numbers(names))
 
     def hear_driver(self, progress: Progress) -> None:
@@ -204,8 +210,8 @@ class Server:
             self._token.allow_turns()
             fleet.agenda.awaiting_turn.clear()
             fleet.agenda.to_release.update(planning.by_number)
-            if not fleet.settings.lockstep:
-                retime_if_late(fleet)
+            if not (fleet.settings.lockstep or fleet.controls.stopped):
+                put_off_late_robots(fleet)
         if self.started:
             self._file.run()
 

@@ -9,6 +9,7 @@ from mapd_coordinator.fleet.storage.store import Departure, Store
 from mapd_coordinator.fleet.storage.unit_of_work import UnitOfWork
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.history import Membership
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Route
@@ -64,10 +65,12 @@ class ServerState:
             self.totals.cancelled += record.state == TaskState.CANCELLED
             self.totals.failed += record.state == TaskState.FAILED
 
-    def add_robot(self, name: str, cell: Cell, state: RobotState) -> Robot:
+    def add_robot(self, name: str, cell: Cell, state: RobotState, pace: Pace) -> Robot:
         now = self.planning.now
         number = next(n for n in count() if n not in self.planning.by_number)
-        robot = Robot(name, number, self.new_id(), Route(0, (cell,), (now,)), state=state)
+        robot = Robot(
+            name, number, self.new_id(), Route(0, (cell,), (now,)), state=state, pace=pace
+        )
         self.storage.batch.memberships.append(Membership(robot.route_id, name, cell, now))
         if self.outsiders.pop(name, None):
             self.storage.batch.outsiders[name] = None

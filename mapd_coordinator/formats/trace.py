@@ -11,6 +11,7 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.history import TRACE_FORMAT, Trace
 
 _MAX_TRACE_BYTES = 1 << 30
+_OTHER_NUMBERS = ("picked_up_s", "delivered_s", "pickup_dwell", "delivery_dwell")
 
 
 def write_trace(trace: Trace, path: Path) -> None:
@@ -34,6 +35,10 @@ def read_trace(path: Path) -> Trace:
     if part := _malformed_part(trace):
         raise InputError(f"{path}: {part} is missing or malformed")
     return trace
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e12
 
 
 def _malformed_part(trace: Trace) -> str | None:
@@ -71,6 +76,12 @@ def _malformed_part(trace: Trace) -> str | None:
             and all(map(is_place, cells))
         ):
             return f"robot {index}"
+    if "step_s" in trace:
+        origin, scales = trace.get("origin"), [trace["step_s"], trace.get("cell_size_m", 0)]
+        if not (isinstance(origin, list) and len(origin) == 3 and all(map(_is_number, origin))):
+            return "the origin"
+        if not all(_is_number(scale) and scale > 1e-6 for scale in scales):
+            return "step_s or cell_size_m"
     names = [robot["id"] for robot in trace["robots"]]
     for index, task in enumerate(trace["tasks"]):
         steps = [task.get(key, "") for key in ("picked_up", "delivered")]
@@ -80,6 +91,7 @@ def _malformed_part(trace: Trace) -> str | None:
             and is_step(task.get("release"))
             and all(is_place(task.get(end)) for end in ("pickup", "delivery"))
             and all(is_step(step) or step is None for step in steps)
+            and all(_is_number(task.get(key) or 0) for key in _OTHER_NUMBERS)
             and (task.get("robot") in names or (task.get("robot") is None and steps[0] is None))
         ):
             return f"task {index}"

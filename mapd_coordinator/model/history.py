@@ -3,11 +3,16 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
 
 TRACE_FORMAT = 1
 Trace = dict[str, Any]
+Tracks = dict[str, NDArray[np.float64]]
+"""By robot, rows of time, x, y and yaw, in the map frame. Between long gaps it stands."""
 
 
 class Move(NamedTuple):

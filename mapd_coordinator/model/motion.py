@@ -1,11 +1,14 @@
 """What passes between the fleet and a driver, and the limits of a robot's motion."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Pose, Warehouse
+
+BRAKING_SHARE = 0.8
+"""Of what a robot can brake with, the share that it plans to use."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,35 @@ class Limits:
     max_turn_acceleration: float = 5.0
     robot_radius: float = 0.3
     """Of the circle that the footprint sweeps when it turns in place."""
+
+    def slowed(self, share: float) -> "Limits":
+        return replace(self, max_speed=self.max_speed * share)
+
+    def seconds_to_drive(self, metres: float) -> float:
+        """From standstill to standstill."""
+        return _rest_to_rest(metres, self.max_speed, self.max_acceleration)
+
+    def seconds_to_turn(self, radians: float) -> float:
+        return _rest_to_rest(radians, self.max_turn_rate, self.max_turn_acceleration)
+
+    def seconds_along(self, metres: float, length: float) -> float:
+        """When a robot that drives `length` from standstill to standstill has come `metres`."""
+        speeding, braking = self.max_acceleration, BRAKING_SHARE * self.max_acceleration
+        peak = _peak(length, self.max_speed, speeding)
+        if metres <= peak * peak / (2 * speeding):
+            return math.sqrt(2 * metres / speeding)
+        if metres <= length - peak * peak / (2 * braking):
+            return metres / peak + peak / (2 * speeding)
+        return self.seconds_to_drive(length) - math.sqrt(2 * (length - metres) / braking)
+
+
+def _peak(way: float, top: float, acceleration: float) -> float:
+    return min(top, math.sqrt(2 * way * acceleration * BRAKING_SHARE / (1 + BRAKING_SHARE)))
+
+
+def _rest_to_rest(way: float, top: float, acceleration: float) -> float:
+    peak = _peak(way, top, acceleration)
+    return way and way / peak + peak * (1 + 1 / BRAKING_SHARE) / (2 * acceleration)
 
 
 def default_step_seconds(warehouse: Warehouse, limits: Limits) -> float:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import NamedTuple
 
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot_state import CONDITIONS, IN_SERVICE, Condition, RobotState
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Pose
+from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Pose
 
 MAX_ROBOTS = 10_000
 NAME_RULE = "a robot's name is a letter and up to 63 letters, digits or single underscores"
@@ -69,6 +70,11 @@ class Robot:
     fault: Fault | None = None
     stray_cells: tuple[Cell, ...] = ()
     """Those under it that are not released to it."""
+    pace: Pace = UNIT_STEPS
+    facing: int = ANY_SIDE
+    """The side that it last reported facing, while it stood at the end of its release."""
+    held_back_at: int = -1
+    """The last step at which another robot's lateness put its route off."""
 
     @property
     def in_service(self) -> bool:
@@ -112,7 +118,10 @@ class Robot:
         """Itself, as read from a file or a message. Raises `ValueError` if it makes no sense."""
         route, (first, second) = self.route, sorted((self.rear, self.reached))
         progress_fits = route.first <= first and second <= self.released <= route.last
-        if len(route.cells) != len(route.steps) or not progress_fits or min(route.cells) < 0:
+        route_fits = len(route.cells) == len(route.steps) and min(route.cells, default=-1) >= 0
+        if not (
+            route_fits and progress_fits and self.pace.is_sound and ANY_SIDE <= self.facing < 4
+        ):
             raise ValueError(f"the route of {self.name[:80]!r} does not hold together")
         return self
 

@@ -68,9 +68,21 @@ class Route(NamedTuple):
         action = self.action_at(sequence)
         return self.steps[sequence - self.first] + (action.dwell if action else 0)
 
-    def ready_at(self, sequence: int, now: int) -> int:
-        """The first step from which a new plan can have the robot act at a waypoint."""
-        return max(now, self.done_at(sequence))
+    def entry_of(self, sequence: int) -> int:
+        """The first of the waypoints in a row that are on the cell of this one."""
+        cell = self.cell_at(sequence)
+        while sequence > self.first and self.cell_at(sequence - 1) == cell:
+            sequence -= 1
+        return sequence
+
+    def came_from(self, sequence: int) -> Cell | None:
+        """The cell before that of a waypoint, if the route goes back so far."""
+        entry = self.entry_of(sequence)
+        return self.cell_at(entry - 1) if entry > self.first else None
+
+    def cell_beyond(self, sequence: int) -> Cell:
+        """The cell that lies straight on from a waypoint other than the first."""
+        return 2 * self.cell_at(sequence) - self.cell_at(sequence - 1)
 
     def between(self, first: int, last: int) -> "Route":
         """The waypoints from `first` to `last`, both included."""

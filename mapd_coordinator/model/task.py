@@ -98,6 +98,8 @@ class TaskRecord(NamedTuple):
     reason: str = ""
     finished_at: float = 0.0
     """The fleet's clock, in steps, when the robot confirmed the end."""
+    picked_up_at: float = 0.0
+    """Likewise, the pickup."""
     made_up_id: bool = False
     """Its id is not one that a user gave it, so another order with that id is no repeat."""
 

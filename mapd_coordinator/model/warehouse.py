@@ -19,6 +19,7 @@ Indexes = NDArray[np.intp]
 
 FREE, BLOCKED, TASK_CELL, PARKING, START = ".", "@", "e", "p", "r"
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
+ANY_SIDE = -1
 
 
 class Pose(NamedTuple):
@@ -89,6 +90,16 @@ class Warehouse:
 
     def xy(self, cell: Cell) -> tuple[int, int]:
         return cell % self.width, cell // self.width
+
+    def side(self, cell: Cell, neighbour: Cell) -> int:
+        """The direction of a move, as an index of ARROWS."""
+        if abs(neighbour - cell) == self.width:
+            return 1 if neighbour > cell else 3
+        return 0 if neighbour > cell else 2
+
+    def side_faced(self, pose: Pose) -> int:
+        """The direction that is nearest to a heading."""
+        return round(math.remainder(self.origin.yaw - pose.yaw, math.tau) / (math.pi / 2)) % 4
 
     def centre(self, cell: Cell) -> tuple[float, float]:
         """The cell's centre in the map frame."""

@@ -13,6 +13,12 @@ def service_times(trace: Mapping[str, Any]) -> list[int]:
     return [t["delivered"] - t["release"] for t in trace["tasks"] if t["delivered"] is not None]
 
 
+def service_seconds(trace: Mapping[str, Any]) -> list[float]:
+    """None in a trace of the step model."""
+    timed = [task for task in trace["tasks"] if task.get("delivered_s") and "step_s" in trace]
+    return [task["delivered_s"] - task["release"] * trace["step_s"] for task in timed]
+
+
 def _odometers(trace: Mapping[str, Any]) -> dict[str, Sequence[int]]:
     """For each robot, the moves made by each step. A wait is not a move."""
     return {

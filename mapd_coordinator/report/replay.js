@@ -6,8 +6,8 @@ const { robots, tasks, colours } = run;
 const rows = run.grid.map((row) => [...row]);
 const width = rows[0].length, height = rows.length;
 const lastStep = tasks.reduce(
-  (last, task) => Math.max(last, task.ended ?? 0),
-  robots.reduce((last, robot) => Math.max(last, robot.cells.length - 1), 0));
+  (last, task) => Math.max(last, Math.ceil(task.ended ?? 0)),
+  robots.reduce((last, robot) => Math.max(last, robot.cells.length - 1, Math.ceil(robot.track?.at(-4) ?? 0)), 0));
 const canvas = $("floor"), pen = canvas.getContext("2d");
 const view = { x: 0, y: 0, scale: 1 };
 let time = 0, playing = false, lastFrame = 0, frameAsked = false, heatLayer = null;
@@ -22,19 +22,34 @@ const endOf = (task) => task.ended ?? Infinity;
 const isWaiting = (task) => task.release <= time && time < (task.pickedUp ?? endOf(task));
 const isCarried = (task) => task.pickedUp !== null && task.pickedUp <= time && time < endOf(task);
 
+// A track has keyframes in fours: step, x, y and heading.
+function truePose({ track }) {
+  let low = 0, high = track.length / 4 - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (track[4 * middle] <= time) low = middle;
+    else high = middle - 1;
+  }
+  const from = 4 * low, to = Math.min(from + 4, track.length - 4);
+  const part = Math.max(0, Math.min(1, (time - track[from]) / (track[to] - track[from] || 1)));
+  return [1, 2, 3].map((i) => track[from + i] + (track[to + i] - track[from + i]) * part);
+}
+
 function position(robot) {
+  if (robot.track) return truePose(robot).slice(0, 2);
   const step = Math.floor(time), part = time - step;
   const [x0, y0] = centre(cellAt(robot, step)), [x1, y1] = centre(cellAt(robot, step + 1));
   return [x0 + (x1 - x0) * part, y0 + (y1 - y0) * part];
 }
 
 function heatCounts(kind) {
-  const counts = new Uint32Array(width * height);
+  const counts = new Float32Array(width * height);
   if (kind === "moves") {
     for (const { cells } of robots)
       for (let t = 1; t < cells.length; t++) counts[cells[t]] += cells[t] !== cells[t - 1];
     return counts;
   }
+  if (run.waitSeconds) return Object.assign(counts, run.waitSeconds);
   const countedTo = robots.map(() => 0);
   for (const task of tasks.filter((t) => t.robot >= 0).sort((a, b) => a.pickedUp - b.pickedUp)) {
     const { cells } = robots[task.robot], end = Math.min(endOf(task), cells.length - 1);
@@ -144,6 +159,13 @@ function draw() {
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.fillStyle = robot.colour;
     pen.fill();
+    if (robot.track && view.scale > 8) {
+      const heading = truePose(robot)[2];
+      pen.beginPath();
+      pen.arc(x, y, radius, heading - 0.6, heading + 0.6);
+      Object.assign(pen, { strokeStyle: "#10141c", lineWidth: 0.11 });
+      pen.stroke();
+    }
     if (loaded.has(number)) {
       pen.fillStyle = "#fff";
       pen.fillRect(x - 0.24, y - 0.24, 0.48, 0.48);
@@ -157,7 +179,9 @@ function draw() {
   const delivered = tasks.filter((task) => task.delivered !== null && task.delivered <= time);
   fill("now", { "Open tasks": waiting.length, "Loads on board": carried.length, Delivered: delivered.length });
   $("scrub").value = Math.floor(time);
-  $("step").textContent = `step ${Math.floor(time)} / ${lastStep}`;
+  $("step").textContent = run.stepSeconds
+    ? `${(time * run.stepSeconds).toFixed(1)} / ${(lastStep * run.stepSeconds).toFixed(0)} s`
+    : `step ${Math.floor(time)} / ${lastStep}`;
 }
 
 function frame(now) {
@@ -264,7 +288,8 @@ $("heat").onchange = () => {
     const share = Math.sqrt(counts[y * width + x] / most);
     return share > 0 && `hsl(${50 - 50 * share} 95% ${75 - 33 * share}% / ${0.35 + 0.6 * share})`;
   });
-  $("scale").textContent = counts ? `Over the whole run; the deepest red is ${most}.` : "";
+  const unit = $("heat").value === "moves" ? "robots" : run.waitSeconds ? "s" : "steps";
+  $("scale").textContent = counts ? `Over the whole run; the deepest red is ${Math.round(most)} ${unit}.` : "";
   redraw();
 };
 
@@ -273,14 +298,22 @@ $("verdict").textContent = run.problems.length ? `The trace fails its check: ${r
 $("verdict").className = run.problems.length ? "bad" : "";
 $("scrub").max = lastStep;
 robots.forEach((robot, number) => $("robot").add(new Option(robot.id, number)));
-const m = run.measures;
+if (run.stepSeconds) {
+  const speeds = [1, 2, 5, 15, 60].map((times) => new Option(`${times}× real time`, times / run.stepSeconds, times === 2, times === 2));
+  $("speed").replaceChildren(...speeds);
+}
+const m = run.measures, seconds = run.serviceSeconds;
+const times = seconds.length
+  ? [seconds.reduce((a, b) => a + b) / seconds.length, seconds[Math.ceil(0.95 * seconds.length) - 1], seconds.at(-1), lastStep * run.stepSeconds]
+  : [m.service_time, m.service_time_p95, m.service_time_max, m.makespan];
+$("units").textContent = seconds.length ? "seconds" : "steps";
 fill("measures", {
   Robots: robots.length,
   Delivered: `${m.delivered} of ${m.tasks}`,
-  "Service time": m.service_time.toFixed(1),
-  "Service time, p95": m.service_time_p95.toFixed(0),
-  "Service time, max": m.service_time_max,
-  Makespan: m.makespan,
+  "Service time": times[0].toFixed(1),
+  "Service time, p95": times[1].toFixed(0),
+  "Service time, max": times[2].toFixed(0),
+  [seconds.length ? "Length" : "Makespan"]: times[3].toFixed(0),
   "Moves a robot": m.total_move.toFixed(1),
   "… to pickups": m.pickup_move.toFixed(1),
   "… with no task": m.evacuation_move.toFixed(1),

@@ -7,17 +7,24 @@ from typing import Any
 
 from matplotlib.colors import to_hex
 
+from mapd_coordinator.model.history import Tracks
 from mapd_coordinator.report import colours
 from mapd_coordinator.report.checker import check_trace
-from mapd_coordinator.report.measures import measure
+from mapd_coordinator.report.measures import measure, service_seconds
+from mapd_coordinator.report.true_motion import keyframes, waiting_seconds
 
 
-def replay_page(trace: Mapping[str, Any], title: str) -> str:
+def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = None) -> str:
+    """With `tracks`, which need a trace in seconds, robots move as they truly did."""
     width = len(trace["grid"][0])
     numbers = {robot["id"]: number for number, robot in enumerate(trace["robots"])}
 
     def cell(place: list[int]) -> int:
         return place[1] * width + place[0]
+
+    def step(task: Mapping[str, Any], key: str) -> Any:
+        seconds = task.get(f"{key}_s") if tracks else None
+        return round(seconds / trace["step_s"], 2) if seconds else task[key]
 
     data = {
         "title": title,
@@ -34,6 +41,7 @@ def replay_page(trace: Mapping[str, Any], title: str) -> str:
                 "cells": [cell(place) for place in robot["cells"]],
                 "joined": robot.get("joined", 0),
                 "left": robot.get("left"),
+                "track": keyframes(trace, tracks[robot["id"]]) if tracks else None,
             }
             for number, robot in enumerate(trace["robots"])
         ],
@@ -45,13 +53,16 @@ def replay_page(trace: Mapping[str, Any], title: str) -> str:
                 "delivery": cell(task["delivery"]),
                 "release": task["release"],
                 "assigned": task.get("assigned") or task["release"],
-                "pickedUp": task["picked_up"],
-                "delivered": task["delivered"],
-                "ended": task.get("returned", task.get("ended", task["delivered"])),
+                "pickedUp": step(task, "picked_up"),
+                "delivered": step(task, "delivered"),
+                "ended": task.get("returned", task.get("ended", step(task, "delivered"))),
             }
             for task in trace["tasks"]
         ],
         "measures": measure(trace, 0.0),
+        "stepSeconds": trace.get("step_s"),
+        "serviceSeconds": sorted(service_seconds(trace)),
+        "waitSeconds": waiting_seconds(trace, tracks) if tracks else None,
         "problems": check_trace(trace, complete=False),
     }
     # With no "<" in it, no text of the user's can end the script element.

@@ -8,7 +8,9 @@ from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 
 
-def build_trace(warehouse: Warehouse, history: History, *, headway: int) -> Trace:
+def build_trace(
+    warehouse: Warehouse, history: History, headway: int, step_seconds: float | None = None
+) -> Trace:
     places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
     robots: dict[int, dict[str, Any]] = {}
     memberships: Counter[str] = Counter()
@@ -34,8 +36,25 @@ def build_trace(warehouse: Warehouse, history: History, *, headway: int) -> Trac
     if warehouse.one_way:
         trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
     trace["robots"] = list(robots.values())
-    trace["tasks"] = [_task(record, places, robots) for record in history.records()]
+    trace["tasks"] = [
+        _task(record, places, robots) | (_seconds(record, step_seconds) if step_seconds else {})
+        for record in history.records()
+    ]
+    if step_seconds:
+        trace |= {"step_s": step_seconds, "cell_size_m": warehouse.cell_size}
+        trace["origin"] = list(warehouse.origin)
     return trace
+
+
+def _seconds(record: TaskRecord, step_seconds: float) -> dict[str, float | None]:
+    """An earlier version's journal does not say when a load was picked up."""
+    picked_up, delivered = (
+        round(clock * step_seconds, 3) for clock in (record.picked_up_at, record.finished_at)
+    )
+    return {
+        "picked_up_s": picked_up if record.served and picked_up else None,
+        "delivered_s": delivered if record.state == TaskState.DELIVERED else None,
+    }
 
 
 def _task(

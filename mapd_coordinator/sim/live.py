@@ -6,6 +6,7 @@ It does what the nodes do, in simulated seconds, so that a seed replays a run ex
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from time import process_time
 
 from mapd_coordinator.fleet.agent import Agents, Replica
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
@@ -13,12 +14,15 @@ from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.journal import Journal
+from mapd_coordinator.fleet.storage.store import Store
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
+from mapd_coordinator.model.pace import Kinematics, Pace
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.planning.policies.custom import Policy
 from mapd_coordinator.planning.policies.registry import make_planner, server_planner
 from mapd_coordinator.report.summary import Run, conclude
 from mapd_coordinator.sim.network import Network
@@ -29,25 +33,31 @@ _LIMITS = Limits()
 
 
 class LiveSimulator:
-    """Robots are shared out among `processes` agent processes, which can be crashed one by one."""
+    """Robots are shared out among `processes` agent processes, which can be crashed one by one.
+
+    `kinematics` is what the agents believe of the robots. Planning takes no simulated time.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
-        policy: str,
+        policy: str | Policy,
         robots: SimulatedFleet | None = None,
         *,
         settings: Settings | None = None,
+        kinematics: Kinematics | None = None,
+        step_seconds: float | None = None,
         processes: int = 1,
         seed: int = 0,
-        journal: Journal | None = None,
+        journal: Store | None = None,
     ) -> None:
         self.scenario, self._policy, self.settings = scenario, policy, settings or Settings()
         self.robots = robots or SimulatedFleet(_LIMITS)
         self.network = Network(seed)
         self.floor = Floor(scenario.warehouse)
-        self.step_seconds = default_step_seconds(scenario.warehouse, _LIMITS)
-        self._timer = PathTimer(scenario.warehouse, _LIMITS, self.step_seconds)
+        self.step_seconds = step_seconds or default_step_seconds(scenario.warehouse, _LIMITS)
+        self._kinematics = kinematics or Kinematics()
+        self._timer = PathTimer(scenario.warehouse, self._kinematics, self.step_seconds)
         self.journal = journal or Journal.for_server(
             None, scenario.warehouse, self.settings.headway
         )
@@ -65,6 +75,7 @@ class LiveSimulator:
         self.server: Server | None = None
         self.agents: dict[int, tuple[str, Agents]] = {}
         self._next_beat = 0.0
+        self._paces: dict[str, Pace] = {}
         self.start_server()
         for process in range(processes):
             self.start_agents(process)
@@ -90,11 +101,12 @@ class LiveSimulator:
         for progress in self.robots.reports(self.time, self.time, 0.5):
             if progress.robot not in self.unreachable:
                 network.send(self.hear_driver, progress)
+        network.call_after_prompt_messages(self.pump)
         if self.time >= self._next_beat:
             self._next_beat = self.time + _BEAT_SECONDS
             for process, (identity, _) in self.agents.items():
                 names = [name for name, home in self.home.items() if home == process]
-                network.send(self._on_beat, (identity, names))
+                network.send(self._on_beat, (identity, names, list(map(self._pace_of, names))))
         if self.server:
             self.server.advance(self.time, dt / self.step_seconds)
             self.pump()
@@ -128,11 +140,17 @@ class LiveSimulator:
         if wake:
             self.network.send(self._on_wake, wake)
 
+    def _pace_of(self, robot: str) -> Pace:
+        if robot not in self._paces:
+            size = self.scenario.warehouse.cell_size
+            self._paces[robot] = self._kinematics.pace_of(robot, size, self.step_seconds)
+        return self._paces[robot]
+
     def _agents_of(self, robot: str) -> Agents | None:
         running = self.agents.get(self.home[robot])
         return running[1] if running else None
 
-    def _on_beat(self, beat: tuple[str, list[str]]) -> None:
+    def _on_beat(self, beat: tuple[str, list[str], list[Pace]]) -> None:
         if self.server:
             self.server.hear_agent(*beat)
 
@@ -167,7 +185,9 @@ class LiveSimulator:
 
     def _on_grant(self, sender: Agents, grant: Grant) -> None:
         if self._agents_of(grant.robot) is sender:
-            self._to_server(sender, sender.on_grant(grant))
+            started = process_time()
+            if commit := sender.on_grant(grant):
+                self._to_server(sender, commit._replace(planning_seconds=process_time() - started))
 
     def _on_commit(self, commit: Commit) -> None:
         if self.server:

@@ -29,6 +29,11 @@ class Network:
                 self._under_way, (self.time + delay, next(self._order), receiver, message)
             )
 
+    def call_after_prompt_messages(self, function: Callable[[], None]) -> None:
+        """Once those of the messages sent so far that are not late have arrived."""
+        entry = self.time + _LATENCY, next(self._order), lambda _: function(), None
+        heapq.heappush(self._under_way, entry)
+
     def run_until(self, time: float) -> None:
         while self._under_way and self._under_way[0][0] <= time:
             self.time, _, receiver, message = heapq.heappop(self._under_way)

@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.drivers.reporting import Reporting
@@ -61,6 +60,9 @@ class SimulatedFleet:
     def is_still(self) -> bool:
         return not self._busy
 
+    def poses(self) -> dict[str, Pose]:
+        return {name: robot.body.pose for name, robot in self.robots.items()}
+
     def absent(self, names: Sequence[str]) -> list[str]:
         """Those that have never had a path."""
         return [name for name in names if name not in self.robots and name not in self._retired]
@@ -88,8 +90,7 @@ class SimulatedFleet:
     def put(self, name: str, pose: Pose) -> SimulatedRobot:
         """Set a robot down by hand: a new one, or one that is on the floor already."""
         if name not in self.robots:
-            speed = self._limits.max_speed * self._speed_factors.get(name, 1.0)
-            limits = replace(self._limits, max_speed=speed)
+            limits = self._limits.slowed(self._speed_factors.get(name, 1.0))
             follower = Follower(name, limits, self.period, self._confirm_work)
             self.robots[name] = SimulatedRobot(Body(pose, limits), follower)
         robot = self._busy[name] = self.robots[name]

@@ -1,7 +1,8 @@
 """A whole run of the step simulator, judged by the trace checker."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import MAX_HEADWAY
@@ -14,12 +15,7 @@ from mapd_coordinator.sim.steps import StepSimulator
 _MOST_ROBOT_STEPS = 100_000_000
 
 
-def run_steps(
-    scenario: Scenario,
-    planner: Planner,
-    headway: int = 0,
-    on_step: Callable[[Server], None] | None = None,
-) -> Run:
+def check_size(scenario: Scenario, headway: int) -> None:
     if not 0 <= headway <= MAX_HEADWAY:
         raise InputError(f"headway must be from 0 to {MAX_HEADWAY}, not {headway}")
     if scenario.tasks and not scenario.starts:
@@ -30,18 +26,29 @@ def run_steps(
             f"the last release is step {last:,}, so the trace would be over its limit of "
             f"{_MOST_ROBOT_STEPS:,} robot-steps; simulate a shorter span of the tasks"
         )
-    # Otherwise the collector walks every imported module again and again, for a sixth of the time.
+
+
+@contextmanager
+def undisturbed_by_the_collector() -> Iterator[None]:
+    """Otherwise it walks every imported module again and again, for a sixth of the time."""
     gc.freeze()
     try:
-        outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
+        yield
     finally:
         gc.unfreeze()
+
+
+def run_steps(
+    scenario: Scenario,
+    planner: Planner,
+    headway: int = 0,
+    on_step: Callable[[Server], None] | None = None,
+) -> Run:
+    check_size(scenario, headway)
+    with undisturbed_by_the_collector():
+        outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
     run = conclude(
-        scenario.warehouse,
-        outcome.store,
-        headway,
-        outcome.planning_seconds,
-        complete=not outcome.stuck,
+        scenario.warehouse, outcome.store, headway, outcome.planning_seconds, not outcome.stuck
     )
     if outcome.stuck:
         run.problems.insert(0, outcome.stuck)

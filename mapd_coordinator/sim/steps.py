@@ -12,8 +12,7 @@ from mapd_coordinator.fleet.storage.store import MemoryStore, Store
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.planning.policies.planner import Planner
-
-_IDLE_STEPS, _STUCK_STEPS = 3, 1000
+from mapd_coordinator.sim.standstill import Standstill
 
 
 class Outcome(NamedTuple):
@@ -38,26 +37,17 @@ class StepSimulator:
         self.planning_seconds = 0.0
 
     def run(self, on_step: Callable[[Server], None] | None = None) -> Outcome:
-        server, planning, stuck = self.server, self.server.planning, ""
-        changed, version = 0, 0
+        server, standstill = self.server, Standstill(self.server)
         self.step(0)
-        while not server.finished and not stuck:
-            if server.version != version or not server.at_rest:
-                changed, version = planning.now, server.version
-            at_rest = planning.now - changed > (_STUCK_STEPS if planning.records else _IDLE_STEPS)
-            if at_rest and (server.next_arrival or 0) > planning.now:
-                self.step((server.next_arrival or 0) - planning.now)
-            elif at_rest and planning.records:
-                left = (
-                    f"{len(planning.records)} tasks left, such as {next(iter(planning.records))!r}"
-                )
-                stuck = f"at step {planning.now} no robot takes the {left}"
-            else:
-                self.step()
+        while not server.finished:
+            idle = standstill.steps_to_skip()
+            if standstill.stuck:
+                break
+            self.step(idle or 1)
             if on_step:
                 on_step(server)
         server.save()
-        return Outcome(self._store, self.planning_seconds, stuck)
+        return Outcome(self._store, self.planning_seconds, standstill.stuck)
 
     def step(self, steps: int = 1) -> None:
         """Move the robots to the next step, and let those that want the token take it in turn."""
@@ -68,9 +58,10 @@ class StepSimulator:
         while wake := server.offer_token():
             request = self._agents.on_wake(wake)
             assert isinstance(request, TokenRequest)
+            granted = time.process_time()
             commit = self._agents.on_grant(server.grant(request))
             assert commit is not None
-            server.commit(commit)
+            server.commit(commit._replace(planning_seconds=time.process_time() - granted))
         self.planning_seconds += time.process_time() - started
 
     def _move(self) -> None:

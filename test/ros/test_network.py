@@ -80,7 +80,7 @@ def test_ten_percent_loss_a_second_server_a_partition_and_a_one_way_outage(hosts
 
     def journal():
         with suppress(JournalError), closing(Journal.for_reading(state)) as view:
-            totals, robots, _ = view.load()
+            totals, _, robots, *_ = view.load()
             return totals.delivered, sum(robot.condition == Condition.SILENT for robot in robots)
         return 0, None
 

@@ -5,6 +5,7 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.sim.faults.trial import run_seed
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
@@ -79,7 +80,7 @@ def test_the_fleet_goes_round_a_robot_that_is_held_in_the_open():
 def test_expected_times_are_refreshed_while_a_robot_is_late():
     floor = warehouse("r.e........e ............")
     sim, expected = LiveSimulator(scenario(floor, ((2, 0), (11, 0))), "cotp"), []
-    timer = PathTimer(floor, Limits(), sim.step_seconds)
+    timer = PathTimer(floor, Kinematics(), sim.step_seconds)
     sim.on_dispatch = lambda dispatch: expected.append(
         timer.timed_path(dispatch, sim.time).waypoints[-1].time
     )

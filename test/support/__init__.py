@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Warehouse
@@ -55,3 +56,9 @@ def map_file(folder, picture=SMALL, extra=""):
     rows = "".join(f"  {row}\n" for row in picture.split())
     path.write_text(f"{extra}grid: |\n{rows}", encoding="utf-8")
     return path
+
+
+def random_pace(chance):
+    turn = chance.choice((0, 5, 16))
+    reverse, gap = chance.randint(turn, 2 * turn), chance.randint(1, 3)
+    return Pace(chance.choice((8, 8, 11, 20)), chance.choice((0, 7, 17)), turn, reverse, gap)

@@ -54,7 +54,7 @@ class ChangeLog:
             version,
             *present,
             [robots[name].copy() for name in _newer_than(self._robots, version)],
-            [RobotProgress(r.number, r.released, r.reached, r.rear) for r in moved],
+            [RobotProgress(r.number, r.released, r.reached, r.rear, r.facing) for r in moved],
             [planning.records[key] for key in _newer_than(self._tasks, version)],
             list(_newer_than(self._finishes, version)),
         )

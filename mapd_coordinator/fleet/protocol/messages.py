@@ -27,6 +27,7 @@ class RobotProgress(NamedTuple):
     released: int
     reached: int
     rear: int
+    facing: int
 
 
 class Changes(NamedTuple):

@@ -4,21 +4,16 @@ import math
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.model.motion import Limits, TimedPath, Waypoint, wrap
+from mapd_coordinator.model.pace import TICKS, Kinematics
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import Condition
-from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.route import Action, Route
 from mapd_coordinator.model.warehouse import Warehouse
 
 
-def rest_to_rest(distance: float, top: float, acceleration: float) -> float:
-    """The seconds that a move or a turn takes from standstill to standstill."""
-    if distance * acceleration >= top * top:
-        return distance / top + top / acceleration
-    return 2 * math.sqrt(distance / acceleration)
-
-
 class PathTimer:
-    def __init__(self, warehouse: Warehouse, limits: Limits, step_seconds: float) -> None:
-        self._warehouse, self._limits, self._step_seconds = warehouse, limits, step_seconds
+    def __init__(self, warehouse: Warehouse, kinematics: Kinematics, step_seconds: float) -> None:
+        self._warehouse, self._kinematics, self._step_seconds = warehouse, kinematics, step_seconds
         self._centres: dict[int, tuple[float, float]] = {}
 
     def timed_path(self, dispatch: Dispatch, now: float) -> TimedPath:
@@ -39,30 +34,14 @@ class PathTimer:
                 yaws.append(yaws[-1])
         yaws = yaws or [self._warehouse.origin.yaw] * count
 
-        # The robot stops to work, to turn and to wait. `pauses[i]` is its time at waypoint i.
-        limits, pauses = self._limits, {}
-        for i in range(reached, count - 1):
-            turn = abs(wrap(yaws[i + 1] - yaws[i]))
-            moves = route.cells[i + 1] != route.cells[i]
-            dwell = actions[i].dwell if i in actions else 0
-            waits = (
-                route.steps[i + 1] - route.steps[i] - moves - dwell
-                if i >= robot.released - route.first
-                else 0
-            )
-            if turn > 1e-6 or i in actions or waits > 0 or not moves:
-                turning = rest_to_rest(turn, limits.max_turn_rate, limits.max_turn_acceleration)
-                work = dwell * self._step_seconds if i > reached else 0.0
-                pauses[i] = work + max(turning, waits * self._step_seconds)
-
+        limits = self._kinematics.limits_of(robot.name)
+        pauses = self._pauses(robot, route, yaws, limits)
         times, start = [now] * (reached + 1), reached
         for end in [*(i for i in pauses if i > reached), count - 1]:
             leaves = times[-1] + pauses.get(start, 0.0)
             length = (end - start) * size if route.cells[end] != route.cells[start] else 0.0
-            times += [
-                leaves + self._time_along(min(length, (i + 1) * size), length)
-                for i in range(end - start)
-            ]
+            ways = (min(length, (i + 1) * size) for i in range(end - start))
+            times += [leaves + limits.seconds_along(way, length) for way in ways]
             start = end
 
         waypoints = []
@@ -87,18 +66,24 @@ class PathTimer:
             robot.condition == Condition.RETIRED,
         )
 
+    def _pauses(
+        self, robot: Robot, route: Route, yaws: list[float], limits: Limits
+    ) -> dict[int, float]:
+        """By index, the seconds at each waypoint where it stops: to work, to turn or to wait."""
+        dwells = {action.sequence - route.first: action.dwell for action in route.actions}
+        reached, released = robot.reached - route.first, robot.released - route.first
+        cells, steps, pace, pauses = route.cells, route.steps, robot.pace, {}
+        for i in range(reached, len(cells) - 1):
+            turn = abs(wrap(yaws[i + 1] - yaws[i])) if yaws[i + 1] != yaws[i] else 0.0
+            moves, dwell = cells[i + 1] != cells[i], dwells.get(i, 0)
+            spare = (steps[i + 1] - steps[i] - dwell) * TICKS - moves * pace.cell - pace.settle
+            wait = spare / TICKS * self._step_seconds if i >= released else 0.0
+            if turn > 1e-6 or i in dwells or wait > 0 or not moves:
+                work = dwell * self._step_seconds if i > reached else 0.0
+                pauses[i] = work + max(limits.seconds_to_turn(turn), wait)
+        return pauses
+
     def _centre(self, cell: int) -> tuple[float, float]:
         if cell not in self._centres:
             self._centres[cell] = self._warehouse.centre(cell)
         return self._centres[cell]
-
-    def _time_along(self, distance: float, length: float) -> float:
-        """When a robot that drives `length` from rest to rest has come `distance`."""
-        top, acceleration = self._limits.max_speed, self._limits.max_acceleration
-        ramp = min(length / 2, top * top / (2 * acceleration))
-        if distance <= ramp:
-            return math.sqrt(2 * distance / acceleration)
-        if distance <= length - ramp:
-            return top / acceleration + (distance - ramp) / top
-        braking = math.sqrt(2 * (length - distance) / acceleration)
-        return rest_to_rest(length, top, acceleration) - braking

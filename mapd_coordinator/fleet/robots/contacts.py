@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import MAX_ROBOTS, NAME_RULE, is_robot_name
 from mapd_coordinator.model.warehouse import Pose
 
@@ -22,6 +23,8 @@ class Contact:
     driver: float = NEVER
     agent: float = NEVER
     agent_process: str = ""
+    pace: Pace = UNIT_STEPS
+    """As its agent gives it."""
     stamp: float = NEVER
     """Of the newest report, by the driver's clock."""
     pose: Pose | None = None
@@ -63,11 +66,17 @@ class Contacts:
         if len(self._contacts) + len(new) > MAX_ROBOTS:
             raise Refused(Code.INVALID, f"a fleet has at most {MAX_ROBOTS:,} robots")
 
-    def hear_agent(self, process: str, names: Sequence[str]) -> list[str]:
+    def hear_agent(
+        self, process: str, names: Sequence[str], paces: Sequence[Pace] = ()
+    ) -> list[str]:
         """An agent vouches for a name. Returns those whose agent is a new one."""
         if not all(map(is_robot_name, names)):
             raise Refused(Code.INVALID, NAME_RULE)
+        if len(paces) not in (0, len(names)) or not all(pace.is_sound for pace in set(paces)):
+            raise Refused(Code.INVALID, "a heartbeat's paces are out of range, or too few")
         self.admit(names)
+        for name, pace in zip(names, paces, strict=False):
+            self[name].pace = pace
         new = [name for name in names if self[name].agent_process != process]
         for name in names:
             self[name].agent, self[name].agent_process = self.time, process

@@ -19,6 +19,7 @@ class RobotRegistry:
         self._fleet, self._contacts = fleet, contacts
         for robot in fleet.planning.robots.values():
             contact = contacts[robot.name]
+            contact.pace = robot.pace
             # A late report from before its fault must not pass for news.
             contact.stamp = robot.fault.stamp if robot.fault else NEVER
             if robot.condition != Condition.STALLED:
@@ -42,7 +43,7 @@ class RobotRegistry:
         else:
             state = after(fleet.outsiders.get(name, Outsider(name)).state, Event.JOIN)
         keep_out(fleet, [cell])
-        robot = fleet.add_robot(name, cell, state)
+        robot = fleet.add_robot(name, cell, state, self._contacts[name].pace)
         self.note_motion(robot)
         return robot
 

@@ -12,7 +12,7 @@ from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot import Fault, Robot
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.warehouse import ANY_SIDE, Pose
 
 _TEXT_LIMIT, _NAME_LIMIT = 300, 80
 
@@ -55,6 +55,7 @@ class DriverReports:
             raise Refused(Code.STALE, f"{name} is on no present route, and has no pose")
         elif pose and robot.released == 0 and not robot.task:
             robot = self._move_start(robot, pose)
+        self._note_facing(robot, pose)
         self._note_heard(name, progress)
         self._fleet.agenda.awaiting_report.discard(robot.number)
         self._note_health(robot, progress)
@@ -63,6 +64,14 @@ class DriverReports:
         contact = self._contacts[name]
         contact.driver, contact.stamp = self._contacts.time, progress.stamp
         contact.pose = progress.pose
+
+    def _note_facing(self, robot: Robot, pose: Pose | None) -> None:
+        """Only a robot that stands may face another way than its route says."""
+        warehouse, stands = self._fleet.planning.floor.warehouse, robot.reached == robot.released
+        side = warehouse.side_faced(pose) if pose and stands else ANY_SIDE
+        if side != robot.facing and robot.name in self._fleet.planning.robots:
+            robot.facing = side
+            self._fleet.put_progress(robot)
 
     def _admit(self, name: str, progress: Progress) -> Robot:
         fleet, contacts, pose = self._fleet, self._contacts, progress.pose

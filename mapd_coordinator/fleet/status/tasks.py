@@ -74,7 +74,7 @@ def obstruction(fleet: ServerState, record: TaskRecord) -> str:
         if index:
             cut_off = roads.regions[cell] != roads.regions[stops[0].cell]
         elif robot:
-            cut_off = roads.travel.distance(robot.anchor, cell) == FOREVER
+            cut_off = roads.travel.time(robot.anchor, cell) == FOREVER
         else:
             cut_off = planning.soonest()[cell] == FOREVER and bool(planning.availability.free)
         if cut_off:

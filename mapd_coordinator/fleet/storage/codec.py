@@ -4,6 +4,7 @@ import dataclasses
 import json
 
 from mapd_coordinator.fleet.storage.store import Controls, Totals
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Fault, Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Route, WaypointAction
@@ -16,7 +17,7 @@ encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 def dump_robot(robot: Robot) -> str:
     """Without `released`, `reached` and `rear`, which change often and have their own columns."""
-    fields = {name: getattr(robot, name) for name in (*_ROBOT, "fault", "stray_cells")}
+    fields = {name: getattr(robot, name) for name in (*_ROBOT, "fault", "stray_cells", "pace")}
     return encode(fields | {"state": robot.state.name})
 
 
@@ -28,6 +29,7 @@ def load_robot(text: str, released: int, reached: int, rear: int) -> Robot:
     fields["state"] = RobotState[fields["state"]]
     fields["fault"] = fields["fault"] and Fault(*fields["fault"])
     fields["stray_cells"] = tuple(fields["stray_cells"])
+    fields["pace"] = Pace(*fields.get("pace", ()))
     return Robot(released=released, reached=reached, rear=rear, **fields).checked()
 
 

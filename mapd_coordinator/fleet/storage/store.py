@@ -32,6 +32,7 @@ class Totals:
     cancelled: int = 0
     failed: int = 0
     planning_seconds: float = 0.0
+    longest_turn_seconds: float = 0.0
     min_separation: float | None = None
 
 

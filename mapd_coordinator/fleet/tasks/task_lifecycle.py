@@ -93,6 +93,8 @@ def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str
         finish(fleet, record, TaskState.FAILED, reason)
         stop_robot(fleet, robot)
         return action.kind != Action.PICK
+    if not record.served:
+        record = record._replace(picked_up_at=fleet.totals.clock)
     record = record._replace(served=(*record.served, robot.route.done_at(action.sequence)))
     if action.kind == Action.DROP:
         if record.cancelling:

@@ -123,7 +123,9 @@ class Token:
         self.commits += 1
         self._fleet.agenda.awaiting_turn.discard(lease.robot.number)
         if 0 < commit.planning_seconds < _MOST_PLANNING_SECONDS:
-            self._fleet.totals.planning_seconds += commit.planning_seconds
+            totals = self._fleet.totals
+            totals.planning_seconds += commit.planning_seconds
+            totals.longest_turn_seconds = max(totals.longest_turn_seconds, commit.planning_seconds)
         try:
             if commit.proposals:
                 commits.apply_what_still_holds(self._fleet, commit.proposals)

@@ -33,8 +33,7 @@ def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[_Cut
     found = []
     for arrive, _, number, sequence, _ in fleet.table.visits[cell]:
         robot = fleet.planning.by_number[number]
-        while sequence >= robot.route.first and robot.route.cell_at(sequence) == cell:
-            sequence -= 1
+        sequence = robot.route.entry_of(sequence) - 1
         if arrive > after and number != but and sequence >= robot.released:
             found.append(_Cut(robot, sequence))
     return found

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.traffic.retiming import bring_forward_if_early
 from mapd_coordinator.model.history import Move
 from mapd_coordinator.model.robot import Robot
 
@@ -44,18 +45,20 @@ class Releaser:
                 fleet.agenda.to_dispatch.add(robot.name)
 
     def _extend(self, robot: Robot) -> bool:
-        fleet, route, before = self._fleet, robot.route, robot.released
-        limit = min(route.last, robot.reached + fleet.settings.release_ahead)
+        fleet, before = self._fleet, robot.released
+        limit = min(robot.route.last, robot.reached + fleet.settings.release_ahead)
         # Nothing is released past unconfirmed work, so a failed pickup is never driven on from.
         while robot.released < limit and not robot.working:
-            index = robot.released + 1 - route.first
-            if fleet.settings.lockstep and route.steps[index] > fleet.planning.now:
+            sequence = robot.released + 1
+            if fleet.settings.lockstep and robot.route.step_at(sequence) > fleet.planning.now:
                 break
             if other := blocker(fleet, robot):
                 self._waiting_for[other.number].add(robot.number)
                 break
-            robot.released += 1
+            if not fleet.settings.lockstep:
+                bring_forward_if_early(fleet, robot)
+            robot.released, route = sequence, robot.route
             fleet.storage.batch.moves.append(
-                Move(robot.route_id, route.cells[index], route.steps[index])
+                Move(robot.route_id, route.cell_at(sequence), route.step_at(sequence))
             )
         return robot.released > before

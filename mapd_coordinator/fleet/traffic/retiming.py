@@ -1,64 +1,129 @@
-"""Moves the unreleased steps of late robots, and of those that follow them, into the future.
+"""Keeps the unreleased steps of routes close to what the robots will really do.
 
 The order of visits stays as it is. Without this a late robot's visits would lie in the plan's past,
 every new route would be ordered after them, and the whole fleet would come to wait for it.
 """
 
-from collections import defaultdict
+import heapq
+from bisect import bisect_right
+from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.planning.state.reservations import Visit
+from mapd_coordinator.planning.state.timeline import Arrival, Outset, arrival, planned_outset
 
-_TOLERATED_STEPS = 2
-
-
-def _next_step(robot: Robot, now: int) -> int:
-    """The soonest that a robot can be at its first unreleased waypoint."""
-    return now + robot.released - robot.reached + 1
+_TOLERATED_STEPS = 1
 
 
-def retime_if_late(fleet: ServerState) -> None:
+class _Waypoint(NamedTuple):
+    step: int
+    """Before the change. In this order each waypoint follows all that it waits for."""
+    robot: int
+    sequence: int
+
+
+def _soonest(fleet: ServerState, robot: Robot) -> Arrival:
+    """At its first unreleased waypoint, other robots apart."""
     planning = fleet.planning
-    robots = [robot for robot in planning.robots.values() if robot.released < robot.route.last]
-    if all(
-        _next_step(robot, planning.now) - robot.route.step_at(robot.released + 1)
-        <= _TOLERATED_STEPS
-        for robot in robots
-    ):
+    at, warehouse = planning.outset(robot), planning.floor.warehouse
+    return arrival(at, robot.route, robot.released + 1, warehouse, 0, planning.now)
+
+
+def _visit_before(fleet: ServerState, robot: Robot, sequence: int) -> Visit | None:
+    route = robot.route
+    if (cell := route.cell_at(sequence)) == route.cell_at(sequence - 1):
+        return None
+    return fleet.table.previous_visit(robot.number, cell, route.step_at(sequence))
+
+
+def _gap(fleet: ServerState, visit: Visit) -> int:
+    return max(fleet.planning.headway, fleet.planning.by_number[visit.robot].pace.gap)
+
+
+def put_off_late_robots(fleet: ServerState) -> None:
+    """And those that follow them, as far as their own waits do not take the delay up."""
+    late = [
+        robot
+        for robot in fleet.planning.robots.values()
+        if robot.released < robot.route.last
+        and _soonest(fleet, robot).step > robot.route.step_at(robot.released + 1) + _TOLERATED_STEPS
+    ]
+    if late:
+        _Delay(fleet).spread(late)
+
+
+def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
+    """For a robot that is about to get its next waypoint."""
+    planning, route, first = fleet.planning, robot.route, robot.released + 1
+    if route.step_at(first) <= _soonest(fleet, robot).step + _TOLERATED_STEPS:
         return
-    steps = {
-        robot.number: list(robot.route.steps[: robot.released + 1 - robot.route.first])
-        for robot in planning.robots.values()
-    }
-    # Each robot is scheduled until it needs a step of another's that is not known yet.
-    waiting: defaultdict[int, list[Robot]] = defaultdict(list)
-    work = list(robots)
-    while work:
-        robot = work.pop()
-        known = len(steps[robot.number])
-        other = _schedule(fleet, robot, steps)
-        if len(steps[robot.number]) > known:
-            work += waiting.pop(robot.number, ())
-        if other is not None:
-            waiting[other].append(robot)
-    for robot in robots:
-        if (new := tuple(steps[robot.number])) != robot.route.steps:
-            fleet.put_robot(robot, robot.route._replace(steps=new))
+    steps, at = list(route.steps), planning.outset(robot)
+    for sequence in range(first, route.last + 1):
+        visit, old = _visit_before(fleet, robot, sequence), route.step_at(sequence)
+        free = visit.leave + _gap(fleet, visit) if visit else 0
+        step, at = arrival(at, route, sequence, planning.floor.warehouse, free, planning.now)
+        if step >= old:
+            break
+        steps[sequence - route.first] = step
+    if steps[first - route.first] < route.step_at(first) - _TOLERATED_STEPS:
+        fleet.put_robot(robot, route._replace(steps=tuple(steps)))
 
 
-def _schedule(fleet: ServerState, robot: Robot, steps: dict[int, list[int]]) -> int | None:
-    """Extend a robot's new steps. Returns the number of the robot that it has to wait for."""
-    planning, route, own = fleet.planning, robot.route, steps[robot.number]
-    dwells = {action.sequence - route.first: action.dwell for action in route.actions}
-    soonest = _next_step(robot, planning.now)
-    for index in range(len(own), len(route.cells)):
-        cell, old = route.cells[index], route.steps[index]
-        moves = cell != route.cells[index - 1]
-        step = max(old, soonest, own[-1] + dwells.get(index - 1, 0) + moves)
-        if moves and (visit := fleet.table.previous_visit(robot.number, cell, old)):
-            leaves = visit.sequence + 1 - planning.by_number[visit.robot].route.first
-            if leaves >= len(steps[visit.robot]):
-                return visit.robot
-            step = max(step, steps[visit.robot][leaves] + planning.headway)
-        own.append(step)
-    return None
+class _Delay:
+    """Touches only the waypoints that it changes, and the next ones."""
+
+    def __init__(self, fleet: ServerState) -> None:
+        self._fleet = fleet
+        self._steps: dict[int, list[int]] = {}
+        self._outsets: dict[tuple[int, int], Outset] = {}
+        self._work: list[_Waypoint] = []
+
+    def spread(self, late: list[Robot]) -> None:
+        fleet, by_number = self._fleet, self._fleet.planning.by_number
+        for robot in late:
+            self._look_at(robot, robot.released + 1)
+        while self._work:
+            waypoint = heapq.heappop(self._work)
+            if not self._work or self._work[0] != waypoint:
+                self._put_off(by_number[waypoint.robot], waypoint.sequence)
+        for number, steps in self._steps.items():
+            robot = by_number[number]
+            fleet.put_robot(robot, robot.route._replace(steps=tuple(steps)))
+
+    def _look_at(self, robot: Robot, sequence: int) -> None:
+        if robot.released < sequence <= robot.route.last:
+            step = robot.route.step_at(sequence)
+            heapq.heappush(self._work, _Waypoint(step, robot.number, sequence))
+
+    def _step(self, robot: Robot, sequence: int) -> int:
+        steps = self._steps.get(robot.number, robot.route.steps)
+        return steps[sequence - robot.route.first]
+
+    def _put_off(self, robot: Robot, sequence: int) -> None:
+        fleet, planning, route = self._fleet, self._fleet.planning, robot.route
+        warehouse, free = planning.floor.warehouse, 0
+        if visit := _visit_before(fleet, robot, sequence):
+            ahead = planning.by_number[visit.robot]
+            free = self._step(ahead, visit.sequence + 1) + _gap(fleet, visit)
+        at = self._outsets.get((robot.number, sequence - 1))
+        if at is None and sequence == robot.released + 1:
+            at = planning.outset(robot)
+        at = at or planned_outset(robot, route, sequence - 1, warehouse)
+        step, onward = arrival(at, route, sequence, warehouse, free, planning.now)
+        if step <= self._step(robot, sequence):
+            return
+        if step == free:
+            robot.held_back_at = planning.now
+        self._outsets[robot.number, sequence] = onward
+        self._steps.setdefault(robot.number, list(route.steps))[sequence - route.first] = step
+        self._look_at(robot, sequence + 1)
+        if (left := route.cell_at(sequence - 1)) != route.cell_at(sequence):
+            self._look_at_next_visitor(left, route.step_at(sequence - 1), robot)
+
+    def _look_at_next_visitor(self, cell: int, step: int, robot: Robot) -> None:
+        visits = self._fleet.table.visits[cell]
+        index = bisect_right(visits, step, key=lambda visit: visit.arrive)
+        if index < len(visits) and visits[index].robot != robot.number:
+            other = self._fleet.planning.by_number[visits[index].robot]
+            self._look_at(other, other.route.entry_of(visits[index].sequence))

@@ -2,21 +2,23 @@
 
 import time
 import uuid
+from array import array
 from collections import deque
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 from mapd_coordinator import msg, srv
-from mapd_coordinator.deployment.parameters import AGENT, fill
+from mapd_coordinator.deployment.parameters import AGENT, kinematics_of
 from mapd_coordinator.fleet.agent import Agents, Replica
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.errors import Code, InputError
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.motion import Limits, TimedPath
+from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.fleet import (
     changes_of,
@@ -76,6 +78,7 @@ class AgentProcess(FleetNode):
         """A successor is given the journal that its agents obey, and its forerunner's watchdog."""
         super().__init__(AGENT)
         self._planner = make_planner(self.values["policy"])
+        self._kinematics = kinematics_of(self.values)
         self._robots = {name: RobotAgent(name, self.get_namespace()) for name in self.robot_names}
         self._beat = msg.Heartbeat(
             process=uuid.uuid4().hex, journal=journal, robots=list(self._robots)
@@ -127,7 +130,10 @@ class AgentProcess(FleetNode):
         self._agents = Agents(
             self._planner, Replica(Floor(self._warehouse), info.headway, info.ageing)
         )
-        self._timer = PathTimer(self._warehouse, fill(Limits, self.values), info.step_seconds)
+        self._timer = PathTimer(self._warehouse, self._kinematics, info.step_seconds)
+        size, pace_of = self._warehouse.cell_size, self._kinematics.pace_of
+        paces = (pace_of(name, size, info.step_seconds) for name in self._robots)
+        self._beat.paces = array("i", chain.from_iterable(paces))
         self._speak()
 
     def _on_wake(self, message: msg.Wake) -> None:

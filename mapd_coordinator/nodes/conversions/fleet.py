@@ -5,11 +5,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.protocol.messages import Changes, Commit, RobotProgress
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
@@ -20,7 +23,7 @@ from mapd_coordinator.srv import CommitPath
 
 _ROBOT_FIELDS = (
     *("name", "number", "route_id", "revision", "released", "reached", "rear"),
-    *("task", "revocable"),
+    *("task", "revocable", "facing", "held_back_at"),
 )
 
 
@@ -83,6 +86,7 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
         ],
         state=int(robot.state),
         stray_cells=array("i", robot.stray_cells),
+        pace=np.array(robot.pace, np.int32),
         **{name: getattr(robot, name) for name in _ROBOT_FIELDS},
     )
 
@@ -98,8 +102,13 @@ def robot_of(message: msg.RobotRecord) -> Robot:
         route=route,
         state=RobotState(message.state),
         stray_cells=tuple(message.stray_cells),
+        pace=Pace(*message.pace.tolist()),
         **fields,
     ).checked()
+
+
+def paces_of(beat: msg.Heartbeat) -> list[Pace]:
+    return list(map(Pace, *[iter(beat.paces)] * len(Pace._fields)))
 
 
 def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
@@ -107,13 +116,12 @@ def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
     response.closed = array("i", changes.closed)
     response.under_outsiders = array("i", changes.under_outsiders)
     response.robots = [robot_message(robot) for robot in changes.robots]
-    response.progress = array("Q", chain.from_iterable(changes.progress))
+    response.progress = array("q", chain.from_iterable(changes.progress))
     response.tasks = [task_message(record, warehouse) for record in changes.records]
     response.finished = changes.finished
 
 
 def changes_of(response: Any, warehouse: Warehouse) -> Changes:
-    progress = iter(response.progress)
     return Changes(
         response.since,
         response.version,
@@ -121,7 +129,7 @@ def changes_of(response: Any, warehouse: Warehouse) -> Changes:
         frozenset(response.closed),
         frozenset(response.under_outsiders),
         [robot_of(record) for record in response.robots],
-        list(map(RobotProgress, progress, progress, progress, progress)),
+        list(map(RobotProgress, *[iter(response.progress)] * len(RobotProgress._fields))),
         [record_of(task, warehouse) for task in response.tasks],
         list(response.finished),
     )

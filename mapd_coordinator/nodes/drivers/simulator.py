@@ -5,8 +5,7 @@ import time
 
 from std_msgs.msg import Float64
 
-from mapd_coordinator.deployment.parameters import SIMULATOR, Parameter, pairs
-from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.deployment.parameters import SIMULATOR, speed_shares
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.drivers.base import DriverNode
@@ -26,10 +25,7 @@ class Simulator(DriverNode):
         self._fleet = SimulatedFleet(
             self.limits,
             delay_probability=values["delay_probability"],
-            speed_factors={
-                name: self._share(name, text)
-                for name, text in pairs(values["slow_robots"], "slow_robots").items()
-            },
+            speed_factors=speed_shares(values, self.robot_names),
             seed=values["seed"],
         )
         self._separations = self.create_publisher(Float64, "min_separation", qos.LATCHED)
@@ -39,11 +35,6 @@ class Simulator(DriverNode):
         self.every(min(0.05, max(0.01, self._fleet.period / values["speedup"])), self._tick)
         self._newcomers: Newcomers | None = None
         self._names = self.robot_names
-
-    def _share(self, name: str, text: str) -> float:
-        if name not in self.robot_names:
-            raise InputError(f"slow_robots: there is no robot {name!r}")
-        return float(Parameter(f"slow_robots: {name}'s share", 1.0, (), "", (0.01, 1)).check(text))
 
     def take(self, path: TimedPath) -> None:
         self._fleet.take(path)

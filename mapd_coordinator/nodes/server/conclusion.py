@@ -23,7 +23,7 @@ def write_results(node: FleetNode, server: Server, history: History, step_second
     measures: dict[str, Any] = {"tasks": 0, "delivered": totals.delivered}
     if values["trace"] or len(planning.robots) * planning.now < _MEASURED_UP_TO:
         run = conclude(
-            warehouse, history, planning.headway, totals.planning_seconds, complete=False
+            warehouse, history, planning.headway, totals.planning_seconds, False, step_seconds
         )
         measures = run.measures
         if values["trace"]:

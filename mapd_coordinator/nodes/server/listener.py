@@ -9,6 +9,7 @@ from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.conversions.fleet import paces_of
 from mapd_coordinator.nodes.conversions.motion import progress_of
 from mapd_coordinator.nodes.runtime import FleetNode, backlog
 from mapd_coordinator.report.separation import least_separation
@@ -52,7 +53,7 @@ class Listener:
             self._node.complain("agents", "agents that obey another journal's server are not used")
             return
         try:
-            self._server.hear_agent(message.process[:200], message.robots)
+            self._server.hear_agent(message.process[:200], message.robots, paces_of(message))
         except Refused as refusal:
             self._node.complain("agents", f"agents refused: {refusal}")
 

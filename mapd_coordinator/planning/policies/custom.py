@@ -1,13 +1,16 @@
 """Allocation policies of users' own."""
 
+import math
 import traceback
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.task import Task, TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.task import Stop, Task, TaskRecord
+from mapd_coordinator.model.warehouse import Cell, Ints, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.search.tentative_plan import Proposal
 from mapd_coordinator.planning.state.planning_state import PlanningState
@@ -17,17 +20,26 @@ class Turn:
     """What a free robot sees when it holds the token. Valid only during `Policy.choose`."""
 
     def __init__(self, state: PlanningState, robot: Robot, tasks: list[Task]) -> None:
-        self._state = state
+        self._state, self._robot = state, robot
         self.warehouse: Warehouse = state.floor.warehouse
         self.robot: str = robot.name
         self.cell: Cell = robot.anchor
         self.step: int = state.now
         self.tasks: list[Task] = tasks
-        """The open tasks that it could take: highest rank first, then nearest pickup."""
+        """The open tasks that it could take: highest rank first, then by `time_to` the pickup."""
 
     def distance(self, start: Cell, goal: Cell) -> int:
         """Moves on the shortest way, other robots apart."""
-        return self._state.roads.travel.distance(start, goal)
+        ticks = self._state.roads.travel.time(start, goal)
+        return ticks // TICKS if ticks < FOREVER else FOREVER
+
+    def time_to(self, cell: Cell) -> float:
+        """Steps until this robot can stand on a cell, as it faces and moves now."""
+        return _steps(self._times.item(cell) + self._robot.pace.settle * (cell != self.cell))
+
+    def travel_time(self, start: Cell, goal: Cell) -> float:
+        """Steps that this robot takes from rest to rest, if it starts facing the right way."""
+        return _steps(self._state.roads.time_through(start, [Stop(goal)], self._robot.pace))
 
     def other_robots(self) -> dict[str, tuple[Cell, int]]:
         """For each other robot that can take work: where it will be free, and in how many steps."""
@@ -40,9 +52,16 @@ class Turn:
 
     def another_robot_is_sooner(self, task: Task) -> bool:
         """coTP's allocation rule: another robot can finish its route and still arrive first."""
-        state = self._state
-        wait = max(0, int(state.availability.steps[state.robots[self.robot].number]) - state.now)
-        return bool(wait + self.distance(self.cell, task.pickup) > state.soonest()[task.pickup])
+        return bool(self._times[task.pickup] > self._state.soonest()[task.pickup])
+
+    @cached_property
+    def _times(self) -> Ints:
+        state, number = self._state, self._robot.number
+        return state.roads.travel.earliest(state.availability.outsets[[number]], state.now)
+
+
+def _steps(ticks: int) -> float:
+    return ticks / TICKS if ticks < FOREVER else math.inf
 
 
 class Policy:

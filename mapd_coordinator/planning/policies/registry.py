@@ -39,9 +39,9 @@ def make_planner(policy: str | Policy) -> Planner:
     return CustomPlanner(_load(policy))
 
 
-def server_planner(policy: str) -> Planner:
+def server_planner(policy: str | Policy) -> Planner:
     """The planner that tells the server whom to wake. The server never runs users' code."""
-    return make_planner("tp" if ":" in policy else policy)
+    return make_planner("tp" if isinstance(policy, Policy) or ":" in policy else policy)
 
 
 def _load(policy: str) -> Policy:

@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
+from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.roads import Roads
 
 _LARGEST_GROUP = 4
 _RETRY_STEPS = 4
+_SEARCHES_A_TRY = 8
 _MOST_STEPS = 2000
 """Of the delayed routes that are tried in one turn, together. Long routes are dear to search."""
 
@@ -24,10 +28,16 @@ def _finish(robot: Robot, plan: PlannedRoute) -> int:
     )
 
 
-def _outset(robot: Robot, plan: PlannedRoute, now: int) -> tuple[int, tuple[Stop, ...]]:
-    """When a robot can set off from its last released waypoint, and the stops then left."""
-    kept = plan.route.between(robot.released, robot.released)
-    return kept.ready_at(kept.last, now), stops_left(robot, kept, plan.record)
+def _stops(robot: Robot, plan: PlannedRoute) -> tuple[Stop, ...]:
+    """Those that are left after its last released waypoint."""
+    return stops_left(robot, plan.route.between(robot.released, robot.released), plan.record)
+
+
+def _delay(state: PlanningState, robot: Robot, plan: PlannedRoute) -> int:
+    """At the most: the steps that its last work comes later than it would on an empty floor."""
+    at, pace = state.outset(robot), robot.pace
+    least = state.roads.time_through(at.cell, _stops(robot, plan), pace) - pace.settle
+    return _finish(robot, plan) - (max(at.going, state.now * TICKS) + least) // TICKS
 
 
 class Shortcuts:
@@ -43,37 +53,38 @@ class Shortcuts:
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))
             if finish and (finish != seen or state.now >= due):
-                ready, stops = _outset(robot, plan, state.now)
-                delay = finish - ready - state.roads.steps_through(robot.anchor, stops)
-                if delay > 0:
+                if (delay := _delay(state, robot, plan)) > 0:
                     delayed.append((finish == seen, -delay, number))
                 else:
                     self._due[robot.name] = finish, finish
         steps = 0
-        for _, _, number in sorted(delayed)[:tries]:
+        for _, _, number in sorted(delayed):
             robot = state.by_number[number]
-            if steps > _MOST_STEPS:
+            if steps > _MOST_STEPS or not tries:
                 break
-            steps += _finish(robot, tentative.plan_of(robot)) - state.now
-            self._try(tentative, robot)
-            self._due[robot.name] = (
-                _finish(robot, tentative.plan_of(robot)),
-                state.now + _RETRY_STEPS,
-            )
+            finish = _finish(robot, tentative.plan_of(robot))
+            if ideal := self._quicker_alone(state, robot, tentative.plan_of(robot)):
+                steps, tries = steps + finish - state.now, tries - 1
+                self._try(tentative, robot, ideal)
+                finish = _finish(robot, tentative.plan_of(robot))
+            else:
+                steps += (finish - state.now) // _SEARCHES_A_TRY
+            self._due[robot.name] = finish, state.now + _RETRY_STEPS if ideal else finish
 
-    def _try(self, tentative: TentativePlan, robot: Robot) -> None:
-        state = tentative.state
-        roads, plan = state.roads, tentative.plan_of(robot)
+    def _quicker_alone(self, state: PlanningState, robot: Robot, plan: PlannedRoute) -> Leg | None:
+        roads, stops = state.roads, _stops(robot, plan)
         if self._empty is None or self._empty[0] is not roads:
-            self._empty = (
-                roads,
-                Search(roads.travel, 0, np.zeros_like(state.claims.last_released_step)),
-            )
-        ready, stops = _outset(robot, plan, state.now)
-        ideal = self._empty[1].find(0, robot.anchor, ready, ready, stops, None, True)
-        if ideal is None:
-            return
-        others = [state.by_number[number] for number in state.search.meeting(robot.number, ideal)]
+            nothing_released = np.zeros_like(state.claims.last_released_step)
+            self._empty = roads, Search(roads.travel, 0, nothing_released)
+        if not stops:
+            return None
+        leg = self._empty[1].find(0, state.outset(robot), 0, state.now, stops, None, True)
+        return leg if leg and leg.steps[-1] + stops[-1].dwell < _finish(robot, plan) else None
+
+    def _try(self, tentative: TentativePlan, robot: Robot, ideal: Leg) -> None:
+        state, roads = tentative.state, tentative.state.roads
+        met = state.search.meeting(robot.number, ideal, robot.pace.gap)
+        others = [state.by_number[number] for number in met]
         group = [
             robot,
             *[o for o in others if o.in_service][: _LARGEST_GROUP - 1],

@@ -24,9 +24,9 @@ _ALL = slice(None)
 
 
 class _Options(NamedTuple):
-    """For some robots and open tasks: the way to the pickup, and whether to try the task."""
+    """For some robots and open tasks: the ticks to the pickup, and whether to try the task."""
 
-    distance: Ints
+    time: Ints
     eligible: Mask
 
 
@@ -52,19 +52,18 @@ class TokenPassing:
         rows: Indexes | slice = _ALL
         if self._allocation_rule and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
-            cells, steps = robots.cells[numbers], robots.steps[numbers]
-            theirs = state.roads.travel.earliest(cells, steps, state.now)
+            theirs = state.roads.travel.earliest(robots.outsets[numbers], state.now)
             rows = (theirs[queue.pickups] <= state.soonest()[queue.pickups]).nonzero()[0]
         chunk = max(1, _PAIRS_AT_ONCE // max(1, len(queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
-            distance, eligible = self._options(state, some, rows)
+            time, eligible = self._options(state, some, rows)
             wants = eligible.any(axis=1)
             wants |= queue.later_stops_at[robots.cells[some]] > 0
             if wants[index := wants.argmax()]:
                 robot = state.by_number[numbers[start + index]]
                 if rows is _ALL:
-                    self._woken = _moment(state, robot), _Options(distance[index], eligible[index])
+                    self._woken = _moment(state, robot), _Options(time[index], eligible[index])
                 return robot
         return None
 
@@ -87,31 +86,29 @@ class TokenPassing:
         self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = _ALL
     ) -> _Options:
         robots, roads, pickups = state.availability, state.roads, state.queue.pickups[rows]
-        distance = roads.travel.between(robots.cells[numbers], pickups)
+        time = roads.travel.between(robots.outsets[numbers], pickups, state.now)
+        eligible = time < FOREVER
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.
-            waits = np.maximum(robots.steps[numbers] - state.now, 0)
-            eligible = distance + waits[:, None] <= state.soonest()[pickups]
-        else:
-            eligible = distance < FOREVER
+            eligible &= time <= state.soonest()[pickups]
         # Neither end of the task may be locked by another robot's route.
         for holders in endpoints.holders(state, rows):
             eligible &= (holders == numbers[:, None]) | (holders < 0)
         if roads.obstacles:
-            eligible &= (distance < FOREVER) & state.queue.possible(roads)[rows]
-        return _Options(distance, eligible)
+            eligible &= state.queue.possible(roads)[rows]
+        return _Options(time, eligible)
 
     def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
-        """The tasks to try: highest rank, then nearest pickup, then oldest."""
+        """The tasks to try: highest rank, then the pickup reached soonest, then oldest."""
         queue = state.queue
         if self._woken and self._woken[0] == _moment(state, robot):
-            distance, eligible = self._woken[1]
+            time, eligible = self._woken[1]
         else:
-            (distance,), (eligible,) = self._options(state, np.array([robot.number]))
+            (time,), (eligible,) = self._options(state, np.array([robot.number]))
         rows = eligible.nonzero()[0]
         if len(rows) > 1:
             ranks = queue.ranks(state.now, state.ageing)[rows]
-            rows = rows[np.lexsort((queue.numbers[rows], distance[rows], -ranks))]
+            rows = rows[np.lexsort((queue.numbers[rows], time[rows], -ranks))]
         return [queue.records[row] for row in rows.tolist()]
 
     def _take(self, state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:

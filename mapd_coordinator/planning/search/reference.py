@@ -1,108 +1,143 @@
 """Cooperative A* in (stop, cell, step). The reference for the kernel's search, and its fallback."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
+from operator import le
 from typing import NamedTuple
 
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.route import FOREVER, Leg, Route
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Cell, Ints, Mask
+from mapd_coordinator.model.warehouse import Ints, Mask
 from mapd_coordinator.planning.state.reservations import ReservationTable
+from mapd_coordinator.planning.state.timeline import Outset
 from mapd_coordinator.planning.state.travel_times import TravelTimes
+
+_NEVER = FOREVER * TICKS
 
 
 class _Node(NamedTuple):
     served: int
-    cell: Cell
     step: int
+    """The robot is on its cell until this step at least."""
+    at: Outset
+    gap: int
+    """The steps that it must leave to the cell's next visitor."""
     parent: "_Node | None"
+
+    @property
+    def lag(self) -> "_Lag":
+        at, pace = self.at, self.at.pace
+        early = pace.cell - (self.step + 1) * TICKS
+        return _Lag(self.step, max(0, at.going + early), max(0, at.standing + pace.reverse + early))
+
+
+class _Lag(NamedTuple):
+    """Less is better in each. The ticks are those by which it misses a move at the next step."""
+
+    step: int
+    straight_on: int
+    backwards: int
 
 
 class Search:
     """Finds legs among the routes reserved with it.
 
     `last_released_step[cell]` is the step of the cell's latest released visit; no new one may come
-    before it.
+    before it. Behind each robot a cell stays empty for the gap of its pace, or the headway if that
+    is more. On its start, which it cannot choose, a robot needs only the headway.
     """
 
-    def __init__(self, distances: TravelTimes, headway: int, last_released_step: Ints) -> None:
-        self._distances = distances
+    def __init__(self, travel: TravelTimes, headway: int, last_released_step: Ints) -> None:
+        self._travel, self._headway = travel, headway
         self._last_released_step = last_released_step
         self._table = ReservationTable(headway)
+        self._gaps: dict[int, int] = {}
 
-    def reserve(self, robot: int, route: Route, until: int = FOREVER) -> None:
+    def reserve(self, robot: int, route: Route, gap: int = 0, until: int = FOREVER) -> None:
         self._table.reserve(robot, route, until)
+        self._gaps[robot] = max(gap, self._headway)
 
     def clear(self, robot: int) -> None:
         self._table.clear(robot)
 
-    def meeting(self, robot: int, leg: Leg) -> list[int]:
+    def meeting(self, robot: int, leg: Leg, gap: int) -> list[int]:
         """The other robots that a leg would run into, first met first."""
-        headway, met = self._table.headway, []
-        for before, cell, step in zip((None, *leg.cells), leg.cells, leg.steps, strict=False):
+        met, befores = [], (None, *leg.cells)
+        for index, (cell, step) in enumerate(zip(leg.cells, leg.steps, strict=True)):
+            last = leg.steps[index + 1] - 1 if gap and index + 1 < len(leg.steps) else step
             for arrive, leave, other, _, following in self._table.visits[cell]:
-                swaps = leave == step and following == before
-                if (swaps or arrive - headway <= step < leave + headway) and other != robot:
+                swaps = leave == step and following == befores[index]
+                near = arrive - max(gap, self._headway) <= last and step < leave + self._gaps[other]
+                if (swaps or near) and other != robot:
                     met.append(other)
         return list(dict.fromkeys(met))
 
     def find(
         self,
         robot: int,
-        start: Cell,
+        start: Outset,
         since: int,
-        ready: int,
+        now: int,
         stops: Sequence[Stop],
         stays: Mask | None,
         wait_to_stay: bool,
     ) -> Leg | None:
         """The leg that finishes `stops` soonest and ends where the robot can stay for ever.
 
-        The robot has been on `start` from step `since`, and may act from step `ready`. Its own
+        The robot has been on its start from step `since`, and may act from step `now`. Its own
         reservations are ignored. With `stays` the leg goes on to a cell marked there. Without, it
         ends on the last stop; if another route crosses that cell later, the robot arrives after
         it (`wait_to_stay`), or there is no leg (coTP's stay reservation).
         """
-        table = self._table
-        if table.occupant(robot, start, since, ready + 1) is not None:
+        table, pace = self._table, start.pace
+        going = max(start.going, now * TICKS)
+        start = start._replace(going=going, standing=max(start.standing, going))
+        if table.occupant(robot, start.cell, since, going // TICKS + 1) is not None:
             return None
-        tables = [self._distances.to_cell(stop.cell) for stop in stops]
-        rest = [stop.dwell for stop in stops]
+        tables = [self._travel.to_cell(stop.cell, pace) for stop in stops]
+        rest = [stop.dwell * TICKS for stop in stops]
         for i in reversed(range(len(stops) - 1)):
-            rest[i] += int(tables[i + 1][stops[i].cell]) + rest[i + 1]
+            way = int(tables[i + 1][stops[i].cell])
+            rest[i] += way + pace.settle * bool(way) + rest[i + 1]
         not_before = 0
         if stays is None and wait_to_stay:
             others = [visit.leave for visit in table.visits[stops[-1].cell] if visit.robot != robot]
-            not_before = max(others, default=0)
+            not_before = max(others, default=0) * TICKS
 
         # Past the table's last change all steps are alike, so the states are finite.
         horizon = max(table.last_change(), int(self._last_released_step.max())) + 1
-        earliest: dict[tuple[int, Cell, int], int] = {}
+        horizon += max(self._gaps.values(), default=0)
+        seen: defaultdict[tuple[int, ...], list[_Lag]] = defaultdict(list)
         heap: list[tuple[int, int, int, _Node]] = []
         order = count()
 
         def push(node: _Node, finish: int) -> None:
-            state = (node.served, node.cell, min(node.step, horizon))
-            if earliest.get(state, FOREVER) <= node.step:
+            lag, at = node.lag, node.at
+            rivals = seen[node.served, at.cell, at.side, min(node.step, horizon), node.gap]
+            if any(all(map(le, rival, lag)) for rival in rivals):
                 return
-            earliest[state] = node.step
+            rivals.append(lag)
+            time = max(node.at.going, (node.step + 1) * TICKS - pace.cell)
             if node.served < len(stops):
-                to_go = int(tables[node.served][node.cell]) + rest[node.served]
-                finish = max(node.step + to_go, not_before)
+                way = int(tables[node.served][at.cell])
+                to_go = way + pace.settle * bool(way) + rest[node.served]
+                finish = max(time + to_go, not_before) if to_go < FOREVER else _NEVER
             else:
                 # The way on to a stay costs the task nothing: try it first, nearest first.
-                to_go = node.step - FOREVER
+                to_go = time - _NEVER
                 if node.parent and node.parent.served < node.served:
-                    finish = node.step
-            if finish < FOREVER:
+                    finish = node.at.going
+            if finish < _NEVER:
                 heapq.heappush(heap, (finish, to_go, -next(order), node))
 
-        push(_Node(0, start, ready, None), ready)
+        push(_Node(0, going // TICKS, start, self._headway, None), going)
         while heap:
             finish, _, _, node = heapq.heappop(heap)
-            if node.served == len(stops) and (stays is None or stays[node.cell]):
-                if table.occupant(robot, node.cell, node.step, FOREVER) is None:
+            if node.served == len(stops) and (stays is None or stays[node.at.cell]):
+                if self._is_free(robot, node, node.step + 1, FOREVER):
                     return _leg(node)
                 if stays is None and not wait_to_stay:
                     return None
@@ -113,38 +148,52 @@ class Search:
         return None
 
     def _children(self, robot: int, node: _Node, stops: Sequence[Stop]) -> Iterator[_Node]:
-        """Wait, move, or do the work of the next stop."""
-        table, (served, cell, step, _) = self._table, node
-        if table.occupant(robot, cell, step + 1, step + 2) is None:
-            yield _Node(served, cell, step + 1, node)
-        for to in self._distances.exits[cell]:
-            if (
-                step >= self._last_released_step[to]
-                and table.occupant(robot, to, step + 1, step + 2) is None
-                and not table.closes_cycle(robot, cell, to, step + 1)
+        """Wait or turn for a step, move, or do the work of the next stop."""
+        served, step, at, gap, _ = node
+        if self._is_free(robot, node, step + 1, step + 1):
+            yield _Node(served, step + 1, at, gap, node)
+        for side, to in enumerate(self._travel.exits[at.cell]):
+            time = max(at.next_cell_at(side), (step + 1) * TICKS)
+            if to < 0 or time // TICKS > step + 1 or step < self._last_released_step[to]:
+                continue
+            onward = at.entering(to, side, time)
+            moved = _Node(served, step + 1, onward, max(at.pace.gap, self._headway), node)
+            if self._is_free(robot, moved, step + 1, step + 1, enters=True) and not (
+                self._table.closes_cycle(robot, at.cell, to, step + 1)
             ):
-                yield _Node(served, to, step + 1, node)
-        if served < len(stops) and cell == stops[served].cell:
-            done = step + stops[served].dwell
-            if table.occupant(robot, cell, step, done + 1) is None:
-                yield _Node(served + 1, cell, done, node)
+                yield moved
+        if served < len(stops) and at.cell == stops[served].cell and step == at.going // TICKS:
+            done = at.after_work(stops[served].dwell)
+            if self._is_free(robot, node, step, done.going // TICKS):
+                yield _Node(served + 1, done.going // TICKS, done, gap, node)
+
+    def _is_free(
+        self, robot: int, node: _Node, first: int, last: int, enters: bool = False
+    ) -> bool:
+        """A node's cell, from one step to another."""
+        return not any(
+            other.leave + (self._gaps[other.robot] if enters else 0) > first
+            and other.arrive <= last + node.gap
+            for other in self._table.visits[node.at.cell]
+            if other.robot != robot
+        )
 
 
 def _leg(goal: _Node) -> Leg:
     nodes = [goal]
     while (parent := nodes[-1].parent) is not None:
         nodes.append(parent)
-    cells: list[Cell] = []
+    cells: list[int] = []
     steps: list[int] = []
     stops: list[int] = []
     for before, node in pairwise(reversed(nodes)):
-        if node.cell != before.cell:
-            cells.append(node.cell)
+        if node.at.cell != before.at.cell:
+            cells.append(node.at.cell)
             steps.append(node.step)
         elif node.served > before.served:
             # Work needs a waypoint of its own: not the released start, nor the last stop's.
             if not cells or stops[-1:] == [len(cells) - 1]:
-                cells.append(node.cell)
+                cells.append(node.at.cell)
                 steps.append(before.step)
             stops.append(len(cells) - 1)
     return Leg(tuple(cells), tuple(steps), tuple(stops))

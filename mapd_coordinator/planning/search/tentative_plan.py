@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, TaskRecord
@@ -58,9 +59,9 @@ def find_leg(
     wait_to_stay: bool = True,
 ) -> Leg | None:
     """Search on from the end of `kept`. See `Search.find`."""
-    ready = kept.ready_at(kept.last, state.now)
+    start = state.outset(robot, kept)
     return state.search.find(
-        robot.number, kept.cells[-1], kept.steps[-1], ready, stops, stays, wait_to_stay
+        robot.number, start, kept.steps[-1], state.now, stops, stays, wait_to_stay
     )
 
 
@@ -90,15 +91,16 @@ class TentativePlan:
             self.ends[old_end] = -1
         self.ends[plan.route.cells[-1]] = robot.number
         self._plans[robot] = plan
-        self.state.search.reserve(robot.number, plan.route)
+        self.state.search.reserve(robot.number, plan.route, robot.pace.gap)
 
     def lift(self, robot: Robot) -> None:
         """Hide a robot's unreleased route from the search, until it is replanned or put back."""
-        route = self.plan_of(robot).route
-        ready = route.ready_at(robot.released, self.state.now)
-        self.state.search.reserve(
-            robot.number, route.between(route.first, robot.released), ready + 1
-        )
+        state, route = self.state, self.plan_of(robot).route
+        at = state.outset(robot)
+        way_on = (cell for cell in route.cells[robot.released - route.first :] if cell != at.cell)
+        side = state.floor.warehouse.side(at.cell, next(way_on, at.cell))
+        kept, gone = route.between(route.first, robot.released), at.next_cell_at(side, state.now)
+        state.search.reserve(robot.number, kept, robot.pace.gap, gone // TICKS)
 
     def replan(
         self,
@@ -154,7 +156,7 @@ class TentativePlan:
         """Put the search back as it was, and return what differs from the state."""
         proposals = []
         for robot, (route, record, after) in self._plans.items():
-            self.state.search.reserve(robot.number, robot.route)
+            self.state.search.reserve(robot.number, robot.route, robot.pace.gap)
             task = record.task.id if record else ""
             if keep and (route != robot.route or task != robot.task):
                 new = route.between(after + 1, route.last)

@@ -3,10 +3,15 @@
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Indexes
+from mapd_coordinator.planning.state.timeline import Outset, planned_outset
+from mapd_coordinator.planning.state.travel_times import GOING
+
+_NEVER = Outset(0, going=FOREVER * TICKS).row
 
 
 class Availability:
@@ -17,6 +22,8 @@ class Availability:
         self.cells: Indexes = np.zeros(0, np.intp)
         self.steps: Indexes = np.zeros(0, np.intp)
         """FOREVER for a robot that can start no task."""
+        self.outsets: Indexes = np.zeros((0, len(_NEVER)), np.intp)
+        """The same as rows for `TravelTimes`, with headings and paces."""
         self.free: set[int] = set()
         """The robots that can take a task now."""
         self.stranded: set[int] = set()
@@ -28,6 +35,7 @@ class Availability:
         if (more := number + 1 - len(self.cells)) > 0:
             self.cells = np.pad(self.cells, (0, more))
             self.steps = np.pad(self.steps, (0, more), constant_values=FOREVER)
+            self.outsets = np.vstack((self.outsets, [_NEVER] * more))
         self.drop(number)
         if not robot.in_service:
             self.out_of_service.add(number)
@@ -49,10 +57,11 @@ class Availability:
             self.free.add(number)
         self.cells[number] = route.cell_at(free_at)
         if available:
-            self.steps[number] = route.done_at(free_at)
+            outset = planned_outset(robot, route, free_at, self._floor.warehouse)
+            self.steps[number], self.outsets[number] = outset.going // TICKS, outset.row
 
     def drop(self, number: int) -> None:
         self.free.discard(number)
         self.stranded.discard(number)
         self.out_of_service.discard(number)
-        self.steps[number] = FOREVER
+        self.steps[number], self.outsets[number, GOING] = FOREVER, FOREVER * TICKS

@@ -3,7 +3,9 @@
 from collections import Counter
 
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Cell, Ints
 from mapd_coordinator.planning.search.engine import Search
@@ -11,6 +13,7 @@ from mapd_coordinator.planning.state.availability import Availability
 from mapd_coordinator.planning.state.claims import Claims
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.task_queue import TaskQueue
+from mapd_coordinator.planning.state.timeline import Outset, expected_outset, planned_outset
 
 
 class PlanningState:
@@ -38,6 +41,7 @@ class PlanningState:
         self._roads = Roads(floor)
         self._roads_changed = False
         self._search: Search | None = None
+        self._usual_pace: Pace | None = None
         self._soonest: tuple[int, Ints] | None = None
 
     @property
@@ -52,11 +56,11 @@ class PlanningState:
     @property
     def search(self) -> Search:
         """A search that has every robot's route reserved."""
-        distances = self.roads.travel
+        travel = self.roads.travel
         if self._search is None:
-            self._search = Search(distances, self.headway, self.claims.last_released_step)
+            self._search = Search(travel, self.headway, self.claims.last_released_step)
             for robot in self.robots.values():
-                self._search.reserve(robot.number, robot.route)
+                self._search.reserve(robot.number, robot.route, robot.pace.gap)
         return self._search
 
     @property
@@ -64,13 +68,26 @@ class PlanningState:
         """Among the unfinished tasks."""
         return min(self._priorities, default=0)
 
+    @property
+    def usual_pace(self) -> Pace:
+        """That of most robots."""
+        if self._usual_pace is None:
+            paces = Counter(robot.pace for robot in self.robots.values())
+            self._usual_pace = max(sorted(paces), key=paces.__getitem__, default=UNIT_STEPS)
+        return self._usual_pace
+
     def soonest(self) -> Ints:
-        """For each cell, the steps until any robot can finish its task and be there."""
+        """For each cell, the ticks until any robot can finish its task and be there."""
         if self._soonest is None or self._soonest[0] != self.now:
-            free = self.availability
-            field = self.roads.travel.earliest(free.cells, free.steps, self.now)
+            field = self.roads.travel.earliest(self.availability.outsets, self.now)
             self._soonest = self.now, field
         return self._soonest[1]
+
+    def outset(self, robot: Robot, route: Route | None = None) -> Outset:
+        """From the end of a route that goes on from the robot's release; by default from there."""
+        if route is None or route.last == robot.released:
+            return expected_outset(robot, self.now, self.floor.warehouse)
+        return planned_outset(robot, route, route.last, self.floor.warehouse)
 
     def record_of(self, robot: Robot) -> TaskRecord | None:
         return self.records.get(robot.task)
@@ -101,14 +118,15 @@ class PlanningState:
     def put_robot(self, robot: Robot) -> None:
         """Add a robot, or take note of any change to it. Put its task first."""
         self.robots[robot.name] = self.by_number[robot.number] = robot
+        self._usual_pace = None
         self.claims.put_route(robot)
         self.claims.put_release(robot, self.now)
         if self._search is not None:
-            self._search.reserve(robot.number, robot.route)
+            self._search.reserve(robot.number, robot.route, robot.pace.gap)
         self._classify(robot)
 
     def put_progress(self, robot: Robot) -> None:
-        """Take note of a change to `released`, `reached` or `rear` alone."""
+        """Take note of a change to `released`, `reached`, `rear` or `facing` alone."""
         self.claims.put_release(robot, self.now)
         if not robot.task or not robot.in_service:
             self._classify(robot)
@@ -116,6 +134,7 @@ class PlanningState:
     def drop_robot(self, name: str) -> None:
         number = self.robots.pop(name).number
         del self.by_number[number]
+        self._usual_pace = None
         self.claims.drop(number)
         self.availability.drop(number)
         self._note_change(roads=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor, regions
+from mapd_coordinator.model.pace import TICKS, Pace
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
@@ -65,12 +66,12 @@ class Roads:
             (self.regions[first] >= 0) & (self.regions[first] == self.regions[second])
         )
 
-    def steps_through(self, start: Cell, stops: Sequence[Stop]) -> int:
-        """The steps to serve some stops in turn, other robots apart."""
+    def time_through(self, start: Cell, stops: Sequence[Stop], pace: Pace) -> int:
+        """The ticks to serve some stops in turn, other robots and turns at the stops apart."""
         total = 0
         for cell, dwell in stops:
-            total += self.travel.distance(start, cell) + dwell
-            start = cell
+            total += self.travel.time(start, cell, pace) + dwell * TICKS
+            total, start = total + pace.settle * (cell != start), cell
         return total
 
     def shortest_way(self, start: Cell, goal: Cell) -> list[Cell]:

@@ -1,23 +1,36 @@
-"""Exact grid distances, computed when first asked for. The reference for the kernel's."""
+"""Exact travel times, other robots apart. The reference for the kernel's, and its fallback."""
 
 import heapq
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
+from mapd_coordinator.model.pace import TICKS, UNIT_STEPS, Pace
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
+from mapd_coordinator.planning.state.timeline import Outset
 
 CACHE_BYTES = 256 << 20
+GOING = Outset._fields.index("going")
+"""The column of that time in an array of outsets."""
+
+
+def outsets_on(cells: Sequence[Cell] | Indexes, pace: Pace = UNIT_STEPS) -> Indexes:
+    """For robots that stand on these cells now, and face whichever way suits."""
+    rows = np.empty((len(cells), 8), np.intp)
+    rows[:], rows[:, 0] = Outset(0, pace=pace).row, cells
+    return rows
 
 
 class TravelTimes:
-    """Moves between cells, or FOREVER. The tables kept take up at most `cache_bytes`."""
+    """Ticks until a cell is entered, or FOREVER. The tables kept take up at most `cache_bytes`.
+
+    `outsets` has an `Outset.row` for each robot. One that goes from FOREVER steps never sets off.
+    """
 
     def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
-        self._table = lru_cache(max(2, cache_bytes // (4 * len(exits))))(self._flood)
-        self._made = 0
+        self._tables: dict[tuple[Cell, Pace], Ints] = {}
+        self._most_tables, self._made = max(2, cache_bytes // (16 * len(exits))), 0
         self._connect(exits)
 
     @property
@@ -28,64 +41,93 @@ class TravelTimes:
     def obstruct(self, exits: Ints, open_cells: Mask) -> None:
         """The moves are now `exits`: those given at first, less some into cells not open."""
         self._connect(exits)
-        self._table.cache_clear()
+        self._tables.clear()
 
-    def _connect(self, exits: Ints) -> None:
-        self.exits = [[to for to in row if to >= 0] for row in exits.tolist()]
-        self._entries: list[list[Cell]] = [[] for _ in self.exits]
-        for cell, row in enumerate(self.exits):
-            for to in row:
-                self._entries[to].append(cell)
+    def to_cell(self, cell: Cell, pace: Pace = UNIT_STEPS) -> Ints:
+        """The time to `cell` from every cell, for a robot that faces the best way."""
+        return np.asarray(self._table(cell, pace).min(axis=1))
 
-    def to_cell(self, cell: Cell) -> Ints:
-        """The distance to `cell` from every cell."""
-        return self._table(cell, False)
+    def time(self, start: Cell, goal: Cell, pace: Pace = UNIT_STEPS) -> int:
+        return 0 if start == goal else int(self._table(goal, pace)[start].min())
 
-    def distance(self, start: Cell, goal: Cell) -> int:
-        return 0 if start == goal else int(self._table(goal, False)[start])
+    def has_tables(self, cells: Sequence[Cell] | Indexes, pace: Pace) -> Mask:
+        """For each cell, whether the times to it are at hand."""
+        return np.array([(cell, pace._replace(gap=0)) in self._tables for cell in cells], bool)
 
-    def between(self, sources: Sequence[Cell] | Indexes, targets: Sequence[Cell] | Indexes) -> Ints:
-        """A row of distances for each source, and a column for each target."""
-        result = np.empty((len(sources), len(targets)), np.int32)
-        rows, columns = np.asarray(sources, int), np.asarray(targets, int)
-        if len(rows) <= len(columns):
-            for row, cell in enumerate(rows.tolist()):
-                result[row] = self._table(cell, True)[columns]
-        else:
-            for column, cell in enumerate(columns.tolist()):
-                result[:, column] = self._table(cell, False)[rows]
+    def between(self, outsets: Indexes, targets: Sequence[Cell] | Indexes, now: int) -> Ints:
+        """From step `now`: a row for each outset, and a column for each target."""
+        result = np.full((len(outsets), len(targets)), FOREVER, np.int32)
+        for row, (cell, side, going, standing, *ticks) in enumerate(outsets.tolist()):
+            if going < FOREVER * TICKS:
+                start = Outset(cell, side, going, standing, Pace(*ticks))
+                result[row] = [self._from(start, int(target), now) for target in targets]
         return result
 
-    def earliest(self, cells: Indexes, steps: Indexes, now: int) -> Ints:
-        """For every cell, the steps from `now` until any robot can be there.
+    def earliest(self, outsets: Indexes, now: int) -> Ints:
+        """For every cell, the time from step `now` until any of these robots can be there."""
+        best = np.full(len(self.exits), FOREVER, np.int32)
+        starts: dict[Pace, list[tuple[int, Cell, int]]] = {}
+        for cell, side, going, standing, *ticks in outsets.tolist():
+            if going < FOREVER * TICKS:
+                start = Outset(cell, side, going, standing, Pace(*ticks))
+                best[cell] = min(best[cell], max(0, going - now * TICKS))
+                starts.setdefault(start.pace, []).extend(self._first_moves(start, now))
+        for pace, entries in starts.items():
+            np.minimum(best, _spread(entries, self.exits, pace).min(axis=1), out=best)
+        return best
 
-        Robot i sets off from `cells[i]` at `steps[i]`, or now if that is past; never at FOREVER.
-        """
-        best = [FOREVER] * len(self.exits)
-        heap = [
-            (max(0, step - now), cell)
-            for cell, step in zip(cells.tolist(), steps.tolist(), strict=True)
-            if step < FOREVER
-        ]
-        heapq.heapify(heap)
-        while heap:
-            time, cell = heapq.heappop(heap)
-            if best[cell] == FOREVER:
-                best[cell] = time
-                for to in self.exits[cell]:
-                    if best[to] == FOREVER:
-                        heapq.heappush(heap, (time + 1, to))
-        return np.array(best, np.int32)
+    def _connect(self, exits: Ints) -> None:
+        self.exits: list[list[Cell]] = exits.tolist()
+        self._entries = [[-1] * 4 for _ in self.exits]
+        for cell, side in np.argwhere(exits >= 0).tolist():
+            self._entries[self.exits[cell][side]][side] = cell
 
-    def _flood(self, start: Cell, forwards: bool) -> Ints:
-        self._made += 1
-        moves = self.exits if forwards else self._entries
-        distance = [FOREVER] * len(moves)
-        distance[start] = 0
-        queue = [start]
-        for cell in queue:
-            for to in moves[cell]:
-                if distance[to] == FOREVER:
-                    distance[to] = distance[cell] + 1
-                    queue.append(to)
-        return np.array(distance, np.int32)
+    def _first_moves(self, start: Outset, now: int) -> list[tuple[int, Cell, int]]:
+        """The time, cell and side of each."""
+        moves = [(side, to) for side, to in enumerate(self.exits[start.cell]) if to >= 0]
+        return [(start.next_cell_at(side, now) - now * TICKS, to, side) for side, to in moves]
+
+    def _from(self, start: Outset, target: Cell, now: int) -> int:
+        if start.cell == target:
+            return max(0, start.going - now * TICKS)
+        table = self._table(target, start.pace)
+        moves = self._first_moves(start, now)
+        times = [time + table.item(to, side % table.shape[1]) for time, to, side in moves]
+        return int(min([FOREVER, *times]))
+
+    def _table(self, goal: Cell, pace: Pace) -> Ints:
+        """By cell and side: the time to the goal of a robot that drives in, facing that side."""
+        pace = pace._replace(gap=0)
+        table = self._tables.pop((goal, pace), None)
+        if table is None:
+            self._made += 1
+            starts = [(0, goal, side) for side in range(4)]
+            table = _spread(starts, self._entries, pace, backwards=True)
+        if len(self._tables) >= self._most_tables:
+            del self._tables[next(iter(self._tables))]
+        self._tables[goal, pace] = table
+        return table
+
+
+def _spread(
+    starts: list[tuple[int, Cell, int]],
+    moves: list[list[Cell]],
+    pace: Pace,
+    backwards: bool = False,
+) -> Ints:
+    """Dijkstra's search over cells and sides; over cells alone if turning is free."""
+    sides = 4 if pace.corner else 1
+    turns = (0, pace.corner, pace.settle + pace.reverse, pace.corner)
+    best = [[FOREVER] * sides for _ in moves]
+    heap = sorted(starts)
+    while heap:
+        time, cell, side = heapq.heappop(heap)
+        if best[cell][side % sides] <= time:
+            continue
+        best[cell][side % sides] = time
+        for other in range(4):
+            # Backwards, the move is the one that came in facing `side`, and the turn came before.
+            to = moves[cell][side if backwards and sides > 1 else other]
+            if to >= 0 and best[to][other % sides] == FOREVER:
+                heapq.heappush(heap, (time + pace.cell + turns[other - side], to, other))
+    return np.array(best, np.int32)

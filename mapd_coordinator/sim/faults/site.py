@@ -5,9 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor, random_kiva_floor, random_maze
 from mapd_coordinator.model.motion import Limits, TimedPath
+from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, choose_starts
 from mapd_coordinator.model.warehouse import Pose
@@ -32,7 +34,7 @@ class _Due(NamedTuple):
 
 
 class Site:
-    """The seed chooses floor, fleet, policy and headway."""
+    """The seed chooses floor, fleet, policy, headway, and what the agents know of the robots."""
 
     def __init__(self, seed: int) -> None:
         chance = self.chance = random.Random(f"faults {seed}")
@@ -43,21 +45,26 @@ class Site:
             warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
         floor = Floor(warehouse)
         starts = choose_starts(floor, min(count, int(floor.parking.sum())), seed)
+        slow = {robot_name(0): chance.choice((1, 1 / 3))}
         self.robots = PhysicalFleet(
             Limits(),
             delay_probability=chance.choice((0.05, 0.2)),
-            speed_factors={robot_name(0): chance.choice((1, 1 / 3))},
+            speed_factors=slow,
             seed=seed,
             period=0.1,
             confirm_work=True,
         )
         for number, cell in enumerate(starts):
             self.robots.put(robot_name(number), Pose(*warehouse.centre(cell)))
+        settings = Settings(headway=chance.choice((0, 1, 1, 2)))
+        self.journal = Journal.for_server(None, warehouse, settings.headway)
         self.sim = LiveSimulator(
             Scenario(warehouse, starts, ()),
             chance.choice(list(BUILT_IN)),
             self.robots,
-            settings=Settings(headway=chance.choice((0, 1, 1, 2))),
+            settings=settings,
+            kinematics=Kinematics(Limits(), chance.choice(({}, slow)), chance.random() < 0.15),
+            journal=self.journal,
             processes=chance.randint(1, min(3, len(starts))),
             seed=seed,
         )

@@ -52,7 +52,7 @@ class Trial:
         problems = self._judge.problems + run.problems + sim.invalid_commits + self._orders.judge()
         if separation < LEAST_SEPARATION:
             problems.append(f"two robots came within {separation:.2f} cells")
-        sim.journal.close()
+        self.site.journal.close()
         digest = hashlib.sha256(repr(run.trace).encode()).hexdigest()[:16]
         return Verdict(self._seed, self._robots, problems, separation, digest)
 

@@ -12,6 +12,7 @@ from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.warehouse import Pose
@@ -37,7 +38,7 @@ def timed(places, released=None, actions=(), plan_id=1, reached=0, halt=False, n
         reached=reached,
         rear=reached,
     )
-    return PathTimer(FLOOR, LIMITS, 1.0).timed_path(Dispatch(plan_id, robot, halt), now)
+    return PathTimer(FLOOR, Kinematics(LIMITS), 1.0).timed_path(Dispatch(plan_id, robot, halt), now)
 
 
 class Loop:

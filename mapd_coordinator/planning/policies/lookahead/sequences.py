@@ -22,15 +22,21 @@ class Sequences:
     """Nodes from 0 are the robots, and the tasks follow them.
 
     `gaps[a, 1 + t]` is the way from where node a ends to where task t starts, and column 0 is
-    zero. A robot's duration is the time until it is free.
+    zero. A robot's duration is the time until it is free. Each robot takes `slowness` times as
+    long as all these say.
     """
 
     def __init__(
-        self, gaps: Floats, durations: Floats, weights: Floats, lists: list[list[int]]
+        self,
+        gaps: Floats,
+        durations: Floats,
+        weights: Floats,
+        lists: list[list[int]],
+        slowness: Floats,
     ) -> None:
         self._robots = robots = len(lists)
         self._gaps, self._gaps_to = gaps, np.ascontiguousarray(gaps.T)
-        self._durations, self._weights = durations, weights
+        self._durations, self._weights, self._slowness = durations, weights, slowness
         self._columns = np.maximum(np.arange(len(durations)) - robots + 1, 0)
         # One array holds all sequences: each robot's node, followed by its tasks' nodes.
         nodes = [
@@ -107,7 +113,7 @@ class Sequences:
         way_in *= run_weight
         cost += way_in
 
-        best = np.minimum.reduceat(cost, starts, axis=1)
+        best = np.minimum.reduceat(cost, starts, axis=1) * self._slowness
         if owners is not None:
             best[np.arange(len(owners)), owners] -= _WORTH_A_CHANGE
         robots = linear_sum_assignment(best)[1]

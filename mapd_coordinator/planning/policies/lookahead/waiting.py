@@ -1,14 +1,19 @@
 """Where idle robots wait: near likely pickups that no other robot will be near."""
 
 from collections import deque
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.travel_times import outsets_on
 
 _SAMPLE = 320
 _REMEMBERED = 1000
@@ -16,7 +21,7 @@ _FAR = 1000
 _OPTIONS = 60
 _PRIOR_PICKUPS = 3.0
 _COST_OF_A_MOVE = 0.01
-"""Steps that the next pickup must come nearer, on average, for each cell that a robot drives."""
+"""Steps that the next pickup must come nearer, on average, for each step that a robot drives."""
 
 
 class Waiting:
@@ -58,24 +63,26 @@ class Waiting:
             last = route.actions[-1].sequence if record and route.actions else route.last
             places.append(route.cell_at(last))
             waits.append(max(0, route.step_at(last) - state.now) if record else 0)
-        between = state.roads.travel.between
-        reach = np.minimum(between(places, likely), _FAR) + np.array(waits, np.float32)[:, None]
+        between = partial(_steps_between, state)
+        reach = between(places, likely) + np.array(waits, np.float32)[:, None]
 
         stays = quiet_stays(state)
         for _ in range(min(count, len(idle))):
             self._turn += 1
             robot = idle[self._turn % len(idle)]
+            if robot.pace.corner and robot.reached < robot.route.last:
+                continue
             row = numbers.index(robot.number)
             own, reach[row] = reach[row].copy(), _FAR
             others = reach.min(axis=0)
             reach[row] = own
             options = np.flatnonzero(stays & (tentative.ends < 0))
-            way = between([robot.anchor], options)[0]
+            way = between([robot.anchor], options, FOREVER)[0]
             nearest = np.argsort(way, kind="stable")[:_OPTIONS]
             options, way = options[nearest], way[nearest]
             if not len(options):
                 return
-            theirs = np.minimum(between(options, likely), _FAR).astype(np.float32)
+            theirs = between(options, likely).astype(np.float32)
             expected = np.minimum(theirs, others) @ chances + _COST_OF_A_MOVE * way
             best = int(expected.argmin())
             if expected[best] < np.minimum(own, others) @ chances:
@@ -83,3 +90,10 @@ class Waiting:
                 goal[options[best]] = True
                 if tentative.replan(robot, None, goal):
                     reach[row] = theirs[best]
+
+
+def _steps_between(
+    state: PlanningState, cells: Sequence[Cell] | Indexes, targets: Indexes, most: int = _FAR
+) -> NDArray[np.float64]:
+    ticks = state.roads.travel.between(outsets_on(cells, state.usual_pace), targets, 0)
+    return np.minimum(ticks / TICKS, most)

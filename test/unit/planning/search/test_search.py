@@ -1,4 +1,4 @@
-"""The Python search and distances, and the kernel's equality with them."""
+"""The Python search, and the kernel's equality with it."""
 
 import random
 
@@ -7,13 +7,15 @@ import pytest
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
-from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.search import reference as search
 from mapd_coordinator.planning.state import travel_times
 from mapd_coordinator.planning.state.reservations import ReservationTable
-from support import warehouse
+from mapd_coordinator.planning.state.timeline import Outset, arrival
+from support import random_pace, warehouse
 
 ENGINES = {
     "python": (travel_times.TravelTimes, search.Search),
@@ -23,11 +25,11 @@ either = pytest.mark.parametrize("kind", ENGINES)
 
 
 def searcher(kind, floor, headway=0, last_released_step=None):
-    make_distances, make_search = ENGINES[kind]
+    make_travel_times, make_search = ENGINES[kind]
     last_released_step = (
         np.zeros(floor.size, np.int32) if last_released_step is None else last_released_step
     )
-    return make_search(make_distances(floor.exits), headway, last_released_step)
+    return make_search(make_travel_times(floor.exits), headway, last_released_step)
 
 
 def test_the_build_has_the_kernel():
@@ -38,12 +40,14 @@ def test_the_build_has_the_kernel():
 def test_a_goal_behind_a_stay_ends_the_search(kind):
     found = searcher(kind, warehouse("....."))
     found.reserve(1, Route(0, (2,), (0,)))
-    assert found.find(0, 0, 0, 0, [Stop(4)], None, True) is None
+    assert found.find(0, Outset(0), 0, 0, [Stop(4)], None, True) is None
 
 
 @either
 def test_a_goal_behind_a_wall_ends_the_search(kind):
-    assert searcher(kind, warehouse("..@..")).find(0, 0, 0, 0, [Stop(4)], None, True) is None
+    assert (
+        searcher(kind, warehouse("..@..")).find(0, Outset(0), 0, 0, [Stop(4)], None, True) is None
+    )
 
 
 @either
@@ -52,7 +56,7 @@ def test_one_search_does_not_strand_a_robot_at_a_pickup_in_a_dead_end(kind):
     floor = warehouse("..... ..@@@")
     found = searcher(kind, floor)
     found.reserve(1, Route(0, (6, 1, 2, 3, 4, 3, 2, 1, 6), (0, 3, 4, 5, 6, 7, 8, 9, 10)))
-    leg = found.find(0, 0, 0, 0, [Stop(4), Stop(0)], None, True)
+    leg = found.find(0, Outset(0), 0, 0, [Stop(4), Stop(0)], None, True)
     assert leg.steps[leg.stops[0]] == 13
 
 
@@ -61,7 +65,7 @@ def test_one_search_does_not_strand_a_robot_at_a_pickup_in_a_dead_end(kind):
 def test_headway_keeps_a_cell_empty_between_robots(kind, headway, arrival):
     found = searcher(kind, warehouse("..."), headway)
     found.reserve(1, Route(0, (1, 2), (0, 5)))
-    assert found.find(0, 0, 0, 0, [Stop(1)], None, True).steps[-1] == arrival
+    assert found.find(0, Outset(0), 0, 0, [Stop(1)], None, True).steps[-1] == arrival
 
 
 @either
@@ -69,16 +73,59 @@ def test_four_robots_do_not_rotate_in_a_square(kind):
     found = searcher(kind, warehouse(".. .."))
     for robot, (here, to) in enumerate([(1, 3), (3, 2), (2, 0)], 1):
         found.reserve(robot, Route(0, (here, to), (0, 1)))
-    assert found.find(0, 0, 0, 0, [Stop(1)], None, True) is None
+    assert found.find(0, Outset(0), 0, 0, [Stop(1)], None, True) is None
 
 
 @either
 def test_no_visit_goes_ahead_of_a_released_one(kind):
     found = searcher(kind, warehouse("..."), last_released_step=np.array([0, 9, 0], np.int32))
-    assert found.find(0, 0, 0, 0, [Stop(2)], None, True).steps == (10, 11)
+    assert found.find(0, Outset(0), 0, 0, [Stop(2)], None, True).steps == (10, 11)
 
 
-@pytest.mark.parametrize("seed", range(60))
+KIVA = Pace(8, 16, 16, 24, 2)
+
+
+@either
+def test_a_longer_way_with_fewer_turns_is_taken(kind):
+    floor = warehouse("...... .@@@@. ..@@@. @..@@. @@..@. @@@...")
+    ends = floor.cell(0, 1), floor.cell(3, 5)
+    steps, real = (
+        searcher(kind, floor).find(0, Outset(ends[0], pace=pace), 0, 0, [Stop(ends[1])], None, True)
+        for pace in (Pace(), KIVA)
+    )
+    assert (len(steps.cells), len(real.cells)) == (7, 13)
+    assert real.steps[-1] == 13 + 3 * 4
+
+
+@either
+@pytest.mark.parametrize(("side", "first_step"), [(0, 1), (1, 5), (2, 6)])
+def test_a_moving_robot_brakes_before_it_turns(kind, side, first_step):
+    start = Outset(0, side, 0, KIVA.settle, KIVA)
+    leg = searcher(kind, warehouse("...")).find(0, start, 0, 0, [Stop(2)], None, True)
+    assert leg.steps == (first_step, first_step + 1)
+
+
+@either
+def test_a_robot_keeps_the_gap_of_the_one_that_it_follows(kind):
+    found = searcher(kind, warehouse("..."))
+    found.reserve(1, Route(0, (1, 2), (0, 5)), 4)
+    assert found.find(0, Outset(0, pace=KIVA), 0, 0, [Stop(1)], None, True).steps == (9,)
+
+
+def can_be_driven(start, leg, stops, now, floor):
+    work = [
+        WaypointAction(1 + i, Action.VISIT, "", s.dwell)
+        for i, s in zip(leg.stops, stops, strict=True)
+    ]
+    route, at = Route(0, (start.cell,), (0,)).extended(leg, tuple(work)), start
+    for sequence, planned in enumerate(leg.steps, 1):
+        step, at = arrival(at, route, sequence, floor, planned, now)
+        if step > planned:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("seed", range(70))
 def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
     chance = random.Random(seed)
     floor = chance.choice((random_kiva_floor, random_maze))(chance)
@@ -88,55 +135,35 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
     both = [searcher(kind, floor, headway, last_released_step) for kind in ENGINES]
     table = ReservationTable(headway)
     routes = [Route(0, (cell,), (0,)) for cell in chance.sample(cells, 7)]
+    paces = [random_pace(chance) if seed % 2 else Pace() for _ in routes]
 
     def reserve(robot):
-        for holder in (*both, table):
-            holder.reserve(robot, routes[robot])
+        table.reserve(robot, routes[robot])
+        for holder in both:
+            holder.reserve(robot, routes[robot], paces[robot].gap)
 
     for robot in range(7):
         reserve(robot)
-    for _ in range(14):
+    for _ in range(7 if seed % 2 else 14):
         robot, stays = chance.randrange(7), chance.choice((None, None, Floor(floor).safe))
         stops = [
             Stop(chance.choice(cells), chance.choice((0, 0, 2)))
-            for _ in range(chance.randint(stays is None, 3))
+            for _ in range(chance.randint(stays is None, 2 if seed % 2 else 3))
         ]
-        here, since = routes[robot].cells[-1], routes[robot].steps[-1]
-        query = robot, here, since, since + chance.randrange(3), stops, stays, chance.random() < 0.5
+        here, since, pace = routes[robot].cells[-1], routes[robot].steps[-1], paces[robot]
+        side, going = chance.randrange(-1, 4) if pace.corner else -1, since * TICKS
+        start = Outset(here, side, going, going + chance.choice((0, pace.settle)), pace)
+        now = since + chance.randrange(3)
+        query = robot, start, since, now, stops, stays, chance.random() < 0.5
         legs = [each.find(*query) for each in both]
         costs = [leg and (leg.steps[leg.stops[-1]] if stops else leg.steps[-1:]) for leg in legs]
         assert costs[0] == costs[1]
         for leg in filter(None, legs):
             assert [leg.cells[index] for index in leg.stops] == [stop.cell for stop in stops]
+            assert can_be_driven(start, leg, stops, now, floor)
             table.reserve(robot, routes[robot].extended(leg))
             assert table.conflict(robot, 0) is None
+            assert len({tuple(each.meeting(robot, leg, pace.gap)) for each in both}) == 1
         if legs[1]:
             routes[robot] = routes[robot].extended(legs[1])
         reserve(robot)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_kernels_distances_equal_the_references_also_with_a_tiny_cache(seed):
-    chance = random.Random(seed)
-    floor = random_maze(chance)
-    reference, built = travel_times.TravelTimes(floor.exits), engine.TravelTimes(floor.exits, 1)
-    few, many = (np.array(chance.sample(range(floor.size), n), np.int32) for n in (4, 12))
-    steps = np.array([0, 5, 40, FOREVER], np.int32)
-    assert (reference.between(few, many) == built.between(few, many)).all()
-    assert (reference.between(many, few) == built.between(many, few)).all()
-    assert (reference.to_cell(int(few[0])) == built.to_cell(int(few[0]))).all()
-    assert (reference.earliest(few, steps, 3) == built.earliest(few, steps, 3)).all()
-
-
-@either
-def test_distances_are_by_the_grid_and_not_the_crow(kind):
-    table = ENGINES[kind][0](warehouse(".@. ... @@@ ...").exits).to_cell(0)
-    assert table.tolist()[:3] == [0, FOREVER, 4]
-    assert table[9] == FOREVER
-
-
-def test_a_distance_beyond_16_bits():
-    corridor = warehouse("." * 70_000 + "@.")
-    assert engine.TravelTimes(corridor.exits).to_cell(0)[
-        [65_534, 65_535, 69_999, 70_001]
-    ].tolist() == [65_534, 65_535, 69_999, FOREVER]

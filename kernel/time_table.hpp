@@ -1,0 +1,161 @@
+// The times between one place and every cell: how they are stored, computed and mended.
+#pragma once
+
+#include <array>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "pace.hpp"
+
+using Moves = std::vector<std::array<int32_t, 4>>;
+
+// The floor as one pace sees it. Where corners take time, each cell has a node for either axis.
+// Reversing is free here, which no quickest way can profit from but at its very start.
+struct Layers {
+  explicit Layers(const Pace& pace) : straight(pace.cell), corner(pace.corner()), shift(corner > 0) {}
+
+  int32_t node(int32_t cell, int32_t side) const { return cell << shift | (side & shift); }
+
+  template <typename Visit>
+  void for_each_move(const Moves& moves, int32_t node, Visit visit) const {
+    const auto& sides = moves[node >> shift];
+    for (int32_t side = node & shift; side < 4; side += 1 + shift)
+      if (sides[side] >= 0) visit(this->node(sides[side], side));
+  }
+
+  template <typename Visit>
+  void for_each_edge(const Moves& moves, int32_t node, Visit visit) const {
+    for_each_move(moves, node, [&](int32_t to) { visit(to, straight); });
+    if (shift) visit(node ^ 1, corner);
+  }
+
+  int32_t straight, corner, shift;
+};
+
+// In half the memory where all times fit 16 bits.
+class TimeTable {
+ public:
+  TimeTable(const Layers& layers, const std::vector<int32_t>& values)
+      : layers(layers), narrow_(values.size()) {
+    int32_t too_far = 0;
+    for (size_t i = 0; i < values.size(); ++i) {
+      narrow_[i] = std::min<int32_t>(values[i], UINT16_MAX);
+      too_far |= values[i] >= UINT16_MAX && values[i] != FOREVER;
+    }
+    if (too_far) wide_ = values;
+  }
+
+  int32_t operator[](size_t node) const {
+    if (narrow_[node] != UINT16_MAX) return narrow_[node];
+    return wide_.empty() ? FOREVER : wide_[node];
+  }
+
+  int32_t along(int32_t cell, int32_t side) const { return (*this)[layers.node(cell, side)]; }
+  int32_t best(int32_t cell) const { return std::min(along(cell, 0), along(cell, 1)); }
+  size_t bytes() const { return 2 * narrow_.size() + 4 * wide_.size(); }
+
+  // Takes in that some cells' moves have changed (Ramalingam and Reps), or gives up where a new
+  // table is cheaper.
+  bool mend(const std::vector<int32_t>& cells, const Moves& outwards, const Moves& inwards) {
+    std::vector<int32_t> doubtful;
+    for (const int32_t cell : cells)
+      for (int32_t axis = 0; axis <= layers.shift; ++axis) doubtful.push_back(layers.node(cell, axis));
+    int64_t budget = 64 + narrow_.size() / 8 - doubtful.size();
+    if (budget < 0) return false;
+    const TimeTable& table = *this;
+    const auto by_neighbours = [&](int32_t node) {
+      int32_t best = table[node] ? FOREVER : 0;
+      layers.for_each_edge(inwards, node, [&](int32_t from, int32_t ticks) {
+        best = std::min(best, table[from] + ticks);
+      });
+      return best;
+    };
+    using Entry = std::pair<int32_t, int32_t>;
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> work;
+
+    // Nearest first, drop each time that no neighbour bears out any more.
+    for (const int32_t node : doubtful) work.emplace(table[node], node);
+    for (; !work.empty() && budget > 0; --budget) {
+      const int32_t time = work.top().first, node = work.top().second;
+      work.pop();
+      if (table[node] != time || by_neighbours(node) <= time) continue;
+      set(node, FOREVER);
+      doubtful.push_back(node);
+      layers.for_each_edge(outwards, node, [&](int32_t to, int32_t ticks) {
+        if (table[to] == time + ticks) work.emplace(time + ticks, to);
+      });
+    }
+    // Then spread what is quicker than the table says.
+    for (const int32_t node : doubtful) work.emplace(by_neighbours(node), node);
+    for (; !work.empty() && budget > 0; --budget) {
+      const int32_t time = work.top().first, node = work.top().second;
+      work.pop();
+      if (time >= table[node]) continue;
+      if (!set(node, time)) return false;
+      layers.for_each_edge(outwards, node, [&](int32_t to, int32_t ticks) {
+        if (time + ticks < table[to]) work.emplace(time + ticks, to);
+      });
+    }
+    return budget > 0;
+  }
+
+  const Layers layers;
+  size_t changes_seen = 0;
+
+ private:
+  // False if the value does not fit.
+  bool set(size_t node, int32_t value) {
+    narrow_[node] = std::min<int32_t>(value, UINT16_MAX);
+    if (!wide_.empty()) wide_[node] = value;
+    return !wide_.empty() || value < UINT16_MAX || value == FOREVER;
+  }
+
+  std::vector<uint16_t> narrow_;
+  std::vector<int32_t> wide_;
+};
+
+// Dijkstra's search. Edges have two lengths only, so a plain queue for each replaces the heap.
+class Flood {
+ public:
+  struct Arrival {
+    int32_t time, node;
+    bool operator<(const Arrival& other) const { return time < other.time; }
+  };
+
+  // The time of every node. It lasts until the next call.
+  const std::vector<int32_t>& from(std::vector<Arrival> sources, const Moves& moves,
+                                   const Layers layers) {
+    const size_t nodes = moves.size() << layers.shift;
+    times_.assign(nodes, FOREVER);
+    if (straights_.size() < nodes) straights_.resize(nodes), corners_.resize(nodes);
+    std::sort(sources.begin(), sources.end());
+    sources.push_back({FOREVER, 0});
+    int32_t* const times = times_.data();
+    const Arrival* source = sources.data();
+    Arrival *straight = straights_.data(), *straights_end = straight;
+    Arrival *corner = corners_.data(), *corners_end = corner;
+    const auto spread = [&](int32_t time, int32_t node) {
+      const int32_t on = time + layers.straight, round = time + layers.corner;
+      layers.for_each_move(moves, node, [&](int32_t to) {
+        if (on < times[to]) *straights_end++ = {times[to] = on, to};
+      });
+      if (layers.shift && round < times[node ^ 1]) *corners_end++ = {times[node ^ 1] = round, node ^ 1};
+    };
+    while (true) {
+      const int32_t time = std::min({source->time, straight < straights_end ? straight->time : FOREVER,
+                                     corner < corners_end ? corner->time : FOREVER});
+      if (time >= FOREVER) return times_;
+      for (; source->time == time; ++source)
+        if (time < times[source->node]) spread(times[source->node] = time, source->node);
+      for (; straight < straights_end && straight->time == time; ++straight)
+        if (times[straight->node] == time) spread(time, straight->node);
+      for (; corner < corners_end && corner->time == time; ++corner)
+        if (times[corner->node] == time) spread(time, corner->node);
+    }
+  }
+
+ private:
+  std::vector<int32_t> times_;
+  std::vector<Arrival> straights_, corners_;
+};

@@ -1,0 +1,57 @@
+"""Runs the fleet that some node parameters describe, with simulated robots and without ROS."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+from mapd_coordinator.deployment import parameters as p
+from mapd_coordinator.deployment.configuration import Configuration
+from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.poses import pose_writer
+from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, Source, load_scenario
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.pace import Kinematics
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.scenario import Scenario
+from mapd_coordinator.planning.policies.custom import Policy
+from mapd_coordinator.report.summary import Run
+from mapd_coordinator.sim.real import LiveSetup, run_real
+
+
+class RealMotion(Configuration):
+    @property
+    def source(self) -> Source:
+        source = p.source_of(self.values(p.SERVER))
+        return replace(source, default_task_count=source.default_task_count or DEFAULT_TASK_COUNT)
+
+    def load(self, source: Source, findings: Findings) -> Scenario:
+        return load_scenario(source, findings, p.fill(Limits, self.values(p.SERVER)))
+
+    def setup(self, scenario: Scenario) -> LiveSetup:
+        """Raises `InputError` for parameters that do not suit the scenario."""
+        server, robots = self.values(p.SERVER), self.values(p.SIMULATOR)
+        names, limits = set(map(robot_name, range(len(scenario.starts)))), p.fill(Limits, robots)
+        check_footprint(limits, scenario.warehouse.cell_size)
+        return LiveSetup(
+            p.fill(Settings, server),
+            server["max_speed"],
+            p.kinematics_of(self.values(p.AGENT)),
+            Kinematics(limits, p.speed_shares(robots, names)),
+            robots["delay_probability"],
+            robots["seed"],
+        )
+
+    def run(
+        self,
+        scenario: Scenario,
+        policy: str | Policy,
+        poses: str | Path | None = None,
+        on_step: Callable[[Server], None] | None = None,
+    ) -> Run:
+        setup = self.setup(scenario)
+        with pose_writer(Path(poses).expanduser()) if poses else nullcontext() as on_poses:
+            return run_real(scenario, policy, setup, on_step, on_poses)

@@ -1,0 +1,84 @@
+"""How long a robot's moves take in a plan. The papers' unit steps are the simplest case.
+
+A plan follows the point at which a robot could stop, since it needs a cell from when that point
+comes to it. The point passes cells at an even pace, from rest as well as at speed, and the robot
+trails it. So a straight costs the same for each cell, a wait on it costs nothing more, and to work
+or to turn, a robot must first *settle*: catch up with the point, and stand.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mapd_coordinator.model.motion import BRAKING_SHARE, Limits
+
+TICKS = 8
+"""In a step. Routes have whole steps, but their times add up in ticks."""
+_MOST_TICKS = 20_000
+_SHORT, _LONG = 3, 10
+"""The lengths of straight, in cells, for which a pace is exact."""
+_ARRIVED = 0.03
+"""Metres. A robot goes on with its next move from so near a waypoint."""
+
+
+class Pace(NamedTuple):
+    """In ticks, but for the gap."""
+
+    cell: int = TICKS
+    settle: int = 0
+    turn: int = 0
+    reverse: int = 0
+    gap: int = 0
+    """Steps from its entering a cell until the one behind is free for another robot."""
+
+    @property
+    def corner(self) -> int:
+        """What a right angle adds to a way. Where that is nothing, headings do not matter."""
+        return self.settle + self.turn
+
+    def slowness(self, usual: "Pace") -> float:
+        """How many times as long as at another pace a common errand takes."""
+        return (_LONG * self.cell + self.corner) / (_LONG * usual.cell + usual.corner)
+
+    @property
+    def is_sound(self) -> bool:
+        in_range = self.cell >= TICKS and min(self) >= 0 and max(self) <= 2 * _MOST_TICKS
+        return in_range and self.turn <= self.reverse <= 2 * self.turn
+
+
+UNIT_STEPS = Pace()
+
+
+def pace_of(limits: Limits, cell_size: float, step_seconds: float) -> Pace:
+    def ticks(seconds: float, least: int = 0) -> int:
+        return min(max(least, round(seconds / step_seconds * TICKS)), _MOST_TICKS)
+
+    braking = BRAKING_SHARE * limits.max_acceleration
+    short, long = (limits.seconds_to_drive(cells * cell_size) for cells in (_SHORT, _LONG))
+    cell = max((long - short) / (_LONG - _SHORT), step_seconds)
+    settle = short - _SHORT * cell - math.sqrt(2 * _ARRIVED / braking) / 2
+    turn, reverse = (ticks(limits.seconds_to_turn(angle)) for angle in (math.pi / 2, math.pi))
+    clear = limits.seconds_along(cell_size / 2 + limits.robot_radius, _LONG * cell_size)
+    gap = max(1, round(ticks(clear) / TICKS))
+    return Pace(ticks(cell, TICKS), ticks(settle), turn, min(reverse, 2 * turn), gap)
+
+
+@dataclass(frozen=True)
+class Kinematics:
+    """What is known of how a fleet's robots move."""
+
+    limits: Limits = field(default_factory=Limits)
+    speed_shares: Mapping[str, float] = field(default_factory=dict)
+    """Of the top speed, by name, for the robots that are slower."""
+    in_unit_steps: bool = False
+    """Plan as if no robot needed time to turn or brake."""
+
+    def limits_of(self, robot: str) -> Limits:
+        share = self.speed_shares.get(robot)
+        return self.limits.slowed(share) if share else self.limits
+
+    def pace_of(self, robot: str, cell_size: float, step_seconds: float) -> Pace:
+        if self.in_unit_steps:
+            return UNIT_STEPS
+        return pace_of(self.limits_of(robot), cell_size, step_seconds)

@@ -1,0 +1,98 @@
+"""When a robot can be where on its route, by its pace and its progress. Times are in ticks."""
+
+from typing import NamedTuple
+
+from mapd_coordinator.model.pace import TICKS, UNIT_STEPS, Pace
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Route
+from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Warehouse
+
+
+class Outset(NamedTuple):
+    """Where and how a robot can set off. Neither time counts if it is past."""
+
+    cell: Cell
+    side: int = ANY_SIDE
+    going: int = 0
+    """From when it can go straight on."""
+    standing: int = 0
+    """From when it stands, and can turn or work."""
+    pace: Pace = UNIT_STEPS
+
+    @property
+    def row(self) -> tuple[int, ...]:
+        """As `TravelTimes` takes it."""
+        return (*self[:4], *self.pace[:4])
+
+    def next_cell_at(self, side: int, now: int = 0) -> int:
+        """When it can enter the cell on one side."""
+        pace, start = self.pace, now * TICKS
+        if self.side in (side, ANY_SIDE):
+            return max(self.going, start) + pace.cell
+        turn = pace.reverse if self.side ^ side == 2 else pace.turn
+        return max(self.standing, start) + turn + pace.cell
+
+    def entering(self, cell: Cell, side: int, time: int) -> "Outset":
+        pace = self.pace
+        return Outset(cell, side if pace.corner else ANY_SIDE, time, time + pace.settle, pace)
+
+    def after_work(self, dwell: int) -> "Outset":
+        done = self.standing + dwell * TICKS
+        return Outset(self.cell, self.side, done, done, self.pace)
+
+    def put_off(self, ticks: int) -> "Outset":
+        return Outset(self.cell, self.side, self.going + ticks, self.standing + ticks, self.pace)
+
+
+class Arrival(NamedTuple):
+    """At a waypoint: the step at which it is entered, and the outset after its work."""
+
+    step: int
+    onward: Outset
+
+
+def planned_outset(robot: Robot, route: Route, after: int, warehouse: Warehouse) -> Outset:
+    """From a waypoint that the robot has reached last or has yet to, by the route's steps."""
+    pace, cell, side = robot.pace, route.cell_at(after), ANY_SIDE
+    done = route.done_at(after) * TICKS
+    if not pace.corner:
+        return Outset(cell, side, done, done, pace)
+    if (before := route.came_from(after)) is not None:
+        side = warehouse.side(before, cell)
+    if robot.facing != ANY_SIDE and (after == robot.reached or before is None):
+        side = robot.facing
+    if after == robot.reached:
+        return Outset(cell, side, done, done, pace)
+    standing = done + pace.settle
+    return Outset(cell, side, standing if route.action_at(after) else done, standing, pace)
+
+
+def arrival(
+    at: Outset, route: Route, sequence: int, warehouse: Warehouse, not_before: int, now: int = 0
+) -> Arrival:
+    """The soonest at a waypoint, from the outset of the one before it. The bounds are steps."""
+    cell = route.cells[sequence - route.first]
+    if cell == at.cell:
+        time = max(at.going, not_before * TICKS, now * TICKS)
+        at = at._replace(going=time, standing=max(at.standing, time))
+    else:
+        side = warehouse.side(at.cell, cell)
+        time = max(at.next_cell_at(side, now), not_before * TICKS)
+        at = at.entering(cell, side, time)
+    action = route.action_at(sequence)
+    return Arrival(time // TICKS, at.after_work(action.dwell) if action else at)
+
+
+def expected_outset(robot: Robot, now: int, warehouse: Warehouse) -> Outset:
+    """From its last released waypoint. It is later than planned if a report is overdue."""
+    route, first = robot.route, min(robot.reached + 1, robot.released)
+    at = planned_outset(robot, route, first, warehouse)
+    if first > robot.reached:
+        # A robot trails the plan's point, by less where it drives straight on.
+        passes = first < robot.released and route.cell_at(first + 1) == route.cell_beyond(first)
+        due = at.standing - (robot.pace.settle // 3 if passes else 0)
+        if (late := (now + 1) * TICKS - due) > 0:
+            at = at.put_off(late)
+    for sequence in range(first + 1, robot.released + 1):
+        at = arrival(at, route, sequence, warehouse, route.step_at(sequence)).onward
+    return at
