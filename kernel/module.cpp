@@ -4,10 +4,13 @@
 #include <pybind11/stl.h>
 
 #include "search.hpp"
+#include "sequences.hpp"
 
 namespace py = pybind11;
 using Ints = py::array_t<int32_t, py::array::c_style | py::array::forcecast>;
 using Indexes = py::array_t<py::ssize_t, py::array::c_style | py::array::forcecast>;
+using Floats = py::array_t<float, py::array::c_style>;
+using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Mask = py::array_t<bool, py::array::c_style | py::array::forcecast>;
 
 namespace {
@@ -125,9 +128,9 @@ Ints earliest(TravelTimes& self, const Indexes& outsets, int32_t now) {
   return result;
 }
 
-std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Ints& released) {
-  require(static_cast<size_t>(released.size()) == travel.exits.size(), "a step is needed for each cell");
-  return std::make_unique<Search>(travel, checked_gap(headway), released.data());
+std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Ints& taken) {
+  require(static_cast<size_t>(taken.size()) == travel.exits.size(), "a step is needed for each cell");
+  return std::make_unique<Search>(travel, checked_gap(headway), taken.data());
 }
 
 // The cells and steps of a route or a leg.
@@ -157,6 +160,39 @@ std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, int
                    checked_gap(pace[4]), since, stops, stays ? stays->data() : nullptr, wait_to_stay);
 }
 
+// The arrays are those of a Problem in lookahead/sequences.py, which the result keeps alive.
+std::unique_ptr<Sequences> make_sequences(const py::object& problem,
+                                          const std::vector<Sequences::Nodes>& lists) {
+  const py::ssize_t robots = lists.size(), nodes = py::len(problem.attr("durations"));
+  const auto floats = [&](const char* name, py::ssize_t size) {
+    require(Floats::check_(problem.attr(name)), "the arrays must be contiguous, and of float32");
+    const auto array = problem.attr(name).cast<Floats>();
+    require(robots > 0 && nodes >= robots && array.size() == size, "an array has a wrong size");
+    return array.data();
+  };
+  const auto python = py::module_::import("mapd_coordinator.planning.policies.lookahead.sequences");
+  const py::ssize_t pairs = nodes * (1 + nodes - robots);
+  const Sequences::Problem arrays{floats("gaps", pairs), floats("gaps_to", pairs),
+                                  floats("durations", nodes), floats("weights", nodes),
+                                  floats("slowness", robots), int32_t(robots), int32_t(nodes),
+                                  python.attr("TASKS_TO_COME").cast<double>(),
+                                  python.attr("WORTH_A_CHANGE").cast<double>()};
+  for (const auto& list : lists)
+    for (const int32_t task : list) checked(task, nodes - robots);
+  const py::object solve = python.attr("linear_sum_assignment");
+  return std::make_unique<Sequences>(arrays, lists, [solve](const auto& costs, size_t rows, size_t columns) {
+    const Ints matched = py::tuple(solve(Floats({rows, columns}, costs.data())))[1].cast<Ints>();
+    return Sequences::Nodes(matched.data(), matched.data() + matched.size());
+  });
+}
+
+void improve(Sequences& self, const Doubles& draws, double share, double reach) {
+  const auto is_a_share = [](double draw) { return draw >= 0 && draw < 1; };
+  require(draws.size() == 3 * self.robots() && std::all_of(draws.data(), draws.data() + draws.size(), is_a_share),
+          "three draws from 0 to 1 are needed for each robot");
+  self.improve(draws.data(), share, std::clamp(reach, 0.0, 1e9));
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_kernel, module) {
@@ -174,10 +210,19 @@ PYBIND11_MODULE(_kernel, module) {
       .def("between", &between)
       .def("earliest", &earliest);
 
-  // The search reads `last_released_step` in place, so that array must not be a converted copy.
+  py::class_<Sequences>(module, "Sequences")
+      .def(py::init(&make_sequences), py::keep_alive<1, 2>())
+      .def("lists", &Sequences::lists)
+      .def("add", [](Sequences& self, const Sequences::Nodes& tasks) {
+        for (const int32_t task : tasks) checked(task, self.tasks());
+        self.add(tasks);
+      })
+      .def("improve", &improve);
+
+  // The search reads `taken_until` in place, so that array must not be a converted copy.
   py::class_<Search>(module, "Search")
       .def(py::init(&make_search), py::arg("travel"), py::arg("headway"),
-           py::arg("last_released_step").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+           py::arg("taken_until").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
       .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
            py::arg("until") = FOREVER)
       .def("clear", &Search::clear)

@@ -16,8 +16,8 @@ class Search {
  public:
   using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
 
-  Search(TravelTimes& travel, int32_t headway, const int32_t* last_released_step)
-      : travel_(travel), headway_(headway), last_released_step_(last_released_step),
+  Search(TravelTimes& travel, int32_t headway, const int32_t* taken_until)
+      : travel_(travel), headway_(headway), taken_until_(taken_until),
         visits_(travel.exits.size()), newest_(travel.exits.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
@@ -128,7 +128,7 @@ class Search {
           const int32_t turns = node.turns + (side != at.side);
           push({{to, side, time, time + pace.settle}, node.served, until, index, turns}, finish);
         };
-        Ticks from = std::max(at.next_cell_at(side, pace), (last_released_step_[to] + 1) * TICKS);
+        Ticks from = std::max(at.next_cell_at(side, pace), (taken_until_[to] + 1) * TICKS);
         for (const Visit& visit : visits_[to]) {
           if (visit.robot == robot) continue;
           enter(from, visit.arrive - 1 - gap);
@@ -233,7 +233,7 @@ class Search {
 
   TravelTimes& travel_;
   const int32_t headway_;
-  const int32_t* const last_released_step_;
+  const int32_t* const taken_until_;
   std::vector<std::vector<Visit>> visits_;
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;
   std::vector<Node> nodes_;

@@ -10,6 +10,8 @@ from mapd_coordinator.model.warehouse import Pose
 _LEAST_ROOM = 0.03
 """Metres to spare between the footprint and its cell's edge."""
 _ALIGNED, _MISALIGNED = 0.04, 0.35
+_SWERVE = 0.008
+"""Metres that a robot may leave its line by setting off before it has quite finished a turn."""
 _STILL = (0.0, 0.0)
 
 
@@ -49,6 +51,17 @@ def _stoppable(distance: float, braking: float, latency: float) -> float:
     return math.sqrt(2 * braking * max(distance, 0.0) + lag * lag) - lag
 
 
+def _heading_to_start_at(limits: Limits, latency: float) -> float:
+    """The widest heading error at which a robot may speed up while it finishes its turn."""
+    braking = BRAKING_SHARE * limits.max_turn_acceleration
+    for error in (0.3, 0.2, 0.1):
+        seconds = max(math.sqrt(2 * error / braking), error / limits.max_turn_rate) + 2 * latency
+        # The robot speeds up as the error dies away, so little of its way is aside.
+        if limits.max_acceleration * seconds**2 * error / 12 <= _SWERVE:
+            return error
+    return _ALIGNED
+
+
 class Follower:
     """`latency` is the seconds from a command to its effect, plus a control period.
 
@@ -60,6 +73,7 @@ class Follower:
     ) -> None:
         self.robot, self._limits, self._latency = robot, limits, latency
         self._confirm_work = confirm_work
+        self._near_enough = _heading_to_start_at(limits, latency)
         self.path: TimedPath | None = None
         self.fault = ""
         self.at = -1
@@ -212,7 +226,7 @@ class Follower:
         # Aiming further ahead at speed keeps a robot with latency from weaving.
         aim = max(0.6 * cell_size, 5 * latency * self._speed)
         error = wrap(heading - math.atan(aside / aim) - yaw)
-        self._aligned = abs(error) < (_MISALIGNED if self._aligned else _ALIGNED)
+        self._aligned = abs(error) < (_MISALIGNED if self._aligned else self._near_enough)
         speed = 0.0
         if self._aligned:
             speed = min(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import pdist
 
 from mapd_coordinator.model.warehouse import Pose
 
@@ -14,7 +13,10 @@ def least_separation(poses: Sequence[Pose]) -> float:
     """The least distance between two centres; infinite for fewer than two."""
     if len(poses) < 2:
         return math.inf
+    if len(poses) < 100:
+        places = np.array([complex(x, y) for x, y, _ in poses])
+        distances = np.abs(places[:, None] - places)
+        np.fill_diagonal(distances, math.inf)
+        return float(distances.min())
     points = np.array([pose[:2] for pose in poses])
-    if len(poses) < 300:
-        return float(pdist(points).min())
     return float(cKDTree(points).query(points, 2)[0][:, 1].min())

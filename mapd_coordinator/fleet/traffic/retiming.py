@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.reservations import Visit
 from mapd_coordinator.planning.state.timeline import Arrival, Outset, arrival, planned_outset
 
@@ -37,19 +38,22 @@ def _visit_before(fleet: ServerState, robot: Robot, sequence: int) -> Visit | No
     return fleet.table.previous_visit(robot.number, cell, route.step_at(sequence))
 
 
-def _gap(fleet: ServerState, visit: Visit) -> int:
-    return max(fleet.planning.headway, fleet.planning.by_number[visit.robot].pace.gap)
+def _free_from(fleet: ServerState, cell: Cell, visit: Visit, leave: int) -> int:
+    planning = fleet.planning
+    gap = max(planning.headway, planning.by_number[visit.robot].pace.gap)
+    return max(leave + gap, planning.claims.taken_until.item(cell) + 1)
 
 
 def put_off_late_robots(fleet: ServerState) -> None:
     """And those that follow them, as far as their own waits do not take the delay up."""
+    fleet.planning.foresee_lateness()
     late = [
         robot
         for robot in fleet.planning.robots.values()
         if robot.released < robot.route.last
         and _soonest(fleet, robot).step > robot.route.step_at(robot.released + 1) + _TOLERATED_STEPS
     ]
-    if late:
+    if late or fleet.planning.claims.overstayed:
         _Delay(fleet).spread(late)
 
 
@@ -61,7 +65,7 @@ def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
     steps, at = list(route.steps), planning.outset(robot)
     for sequence in range(first, route.last + 1):
         visit, old = _visit_before(fleet, robot, sequence), route.step_at(sequence)
-        free = visit.leave + _gap(fleet, visit) if visit else 0
+        free = _free_from(fleet, route.cell_at(sequence), visit, visit.leave) if visit else 0
         step, at = arrival(at, route, sequence, planning.floor.warehouse, free, planning.now)
         if step >= old:
             break
@@ -83,6 +87,11 @@ class _Delay:
         fleet, by_number = self._fleet, self._fleet.planning.by_number
         for robot in late:
             self._look_at(robot, robot.released + 1)
+        for number, cells in fleet.planning.claims.overstayed.items():
+            robot = by_number[number]
+            for sequence in range(robot.rear, robot.released):
+                if robot.route.cell_at(sequence) in cells:
+                    self._look_at_next_visitor(robot, sequence)
         while self._work:
             waypoint = heapq.heappop(self._work)
             if not self._work or self._work[0] != waypoint:
@@ -105,7 +114,8 @@ class _Delay:
         warehouse, free = planning.floor.warehouse, 0
         if visit := _visit_before(fleet, robot, sequence):
             ahead = planning.by_number[visit.robot]
-            free = self._step(ahead, visit.sequence + 1) + _gap(fleet, visit)
+            leave = self._step(ahead, visit.sequence + 1)
+            free = _free_from(fleet, route.cell_at(sequence), visit, leave)
         at = self._outsets.get((robot.number, sequence - 1))
         if at is None and sequence == robot.released + 1:
             at = planning.outset(robot)
@@ -118,12 +128,12 @@ class _Delay:
         self._outsets[robot.number, sequence] = onward
         self._steps.setdefault(robot.number, list(route.steps))[sequence - route.first] = step
         self._look_at(robot, sequence + 1)
-        if (left := route.cell_at(sequence - 1)) != route.cell_at(sequence):
-            self._look_at_next_visitor(left, route.step_at(sequence - 1), robot)
+        if route.cell_at(sequence - 1) != route.cell_at(sequence):
+            self._look_at_next_visitor(robot, sequence - 1)
 
-    def _look_at_next_visitor(self, cell: int, step: int, robot: Robot) -> None:
-        visits = self._fleet.table.visits[cell]
-        index = bisect_right(visits, step, key=lambda visit: visit.arrive)
+    def _look_at_next_visitor(self, robot: Robot, sequence: int) -> None:
+        visits = self._fleet.table.visits[robot.route.cell_at(sequence)]
+        index = bisect_right(visits, robot.route.step_at(sequence), key=lambda visit: visit.arrive)
         if index < len(visits) and visits[index].robot != robot.number:
             other = self._fleet.planning.by_number[visits[index].robot]
             self._look_at(other, other.route.entry_of(visits[index].sequence))

@@ -9,6 +9,7 @@ from pathlib import Path
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.planning.policies.custom import CustomPlanner, Policy, place_of
 from mapd_coordinator.planning.policies.planner import Planner
+from mapd_coordinator.planning.policies.recovery import WithRecovery
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 
 DEFAULT_POLICY = "cotp"
@@ -21,22 +22,28 @@ def _lookahead() -> Planner:
     return Lookahead()
 
 
+def _token_passing(*, stay_reservation: bool, allocation_rule: bool) -> Planner:
+    return WithRecovery(
+        TokenPassing(stay_reservation=stay_reservation, allocation_rule=allocation_rule)
+    )
+
+
 BUILT_IN: dict[str, Callable[[], Planner]] = {
-    "cotp": partial(TokenPassing, stay_reservation=True, allocation_rule=True),
-    "tp": partial(TokenPassing, stay_reservation=False, allocation_rule=False),
+    "cotp": partial(_token_passing, stay_reservation=True, allocation_rule=True),
+    "tp": partial(_token_passing, stay_reservation=False, allocation_rule=False),
     "lookahead": _lookahead,
-    "cotp-no-stay": partial(TokenPassing, stay_reservation=False, allocation_rule=True),
-    "cotp-no-rule": partial(TokenPassing, stay_reservation=True, allocation_rule=False),
+    "cotp-no-stay": partial(_token_passing, stay_reservation=False, allocation_rule=True),
+    "cotp-no-rule": partial(_token_passing, stay_reservation=True, allocation_rule=False),
 }
 
 
 def make_planner(policy: str | Policy) -> Planner:
     """From a built-in name, `FILE.py:Class`, `module:Class` or a `Policy`."""
     if isinstance(policy, Policy):
-        return CustomPlanner(policy)
+        return WithRecovery(CustomPlanner(policy))
     if policy in BUILT_IN:
         return BUILT_IN[policy]()
-    return CustomPlanner(_load(policy))
+    return make_planner(_load(policy))
 
 
 def server_planner(policy: str | Policy) -> Planner:

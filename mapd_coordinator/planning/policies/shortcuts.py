@@ -1,16 +1,21 @@
 """Replans a delayed robot together with those in its way, if they deliver sooner in sum."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
+from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.roads import Roads
 
+# A turn's budgets count tries, never time, so that a run can be repeated exactly.
+_TRIES, _ROBOTS_A_TRY = 6, 25
 _LARGEST_GROUP = 4
 _RETRY_STEPS = 4
 _SEARCHES_A_TRY = 8
@@ -40,21 +45,30 @@ def _delay(state: PlanningState, robot: Robot, plan: PlannedRoute) -> int:
     return _finish(robot, plan) - (max(at.going, state.now * TICKS) + least) // TICKS
 
 
+def _any_stay(state: PlanningState, plan: PlannedRoute) -> Mask:
+    return state.roads.stays
+
+
 class Shortcuts:
-    def __init__(self) -> None:
+    """`stays` gives the cells on which a plan's replacement may end."""
+
+    def __init__(self, stays: Callable[[PlanningState, PlannedRoute], Mask] = _any_stay) -> None:
+        self._stays = stays
         self._empty: tuple[Roads, Search] | None = None
         self._due: dict[str, tuple[int, int]] = {}
         """By robot: the finish that was last looked at, and the step at which to look again."""
 
-    def take(self, tentative: TentativePlan, tries: int) -> None:
+    def take(self, tentative: TentativePlan, robots: Iterable[Robot]) -> None:
+        """For those of these robots that are delayed most."""
         state, delayed = tentative.state, []
-        for number, robot in sorted(state.by_number.items()):
+        tries = _TRIES + len(state.robots) // _ROBOTS_A_TRY
+        for robot in robots:
             plan = tentative.plan_of(robot)
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))
             if finish and (finish != seen or state.now >= due):
                 if (delay := _delay(state, robot, plan)) > 0:
-                    delayed.append((finish == seen, -delay, number))
+                    delayed.append((finish == seen, -delay, robot.number))
                 else:
                     self._due[robot.name] = finish, finish
         steps = 0
@@ -82,7 +96,7 @@ class Shortcuts:
         return leg if leg and leg.steps[-1] + stops[-1].dwell < _finish(robot, plan) else None
 
     def _try(self, tentative: TentativePlan, robot: Robot, ideal: Leg) -> None:
-        state, roads = tentative.state, tentative.state.roads
+        state = tentative.state
         met = state.search.meeting(robot.number, ideal, robot.pace.gap)
         others = [state.by_number[number] for number in met]
         group = [
@@ -95,7 +109,9 @@ class Shortcuts:
             tentative.lift(member)
         # Robots with work go before those that only need somewhere to stand.
         for member in sorted(group, key=lambda member: not _finish(member, before[member])):
-            if not tentative.replan(member, before[member].record, roads.stays):
+            if not tentative.replan(
+                member, before[member].record, self._stays(state, before[member])
+            ):
                 slack = 0
                 break
             slack -= _finish(member, tentative.plan_of(member))

@@ -45,14 +45,14 @@ class _Lag(NamedTuple):
 class Search:
     """Finds legs among the routes reserved with it.
 
-    `last_released_step[cell]` is the step of the cell's latest released visit; no new one may come
-    before it. Behind each robot a cell stays empty for the gap of its pace, or the headway if that
-    is more. On its start, which it cannot choose, a robot needs only the headway.
+    A cell is entered only after the step `taken_until[cell]`. Behind each robot a cell stays empty
+    for the gap of its pace, or the headway if that is more. On its start, which it cannot choose, a
+    robot needs only the headway.
     """
 
-    def __init__(self, travel: TravelTimes, headway: int, last_released_step: Ints) -> None:
+    def __init__(self, travel: TravelTimes, headway: int, taken_until: Ints) -> None:
         self._travel, self._headway = travel, headway
-        self._last_released_step = last_released_step
+        self._taken_until = taken_until
         self._table = ReservationTable(headway)
         self._gaps: dict[int, int] = {}
 
@@ -108,7 +108,7 @@ class Search:
             not_before = max(others, default=0) * TICKS
 
         # Past the table's last change all steps are alike, so the states are finite.
-        horizon = max(table.last_change(), int(self._last_released_step.max())) + 1
+        horizon = max(table.last_change(), int(self._taken_until.max())) + 1
         horizon += max(self._gaps.values(), default=0)
         seen: defaultdict[tuple[int, ...], list[_Lag]] = defaultdict(list)
         heap: list[tuple[int, int, int, _Node]] = []
@@ -154,7 +154,7 @@ class Search:
             yield _Node(served, step + 1, at, gap, node)
         for side, to in enumerate(self._travel.exits[at.cell]):
             time = max(at.next_cell_at(side), (step + 1) * TICKS)
-            if to < 0 or time // TICKS > step + 1 or step < self._last_released_step[to]:
+            if to < 0 or time // TICKS > step + 1 or step < self._taken_until[to]:
                 continue
             onward = at.entering(to, side, time)
             moved = _Node(served, step + 1, onward, max(at.pace.gap, self._headway), node)

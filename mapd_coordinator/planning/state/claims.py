@@ -1,11 +1,15 @@
 """What routes claim of each cell, apart from their visits: the stay, and the latest release."""
 
+from collections.abc import Container, Iterable
+
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask, Warehouse
+from mapd_coordinator.planning.state.timeline import expected_arrivals
 
 _LONG_DWELL = 10
+_LATE_STEPS = 3
 
 
 class Claims:
@@ -14,6 +18,10 @@ class Claims:
     def __init__(self, cells: int) -> None:
         self.last_released_step: Ints = np.zeros(cells, np.int32)
         """The step of the latest released visit. No new one may come before it."""
+        self.taken_until: Ints = np.zeros(cells, np.int32)
+        """The same, or the last step for which a late robot is expected to need the cell."""
+        self.overstayed: dict[int, list[Cell]] = {}
+        """By late robot, the cells that it is expected to need for longer than planned."""
         self.ends: Indexes = np.full(cells, -1, np.intp)
         """The number of the robot whose route ends there, or -1."""
         self.ends_late: Mask = np.zeros(cells, bool)
@@ -30,15 +38,41 @@ class Claims:
         self.ends_late[end] = sum(dwells) >= _LONG_DWELL
 
     def put_release(self, robot: Robot, now: int) -> None:
-        route, latest = robot.route, self.last_released_step
+        route, latest, taken = robot.route, self.last_released_step, self.taken_until
+        if robot.number in self.overstayed:
+            self._free_overstayed(robot.number, robot.released_cells)
         first = max(route.first, self._noted_to.get(robot.number, 0))
         for index in range(first - route.first, robot.released + 1 - route.first):
             if route.steps[index] > now:
                 cell = route.cells[index]
-                latest[cell] = max(latest[cell], route.steps[index])
+                if route.steps[index] > latest[cell]:
+                    latest[cell] = taken[cell] = route.steps[index]
         self._noted_to[robot.number] = robot.released + 1
 
+    def put_lateness(self, robots: Iterable[Robot], now: int, warehouse: Warehouse) -> None:
+        """Released steps never change, so they say too little of a robot that is behind them."""
+        for number in list(self.overstayed):
+            self._free_overstayed(number)
+        for robot in robots:
+            route, reached = robot.route, robot.reached
+            if reached == robot.released or route.done_at(reached + 1) + _LATE_STEPS > now:
+                continue
+            cells = self.overstayed[robot.number] = []
+            for sequence, (step, _) in enumerate(expected_arrivals(robot, now, warehouse), reached):
+                if sequence >= robot.rear:
+                    cells.append(cell := route.cell_at(sequence))
+                    self.taken_until[cell] = max(self.taken_until[cell], step + robot.pace.gap - 1)
+
+    def _free_overstayed(self, number: int, but: Container[Cell] = ()) -> None:
+        cells = self.overstayed.pop(number, ())
+        if kept := [cell for cell in cells if cell in but]:
+            self.overstayed[number] = kept
+        for cell in cells:
+            if cell not in but:
+                self.taken_until[cell] = self.last_released_step[cell]
+
     def drop(self, number: int) -> None:
+        self._free_overstayed(number)
         self._forget_end(number)
         self._noted_to.pop(number, None)
 

@@ -29,6 +29,8 @@ class PlanningState:
         """The plan step. New moves come after it."""
         self.changes = 0
         """Rises with every change that bears on who may take which task."""
+        self.held_back_at = -1
+        """The latest of the robots'."""
         self.robots: dict[str, Robot] = {}
         self.by_number: dict[int, Robot] = {}
         self.records: dict[str, TaskRecord] = {}
@@ -40,6 +42,7 @@ class PlanningState:
         self._priorities: Counter[int] = Counter()
         self._roads = Roads(floor)
         self._roads_changed = False
+        self._foreseen_at = -1
         self._search: Search | None = None
         self._usual_pace: Pace | None = None
         self._soonest: tuple[int, Ints] | None = None
@@ -57,11 +60,18 @@ class PlanningState:
     def search(self) -> Search:
         """A search that has every robot's route reserved."""
         travel = self.roads.travel
+        self.foresee_lateness()
         if self._search is None:
-            self._search = Search(travel, self.headway, self.claims.last_released_step)
+            self._search = Search(travel, self.headway, self.claims.taken_until)
             for robot in self.robots.values():
                 self._search.reserve(robot.number, robot.route, robot.pace.gap)
         return self._search
+
+    def foresee_lateness(self) -> None:
+        """Bring the claims of late robots up to the present step."""
+        if self._foreseen_at != self.now:
+            self._foreseen_at = self.now
+            self.claims.put_lateness(self.robots.values(), self.now, self.floor.warehouse)
 
     @property
     def lowest_priority(self) -> int:
@@ -118,7 +128,7 @@ class PlanningState:
     def put_robot(self, robot: Robot) -> None:
         """Add a robot, or take note of any change to it. Put its task first."""
         self.robots[robot.name] = self.by_number[robot.number] = robot
-        self._usual_pace = None
+        self._usual_pace, self.held_back_at = None, max(self.held_back_at, robot.held_back_at)
         self.claims.put_route(robot)
         self.claims.put_release(robot, self.now)
         if self._search is not None:

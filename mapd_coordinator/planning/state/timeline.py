@@ -7,6 +7,8 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Warehouse
 
+_SLIGHTLY_LATE, _MOST_FORESEEN = 2 * TICKS, 10 * TICKS
+
 
 class Outset(NamedTuple):
     """Where and how a robot can set off. Neither time counts if it is past."""
@@ -83,16 +85,28 @@ def arrival(
     return Arrival(time // TICKS, at.after_work(action.dwell) if action else at)
 
 
-def expected_outset(robot: Robot, now: int, warehouse: Warehouse) -> Outset:
-    """From its last released waypoint. It is later than planned if a report is overdue."""
-    route, first = robot.route, min(robot.reached + 1, robot.released)
-    at = planned_outset(robot, route, first, warehouse)
-    if first > robot.reached:
-        # A robot trails the plan's point, by less where it drives straight on.
-        passes = first < robot.released and route.cell_at(first + 1) == route.cell_beyond(first)
-        due = at.standing - (robot.pace.settle // 3 if passes else 0)
-        if (late := (now + 1) * TICKS - due) > 0:
-            at = at.put_off(late)
+def expected_arrivals(robot: Robot, now: int, warehouse: Warehouse) -> list[Arrival]:
+    """At each waypoint released and not reached: later than planned if a report is overdue."""
+    route, first = robot.route, robot.reached + 1
+    if first > robot.released:
+        return []
+    at, step = planned_outset(robot, route, first, warehouse), route.step_at(first)
+    # A robot trails the plan's point, by less where it drives straight on.
+    passes = first < robot.released and route.cell_at(first + 1) == route.cell_beyond(first)
+    due = at.standing - (robot.pace.settle // 3 if passes else 0)
+    if (late := (now + 1) * TICKS - due) > 0:
+        # What has held it up for long is likely to go on doing so.
+        late += min(max(0, late - _SLIGHTLY_LATE), _MOST_FORESEEN)
+        at, step = at.put_off(late), step + late // TICKS
+    arrivals = [Arrival(step, at)]
     for sequence in range(first + 1, robot.released + 1):
-        at = arrival(at, route, sequence, warehouse, route.step_at(sequence)).onward
-    return at
+        planned = route.step_at(sequence)
+        arrivals.append(arrival(arrivals[-1].onward, route, sequence, warehouse, planned))
+    return arrivals
+
+
+def expected_outset(robot: Robot, now: int, warehouse: Warehouse) -> Outset:
+    """From its last released waypoint."""
+    if arrivals := expected_arrivals(robot, now, warehouse):
+        return arrivals[-1].onward
+    return planned_outset(robot, robot.route, robot.released, warehouse)

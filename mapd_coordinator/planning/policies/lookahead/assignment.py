@@ -1,29 +1,32 @@
 """The lookahead policy's view of who does what next."""
 
 from collections import Counter
+from itertools import cycle
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS, Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
-from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Sequences
+from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
+from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
+from mapd_coordinator.planning.search.engine import quickest
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import rank
-from mapd_coordinator.planning.state.travel_times import CACHE_BYTES, GOING, outsets_on
+from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 _MOST_TASKS = 1200
-_FAR = 100_000
 _RANK_FACTOR, _RANKS_TOLD_APART = 100.0, 3
 _FAILURE_STEPS = 5
-_TURNS_AT_A_STOP = 0.75
 _MOVES, _MOST_RUNS = 20, 200
 _KINDS_OF_MOVE = ((0.6, 3), (1.0, 3), (0.6, 50), (0.6, 3))
 """Share of the robots, and length of the runs: mostly short ones, and now and then whole tails."""
 _MOVE_SIZE = 30_000
 """The runs times places of a move that takes about twice as long as the smallest."""
+_REAL_STEPS_WORK = 2_000_000
+"""Of that size, for all moves of a step's first turn. A real step leaves time for more."""
+_Sequences = quickest(Sequences)
 
 
 def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
@@ -36,7 +39,8 @@ class Assignment:
     def __init__(self) -> None:
         self._random = np.random.default_rng(0)
         self._lists: dict[str, list[str]] = {}
-        self._lengths: dict[str, float] = {}
+        self._gaps: Gaps | None = None
+        self._step = -1
         self.failures: Counter[tuple[str, str]] = Counter()
         """How often in a row no route was found for a robot and a task."""
 
@@ -54,47 +58,55 @@ class Assignment:
             else:
                 continue
             robots.append(robot)
-        pace = state.usual_pace
         records = self._pool(state, [record for record in loose.values() if record])
         if not (records and robots):
             return dict.fromkeys(loose)
 
-        rows = {record.task.id: row for row, record in enumerate(records)}
-        slowness = np.array([robot.pace.slowness(pace) for robot in robots], np.float32)
-        gaps, waits = _gaps(state, np.array(outsets), records, slowness)
-        self.failures = Counter({key: n for key, n in self.failures.items() if key[1] in rows})
-        for (name, task), count in self.failures.items():
-            if (failed := state.robots.get(name)) in robots:
-                gaps[robots.index(failed), 1 + rows[task]] += _FAILURE_STEPS * count
-        lengths = [self._length(state, record, pace) for record in records]
-        durations = np.concatenate((waits, np.array(lengths, np.float32)))
-        self._lengths = {task: self._lengths[task] for task in rows}
-        weights = np.concatenate((np.zeros(len(robots), np.float32), _weights(state, records)))
-
-        lists = [[rows.pop(t) for t in self._lists.get(r.name, ()) if t in rows] for r in robots]
-        sequences = Sequences(gaps, durations, weights, lists, slowness)
-        sequences.add(list(rows.values()))
-        size = min(len(robots), len(records)) * len(durations)
-        moves = (
-            min(_MOVES, 1 + len(records) // 3)
-            * 2
-            * _MOVE_SIZE
-            // (_MOVE_SIZE + max(size, _MOVE_SIZE))
-        )
-        for move in range(max(2, moves)):
-            share, reach = _KINDS_OF_MOVE[move % len(_KINDS_OF_MOVE)]
-            sequences.improve(
-                self._random, min(share, _MOST_RUNS / min(len(robots), len(records))), reach
-            )
+        problem, slots = self._problem(state, robots, np.array(outsets), records)
+        by_slot = {slots[record.task.id]: record for record in records}
+        new = {record.task.id: slot for slot, record in by_slot.items()}
+        lists = [[new.pop(t) for t in self._lists.get(r.name, ()) if t in new] for r in robots]
+        sequences = _Sequences(problem, lists)
+        sequences.add(list(new.values()))
+        most_share = _MOST_RUNS / min(len(robots), len(records))
+        draws = self._random.random((self._moves(state, len(robots), len(records)), 3, len(robots)))
+        for (share, reach), some in zip(cycle(_KINDS_OF_MOVE), draws):
+            sequences.improve(some, min(share, most_share), reach)
         lists = sequences.lists()
         self._lists = {
-            r.name: [records[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
+            r.name: [by_slot[t].task.id for t in own] for r, own in zip(robots, lists, strict=True)
         }
         return {
-            robot: records[own[0]] if own and gaps[row, 1 + own[0]] < _FAR else None
+            robot: by_slot[own[0]] if own and problem.gaps[row, 1 + own[0]] < FAR else None
             for row, (robot, own) in enumerate(zip(robots, lists, strict=True))
             if robot in loose
         }
+
+    def _problem(
+        self, state: PlanningState, robots: list[Robot], outsets: Indexes, records: list[TaskRecord]
+    ) -> tuple[Problem, dict[str, int]]:
+        """With each task's slot."""
+        gaps, sizes, pace = self._gaps, (len(robots), len(records)), state.usual_pace
+        if gaps is None or not gaps.holds(state, *sizes):
+            gaps = self._gaps = Gaps(state, *sizes)
+        slowness = np.array([robot.pace.slowness(pace) for robot in robots], np.float32)
+        gaps.set_tasks([record.task for record in records])
+        gaps.set_robots(outsets, slowness, state.now)
+        self.failures = Counter({k: n for k, n in self.failures.items() if k[1] in gaps.slots})
+        for (name, task), count in self.failures.items():
+            if (failed := state.robots.get(name)) in robots:
+                gaps.lengthen(robots.index(failed), task, _FAILURE_STEPS * count)
+        weights = np.zeros_like(gaps.durations)
+        weights[[len(robots) + gaps.slots[r.task.id] for r in records]] = _weights(state, records)
+        problem = Problem(gaps.gaps, gaps.gaps_to, gaps.durations, weights, slowness)
+        return problem, gaps.slots
+
+    def _moves(self, state: PlanningState, robots: int, tasks: int) -> int:
+        size, is_new_step = min(robots, tasks) * (robots + tasks), state.now != self._step
+        moves, self._step = min(_MOVES, 1 + tasks // 3), state.now
+        if state.usual_pace.corner and is_new_step:
+            moves = max(moves, min(tasks // 3, _REAL_STEPS_WORK // size))
+        return max(2, moves * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE)))
 
     def _pool(self, state: PlanningState, assigned: list[TaskRecord]) -> list[TaskRecord]:
         """The tasks to share out. Of a long queue, those whose travel times fit the cache."""
@@ -111,42 +123,13 @@ class Assignment:
             rows = rows[np.lexsort((state.soonest()[queue.pickups[rows]], -ranks))[:room]]
         return assigned + [queue.records[row] for row in rows.tolist()]
 
-    def _length(self, state: PlanningState, record: TaskRecord, pace: Pace) -> float:
-        """Steps from standing on the pickup until the load is put down."""
-        task = record.task
-        if task.id not in self._lengths:
-            ticks = state.roads.time_through(task.pickup, task.stops, pace)
-            turns = (len(task.stops) - 1) * pace.turn * _TURNS_AT_A_STOP
-            self._lengths[task.id] = min(_FAR, (ticks + turns) / TICKS)
-        return self._lengths[task.id]
-
-
-def _gaps(
-    state: PlanningState, outsets: Indexes, records: list[TaskRecord], slowness: Floats
-) -> tuple[Floats, Floats]:
-    """The gaps of `Sequences`, and each robot's wait, in steps at the usual pace."""
-    robots, pickups = len(outsets), [record.task.pickup for record in records]
-    pace = state.usual_pace
-    deliveries = outsets_on([record.task.delivery for record in records], pace)
-    ticks = state.roads.travel.between(np.vstack((outsets, deliveries)), pickups, state.now)
-    waits = np.maximum(outsets[:, GOING] - state.now * TICKS, 0).astype(np.float32)
-    gaps = np.zeros((len(ticks), 1 + len(records)), np.float32)
-    gaps[:, 1:] = ticks
-    gaps[:robots, 1:] = (gaps[:robots, 1:] - waits[:, None]) / slowness[:, None]
-    if pace.corner:
-        # A robot that finds its next load where it stands need not turn, drive and settle for it.
-        drives = gaps > 0
-        gaps += drives * np.float32(pace.settle)
-        gaps[robots:] += drives[robots:] * np.float32(pace.turn * _TURNS_AT_A_STOP)
-    gaps *= 1 / TICKS
-    return np.minimum(gaps, _FAR, out=gaps), waits / slowness / TICKS
-
 
 def _weights(state: PlanningState, records: list[TaskRecord]) -> Floats:
     """A task of a higher rank outweighs a whole sequence of lower ones."""
     priorities, arrivals = np.array(
         [[j.task.priority for j in records], [j.task.release for j in records]]
     )
-    each = rank(priorities, arrivals, state.now, state.ageing)
+    # Tasks that came together age together, and would only upset their order by rising one by one.
+    each = rank(priorities, arrivals, int(arrivals.max()), state.ageing)
     top = sorted(set(each.tolist()))[-_RANKS_TOLD_APART:]
     return np.asarray(_RANK_FACTOR ** np.searchsorted(top, each), np.float32)

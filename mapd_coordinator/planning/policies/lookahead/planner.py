@@ -10,8 +10,6 @@ from mapd_coordinator.planning.policies.shortcuts import Shortcuts
 from mapd_coordinator.planning.search.tentative_plan import Proposal, TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
-# A turn's budgets count tries, never time, so that a run can be repeated exactly.
-_SHORTCUTS, _ROBOTS_A_SHORTCUT = 6, 25
 _IDLE_MOVES = 2
 _ROBOTS_A_STEP = 300
 """Turns are a step apart for each so many robots, since their cost grows faster than the fleet."""
@@ -42,7 +40,7 @@ class Lookahead:
         wanted = self._assignment.next_tasks(state)
         self._reassign(tentative, wanted)
         self._rescue(tentative)
-        self._shortcuts.take(tentative, _SHORTCUTS + len(state.robots) // _ROBOTS_A_SHORTCUT)
+        self._shortcuts.take(tentative, state.robots.values())
         self._waiting.observe(state)
         idle = [each for each in wanted if tentative.plan_of(each).record is None]
         self._waiting.move(tentative, idle, _IDLE_MOVES)

@@ -5,6 +5,8 @@ each at its best place in a different robot's sequence, by an optimal matching. 
 where it was is one such matching, so the move never makes things worse.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
@@ -12,32 +14,34 @@ from scipy.optimize import linear_sum_assignment
 Floats = NDArray[np.float32]
 Nodes = NDArray[np.intp]
 
-_TASKS_TO_COME = 0.3
+TASKS_TO_COME = 0.3
 """For each robot, the weight of tasks not yet released that will wait for all it does first."""
-_WORTH_A_CHANGE = 0.5
+WORTH_A_CHANGE = 0.5
 """Steps that moving a run to another robot must save."""
 
 
+class Problem(NamedTuple):
+    """Nodes from 0 are the robots, and the tasks follow them. Times are in steps."""
+
+    gaps: Floats
+    """`gaps[a, 1 + t]` is from where node a ends to where task t starts. Column 0 is zero."""
+    gaps_to: Floats
+    """The same, transposed."""
+    durations: Floats
+    """A robot's is the time until it is free."""
+    weights: Floats
+    slowness: Floats
+    """Each robot takes so many times as long as the gaps and durations say."""
+
+
 class Sequences:
-    """Nodes from 0 are the robots, and the tasks follow them.
+    """The reference for the kernel's, and its fallback. `lists` has each robot's tasks."""
 
-    `gaps[a, 1 + t]` is the way from where node a ends to where task t starts, and column 0 is
-    zero. A robot's duration is the time until it is free. Each robot takes `slowness` times as
-    long as all these say.
-    """
-
-    def __init__(
-        self,
-        gaps: Floats,
-        durations: Floats,
-        weights: Floats,
-        lists: list[list[int]],
-        slowness: Floats,
-    ) -> None:
+    def __init__(self, problem: Problem, lists: list[list[int]]) -> None:
         self._robots = robots = len(lists)
-        self._gaps, self._gaps_to = gaps, np.ascontiguousarray(gaps.T)
-        self._durations, self._weights, self._slowness = durations, weights, slowness
-        self._columns = np.maximum(np.arange(len(durations)) - robots + 1, 0)
+        self._gaps, self._gaps_to, self._durations, self._weights = problem[:4]
+        self._slowness = problem.slowness
+        self._columns = np.maximum(np.arange(len(self._durations)) - robots + 1, 0)
         # One array holds all sequences: each robot's node, followed by its tasks' nodes.
         nodes = [
             node
@@ -63,12 +67,15 @@ class Sequences:
             new = nodes[start : start + batch]
             self._put_back(self._order, new, np.ones(len(new), np.intp), None)
 
-    def improve(self, random: np.random.Generator, share: float, reach: float) -> None:
-        """One move, on about a `share` of the robots, with runs of about `reach` tasks."""
+    def improve(self, draws: NDArray[np.float64], share: float, reach: float) -> None:
+        """One move, on about a `share` of the robots, with runs of about `reach` tasks.
+
+        `draws` has three rows, with a random number from 0 to 1 for each robot.
+        """
         order = self._order
         starts = (order < self._robots).nonzero()[0]
         counts = np.append(starts[1:], len(order)) - starts - 1
-        chosen, where, how_many = random.random((3, self._robots))
+        chosen, where, how_many = draws
         owners = ((counts > 0) & (chosen < share)).nonzero()[0]
         if not len(owners):
             return
@@ -101,7 +108,7 @@ class Sequences:
         done_at = (before - (before - durations)[starts][robot]).astype(np.float32)
         weight = self._weights[rest].cumsum(dtype=float)
         ends = np.append(starts[1:], len(rest))
-        weight_after = (weight[ends - 1][robot] - weight + _TASKS_TO_COME).astype(np.float32)
+        weight_after = (weight[ends - 1][robot] - weight + TASKS_TO_COME).astype(np.float32)
 
         way_in = self._gaps_to.take(columns[runs[firsts]], 0).take(rest, 1)
         cost = gaps.take(runs[lasts], 0).take(following, 1)
@@ -115,7 +122,7 @@ class Sequences:
 
         best = np.minimum.reduceat(cost, starts, axis=1) * self._slowness
         if owners is not None:
-            best[np.arange(len(owners)), owners] -= _WORTH_A_CHANGE
+            best[np.arange(len(owners)), owners] -= WORTH_A_CHANGE
         robots = linear_sum_assignment(best)[1]
         bounds = zip(starts[robots].tolist(), ends[robots].tolist(), strict=True)
         places = [

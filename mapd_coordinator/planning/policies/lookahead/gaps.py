@@ -1,0 +1,89 @@
+"""The times between robots and tasks, kept from turn to turn. They are in steps at one pace."""
+
+import numpy as np
+
+from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.task import Task
+from mapd_coordinator.model.warehouse import Indexes, Ints
+from mapd_coordinator.planning.policies.lookahead.sequences import Floats
+from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.travel_times import GOING, outsets_on
+
+FAR = 100_000
+_TURNS_AT_A_STOP = 0.75
+"""On average, since the heading on arrival is not known yet."""
+
+
+class Gaps:
+    """The arrays of a `Problem`. Each task has a slot in them, which it keeps while it can.
+
+    It holds for one number of robots, one pace and one set of obstacles.
+    """
+
+    def __init__(self, state: PlanningState, robots: int, tasks: int) -> None:
+        self._roads, self._version, self._pace = state.roads, state.roads.version, state.usual_pace
+        self._robots, room = robots, 2 * tasks if tasks < 300 else tasks + 300
+        self.slots: dict[str, int] = {}
+        self._free = list(reversed(range(room)))
+        self._pickups, self._deliveries = np.zeros((2, room), np.intp)
+        self.gaps: Floats = np.zeros((robots + room, 1 + room), np.float32)
+        self.gaps_to: Floats = np.zeros((1 + room, robots + room), np.float32)
+        self.durations: Floats = np.zeros(robots + room, np.float32)
+
+    def holds(self, state: PlanningState, robots: int, tasks: int) -> bool:
+        own = self._roads, self._version, self._pace, self._robots
+        fits = tasks <= len(self._pickups)
+        return fits and own == (state.roads, state.roads.version, state.usual_pace, robots)
+
+    def set_tasks(self, tasks: list[Task]) -> None:
+        for name in sorted(self.slots.keys() - {task.id for task in tasks}):
+            self._free.append(self.slots.pop(name))
+        new = [task for task in tasks if task.id not in self.slots]
+        if not new:
+            return
+        old = self._used()
+        for task in new:
+            slot = self.slots[task.id] = self._free.pop()
+            self._pickups[slot], self._deliveries[slot] = task.pickup, task.delivery
+            self.durations[self._robots + slot] = self._length(task)
+        fresh = np.array([self.slots[task.id] for task in new])
+        self._link(fresh, self._used())
+        self._link(old, fresh)
+
+    def set_robots(self, outsets: Indexes, slowness: Floats, now: int) -> None:
+        used, robots = self._used(), self._robots
+        waits = np.maximum(outsets[:, GOING] - now * TICKS, 0).astype(np.int32)
+        ticks = self._roads.travel.between(outsets, self._pickups[used], now)
+        steps = _steps(ticks - waits[:, None], self._pace.settle, slowness[:, None])
+        self.gaps[:robots, 1 + used], self.gaps_to[1 + used, :robots] = steps, steps.T
+        self.durations[:robots] = waits / slowness / TICKS
+
+    def lengthen(self, robot: int, task: str, steps: float) -> None:
+        """Until the robots are set again."""
+        self.gaps[robot, 1 + self.slots[task]] += steps
+        self.gaps_to[1 + self.slots[task], robot] += steps
+
+    def _used(self) -> Indexes:
+        return np.fromiter(self.slots.values(), np.intp, len(self.slots))
+
+    def _link(self, earlier: Indexes, later: Indexes) -> None:
+        pace, rows, columns = self._pace, self._robots + earlier, 1 + later
+        outsets = outsets_on(self._deliveries[earlier], pace)
+        ticks = self._roads.travel.between(outsets, self._pickups[later], 0)
+        steps = _steps(ticks, pace.settle + pace.turn * _TURNS_AT_A_STOP)
+        self.gaps[np.ix_(rows, columns)], self.gaps_to[np.ix_(columns, rows)] = steps, steps.T
+
+    def _length(self, task: Task) -> float:
+        """From standing on the pickup until the load is put down."""
+        pace = self._pace
+        turns = (len(task.stops) - 1) * pace.turn * _TURNS_AT_A_STOP
+        return min(FAR, (self._roads.time_through(task.pickup, task.stops, pace) + turns) / TICKS)
+
+
+def _steps(ticks: Ints, to_drive_at_all: float, slowness: Floats | float = 1.0) -> Floats:
+    """A robot that finds its next load where it stands need not turn and settle for it."""
+    steps = ticks.astype(np.float32)
+    steps *= 1 / (TICKS * slowness)
+    if to_drive_at_all:
+        steps += (ticks > 0) * np.float32(to_drive_at_all / TICKS)
+    return np.minimum(steps, FAR, out=steps)
