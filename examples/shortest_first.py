@@ -9,7 +9,7 @@ from mapd_coordinator.api import Policy, Task, Turn
 class ShortestFirst(Policy):
     def choose(self, turn: Turn) -> list[Task]:
         def cost(task: Task) -> float:
-            length = turn.distance(task.pickup, task.delivery)
-            return turn.distance(turn.cell, task.pickup) + 0.3 * length
+            length = turn.travel_time(task.pickup, task.delivery)
+            return turn.time_to(task.pickup) + 0.3 * length
 
         return sorted((t for t in turn.tasks if not turn.another_robot_is_sooner(t)), key=cost)

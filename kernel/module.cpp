@@ -102,14 +102,6 @@ int32_t time_between(TravelTimes& self, int32_t start, int32_t goal, const PaceF
   return self.table(goal, pace_of(pace.data()))->best(start);
 }
 
-Mask has_tables(const TravelTimes& self, const Indexes& cells, const PaceFields& fields) {
-  Mask result(cells.size());
-  const Pace pace = pace_of(fields.data());
-  for (py::ssize_t i = 0; i < cells.size(); ++i)
-    result.mutable_data()[i] = self.has_table(checked(cells.data()[i], self.exits.size()), pace);
-  return result;
-}
-
 Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, int32_t now) {
   const auto groups = starts_of(outsets, self.exits.size(), now);
   std::vector<int32_t> targets(cells.size());
@@ -206,7 +198,6 @@ PYBIND11_MODULE(_kernel, module) {
       .def("obstruct", &obstruct)
       .def("to_cell", &to_cell, py::arg("cell"), py::arg("pace") = UNIT_STEPS)
       .def("time", &time_between, py::arg("start"), py::arg("goal"), py::arg("pace") = UNIT_STEPS)
-      .def("has_tables", &has_tables)
       .def("between", &between)
       .def("earliest", &earliest);
 
@@ -225,6 +216,7 @@ PYBIND11_MODULE(_kernel, module) {
            py::arg("taken_until").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
       .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
            py::arg("until") = FOREVER)
+      .def_readonly("states_made", &Search::states_made)
       .def("clear", &Search::clear)
       .def("meeting", [](const Search& self, int32_t robot, const py::object& leg, int32_t gap) {
         const auto [cells, steps] = waypoints(leg, self.size());

@@ -21,6 +21,7 @@ class Search {
         visits_(travel.exits.size()), newest_(travel.exits.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
+  size_t states_made = 0;
 
   void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<int32_t>& steps,
                int32_t gap, int32_t until) {
@@ -98,6 +99,7 @@ class Search {
         node.older = std::exchange(newest_[node.at.cell], nodes_.size());
         open.emplace(finish, to_go, node.turns, nodes_.size());
         nodes_.push_back(node);
+        ++states_made;
       }
     };
 

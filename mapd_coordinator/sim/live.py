@@ -162,7 +162,11 @@ class LiveSimulator:
 
     def _on_dispatch(self, dispatch: Dispatch) -> None:
         if self._agents_of(dispatch.robot.name):
-            self.network.send(self._on_path, self._timer.timed_path(dispatch, self.time))
+            # A follower looks no further than this, and timing long routes would be most of a run.
+            robot = dispatch.robot.copy()
+            robot.route = robot.route.between(robot.route.first, robot.released + 1)
+            path = self._timer.timed_path(dispatch._replace(robot=robot), self.time)
+            self.network.send(self._on_path, path)
 
     def _on_path(self, path: TimedPath) -> None:
         if path.robot not in self.unreachable:

@@ -9,6 +9,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.reservations import Visit
@@ -24,11 +25,22 @@ class _Waypoint(NamedTuple):
     sequence: int
 
 
+def _outruns_its_pace(fleet: ServerState, robot: Robot) -> bool:
+    return robot.route.step_at(robot.reached) > fleet.planning.now + _TOLERATED_STEPS
+
+
+def _outset(fleet: ServerState, robot: Robot) -> Outset:
+    """The steps of a robot that is nimbler than its agent says must not run away from the clock."""
+    if not _outruns_its_pace(fleet, robot):
+        return fleet.planning.outset(robot)
+    done = robot.route.done_at(robot.released) * TICKS
+    return Outset(robot.anchor, going=done, standing=done)
+
+
 def _soonest(fleet: ServerState, robot: Robot) -> Arrival:
     """At its first unreleased waypoint, other robots apart."""
-    planning = fleet.planning
-    at, warehouse = planning.outset(robot), planning.floor.warehouse
-    return arrival(at, robot.route, robot.released + 1, warehouse, 0, planning.now)
+    at, planning = _outset(fleet, robot), fleet.planning
+    return arrival(at, robot.route, robot.released + 1, planning.floor.warehouse, 0, planning.now)
 
 
 def _visit_before(fleet: ServerState, robot: Robot, sequence: int) -> Visit | None:
@@ -39,8 +51,8 @@ def _visit_before(fleet: ServerState, robot: Robot, sequence: int) -> Visit | No
 
 
 def _free_from(fleet: ServerState, cell: Cell, visit: Visit, leave: int) -> int:
-    planning = fleet.planning
-    gap = max(planning.headway, planning.by_number[visit.robot].pace.gap)
+    planning, ahead = fleet.planning, fleet.planning.by_number[visit.robot]
+    gap = max(planning.headway, 1 if _outruns_its_pace(fleet, ahead) else ahead.pace.gap)
     return max(leave + gap, planning.claims.taken_until.item(cell) + 1)
 
 
@@ -62,7 +74,7 @@ def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
     planning, route, first = fleet.planning, robot.route, robot.released + 1
     if route.step_at(first) <= _soonest(fleet, robot).step + _TOLERATED_STEPS:
         return
-    steps, at = list(route.steps), planning.outset(robot)
+    steps, at = list(route.steps), _outset(fleet, robot)
     for sequence in range(first, route.last + 1):
         visit, old = _visit_before(fleet, robot, sequence), route.step_at(sequence)
         free = _free_from(fleet, route.cell_at(sequence), visit, visit.leave) if visit else 0
@@ -118,7 +130,7 @@ class _Delay:
             free = _free_from(fleet, route.cell_at(sequence), visit, leave)
         at = self._outsets.get((robot.number, sequence - 1))
         if at is None and sequence == robot.released + 1:
-            at = planning.outset(robot)
+            at = _outset(fleet, robot)
         at = at or planned_outset(robot, route, sequence - 1, warehouse)
         step, onward = arrival(at, route, sequence, warehouse, free, planning.now)
         if step <= self._step(robot, sequence):

@@ -9,12 +9,12 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Mask
+from mapd_coordinator.planning.policies.budget import Budget
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.roads import Roads
 
-# A turn's budgets count tries, never time, so that a run can be repeated exactly.
 _TRIES, _ROBOTS_A_TRY = 6, 25
 _LARGEST_GROUP = 4
 _RETRY_STEPS = 4
@@ -54,15 +54,20 @@ class Shortcuts:
 
     def __init__(self, stays: Callable[[PlanningState, PlannedRoute], Mask] = _any_stay) -> None:
         self._stays = stays
+        self._first = 0
+        """The robot to look at first, where a turn cannot look at all."""
         self._empty: tuple[Roads, Search] | None = None
         self._due: dict[str, tuple[int, int]] = {}
         """By robot: the finish that was last looked at, and the step at which to look again."""
 
     def take(self, tentative: TentativePlan, robots: Iterable[Robot]) -> None:
         """For those of these robots that are delayed most."""
-        state, delayed = tentative.state, []
+        state, delayed, budget = tentative.state, [], Budget(tentative.state)
         tries = _TRIES + len(state.robots) // _ROBOTS_A_TRY
-        for robot in robots:
+        for robot in sorted(robots, key=lambda robot: robot.number < self._first):
+            if budget.is_spent:
+                self._first = robot.number
+                break
             plan = tentative.plan_of(robot)
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))
@@ -71,15 +76,15 @@ class Shortcuts:
                     delayed.append((finish == seen, -delay, robot.number))
                 else:
                     self._due[robot.name] = finish, finish
-        steps = 0
+        steps, budget = 0, Budget(state)
         for _, _, number in sorted(delayed):
             robot = state.by_number[number]
-            if steps > _MOST_STEPS or not tries:
+            if steps > _MOST_STEPS or not tries or budget.is_spent:
                 break
             finish = _finish(robot, tentative.plan_of(robot))
             if ideal := self._quicker_alone(state, robot, tentative.plan_of(robot)):
                 steps, tries = steps + finish - state.now, tries - 1
-                self._try(tentative, robot, ideal)
+                self._try(tentative, robot, ideal, budget)
                 finish = _finish(robot, tentative.plan_of(robot))
             else:
                 steps += (finish - state.now) // _SEARCHES_A_TRY
@@ -95,7 +100,7 @@ class Shortcuts:
         leg = self._empty[1].find(0, state.outset(robot), 0, state.now, stops, None, True)
         return leg if leg and leg.steps[-1] + stops[-1].dwell < _finish(robot, plan) else None
 
-    def _try(self, tentative: TentativePlan, robot: Robot, ideal: Leg) -> None:
+    def _try(self, tentative: TentativePlan, robot: Robot, ideal: Leg, budget: Budget) -> None:
         state = tentative.state
         met = state.search.meeting(robot.number, ideal, robot.pace.gap)
         others = [state.by_number[number] for number in met]
@@ -109,9 +114,8 @@ class Shortcuts:
             tentative.lift(member)
         # Robots with work go before those that only need somewhere to stand.
         for member in sorted(group, key=lambda member: not _finish(member, before[member])):
-            if not tentative.replan(
-                member, before[member].record, self._stays(state, before[member])
-            ):
+            record, stays = before[member].record, self._stays(state, before[member])
+            if budget.is_spent or not tentative.replan(member, record, stays):
                 slack = 0
                 break
             slack -= _finish(member, tentative.plan_of(member))

@@ -55,6 +55,8 @@ class Search:
         self._taken_until = taken_until
         self._table = ReservationTable(headway)
         self._gaps: dict[int, int] = {}
+        self.states_made = 0
+        """By all searches so far: a measure of effort that can be repeated."""
 
     def reserve(self, robot: int, route: Route, gap: int = 0, until: int = FOREVER) -> None:
         self._table.reserve(robot, route, until)
@@ -120,6 +122,7 @@ class Search:
             if any(all(map(le, rival, lag)) for rival in rivals):
                 return
             rivals.append(lag)
+            self.states_made += 1
             time = max(node.at.going, (node.step + 1) * TICKS - pace.cell)
             if node.served < len(stops):
                 way = int(tables[node.served][at.cell])

@@ -10,7 +10,7 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.state.timeline import Outset
 
-CACHE_BYTES = 256 << 20
+CACHE_BYTES = 384 << 20
 GOING = Outset._fields.index("going")
 """The column of that time in an array of outsets."""
 
@@ -49,10 +49,6 @@ class TravelTimes:
 
     def time(self, start: Cell, goal: Cell, pace: Pace = UNIT_STEPS) -> int:
         return 0 if start == goal else int(self._table(goal, pace)[start].min())
-
-    def has_tables(self, cells: Sequence[Cell] | Indexes, pace: Pace) -> Mask:
-        """For each cell, whether the times to it are at hand."""
-        return np.array([(cell, pace._replace(gap=0)) in self._tables for cell in cells], bool)
 
     def between(self, outsets: Indexes, targets: Sequence[Cell] | Indexes, now: int) -> Ints:
         """From step `now`: a row for each outset, and a column for each target."""

@@ -101,3 +101,14 @@ def test_text_in_a_csv_file_stays_text():
 def test_the_long_experiments_in_small(mapd, tmp_path, arguments, words):
     assert mapd("bench", *arguments, "-o", tmp_path)[0] == 0
     assert words in (tmp_path / "report.md").read_text()
+
+
+def test_fleet_sizing_in_seconds(mapd, tmp_path):
+    code, out, _ = mapd(
+        *("bench", "--motion", "real", "--robots", "1,8", "--task-count", 8, "--task-rate", 0.2),
+        *("--seeds", 1, "--jobs", 1, "--target", 45, "-o", tmp_path),
+    )
+    assert code == 0
+    assert "8 robots keep the mean service time within 45 s, at " in out
+    assert "tasks_per_hour" in (tmp_path / "summary.csv").read_text()
+    assert (tmp_path / "service_time_s.png").exists()

@@ -113,3 +113,36 @@ def test_the_trace_does_not_depend_on_the_hash_seed(tmp_path):
             timeout=120,
         )
     assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+
+
+REAL = ("simulate", "--motion", "real", "--robots", 3, "--task-count", 4)
+
+
+def test_real_motion_takes_a_live_fleets_parameters_and_gives_seconds(mapd, tmp_path):
+    (tmp_path / "params.yaml").write_text("/**:\n  ros__parameters:\n    max_speed: 0.85\n")
+    runs = [
+        json.loads(mapd(*REAL, "--json", *more)[1])
+        for more in ((), ("--params-file", tmp_path / "params.yaml"), ("--param", "max_speed=0.85"))
+    ]
+    quick, slow, also_slow = (run["service_time_s"] for run in runs)
+    assert 1.3 * quick < slow == also_slow
+    assert {"makespan_s", "service_time_max_s", "min_separation_m", "step_s"} < runs[0].keys()
+    assert "tasks an hour" in mapd(*REAL)[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("simulate", "--poses", "p.csv"), "--poses needs --motion real"),
+        (("simulate", "--delay-probability", 0.1), "--delay-probability needs --motion real"),
+        ((*REAL, "--param", "max_sped=1"), "did you mean 'max_speed'"),
+        ((*REAL, "--param", "slow_robots=robot_9=0.5"), "there is no robot 'robot_9'"),
+        ((*REAL, "--robot-radius", 0.6), "cannot turn within a cell"),
+        ((*REAL, "--poses", "nowhere/p.csv"), "the folder nowhere does not exist"),
+        ((*REAL, "--poses", "same", "--trace", "same"), "both the trace and the poses"),
+    ],
+)
+def test_bad_options_for_real_motion(mapd, tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    code, _, errors = mapd(*arguments)
+    assert (code, words in errors, list(tmp_path.iterdir())) == (2, True, [])

@@ -178,3 +178,10 @@ def test_expected_times_allow_for_turns_acceleration_and_dwell(places, actions):
     )
     assert path.waypoints[-1].time == pytest.approx(arrival, rel=0.15)
     assert path.waypoints[-1].time > 1.15 * (len(places) - 1) / LIMITS.max_speed
+
+
+@pytest.mark.parametrize(("halt", "yaw"), [(False, math.pi / 2), (True, 0)])
+def test_it_turns_towards_its_next_waypoint_while_it_waits_for_it_unless_halted(halt, yaw):
+    loop = Loop(timed([(0, 3), (0, 2)], released=0, halt=halt)).run(3)
+    assert loop.body.pose == pytest.approx((0.5, 0.5, yaw), abs=0.03)
+    assert loop.command == (0, 0)

@@ -8,10 +8,12 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from mapd_coordinator import api
+from mapd_coordinator.formats.poses import read_poses
 from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.scenario import choose_starts, random_tasks
+from support import scenario, task, warehouse
 
 MARKUP = '</script><img src=x onerror="document.title=1">/*SCRIPT*/'
 
@@ -33,9 +35,9 @@ def show(browser, mapd, tmp_path):
         "request", lambda request: request.url.startswith("file:") or problems.append(request.url)
     )
 
-    def open_page(trace):
+    def open_page(trace, *more):
         write_trace(trace, tmp_path / "run.json")
-        assert mapd("replay", tmp_path / "run.json", "-o", tmp_path / "run.html")[0] == 0
+        assert mapd("replay", tmp_path / "run.json", "-o", tmp_path / "run.html", *more)[0] == 0
         page.goto((tmp_path / "run.html").as_uri())
         return page
 
@@ -146,3 +148,38 @@ def test_a_bad_trace_is_refused(mapd, tmp_path, text, words):
     code, _, err = mapd("replay", tmp_path / "run.json")
     assert code == 2
     assert words in err
+
+
+def test_true_motion_and_where_robots_wait(show, tmp_path):
+    floor = warehouse("re.....e ........")
+    problem = scenario(floor, task(floor, "a", (1, 0), (7, 0), dwell=10))
+    poses = tmp_path / "poses.csv"
+    run = api.simulate(problem, motion="real", params={"delay_probability": 0.3}, poses=poses)
+    page, (rows,) = show(run.trace, "--poses", poses), read_poses(poses).values()
+    expect(page.locator("#measures")).to_contain_text(f"{run.measures['service_time_s']:.1f}")
+    for seconds, x, y, _ in rows[:: len(rows) // 7]:
+        drawn = page.evaluate("t => (goTo(t), position(robots[0]))", seconds / run.trace["step_s"])
+        assert drawn == pytest.approx([x, 2 - y], abs=0.04)
+    standing = rows[-1, 0] - 0.05 * len(rows) - 10 * run.trace["step_s"]
+    assert sum(page.evaluate("[...heatCounts('waits')]")) == pytest.approx(standing, abs=0.6)
+    assert standing > 1
+    page.select_option("#heat", "waits")
+    expect(page.locator("#scale")).to_contain_text(" s.")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("t,robot\n", "poses.csv:1: the header must be time,robot,x,y,yaw"),
+        ("time,robot,x,y,yaw\n0,robot_0,1,nan,0\n", "poses.csv:2: a row needs a time"),
+        ("time,robot,x,y,yaw\n0,robot_0,1\n", "poses.csv:2: a row needs a time"),
+        ("time,robot,x,y,yaw\n2,robot_0,1,1,0\n1,robot_0,1,1,0\n", "poses.csv:3: the time of"),
+        ("time,robot,x,y,yaw\n", "poses.csv: has no robot 'robot_0'"),
+    ],
+)
+def test_bad_poses_are_refused(mapd, tmp_path, text, words):
+    run = api.simulate(api.load_scenario(robots=1, task_count=0), motion="real")
+    write_trace(run.trace, tmp_path / "run.json")
+    (tmp_path / "poses.csv").write_text(text)
+    code, _, errors = mapd("replay", tmp_path / "run.json", "--poses", tmp_path / "poses.csv")
+    assert (code, words in errors) == (2, True)

@@ -9,6 +9,7 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
+from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
 from mapd_coordinator.planning.search.engine import quickest
@@ -41,6 +42,8 @@ class Assignment:
         self._lists: dict[str, list[str]] = {}
         self._gaps: Gaps | None = None
         self._step = -1
+        self.has_backlog = False
+        """More tasks wait than it has shared out."""
         self.failures: Counter[tuple[str, str]] = Counter()
         """How often in a row no route was found for a robot and a task."""
 
@@ -88,7 +91,7 @@ class Assignment:
         """With each task's slot."""
         gaps, sizes, pace = self._gaps, (len(robots), len(records)), state.usual_pace
         if gaps is None or not gaps.holds(state, *sizes):
-            gaps = self._gaps = Gaps(state, *sizes)
+            gaps = self._gaps = Gaps(state, *sizes, gaps.lengths if gaps else {})
         slowness = np.array([robot.pace.slowness(pace) for robot in robots], np.float32)
         gaps.set_tasks([record.task for record in records])
         gaps.set_robots(outsets, slowness, state.now)
@@ -116,9 +119,16 @@ class Assignment:
             possible = queue.possible(roads)
             rows = rows[(possible & (state.soonest()[queue.pickups] < FOREVER))[rows]]
         # The other tables are for loaded robots' deliveries, and for choosing where to wait.
-        tables = CACHE_BYTES // 3 // ((4 if state.usual_pace.corner else 2) * len(roads.open))
-        room = max(min(_MOST_TASKS, tables) - len(assigned), len(state.availability.free), 10)
-        if len(rows) > room:
+        if state.usual_pace.corner:
+            tables = CACHE_BYTES // 3 // (4 * len(roads.open))
+            known = len(self._gaps.slots) if self._gaps else 0
+            most = min(_MOST_TASKS, tables, known + tables_in_a_budget(state))
+            room = max(most - len(assigned), 30)
+        else:
+            tables = CACHE_BYTES * 2 // 9 // (2 * len(roads.open))
+            room = max(min(_MOST_TASKS, tables) - len(assigned), len(state.availability.free), 10)
+        self.has_backlog = len(rows) > room
+        if self.has_backlog:
             ranks = queue.ranks(state.now, state.ageing)[rows]
             rows = rows[np.lexsort((state.soonest()[queue.pickups[rows]], -ranks))[:room]]
         return assigned + [queue.records[row] for row in rows.tolist()]

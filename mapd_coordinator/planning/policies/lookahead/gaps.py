@@ -20,7 +20,11 @@ class Gaps:
     It holds for one number of robots, one pace and one set of obstacles.
     """
 
-    def __init__(self, state: PlanningState, robots: int, tasks: int) -> None:
+    def __init__(
+        self, state: PlanningState, robots: int, tasks: int, lengths: dict[str, float]
+    ) -> None:
+        self.lengths = lengths
+        """Of tasks. They are dear to find, and close enough to pass on to a successor."""
         self._roads, self._version, self._pace = state.roads, state.roads.version, state.usual_pace
         self._robots, room = robots, 2 * tasks if tasks < 300 else tasks + 300
         self.slots: dict[str, int] = {}
@@ -45,7 +49,10 @@ class Gaps:
         for task in new:
             slot = self.slots[task.id] = self._free.pop()
             self._pickups[slot], self._deliveries[slot] = task.pickup, task.delivery
-            self.durations[self._robots + slot] = self._length(task)
+            if task.id not in self.lengths:
+                self.lengths[task.id] = self._length(task)
+            self.durations[self._robots + slot] = self.lengths[task.id]
+        self.lengths = {name: self.lengths[name] for name in self.slots}
         fresh = np.array([self.slots[task.id] for task in new])
         self._link(fresh, self._used())
         self._link(old, fresh)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.planning.policies.budget import Budget
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
 from mapd_coordinator.planning.policies.lookahead.waiting import Waiting
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
@@ -20,6 +21,7 @@ class Lookahead:
 
     def __init__(self) -> None:
         self._assignment, self._shortcuts, self._waiting = Assignment(), Shortcuts(), Waiting()
+        self._rescued_to = 0
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
@@ -43,7 +45,8 @@ class Lookahead:
         self._shortcuts.take(tentative, state.robots.values())
         self._waiting.observe(state)
         idle = [each for each in wanted if tentative.plan_of(each).record is None]
-        self._waiting.move(tentative, idle, _IDLE_MOVES)
+        if not (self._assignment.has_backlog and state.usual_pace.corner):
+            self._waiting.move(tentative, idle, _IDLE_MOVES)
         return tentative.finish()
 
     def _reassign(self, tentative: TentativePlan, wanted: dict[Robot, TaskRecord | None]) -> None:
@@ -59,7 +62,10 @@ class Lookahead:
             for robot in changed
             if robot.task and not tentative.replan(robot, None, stays)
         }
+        budget = Budget(tentative.state)
         for robot, record in changed.items():
+            if budget.is_spent:
+                break
             if record and robot.task not in kept and record.task.id not in kept:
                 tentative.clear([stop.cell for stop in record.task.stops], robot, stays)
                 if tentative.replan(robot, record, stays) or tentative.force_way(
@@ -72,7 +78,11 @@ class Lookahead:
     def _rescue(self, tentative: TentativePlan) -> None:
         """Find a way on for each robot whose route was cut, or at least a stay."""
         state = tentative.state
-        for number in sorted(state.availability.stranded):
+        budget = Budget(state)
+        for number in sorted(state.availability.stranded, key=lambda n: (n < self._rescued_to, n)):
+            if budget.is_spent:
+                self._rescued_to = number
+                break
             robot = state.by_number[number]
             route, record, _ = tentative.plan_of(robot)
             if route != robot.route and not robot.task:

@@ -22,6 +22,8 @@ _OPTIONS = 60
 _PRIOR_PICKUPS = 3.0
 _COST_OF_A_MOVE = 0.01
 """Steps that the next pickup must come nearer, on average, for each step that a robot drives."""
+_CORNERS_A_START = 4
+"""What setting off at all counts for, so that real robots do not shuffle about."""
 
 
 class Waiting:
@@ -83,6 +85,7 @@ class Waiting:
             if not len(options):
                 return
             theirs = between(options, likely).astype(np.float32)
+            way = way + _CORNERS_A_START * robot.pace.corner / TICKS
             expected = np.minimum(theirs, others) @ chances + _COST_OF_A_MOVE * way
             best = int(expected.argmin())
             if expected[best] < np.minimum(own, others) @ chances:

@@ -2,7 +2,10 @@
 
 import pytest
 
+from mapd_coordinator.fleet.storage.codec import dump_robot, load_robot
 from mapd_coordinator.fleet.storage.journal import Journal
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot_state import OUTSIDE, Condition, RobotState
 from support import SMALL, scenario, warehouse
 from support.by_hand import ByHand
@@ -105,3 +108,13 @@ def test_a_removed_robot_keeps_its_cell_while_it_is_heard_and_is_told_when_it_ha
     assert (fleet.robot(1).state, fleet.halts()["robot_1"]) == (RobotState.RETIRED, True)
     fleet.pass_time(6)
     assert ("robot_1" in fleet.planning.robots, fleet.halts()["robot_1"]) == (False, True)
+
+
+def test_a_robot_keeps_its_agents_pace_and_one_that_makes_no_sense_is_refused():
+    fleet, slow = ByHand(scenario(warehouse("re.e ...."))), Pace(16, 9, 20, 30, 3)
+    fleet.server.hear_agent("agents", ["robot_0"], [slow])
+    for paces in ([Pace(cell=0)], [slow, slow], [Pace(turn=-1)]):
+        with pytest.raises(Refused, match="paces"):
+            fleet.server.hear_agent("agents", ["robot_0"], paces)
+    assert fleet.robot(0).pace == slow
+    assert load_robot(dump_robot(fleet.robot(0)), 0, 0, 0).pace == slow

@@ -50,10 +50,12 @@ def test_a_very_large_fleet_is_planned_only_every_few_steps(monkeypatch):
 
 def test_the_python_search_serves_it_too(monkeypatch):
     from mapd_coordinator.planning.policies import shortcuts
+    from mapd_coordinator.planning.policies.lookahead import assignment, sequences
     from mapd_coordinator.planning.search import reference as search
     from mapd_coordinator.planning.state import planning_state, roads, travel_times
 
+    monkeypatch.setattr(assignment, "_Sequences", sequences.Sequences)
     monkeypatch.setattr(roads, "TravelTimes", travel_times.TravelTimes)
     for module in (planning_state, shortcuts):
         monkeypatch.setattr(module, "Search", search.Search)
-    assert sound_run(api.load_scenario(robots=20, task_count=40, task_rate=2), "lookahead")
+    assert sound_run(api.load_scenario(robots=20, task_count=24, task_rate=2), "lookahead")

@@ -1,0 +1,29 @@
+"""Bounds the work of a turn with the token by counts, never by time, so that a run repeats."""
+
+from mapd_coordinator.planning.state.planning_state import PlanningState
+
+_STATES = 180_000
+"""Of the search, which the kernel makes in about a twentieth of a second."""
+_CELLS_A_STATE = 20
+"""A table of travel times costs as much as one state for so many cells."""
+
+
+def tables_in_a_budget(state: PlanningState) -> int:
+    return max(10, _STATES * _CELLS_A_STATE // state.floor.warehouse.size)
+
+
+class Budget:
+    """For one part of a turn. In unit steps it has no end, as the papers' fleets wait for plans."""
+
+    def __init__(self, state: PlanningState) -> None:
+        self._state = state
+        self._end = self._effort() + _STATES
+
+    @property
+    def is_spent(self) -> bool:
+        return bool(self._state.usual_pace.corner) and self._effort() > self._end
+
+    def _effort(self) -> int:
+        state = self._state
+        tables = state.roads.travel.tables_made * state.floor.warehouse.size // _CELLS_A_STATE
+        return state.search.states_made + tables
