@@ -99,7 +99,7 @@ CROSSING = warehouse("""
 
 
 def delay_of_the_second(floor, tasks, policy, late, stalls_when):
-    """What it costs the second task that another task's robot stands for 9 s."""
+    """What it costs the second task that another task's robot stands for 11 s."""
 
     def delivered(held):
         sim = LiveSimulator(scenario(floor, *tasks), policy)
@@ -112,7 +112,7 @@ def delay_of_the_second(floor, tasks, policy, late, stalls_when):
         assert (sim.conclude().problems, sim.robots.min_separation > 0.65) == ([], True)
         return record(sim, "second").finished_at * sim.step_seconds
 
-    return delivered(9) - delivered(0)
+    return delivered(11) - delivered(0)
 
 
 @POLICIES
@@ -122,12 +122,13 @@ def test_a_robot_goes_first_at_a_crossing_when_the_one_before_it_is_late(policy)
 
 
 @POLICIES
-def test_a_robot_goes_round_one_that_has_stopped_on_its_way(policy):
-    floor = warehouse(
-        "r..........e.............e. .e......................e.. r" + "." * 26, tasks_anywhere=True
-    )
-    tasks = ((11, 0), (25, 0)), task(floor, "second", (1, 0), (24, 0), release=9)
-    assert delay_of_the_second(floor, tasks, policy, "robot_0", lambda pose: pose.x > 12) < 6
+def test_a_robot_goes_round_the_cells_that_are_released_to_a_late_one(policy):
+    picture = ["." * 24] * 9
+    picture[0], picture[1] = "." * 13 + "r" + "." * 10, "." * 13 + "e" + "." * 10
+    picture[6], picture[8] = "re" + "." * 21 + "e", "." * 5 + "e" + "." * 18
+    floor = warehouse(" ".join(picture))
+    tasks = ((1, 6), (23, 6)), task(floor, "second", (13, 1), (5, 8), release=19)
+    assert delay_of_the_second(floor, tasks, policy, "robot_1", lambda pose: pose.x > 11.2) < 2
 
 
 def speeds(sim, until_done):
