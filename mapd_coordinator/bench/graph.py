@@ -48,6 +48,7 @@ class _Running:
         self.supervisor, self.operator, self.scenario = supervisor, operator, scenario
         self.events: list[tuple[float, Any]] = []
         self.paths: defaultdict[str, list[float]] = defaultdict(list)
+        self._latest_paths: dict[str, bytes] = {}
         self.sent: dict[str, float] = {}
         node = operator.node
         node.create_subscription(
@@ -61,7 +62,8 @@ class _Running:
                 PathMessage, f"{name}/path", partial(self._on_path, name), qos.LATCHED, raw=True
             )
 
-    def _on_path(self, name: str, _: bytes) -> None:
+    def _on_path(self, name: str, message: bytes) -> None:
+        self._latest_paths[name] = message
         self.paths[name].append(time.monotonic())
 
     def state(self) -> Any:
@@ -84,15 +86,21 @@ class _Running:
         self.operator.call(srv.SubmitTask, "submit_task", id=name, pickup=pickup, delivery=delivery)
 
     def under_a_free_robot(self) -> tuple[int, int] | None:
-        """The delivery cell of a robot that has had no new path since it got there."""
+        """The delivery cell of a robot whose path ends there."""
         latest = {event.robot: (heard, event) for heard, event in self.events if event.robot}
         for name, (heard, event) in sorted(latest.items(), key=lambda entry: entry[1][0]):
-            if (
-                event.state == TaskState.DELIVERED
-                and self.paths[name][-1] < heard < time.monotonic() - 1
-            ):
-                return event.stops[-1].x, event.stops[-1].y
+            is_at_rest = self.paths[name][-1] < heard < time.monotonic() - 1
+            if event.state == TaskState.DELIVERED and is_at_rest:
+                place = event.stops[-1].x, event.stops[-1].y
+                if self._end_of_path(name) == place:
+                    return place
         return None
+
+    def _end_of_path(self, name: str) -> tuple[int, int]:
+        from mapd_coordinator.nodes.conversions.motion import end_of_path
+
+        warehouse = self.scenario.warehouse
+        return warehouse.xy(warehouse.cell_under(end_of_path(self._latest_paths[name])) or 0)
 
     def waits(self) -> dict[str, float]:
         """Seconds from each task's submission until its assignment and its path were both heard."""

@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 from builtin_interfaces.msg import Time
+from nav_msgs.msg import Path
+from rclpy.serialization import deserialize_message
 
 from mapd_coordinator import msg
 from mapd_coordinator.model.motion import Progress, TimedPath, Waypoint
@@ -111,3 +113,8 @@ def progress_of(message: msg.Progress) -> Progress:
         message.action_error,
         message.fault,
     )
+
+
+def end_of_path(serialized: bytes) -> Pose:
+    """Of a `nav_msgs/Path` that was taken raw."""
+    return pose_of(deserialize_message(serialized, Path).poses[-1].pose)
