@@ -72,8 +72,9 @@ def test_a_late_robots_unreleased_steps_move_into_the_future_with_its_followers(
     fleet.reserve(1, ACROSS, steps=[1, *range(3, 9)])
     fleet.release()
     fleet.wait(0.1, steps=10)
-    assert fleet.robot(0).route.steps == (0, 1, 12, 13, 14)
-    assert fleet.robot(1).route.steps[:4] == (0, 1, 13, 14)
+    # It is ten steps late, and is expected to lose eight more.
+    assert fleet.robot(0).route.steps == (0, 1, 20, 21, 22)
+    assert fleet.robot(1).route.steps[:4] == (0, 1, 21, 22)
 
 
 def test_a_silent_robot_keeps_every_cell_released_to_it():
