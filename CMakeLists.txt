@@ -44,7 +44,7 @@ if(MAPD_ROS)
     install(FILES "${PROJECT_NAME}/${source}" DESTINATION "${package_dir}/${folder}")
   endforeach()
 
-  foreach(program token_server agent simulator cmd_vel_driver vda5050_driver visualizer mapd)
+  foreach(program token_server agent simulator cmd_vel_driver nav2_driver vda5050_driver visualizer mapd)
     set(entry "nodes.main")
     if(program STREQUAL "mapd")
       set(entry "cli.main")

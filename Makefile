@@ -16,7 +16,7 @@ PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt package.xml scripts/program.in \
 	$(shell find msg srv kernel config launch mapd_coordinator -type f -not -name '*.pyc')
 
-.PHONY: build demo test test-wheel lint clean
+.PHONY: build demo test test-peers test-wheel lint clean
 
 build: $(VENV)/fleet.bash
 
@@ -26,7 +26,13 @@ demo: build
 	@$(RUN) mapd replay $(VENV)/demo.json -o "$(CURDIR)/demo.html"
 
 test: build $(VENV)/.test-tools
-	$(RUN) python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(RUN) python -m pytest -n 2 --dist worksteal --ignore test/peers $(ARGS)
+
+# The slow tests against others' programs.
+test-peers: build $(VENV)/.test-tools
+	if command -v npm > /dev/null && [ ! -d $(VENV)/npm/node_modules ]; then \
+		npm install --silent --no-package-lock --prefix $(VENV)/npm vda-5050-lib@1.4.0; fi
+	$(RUN) python -m pytest -n 2 --dist worksteal test/peers $(ARGS)
 
 # Builds a wheel from an sdist, installs it in a bare environment, and runs a fleet from there.
 test-wheel: $(VENV)/.test-tools

@@ -3,7 +3,8 @@
 # after an executable, such as `simulator:`, is for that one. Arguments win over both.
 /**:
   ros__parameters:
-    # Take ROS time from /clock. [token_server, agent, vda5050_driver, simulator, cmd_vel_driver]
+    # Take ROS time from /clock. [token_server, agent, nav2_driver, vda5050_driver, simulator,
+    # cmd_vel_driver]
     use_sim_time: false
     # A map file, or `warehouse` for the paper's layout. [token_server]
     map: "warehouse"
@@ -49,7 +50,7 @@
     summary: ""
     # Stop once every known task has ended. [token_server]
     exit_when_done: false
-    # The frame of every position. [token_server, cmd_vel_driver]
+    # The frame of every position. [token_server, cmd_vel_driver, nav2_driver]
     frame_id: "map"
     # How much faster than ROS time the robots' time runs. (from 0.01 to 1000) [token_server,
     # simulator]
@@ -65,36 +66,53 @@
     # Radians a second squared. (from 0.01 to 200) [agent, simulator, cmd_vel_driver]
     max_turn_acceleration: 5.0
     # Metres: the circle that the footprint sweeps when it turns. (from 0.01 to 50) [token_server,
-    # agent, visualizer, vda5050_driver, simulator, cmd_vel_driver]
+    # agent, visualizer, nav2_driver, vda5050_driver, simulator, cmd_vel_driver]
     robot_radius: 0.3
     # Plan with these limits; false for a cell a step. [agent]
     kinematic: true
-    # The robots that this process serves. [agent, vda5050_driver, simulator, cmd_vel_driver]
+    # The robots that this process serves. [agent, nav2_driver, vda5050_driver, simulator,
+    # cmd_vel_driver]
     robot_names: [""]
     # The chance that a robot stalls at a move. (from 0 to 1) [simulator]
     delay_probability: 0.0
     # Robots with a share of the top speed, as NAME=0.5. [agent, simulator]
     slow_robots: [""]
-    # Odometry, PoseStamped or PoseWithCovarianceStamped. (one of odometry, pose,
-    # pose_with_covariance) [cmd_vel_driver]
-    pose_type: "odometry"
-    # Where a robot's pose comes from. [cmd_vel_driver]
+    # What `{robot}/` stands for in the names below; / for a lone robot with no namespace.
+    # [cmd_vel_driver, nav2_driver]
+    robot_namespace: "{robot}"
+    # A message on pose_topic, TF, or AMCL plus odometry; empty for odometry, or tf with Nav2. (one
+    # of odometry, pose, pose_with_covariance, tf, amcl) [cmd_vel_driver, nav2_driver]
+    pose_type: ""
+    # Where a robot's pose or odometry comes from. [cmd_vel_driver, nav2_driver]
     pose_topic: "{robot}/odom"
+    # Where AMCL's estimate comes from. [cmd_vel_driver, nav2_driver]
+    amcl_topic: "{robot}/amcl_pose"
+    # A robot's own TF; /tf is searched too. [cmd_vel_driver, nav2_driver]
+    tf_topic: "{robot}/tf"
+    # A robot's frame. On a shared /tf, it must follow the robot's name and a slash.
+    # [cmd_vel_driver, nav2_driver]
+    base_frame: "base_link"
     # For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot.
-    # [cmd_vel_driver]
+    # [cmd_vel_driver, nav2_driver]
     odom_origins: [""]
-    # Seconds after which a pose is stale. (from 0.01 to 10) [cmd_vel_driver]
+    # Seconds after which a pose is stale. (from 0.01 to 10) [cmd_vel_driver, nav2_driver]
     pose_timeout: 0.3
     # Where a robot's velocity goes. [cmd_vel_driver]
     cmd_vel_topic: "{robot}/cmd_vel"
-    # Publish TwistStamped, not Twist. [cmd_vel_driver]
+    # Start with TwistStamped, not Twist. Then it follows the subscriber. [cmd_vel_driver]
     stamped: false
-    # Velocity commands a second. (from 2 to 500) [cmd_vel_driver]
+    # Control periods a second. (from 2 to 500) [cmd_vel_driver, nav2_driver]
     control_rate: 20.0
     # The most seconds from a command to the wheels' response. (from 0 to 2) [cmd_vel_driver]
     latency: 0.1
-    # A pick or a drop lasts until finish_work is called. [cmd_vel_driver]
+    # A pick or a drop lasts until finish_work is called. [cmd_vel_driver, nav2_driver]
     confirm_work: false
+    # The action of a robot's controller server. [nav2_driver]
+    nav2_action: "{robot}/follow_path"
+    # The controller's id; empty if there is only one. [nav2_driver]
+    nav2_controller: ""
+    # The goal checker's id; empty if there is only one. [nav2_driver]
+    nav2_goal_checker: ""
     # The broker. [vda5050_driver]
     mqtt_host: "localhost"
     # The broker's port. (from 1 to 65535) [vda5050_driver]
@@ -111,15 +129,26 @@
     mqtt_cert_file: ""
     # The client certificate's key. [vda5050_driver]
     mqtt_key_file: ""
-    # The first level of every MQTT topic. [vda5050_driver]
+    # The first level of every MQTT topic. With this default, 3.0's `vda5050` is heard too.
+    # [vda5050_driver]
     vda_interface: "uagv"
+    # For all vehicles; empty for each one's own, from its messages. (one of 2.0.0, 2.1.0, 3.0.0)
+    # [vda5050_driver]
+    vda_version: ""
+    # Unreleased nodes in an order; 0 to send only the base. (from 0 to 1000) [vda5050_driver]
+    vda_horizon: 30
+    # The action at a pickup; empty to only stop there. [vda5050_driver]
+    vda_pick_action: "pick"
+    # Likewise at a delivery. [vda5050_driver]
+    vda_drop_action: "drop"
     # Of each vehicle whose serial number is its robot's name. [vda5050_driver]
     vda_manufacturer: "mapd"
     # Other vehicles, as NAME=MANUFACTURER/SERIAL. [vda5050_driver]
     vda_vehicles: [""]
     # The vehicles' mapId for the map frame. [vda5050_driver]
     vda_map_id: "map"
-    # Of every pick and drop, as KEY=VALUE. loadId is the task's id. [vda5050_driver]
-    vda_action_parameters: ["stationType=floor", "loadType=default"]
+    # Of every pick and drop, as KEY=VALUE, typed as in JSON. Stations and tasks add their own.
+    # [vda5050_driver]
+    vda_action_parameters: ["stationType=floor"]
     # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
     time_as_height: 0.0

@@ -5,3 +5,5 @@ string journal
 RobotRecord[] robots
 uint64[] plan_ids
 bool[] halts
+# Of each robot's task; see Waypoint.
+string[] parameters

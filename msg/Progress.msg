@@ -20,3 +20,8 @@ float64 yaw
 string action_error
 # Why the robot cannot drive; empty if it can. While it is set, other robots go round.
 string fault
+# The robot's own limits, where they are below its agent's parameters: metres a second, metres a
+# second squared, and radians a second. 0 leaves one as it is.
+float64 max_speed
+float64 max_acceleration
+float64 max_turn_rate

@@ -21,3 +21,10 @@ uint8 action
 string task
 # Seconds that the work takes.
 float64 dwell
+# With an action: the name of the station here; empty if there is none.
+string station
+# Whether the robot must turn to `work_yaw`, in radians, before it does the work.
+bool has_work_yaw
+float64 work_yaw
+# Of the station and the task, for the work: a JSON object, or empty for none.
+string parameters

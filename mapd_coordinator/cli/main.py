@@ -13,6 +13,8 @@ from mapd_coordinator.model.errors import InputError, RunError
 _COMMANDS = {
     "simulate": "run a fleet without ROS, in steps or with real motion",
     "up": "start the fleet's ROS nodes",
+    "agent": "add one robot to a running fleet: its agent, and its driver",
+    "doctor": "check the connection to real robots, without moving them",
     "check": "say what is wrong with a map or a task file, and where",
     "bench": "run experiments, and write their tables and plots",
     "replay": "write a run as one HTML page",

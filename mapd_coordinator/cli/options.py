@@ -64,14 +64,11 @@ def add_run(parser: argparse.ArgumentParser, headway: str) -> None:
     add("--json", action="store_true", help="print the measures as one JSON object")
 
 
-def add_parameters(parser: argparse.ArgumentParser) -> None:
+def add_parameters(parser: argparse.ArgumentParser, *, simulated: bool = True) -> None:
     add = parser.add_argument
-    add(
-        "--delay-probability",
-        type=float,
-        metavar="P",
-        help="that a simulated robot stalls at a move",
-    )
+    if simulated:
+        stalls = "that a simulated robot stalls at a move"
+        add("--delay-probability", type=float, metavar="P", help=stalls)
     add("--params-file", metavar="FILE", help="node parameters, like config/params.yaml")
     add("--param", action="append", metavar="NAME=VALUE", help="set one node parameter")
 

@@ -1,19 +1,28 @@
 """What the commands that talk to a running fleet share. ROS is imported only when one runs."""
 
 import argparse
-import os
 import re
 from contextlib import AbstractContextManager
 from typing import Any
 
 from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
+from mapd_coordinator.deployment.dds import look_for_a_fleet
 from mapd_coordinator.deployment.namespace import checked_namespace
 from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.model.errors import InputError
 
 
-def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+def add_whereabouts(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", help="the fleet's namespace")
+    parser.add_argument(
+        "--discovery",
+        choices=("localhost", "subnet"),
+        help=f"how far to look for it (default: {DISCOVERY_VARIABLE}, else localhost)",
+    )
+
+
+def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    add_whereabouts(parser)
     parser.add_argument(
         "--timeout", type=float, default=10.0, metavar="S", help="default %(default)g"
     )
@@ -36,7 +45,7 @@ def connect(options: argparse.Namespace) -> AbstractContextManager[Any]:
     for value in vars(options).values():
         if isinstance(value, str) and not value.isprintable():
             raise InputError(f"{quoted(value)} has a character that cannot be printed")
-    os.environ.setdefault(DISCOVERY_VARIABLE, "LOCALHOST")
+    look_for_a_fleet(options.discovery)
     from mapd_coordinator.nodes.operator import operator
 
     return operator(checked_namespace(options.namespace), options.timeout)

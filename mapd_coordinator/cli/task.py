@@ -8,6 +8,7 @@ from typing import Any
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, TaskState
+from mapd_coordinator.model.work import parameters_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add.add_argument("--id", help="with an id of your own, repeating the command is harmless")
     add.add_argument("--priority", type=int, default=0, help="higher goes sooner (default 0)")
+    add.add_argument(
+        "--with",
+        dest="parameters",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a parameter of the pick and the drop, such as loadType=EPAL",
+    )
     for end in ("pickup", "delivery"):
         add.add_argument(f"--{end}-dwell", type=int, default=0, metavar="STEPS")
     cancel.add_argument("id")
@@ -74,6 +83,10 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
             else msg.Stop(station=text, dwell=dwell)
         )
 
+    try:
+        parameters_of(options.parameters)
+    except ValueError as error:
+        raise InputError(f"INVALID: the parameters {error}") from error
     if abs(options.priority) > MAX_PRIORITY:
         raise InputError(
             f"INVALID: a priority must be between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
@@ -84,6 +97,7 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
         "via": [stop(place) for place in options.via],
         "delivery": stop(options.delivery, options.delivery_dwell),
         "priority": options.priority,
+        "parameters": options.parameters,
     }
 
 

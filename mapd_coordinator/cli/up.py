@@ -3,10 +3,8 @@
 import argparse
 import json
 import os
-import signal
 import sys
 import tempfile
-import threading
 import time
 from contextlib import closing
 from pathlib import Path
@@ -73,28 +71,19 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
-    from mapd_coordinator.deployment.supervisor import Supervisor
+    from mapd_coordinator.deployment.supervisor import supervise
 
     state = graph.values(SERVER)["state"] or default_journal(graph.namespace)
     processes, line = (
         graph.fleet(robots, agents_per_process),
         _ProgressLine(Path(state).expanduser()),
     )
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: stopping.set())
     kept = "" if line.journal.parent == graph.scratch else f", journal {state}"
     line.say(f"Starting {robots} robots with driver {graph.driver}{kept}. Ctrl-C stops the fleet.")
-    supervisor, code = Supervisor(processes, line.say), None
     try:
-        while code is None and not stopping.wait(0.2):
-            code = supervisor.poll()
-            line.refresh()
+        return supervise(processes, line.say, line.refresh)
     finally:
-        server_code = supervisor.stop()
         line.say("")
-    # A server that is stopped before it has set its handlers dies of the signal.
-    return code if code is not None else 2 if server_code == 2 else int(server_code > 0)
 
 
 class _ProgressLine:

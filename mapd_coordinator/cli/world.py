@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.gazebo.world import VERSIONS, write_world
 from mapd_coordinator.model.motion import Limits
 

@@ -18,4 +18,4 @@ class Configuration:
     def values(self, executable: str) -> p.Values:
         values = {name: entry.default for name, entry in p.PARAMETERS.items()}
         values |= self._sections.get(EVERY_NODE, {}) | self._sections.get(executable, {})
-        return values | self.given
+        return p.settled(values | self.given, executable)

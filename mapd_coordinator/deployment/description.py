@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.deployment import parameters as p
+from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.namespace import checked_namespace, claim
 from mapd_coordinator.deployment.params_file import write_params_file
-from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, load_scenario
@@ -19,7 +20,13 @@ from mapd_coordinator.model.robot import NAME_RULE, is_robot_name, robot_name
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.planning.policies.registry import make_planner
 
-DRIVERS = {"sim": p.SIMULATOR, "cmd_vel": p.CMD_VEL, "vda5050": p.VDA5050, "none": None}
+DRIVERS = {
+    "sim": p.SIMULATOR,
+    "cmd_vel": p.CMD_VEL,
+    "nav2": p.NAV2,
+    "vda5050": p.VDA5050,
+    "none": None,
+}
 AGENTS_PER_PROCESS = 100
 TRACE_FAILED = 3
 """The server's exit code for a run whose trace fails its check. A crash gives 1."""
@@ -103,6 +110,8 @@ class Graph(Configuration):
 
     def _process(self, executable: str, name: str, robots: tuple[str, ...] = ()) -> Process:
         values = self.values(executable) | {"robot_names": robots}
+        if problem := missing_packages(executable, values):
+            raise InputError(problem)
         own = {
             key: value
             for key, value in values.items()

@@ -15,7 +15,7 @@ from launch_ros.actions import Node
 from mapd_coordinator.deployment.description import DRIVERS, Graph, Process, ending
 from mapd_coordinator.deployment.parameters import CMD_VEL, PARAMETERS, SERVER, Parameter, fill
 from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.gazebo.world import VERSIONS, write_world
+from mapd_coordinator.gazebo.world import VERSIONS, own_partition, write_world
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.scenario import Scenario
@@ -27,7 +27,7 @@ _FLEET_PARAMETERS = (
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
     *("time_as_height", "use_sim_time"),
 )
-_ROBOT_PARAMETERS = ("policy", "robot_radius", "use_sim_time")
+_ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
 _COMMON = {
     "namespace": ("", "Of all nodes and topics."),
     "params_file": ("", "Node parameters, like config/params.yaml. Other arguments win over it."),
@@ -151,14 +151,21 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
         frame=driver["frame_id"],
         stamped=driver["stamped"],
     )
+    partition = own_partition()
     flags = ["-r", "-s"] if _is_on(arguments, "headless") else ["-r"]
     return [
-        ExecuteProcess(cmd=[*command, *flags, str(world)], output="screen", on_exit=Shutdown()),
+        ExecuteProcess(
+            cmd=[*command, *flags, str(world)],
+            additional_env=partition,
+            output="screen",
+            on_exit=Shutdown(),
+        ),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
             namespace=graph.namespace,
             parameters=[{"config_file": str(bridge)}],
+            additional_env=partition,
             on_exit=Shutdown(),
         ),
     ]

@@ -1,21 +1,26 @@
 """Every node parameter, once: its default, meaning and range, and the nodes that have it."""
 
 import difflib
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
+from mapd_coordinator.drivers.vda5050.master import DEFAULT_INTERFACE
 from mapd_coordinator.drivers.vda5050.mqtt import PASSWORD_VARIABLE, Broker
+from mapd_coordinator.drivers.vda5050.orders import HORIZON
+from mapd_coordinator.drivers.vda5050.versions import KNOWN
 from mapd_coordinator.fleet.settings import MAX_HEADWAY, Settings
 from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.scenario import RANGES, Source
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
+from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
-CMD_VEL, VDA5050 = "cmd_vel_driver", "vda5050_driver"
+CMD_VEL, NAV2, VDA5050 = "cmd_vel_driver", "nav2_driver", "vda5050_driver"
 Values = dict[str, Any]
 _T = TypeVar("_T")
 
@@ -33,7 +38,7 @@ class Parameter:
     def constraint(self) -> str:
         if self.range:
             return f"from {self.range[0]:g} to {self.range[1]:g}"
-        return f"one of {', '.join(self.choices)}" if self.choices else ""
+        return f"one of {', '.join(filter(None, self.choices))}" if self.choices else ""
 
     def check(self, value: Any) -> Any:
         """The value in the default's type. Text, as a launch argument is, is parsed."""
@@ -66,10 +71,11 @@ def _convert(value: Any, like: Any) -> Any:
 
 
 _S, _C, _V, _MOVERS = (SERVER,), (CMD_VEL,), (VDA5050,), (SIMULATOR, CMD_VEL)
+_N, _BY_POSE = (NAV2,), (CMD_VEL, NAV2)
 _P = Parameter
 # fmt: off
 PARAMETERS = {p.name: p for p in (
-    _P("use_sim_time", False, (SERVER, AGENT, VDA5050, *_MOVERS),
+    _P("use_sim_time", False, (SERVER, AGENT, NAV2, VDA5050, *_MOVERS),
        "Take ROS time from /clock."),
     _P("map", PAPER, _S, "A map file, or `warehouse` for the paper's layout."),
     _P("robots", -1, _S, "Robots to expect at the start; -1 for the map's starts, else 20.",
@@ -99,7 +105,7 @@ PARAMETERS = {p.name: p for p in (
     _P("trace", "", _S, "A file to write the trace to on exit; empty for none."),
     _P("summary", "", _S, "A file to write the measures to on exit, as JSON; empty for none."),
     _P("exit_when_done", False, _S, "Stop once every known task has ended."),
-    _P("frame_id", "map", (SERVER, CMD_VEL), "The frame of every position."),
+    _P("frame_id", "map", (SERVER, *_BY_POSE), "The frame of every position."),
     _P("speedup", 1.0, (SERVER, SIMULATOR), "How much faster than ROS time the robots' time runs.",
        (0.01, 1000)),
     _P("max_speed", Limits.max_speed, (SERVER, AGENT, VDA5050, *_MOVERS),
@@ -109,24 +115,34 @@ PARAMETERS = {p.name: p for p in (
     _P("max_turn_rate", Limits.max_turn_rate, (AGENT, *_MOVERS), "Radians a second.", (0.01, 50)),
     _P("max_turn_acceleration", Limits.max_turn_acceleration, (AGENT, *_MOVERS),
        "Radians a second squared.", (0.01, 200)),
-    _P("robot_radius", Limits.robot_radius, (SERVER, AGENT, VISUALIZER, VDA5050, *_MOVERS),
+    _P("robot_radius", Limits.robot_radius, (SERVER, AGENT, VISUALIZER, NAV2, VDA5050, *_MOVERS),
        "Metres: the circle that the footprint sweeps when it turns.", RANGES["robot_radius"]),
     _P("kinematic", True, (AGENT,), "Plan with these limits; false for a cell a step."),
-    _P("robot_names", (), (AGENT, VDA5050, *_MOVERS), "The robots that this process serves."),
+    _P("robot_names", (), (AGENT, NAV2, VDA5050, *_MOVERS), "The robots that this process serves."),
     _P("delay_probability", 0.0, (SIMULATOR,), "The chance that a robot stalls at a move.", (0, 1)),
     _P("slow_robots", (), (AGENT, SIMULATOR),
        "Robots with a share of the top speed, as NAME=0.5."),
-    _P("pose_type", "odometry", _C, "Odometry, PoseStamped or PoseWithCovarianceStamped.",
-       choices=("odometry", "pose", "pose_with_covariance")),
-    _P("pose_topic", "{robot}/odom", _C, "Where a robot's pose comes from."),
-    _P("odom_origins", (), _C,
+    _P("robot_namespace", "{robot}", _BY_POSE,
+       "What `{robot}/` stands for in the names below; / for a lone robot with no namespace."),
+    _P("pose_type", "", _BY_POSE,
+       "A message on pose_topic, TF, or AMCL plus odometry; empty for odometry, or tf with Nav2.",
+       choices=("", "odometry", "pose", "pose_with_covariance", "tf", "amcl")),
+    _P("pose_topic", "{robot}/odom", _BY_POSE, "Where a robot's pose or odometry comes from."),
+    _P("amcl_topic", "{robot}/amcl_pose", _BY_POSE, "Where AMCL's estimate comes from."),
+    _P("tf_topic", "{robot}/tf", _BY_POSE, "A robot's own TF; /tf is searched too."),
+    _P("base_frame", "base_link", _BY_POSE,
+       "A robot's frame. On a shared /tf, it must follow the robot's name and a slash."),
+    _P("odom_origins", (), _BY_POSE,
        "For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot."),
-    _P("pose_timeout", 0.3, _C, "Seconds after which a pose is stale.", (0.01, 10)),
+    _P("pose_timeout", 0.3, _BY_POSE, "Seconds after which a pose is stale.", (0.01, 10)),
     _P("cmd_vel_topic", "{robot}/cmd_vel", _C, "Where a robot's velocity goes."),
-    _P("stamped", False, _C, "Publish TwistStamped, not Twist."),
-    _P("control_rate", 20.0, _C, "Velocity commands a second.", (2, 500)),
+    _P("stamped", False, _C, "Start with TwistStamped, not Twist. Then it follows the subscriber."),
+    _P("control_rate", 20.0, _BY_POSE, "Control periods a second.", (2, 500)),
     _P("latency", 0.1, _C, "The most seconds from a command to the wheels' response.", (0, 2)),
-    _P("confirm_work", False, _C, "A pick or a drop lasts until finish_work is called."),
+    _P("confirm_work", False, _BY_POSE, "A pick or a drop lasts until finish_work is called."),
+    _P("nav2_action", "{robot}/follow_path", _N, "The action of a robot's controller server."),
+    _P("nav2_controller", "", _N, "The controller's id; empty if there is only one."),
+    _P("nav2_goal_checker", "", _N, "The goal checker's id; empty if there is only one."),
     _P("mqtt_host", Broker.mqtt_host, _V, "The broker."),
     _P("mqtt_port", Broker.mqtt_port, _V, "The broker's port.", (1, 65535)),
     _P("mqtt_username", "", _V, "Empty for none."),
@@ -135,12 +151,19 @@ PARAMETERS = {p.name: p for p in (
     _P("mqtt_ca_file", "", _V, "The certificates to trust; empty for the system's."),
     _P("mqtt_cert_file", "", _V, "A client certificate; empty for none."),
     _P("mqtt_key_file", "", _V, "The client certificate's key."),
-    _P("vda_interface", "uagv", _V, "The first level of every MQTT topic."),
+    _P("vda_interface", DEFAULT_INTERFACE, _V,
+       "The first level of every MQTT topic. With this default, 3.0's `vda5050` is heard too."),
+    _P("vda_version", "", _V, "For all vehicles; empty for each one's own, from its messages.",
+       choices=("", *KNOWN)),
+    _P("vda_horizon", HORIZON, _V, "Unreleased nodes in an order; 0 to send only the base.",
+       (0, 1000)),
+    _P("vda_pick_action", "pick", _V, "The action at a pickup; empty to only stop there."),
+    _P("vda_drop_action", "drop", _V, "Likewise at a delivery."),
     _P("vda_manufacturer", "mapd", _V, "Of each vehicle whose serial number is its robot's name."),
     _P("vda_vehicles", (), _V, "Other vehicles, as NAME=MANUFACTURER/SERIAL."),
     _P("vda_map_id", "map", _V, "The vehicles' mapId for the map frame."),
-    _P("vda_action_parameters", ("stationType=floor", "loadType=default"), _V,
-       "Of every pick and drop, as KEY=VALUE. loadId is the task's id."),
+    _P("vda_action_parameters", ("stationType=floor",), _V,
+       "Of every pick and drop, as KEY=VALUE, typed as in JSON. Stations and tasks add their own."),
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
 )}
@@ -178,6 +201,26 @@ def speed_shares(values: Mapping[str, Any], robots: Collection[str] | None) -> d
         share = Parameter(f"slow_robots: {name}'s share", 1.0, (), "", (0.01, 1))
         shares[name] = share.check(text)
     return shares
+
+
+def settled(values: Values, executable: str) -> Values:
+    """With the defaults that depend on the kind of node."""
+    if executable in _BY_POSE and not values["pose_type"]:
+        return values | {"pose_type": "tf" if executable == NAV2 else "odometry"}
+    return values
+
+
+def origin_of(values: Mapping[str, Any], robot: str) -> Pose | None:
+    origins = pairs(values["odom_origins"], "odom_origins")
+    if not (text := origins.get(robot, origins.get("*"))):
+        return None
+    try:
+        x, y, yaw = map(float, text.split())
+    except ValueError:
+        x = y = yaw = math.nan
+    if not math.isfinite(x + y + yaw):
+        raise InputError(f"odom_origins: {text!r} must be x, y and yaw, set apart by spaces")
+    return Pose(x, y, yaw)
 
 
 def kinematics_of(values: Mapping[str, Any]) -> Kinematics:

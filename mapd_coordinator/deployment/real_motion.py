@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mapd_coordinator.deployment import parameters as p
 from mapd_coordinator.deployment.configuration import Configuration
-from mapd_coordinator.drivers.follower import check_footprint
+from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -38,7 +38,6 @@ class RealMotion(Configuration):
         check_footprint(limits, scenario.warehouse.cell_size)
         return LiveSetup(
             p.fill(Settings, server),
-            server["max_speed"],
             p.kinematics_of(self.values(p.AGENT)),
             Kinematics(limits, p.speed_shares(robots, names)),
             robots["delay_probability"],

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -43,7 +44,7 @@ class _Child:
 
 
 class Supervisor:
-    """The first process is the server, and the run ends with it."""
+    """If there is a server, it is the first process, and the run ends with it."""
 
     def __init__(self, processes: list[Process], say: Callable[[str], None]) -> None:
         self._say = say
@@ -71,7 +72,7 @@ class Supervisor:
         return None
 
     def stop(self) -> int:
-        """End every process, and return the server's exit code."""
+        """End every process, and return the first one's exit code."""
         for child in self._children:
             child.handle.terminate()
         for child in reversed(self._children):
@@ -82,3 +83,21 @@ class Supervisor:
                 child.handle.kill()
                 child.handle.wait()
         return self._children[0].handle.returncode
+
+
+def supervise(
+    processes: list[Process], say: Callable[[str], None], watch: Callable[[], None] = lambda: None
+) -> int:
+    """Until a signal comes or the run ends, with a call of `watch` now and then."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    supervisor, code = Supervisor(processes, say), None
+    try:
+        while code is None and not stopping.wait(0.2):
+            code = supervisor.poll()
+            watch()
+    finally:
+        first_code = supervisor.stop()
+    # A node that is stopped before it has set its handlers dies of the signal.
+    return code if code is not None else 2 if first_code == 2 else int(first_code > 0)

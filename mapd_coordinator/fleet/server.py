@@ -151,9 +151,7 @@ class Server:
         new = self._contacts.hear_agent(process, names, paces)
         self._fleet.agenda.to_dispatch |= robots.keys() & new
         for robot in filter(None, map(robots.get, names)):
-            if robot.pace != (pace := self._contacts[robot.name].pace):
-                robot.pace = pace
-                self._fleet.put_robot(robot)
+            self._registry.review_pace(robot)
             if robot.condition == Condition.SILENT:
                 self._registry.review(robot)
         self._token.hear_agents(self._numbers(names))

@@ -26,5 +26,7 @@ class Settings:
     """How long to wait for the robots that are expected before starting without them."""
     robot_radius: float = Limits.robot_radius
     """Metres about a reported pose that count as taken by a robot out of its place."""
+    max_speed: float = Limits.max_speed
+    """A step is one cell at this speed."""
     lockstep: bool = False
     """The paper's model: nothing is released before its step, and robots are never late."""

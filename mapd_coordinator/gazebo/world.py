@@ -1,6 +1,8 @@
 """A warehouse as a Gazebo world, and the configuration that bridges it to ROS."""
 
 import math
+import os
+import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,8 +38,15 @@ _SYSTEMS = {
     "DiffDrive": "diff-drive",
     "OdometryPublisher": "odometry-publisher",
 }
+_PARTITIONS = ("GZ_PARTITION", "IGN_PARTITION")
 _SHELF_HEIGHT = 1.2
 _DARK = (0.1, 0.1, 0.1)
+
+
+def own_partition() -> dict[str, str]:
+    """The environment that keeps one simulation's topics from others. The user's own is kept."""
+    name = next(filter(None, map(os.environ.get, _PARTITIONS)), f"mapd-{uuid.uuid4().hex[:12]}")
+    return dict.fromkeys(_PARTITIONS, name)
 
 
 def write_world(

@@ -68,6 +68,9 @@ class Waypoint(NamedTuple):
     action: Action = Action.NONE
     task: str = ""
     dwell: float = 0.0
+    station: str = ""
+    work_yaw: float | None = None
+    parameters: str = ""
 
     def is_in_line_with(self, other: "Waypoint") -> bool:
         """Whether both are entered with one heading."""
@@ -89,6 +92,14 @@ class TimedPath(NamedTuple):
     retired: bool = False
 
 
+class OwnLimits(NamedTuple):
+    """What a robot says of itself. Each is 0 if it does not say."""
+
+    max_speed: float = 0.0
+    max_acceleration: float = 0.0
+    max_turn_rate: float = 0.0
+
+
 class Progress(NamedTuple):
     """See msg/Progress. `reached` and `rear` are waypoint sequence numbers."""
 
@@ -100,6 +111,7 @@ class Progress(NamedTuple):
     stamp: float = 0.0
     action_error: str = ""
     fault: str = ""
+    limits: OwnLimits | None = None
 
 
 def wrap(angle: float) -> float:

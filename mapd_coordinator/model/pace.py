@@ -9,13 +9,15 @@ or to turn, a robot must first *settle*: catch up with the point, and stand.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
-from mapd_coordinator.model.motion import BRAKING_SHARE, Limits
+from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, OwnLimits
 
 TICKS = 8
 """In a step. Routes have whole steps, but their times add up in ticks."""
 _MOST_TICKS = 20_000
+_NO_LIMIT = 1e6
 _SHORT, _LONG = 3, 10
 """The lengths of straight, in cells, for which a pace is exact."""
 _ARRIVED = 0.03
@@ -64,6 +66,17 @@ def pace_of(limits: Limits, cell_size: float, step_seconds: float) -> Pace:
     clear = limits.seconds_along(cell_size / 2 + limits.robot_radius, _LONG * cell_size)
     gap = max(1, round(ticks(clear) / TICKS))
     return Pace(ticks(cell, TICKS), ticks(settle), turn, min(reverse, 2 * turn), gap)
+
+
+@lru_cache(256)
+def slowed_to(pace: Pace, own: OwnLimits, cell_size: float, step_seconds: float) -> Pace:
+    """The pace of a robot that has given limits of its own. Unit steps stay as they are."""
+    if pace == UNIT_STEPS:
+        return pace
+    speed = min(own.max_speed or math.inf, cell_size / step_seconds)
+    acceleration, turn_rate = own.max_acceleration or _NO_LIMIT, own.max_turn_rate or _NO_LIMIT
+    limits = Limits(speed, acceleration, turn_rate, _NO_LIMIT, robot_radius=cell_size / 4)
+    return Pace(*map(max, pace, pace_of(limits, cell_size, step_seconds)))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.work import packed, unpacked
 
 MAX_STOPS = 32
 MAX_DWELL = 100_000
@@ -30,6 +31,8 @@ class Task:
     release: int
     stops: tuple[Stop, ...]
     priority: int = 0
+    parameters: str = ""
+    """Of its pick and drop, as a JSON object; or nothing."""
 
     @property
     def pickup(self) -> Cell:
@@ -56,6 +59,11 @@ def problem_with_values(task: Task) -> str | None:
         return f"priority {task.priority} is not between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
     if not all(0 <= stop.dwell <= MAX_DWELL for stop in task.stops):
         return f"a dwell must be between 0 and {MAX_DWELL:,} steps"
+    try:
+        if task.parameters:
+            packed(unpacked(task.parameters))
+    except ValueError as error:
+        return f"its parameters cannot be used: {error}"
     return None
 
 

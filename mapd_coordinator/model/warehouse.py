@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapd_coordinator.model.work import StationWork
+
 Cell = int
 """A cell's number: `y * width + x`, with x the column and y the row from the top left."""
 
@@ -49,6 +51,8 @@ class Warehouse:
     """Starts on any drivable cell, in place of the `r` cells."""
     tasks_anywhere: bool = False
     """Tasks may use any drivable cell, not only the task cells."""
+    station_work: Mapping[str, StationWork] = field(default_factory=dict)
+    """For those of the stations that have a heading or parameters."""
 
     @cached_property
     def width(self) -> int:

@@ -12,6 +12,7 @@ _NODES = {
     "agent": "agent.node",
     "simulator": "drivers.simulator",
     "cmd_vel_driver": "drivers.cmd_vel",
+    "nav2_driver": "drivers.nav2",
     "vda5050_driver": "drivers.vda5050",
     "visualizer": "viz.node",
 }

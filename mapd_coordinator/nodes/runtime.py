@@ -18,10 +18,10 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from mapd_coordinator.deployment.availability import SUPERVISOR_VARIABLE
-from mapd_coordinator.deployment.parameters import PARAMETERS, Values
+from mapd_coordinator.deployment.dds import use_our_dds_profile
+from mapd_coordinator.deployment.parameters import PARAMETERS, Values, settled
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name
-from mapd_coordinator.resources import config_file
 
 _WARNING_SECONDS = 5.0
 
@@ -53,6 +53,7 @@ class FleetNode(Node):
                 )
                 value = self.declare_parameter(entry.name, default, descriptor).value
                 self.values[entry.name] = entry.check(value)
+        self.values = settled(self.values, executable)
 
     @property
     def robot_names(self) -> tuple[str, ...]:
@@ -93,6 +94,13 @@ def bare_node(name: str, namespace: str, context: Context | None = None) -> Node
     )
 
 
+def new_context() -> Context:
+    """A DDS participant of its own, with this process's arguments, and so in its enclave."""
+    context = Context()
+    context.init(sys.argv, initialize_logging=False)
+    return context
+
+
 def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
     """The messages that are waiting. The executor would hand over one for each turn of its loop."""
     for _ in range(most):
@@ -105,8 +113,7 @@ def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
 
 def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> int:
     """Spin until a signal comes or the node is done. Bad input gives 2."""
-    if "FASTDDS_DEFAULT_PROFILES_FILE" not in os.environ:
-        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(config_file("fastdds.xml")))
+    use_our_dds_profile()
     while True:
         try:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -46,7 +46,6 @@ class LiveSimulator:
         *,
         settings: Settings | None = None,
         kinematics: Kinematics | None = None,
-        step_seconds: float | None = None,
         processes: int = 1,
         seed: int = 0,
         journal: Store | None = None,
@@ -55,7 +54,9 @@ class LiveSimulator:
         self.robots = robots or SimulatedFleet(_LIMITS)
         self.network = Network(seed)
         self.floor = Floor(scenario.warehouse)
-        self.step_seconds = step_seconds or default_step_seconds(scenario.warehouse, _LIMITS)
+        self.step_seconds = default_step_seconds(
+            scenario.warehouse, Limits(self.settings.max_speed)
+        )
         self._kinematics = kinematics or Kinematics()
         self._timer = PathTimer(scenario.warehouse, self._kinematics, self.step_seconds)
         self.journal = journal or Journal.for_server(

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import MemoryStore
-from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
@@ -27,8 +26,6 @@ class LiveSetup:
     """What the parameters of a fleet's nodes come to."""
 
     settings: Settings = field(default_factory=Settings)
-    top_speed: float = Limits.max_speed
-    """The server's, which sets the length of a step."""
     planned: Kinematics = field(default_factory=Kinematics)
     driven: Kinematics = field(default_factory=Kinematics)
     delay_probability: float = 0.0
@@ -52,17 +49,15 @@ def run_real(
     )
     for number, cell in enumerate(scenario.starts):
         robots.put(robot_name(number), Pose(*warehouse.centre(cell), warehouse.origin.yaw))
-    step_seconds = warehouse.cell_size / setup.top_speed
     sim = LiveSimulator(
         scenario,
         policy,
         robots,
         settings=setup.settings,
         kinematics=setup.planned,
-        step_seconds=step_seconds,
         journal=store,
     )
-    server = sim.server
+    server, step_seconds = sim.server, sim.step_seconds
     assert server is not None
     with undisturbed_by_the_collector():
         stuck = _drive(sim, server, on_step, on_poses)

@@ -93,8 +93,9 @@ def test_a_fleet_delivers_and_one_robot_registers_where_it_really_stands(fleet):
 
 
 def test_zero_on_a_stale_pose_an_emergency_stop_and_shutdown(fleet):
+    """The robot takes only TwistStamped, and the driver is not told so."""
     robots = Robots(fleet, FLOOR.starts[:1], stamped=True)
-    up = fleet.up(*driver(fleet), "--robots", 1, "--task-count", 30, stamped=True, pose_type="pose")
+    up = fleet.up(*driver(fleet), "--robots", 1, "--task-count", 30, pose_type="pose")
     button = fleet.node.create_publisher(Bool, "emergency_stop", 10)
 
     def until_driving():

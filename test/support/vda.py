@@ -8,28 +8,17 @@ import math
 import shutil
 import socket
 import threading
-from pathlib import Path
 
 import aiomqtt
-import jsonschema
 import pytest
-import vda5050
 from vda5050 import ActionStatus, VehicleClient, VehicleConfig
 from vda5050.adapters.mqtt.transport import AiomqttTransport
 
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.report.separation import least_separation
-from support import SHARED
+from support.schemas import check_schema
 
 _SPEED, _TICK = 8.0, 0.02
-
-
-def check_schema(kind, message):
-    """By the standard's own schemas where they are at hand, else by the SDK's copy of them."""
-    path = SHARED / f"data/vda5050/{kind}.schema"
-    if not path.exists():
-        path = Path(vda5050.__file__).parent / f"validation/schemas/{kind}.json"
-    jsonschema.Draft202012Validator(json.loads(path.read_text())).validate(message)
 
 
 def free_port():

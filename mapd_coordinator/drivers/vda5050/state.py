@@ -1,14 +1,33 @@
 """What a VDA 5050 vehicle says of itself."""
 
-import json
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
+from mapd_coordinator.drivers.vda5050.payloads import read_payload
+from mapd_coordinator.drivers.vda5050.versions import Version
 from mapd_coordinator.model.warehouse import Pose
 
-_MAX_BYTES = 4 << 20
-_REJECTIONS = ("validationError", "orderError", "orderUpdateError", "noRouteError", "mapError")
+_REJECTIONS = (
+    *("validationError", "orderError", "orderUpdateError", "noRouteError", "mapError"),
+    *("VALIDATION_FAILURE", "INVALID_ORDER_ACTION", "OUTDATED_ORDER_UPDATE", "UNKNOWN_MAP_ID"),
+    *("ORDER_UPDATE_FOLLOWING_CANCEL", "INSUFFICIENT_MEMORY", "NO_ROUTE_TO_TARGET"),
+    *("OTHER_ORDER_ACTIVE", "START_NODE_OUT_OF_RANGE", "MOBILE_ROBOT_NOT_AVAILABLE"),
+)
+
+
+class _Names(NamedTuple):
+    position: str
+    localized: str
+    stop: str
+    result: str
+
+
+_NAMES = {
+    2: _Names("agvPosition", "positionInitialized", "eStop", "resultDescription"),
+    3: _Names("mobileRobotPosition", "localized", "activeEmergencyStop", "actionResult"),
+}
 
 
 class NodeState(NamedTuple):
@@ -32,33 +51,35 @@ class VehicleState:
     """Why it cannot take orders, or nothing."""
     rejections: tuple[tuple[str, str], ...]
     """The order id that each names, if any, and its cause."""
+    is_automatic: bool = True
+    """Otherwise it must not be sent anything."""
+    critical: str = ""
+    """Why it cannot go on with its order, although it could take another."""
+    instant_actions: int = 0
+    """How many it lists until it is told to clear them."""
+    map_id: str = ""
 
 
-def read_state(payload: bytes, map_id: str) -> VehicleState:
-    """Raises `ValueError` for anything that is not a state message."""
-    if len(payload) > _MAX_BYTES:
-        raise ValueError("it is too large")
-    try:
-        return _read(json.loads(payload), map_id)
-    except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
-        raise ValueError(f"{type(error).__name__}: {error}") from error
+def read_state(payload: bytes, version: Version, map_id: str | None) -> VehicleState:
+    """Raises `ValueError` for anything but a state message. With no `map_id`, any map will do."""
+    return read_payload(payload, partial(_read, _NAMES[version.major], map_id))
 
 
-def _read(state: Any, map_id: str) -> VehicleState:
-    position, pose, faults = state.get("agvPosition"), None, []
-    if position and not position["positionInitialized"]:
+def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
+    position, pose, faults = state.get(names.position), None, []
+    if position and not position[names.localized]:
         faults.append("it does not know its position")
-    elif position and position["mapId"] != map_id:
+    elif position and map_id not in (None, position["mapId"]):
         faults.append(f"it is on the map {position['mapId']!r}, and vda_map_id is {map_id!r}")
     elif position:
         pose = Pose(float(position["x"]), float(position["y"]), float(position["theta"]))
         if not all(map(math.isfinite, pose)):
             raise ValueError("its position is not a number")
-    if state["operatingMode"] not in ("AUTOMATIC", "SEMIAUTOMATIC"):
+    if not (is_automatic := state["operatingMode"] in ("AUTOMATIC", "SEMIAUTOMATIC")):
         faults.append(f"it is in the mode {state['operatingMode']}")
-    if state["safetyState"]["eStop"] != "NONE":
+    if state["safetyState"][names.stop] != "NONE":
         faults.append("its emergency stop is on")
-    rejections = []
+    rejections, critical = [], ""
     for error in state["errors"]:
         cause = f"{error['errorType']}: {error.get('errorDescription') or 'no description'}"
         references = {
@@ -66,8 +87,9 @@ def _read(state: Any, map_id: str) -> VehicleState:
         }
         if error["errorLevel"] == "FATAL":
             faults.append(f"it reports {cause}")
-        elif error["errorType"] in _REJECTIONS:
+        elif error["errorType"] in _REJECTIONS or error["errorLevel"] == "CRITICAL":
             rejections.append((str(references.get("orderId", "")), cause))
+            critical = cause if error["errorLevel"] == "CRITICAL" else critical
     nodes = [
         NodeState(str(n["nodeId"]), int(n["sequenceId"]), n["released"] is True)
         for n in state["nodeStates"]
@@ -80,7 +102,7 @@ def _read(state: Any, map_id: str) -> VehicleState:
         {
             str(action["actionId"]): (
                 str(action["actionStatus"]),
-                str(action.get("resultDescription") or ""),
+                str(action.get(names.result) or ""),
             )
             for action in state["actionStates"]
         },
@@ -88,4 +110,8 @@ def _read(state: Any, map_id: str) -> VehicleState:
         state.get("paused") is True,
         "; ".join(faults),
         tuple(rejections),
+        is_automatic,
+        critical,
+        len(state.get("instantActionStates") or ()),
+        str(position["mapId"]) if pose else "",
     )

@@ -35,7 +35,9 @@ class Dispatcher:
             robot = planning.robots[name]
             halt = fleet.controls.stopped or _must_stand(robot)
             halt = halt or bool(intruded and intruded & robot.held_cells)
-            dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt))
+            record = planning.record_of(robot)
+            parameters = record.task.parameters if record else ""
+            dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt, parameters))
             self._sent[name] = time
         agenda.to_dispatch.clear()
         agenda.departed.clear()

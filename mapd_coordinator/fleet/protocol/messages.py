@@ -66,3 +66,5 @@ class Dispatch(NamedTuple):
     plan_id: int
     robot: Robot
     halt: bool
+    parameters: str = ""
+    """Those of its task."""

@@ -7,13 +7,17 @@ from mapd_coordinator.model.motion import Limits, TimedPath, Waypoint, wrap
 from mapd_coordinator.model.pace import TICKS, Kinematics
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import Condition
-from mapd_coordinator.model.route import Action, Route
+from mapd_coordinator.model.route import Route, WaypointAction
 from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.work import StationWork, merged
 
 
 class PathTimer:
     def __init__(self, warehouse: Warehouse, kinematics: Kinematics, step_seconds: float) -> None:
         self._warehouse, self._kinematics, self._step_seconds = warehouse, kinematics, step_seconds
+        # Of two names for one cell, one that says something about work counts.
+        names = (*warehouse.stations, *warehouse.station_work)
+        self._stations = {warehouse.stations[name]: name for name in names}
         self._centres: dict[int, tuple[float, float]] = {}
 
     def timed_path(self, dispatch: Dispatch, now: float) -> TimedPath:
@@ -44,15 +48,11 @@ class PathTimer:
             times += [leaves + limits.seconds_along(way, length) for way in ways]
             start = end
 
-        waypoints = []
-        for i, (x, y) in enumerate(points):
-            action = actions.get(i)
-            work_there = (
-                (action.kind, action.task, action.dwell * self._step_seconds)
-                if action
-                else (Action.NONE, "", 0.0)
-            )
-            waypoints.append(Waypoint(route.first + i, x, y, yaws[i], times[i], *work_there))
+        waypoints = [
+            Waypoint(route.first + i, x, y, yaws[i], times[i]) for i, (x, y) in enumerate(points)
+        ]
+        for i, action in actions.items():
+            waypoints[i] = self._with_work(waypoints[i], route.cells[i], action, dispatch)
         return TimedPath(
             robot.name,
             robot.route_id,
@@ -64,6 +64,21 @@ class PathTimer:
             size,
             dispatch.halt,
             robot.condition == Condition.RETIRED,
+        )
+
+    def _with_work(
+        self, point: Waypoint, cell: int, action: WaypointAction, dispatch: Dispatch
+    ) -> Waypoint:
+        station = self._stations.get(cell, "")
+        work = self._warehouse.station_work.get(station, StationWork())
+        of_task = dispatch.parameters if action.task == dispatch.robot.task else ""
+        return point._replace(
+            action=action.kind,
+            task=action.task,
+            dwell=action.dwell * self._step_seconds,
+            station=station,
+            work_yaw=work.heading,
+            parameters=merged(work.parameters, of_task),
         )
 
     def _pauses(

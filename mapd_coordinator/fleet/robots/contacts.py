@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.motion import OwnLimits
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import MAX_ROBOTS, NAME_RULE, is_robot_name
 from mapd_coordinator.model.warehouse import Pose
@@ -25,6 +26,8 @@ class Contact:
     agent_process: str = ""
     pace: Pace = UNIT_STEPS
     """As its agent gives it."""
+    limits: OwnLimits | None = None
+    """As its driver gives them."""
     stamp: float = NEVER
     """Of the newest report, by the driver's clock."""
     pose: Pose | None = None

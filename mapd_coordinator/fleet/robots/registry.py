@@ -6,6 +6,7 @@ from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot
 from mapd_coordinator.model import robot_state
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.pace import slowed_to
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import TRANSITIONS, Condition, Event, RobotState, after
 from mapd_coordinator.model.task import TaskState
@@ -63,6 +64,15 @@ class RobotRegistry:
         state = after(outsider.state, event)
         fleet.put_outsider(outsider._replace(state=state, removed=removed and bool(outsider.cells)))
         self._review_outsider(name)
+
+    def review_pace(self, robot: Robot) -> None:
+        contact, size = self._contacts[robot.name], self._fleet.planning.floor.warehouse.cell_size
+        pace, step_seconds = contact.pace, size / self._fleet.settings.max_speed
+        if contact.limits:
+            pace = slowed_to(pace, contact.limits, size, step_seconds)
+        if pace != robot.pace:
+            robot.pace = pace
+            self._fleet.put_robot(robot)
 
     def note_motion(self, robot: Robot) -> None:
         self._contacts[robot.name].moved = Moment(self._contacts.time, self._fleet.planning.now)

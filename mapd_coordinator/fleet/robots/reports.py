@@ -44,6 +44,8 @@ class DriverReports:
             self._contacts.admit([name])
         if not all(map(math.isfinite, (progress.stamp, *(pose or ())))):
             raise Refused(Code.INVALID, f"{name} reports a pose that is not a number")
+        if progress.limits and not all(x == 0 or 1e-3 <= x <= 1e3 for x in progress.limits):
+            progress = progress._replace(limits=None, fault="it reports limits that cannot be")
         contact = self._contacts[name]
         if progress.stamp < contact.stamp:
             return
@@ -63,7 +65,7 @@ class DriverReports:
     def _note_heard(self, name: str, progress: Progress) -> None:
         contact = self._contacts[name]
         contact.driver, contact.stamp = self._contacts.time, progress.stamp
-        contact.pose = progress.pose
+        contact.pose, contact.limits = progress.pose, progress.limits
 
     def _note_facing(self, robot: Robot, pose: Pose | None) -> None:
         """Only a robot that stands may face another way than its route says."""

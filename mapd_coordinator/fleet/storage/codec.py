@@ -46,13 +46,14 @@ def load_outsider(text: str) -> Outsider:
 
 def dump_task(record: TaskRecord) -> str:
     task = record.task
-    return encode(record._asdict() | {"task": (task.id, task.release, task.stops, task.priority)})
+    fields = task.id, task.release, task.stops, task.priority, task.parameters
+    return encode(record._asdict() | {"task": fields})
 
 
 def load_task(text: str) -> TaskRecord:
     fields = json.loads(text)
-    task_id, release, stops, priority = fields["task"]
-    fields["task"] = Task(task_id, release, tuple(Stop(*stop) for stop in stops), priority)
+    task_id, release, stops, *rest = fields["task"]
+    fields["task"] = Task(task_id, release, tuple(Stop(*stop) for stop in stops), *rest)
     fields["state"], fields["served"] = TaskState(fields["state"]), tuple(fields["served"])
     return TaskRecord(**fields)
 

@@ -6,7 +6,6 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from mapd_coordinator.fleet.storage import codec, schema
@@ -237,7 +236,7 @@ class Journal:
 def _layout(warehouse: Warehouse) -> Warehouse:
     """Without what may change under a journal: the starts, and the stations' names."""
     grid = tuple(row.replace(START, PARKING) for row in warehouse.grid)
-    return replace(warehouse, grid=grid, stations={}, listed_starts=(), tasks_anywhere=False)
+    return Warehouse(grid, warehouse.cell_size, warehouse.origin, one_way=warehouse.one_way)
 
 
 def _lock_file(path: Path) -> int:

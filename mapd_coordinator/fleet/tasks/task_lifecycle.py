@@ -1,5 +1,7 @@
 """Tasks from submission to their end."""
 
+from dataclasses import replace
+
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.model.errors import Code, Refused
@@ -21,7 +23,7 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
     if problem := problem_with_cells(task, fleet.planning.floor):
         raise Refused(Code.BAD_CELL, problem)
     if known := fleet.find_task(task.id):
-        is_same = (known.task.stops, known.task.priority) == (task.stops, task.priority)
+        is_same = replace(known.task, release=task.release) == task
         if known.made_up_id or not is_same:
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
@@ -50,7 +52,7 @@ def look_up(fleet: ServerState, task_id: str) -> TaskRecord:
 
 
 def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
-    """Cancel a task. A load that is on state goes back to its pickup first."""
+    """Cancel a task. A load that is on board goes back to its pickup first."""
     record = look_up(fleet, task_id)
     if record.cancelling or record.state == TaskState.CANCELLED:
         return record

@@ -30,7 +30,7 @@ def is_nav2_map(document: Document) -> bool:
 
 def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> Warehouse:
     """A cell is free only if all of it, and a robot at its centre, is on known free pixels."""
-    fields = document.fields(document.root, _KEYS)
+    fields = document.fields(document.root, _KEYS, strict=False)
     for name in _KEYS[:3]:
         if name not in fields:
             raise InputError(f"{document.path}: a Nav2 map needs `{name}:`")

@@ -1,23 +1,23 @@
 """The project's own warehouse file, format 1."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import yaml
 
+from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
 from mapd_coordinator.formats.maps.grid import read_grid
-from mapd_coordinator.formats.parsing.findings import quoted
+from mapd_coordinator.formats.maps.station_list import read_stations, written_stations
 from mapd_coordinator.formats.parsing.numbers import number, whole
 from mapd_coordinator.formats.parsing.text import fold
 from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.warehouse import ARROWS, FREE, TASK_CELL, Cell, Pose, Warehouse
+from mapd_coordinator.model.work import StationWork, typed
 
 FORMAT = 1
 CELL_SIZES = (0.05, 100.0)
 _KEYS = ("format", "grid", "cell_size", "origin", "stations", "one_way", "starts", "tasks_anywhere")
 _LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprEPR", *ARROWS)}
-_DIRECTIONS = dict(zip(("east", "south", "west", "north"), ARROWS, strict=True))
 
 
 def read_warehouse_yaml(document: Document) -> Warehouse:
@@ -29,21 +29,24 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
     rows = read_grid(document.path, _rows(document, fields["grid"]), _LEGEND, document.findings)
     cells = list("".join(rows))
     warehouse = Warehouse(rows)
+    if node := fields.get("origin"):
+        warehouse = replace(warehouse, origin=read_origin(document, node))
     one_way = {cell: mark for cell, mark in enumerate(cells) if mark in ARROWS}
     for cell in one_way:
         cells[cell] = FREE
     if "one_way" in fields:
         one_way |= _lanes(document, fields["one_way"], warehouse)
-    stations = (
-        dict(_stations(document, fields["stations"], warehouse)) if "stations" in fields else {}
-    )
+    node = fields.get("stations")
+    listed = list(read_stations(document, node, warehouse)) if node else []
+    stations = {name: cell for name, cell, _ in listed}
+    work = {name: each for name, _, each in listed if each != StationWork()}
     for cell in stations.values():
         cells[cell] = TASK_CELL
     grid = tuple(
         "".join(cells[at : at + warehouse.width])
         for at in range(0, warehouse.size, warehouse.width)
     )
-    warehouse = Warehouse(grid, stations=stations, one_way=one_way)
+    warehouse = replace(warehouse, grid=grid, stations=stations, one_way=one_way, station_work=work)
 
     if node := fields.get("cell_size"):
         size = document.value(node, "cell_size", number)
@@ -53,11 +56,10 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
                 f"{CELL_SIZES[1]:g}, not {size:g}"
             )
         warehouse = replace(warehouse, cell_size=size)
-    if node := fields.get("origin"):
-        warehouse = replace(warehouse, origin=read_origin(document, node))
     if node := fields.get("starts"):
         starts = [
-            _cell(document, item, "a start", warehouse) for item in document.items(node, "starts")
+            read_cell(document, item, "a start", warehouse)
+            for item in document.items(node, "starts")
         ]
         warehouse = replace(
             warehouse, listed_starts=tuple(cell for cell in starts if cell is not None)
@@ -84,41 +86,6 @@ def _rows(document: Document, node: yaml.Node) -> list[tuple[int, str]]:
     return [(line, row) for line, row in numbered if row]
 
 
-def _cell(document: Document, node: yaml.Node, what: str, warehouse: Warehouse) -> Cell | None:
-    x, y = document.coordinates(node, what, whole, ("x", "y"))
-    try:
-        return warehouse.cell(x, y)
-    except ValueError as error:
-        document.findings.error(f"{document.place(node)}: {what} at {error}; x and y count from 0")
-        return None
-
-
-def _stations(
-    document: Document, node: yaml.Node, warehouse: Warehouse
-) -> Iterator[tuple[str, Cell]]:
-    if not isinstance(node, yaml.MappingNode):
-        raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
-    seen = set()
-    for name_node, where in node.value:
-        name = document.text(name_node, "a station's name").strip()
-        place, what = document.place(name_node), f"station {quoted(name)}"
-        cell = _cell(document, where, what, warehouse)
-        if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
-            document.findings.error(f"{place}: {what} needs 1 to 200 printable characters")
-        elif name in seen:
-            document.findings.error(f"{place}: {what} is given twice; rename one")
-        elif cell is not None:
-            x, y = warehouse.xy(cell)
-            if warehouse.grid[y][x] in "@pr":
-                kind = "a shelf" if warehouse.grid[y][x] == "@" else "parking"
-                document.findings.error(
-                    f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
-                )
-            else:
-                yield name, cell
-        seen.add(name)
-
-
 def _lanes(document: Document, node: yaml.Node, warehouse: Warehouse) -> dict[Cell, str]:
     arrows: dict[Cell, str] = {}
     total = 0
@@ -127,7 +94,7 @@ def _lanes(document: Document, node: yaml.Node, warehouse: Warehouse) -> dict[Ce
         if "from" not in lane:
             raise InputError(f"{document.place(item)}: a lane needs `from` and `to`")
         ends = [
-            _cell(document, lane.get(end, lane["from"]), "a lane", warehouse)
+            read_cell(document, lane.get(end, lane["from"]), "a lane", warehouse)
             for end in ("from", "to")
         ]
         if ends[0] is None or ends[1] is None:
@@ -136,11 +103,11 @@ def _lanes(document: Document, node: yaml.Node, warehouse: Warehouse) -> dict[Ce
         move = ((x1 > x0) - (x1 < x0), (y1 > y0) - (y1 < y0))
         arrow = next((arrow for arrow, way in ARROWS.items() if way == move), None)
         if "direction" in lane:
-            arrow = _DIRECTIONS.get(fold(document.text(lane["direction"], "direction")))
+            arrow = DIRECTIONS.get(fold(document.text(lane["direction"], "direction")))
         if arrow is None:
             raise InputError(
                 f"{document.place(item)}: a lane runs along a row or a column, or has a "
-                f"`direction` of {', '.join(_DIRECTIONS)}"
+                f"`direction` of {', '.join(DIRECTIONS)}"
             )
         total += (abs(x1 - x0) + 1) * (abs(y1 - y0) + 1)
         if total > 4 * warehouse.size:
@@ -148,6 +115,17 @@ def _lanes(document: Document, node: yaml.Node, warehouse: Warehouse) -> dict[Ce
         for y in range(min(y0, y1), max(y0, y1) + 1):
             arrows |= {warehouse.cell(x, y): arrow for x in range(min(x0, x1), max(x0, x1) + 1)}
     return arrows
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes the text that a station's parameters would take for a number, such as 1e3."""
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        style = None if typed(data) == data else "'"
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
 
 
 def write_warehouse_yaml(warehouse: Warehouse) -> str:
@@ -158,17 +136,19 @@ def write_warehouse_yaml(warehouse: Warehouse) -> str:
         if cells[cell] == FREE:
             cells[cell] = arrow
         else:
-            direction = next(name for name, mark in _DIRECTIONS.items() if mark == arrow)
+            direction = next(name for name, mark in DIRECTIONS.items() if mark == arrow)
             lanes.append({"from": list(warehouse.xy(cell)), "direction": direction})
     optional = {
-        "stations": {name: list(warehouse.xy(cell)) for name, cell in warehouse.stations.items()},
+        "stations": written_stations(warehouse),
         "one_way": lanes,
         "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
         "tasks_anywhere": warehouse.tasks_anywhere,
     }
     fields = {"format": FORMAT, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
     fields |= {name: value for name, value in optional.items() if value}
-    head = yaml.safe_dump(fields, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    head = yaml.dump(
+        fields, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
     rows = (
         "".join(cells[at : at + warehouse.width])
         for at in range(0, warehouse.size, warehouse.width)

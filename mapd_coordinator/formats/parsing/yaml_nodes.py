@@ -37,8 +37,10 @@ class Document:
     def place(self, node: yaml.Node) -> str:
         return f"{self.path}:{node.start_mark.line + 1}"
 
-    def fields(self, node: yaml.Node, known: Collection[str]) -> dict[str, yaml.Node]:
-        """A mapping's values by their known key, in any case and spacing. Others are errors."""
+    def fields(
+        self, node: yaml.Node, known: Collection[str], *, strict: bool = True
+    ) -> dict[str, yaml.Node]:
+        """A mapping's values by known key, in any case and spacing. Others are errors if strict."""
         if not isinstance(node, yaml.MappingNode):
             raise InputError(f"{self.place(node)}: expected the keys {', '.join(known)}")
         by_key, found = {key(name): name for name in known}, {}
@@ -48,9 +50,11 @@ class Document:
             if name is None:
                 close = difflib.get_close_matches(written[:100].lower(), known, 1)
                 hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
-                self.findings.error(
-                    f"{self.place(name_node)}: unknown key {quoted(written)}; {hint}"
-                )
+                words = f"{self.place(name_node)}: unknown key {quoted(written)}"
+                if strict:
+                    self.findings.error(f"{words}; {hint}")
+                else:
+                    self.findings.warn(f"{words} is left out" + f"; {hint}" * bool(close))
             elif name in found:
                 self.findings.error(f"{self.place(name_node)}: {name} is given twice; keep one")
             elif value.tag == "tag:yaml.org,2002:null":

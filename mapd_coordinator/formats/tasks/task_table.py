@@ -16,9 +16,10 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.work import parameters_of
 
 _ENDS = ("pickup", "delivery")
-_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
+_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell", "parameters")
 _PLACES = tuple(end + axis for end in _ENDS for axis in ("", "_x", "_y"))
 _COLUMNS = {key(name): name for name in _OPTIONAL + _PLACES}
 _DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,]0+)?")
@@ -50,7 +51,9 @@ class TaskTable:
             for line, cells in table.rows
             if cells != table.header[1] and not (cells[0].startswith("#") and not any(cells[1:]))
         ]
-        numeric = [at for name, at in self._columns.items() if name not in ("id", *_ENDS)]
+        numeric = [
+            at for name, at in self._columns.items() if name not in ("id", "parameters", *_ENDS)
+        ]
         self._decimal = numbers.decimal_marks(
             cells[at] for _, cells in self._rows for at in numeric if at < len(cells)
         )
@@ -71,10 +74,13 @@ class TaskTable:
             stops = [self._stop(row, end, problems) for end in _ENDS]
             release = self._release(row, problems)
             priority = self._whole(row, "priority", problems, optional=True)
+            parameters = _parameters(row.get("parameters", ""), problems)
             for problem in problems:
                 self._findings.error(f"{place}: {problem}")
             if not problems:
-                task = Task(row.get("id") or str(index), release, tuple(stops), priority)
+                task = Task(
+                    row.get("id") or str(index), release, tuple(stops), priority, parameters
+                )
                 stamp = self._seconds.get(row.get("release", ""), release)
                 yield TaskRow(place, task, None if row.get("id") else str(stamp))
 
@@ -96,7 +102,7 @@ class TaskTable:
         ]
         if unknown and "release" not in columns:
             missing.append("release")
-        absent = [name for name in _OPTIONAL if name not in columns]
+        absent = [name for name in _OPTIONAL[:-1] if name not in columns]
         if missing:
             absent += [name for name in _PLACES if name not in columns]
         for cell in unknown:
@@ -192,6 +198,14 @@ class TaskTable:
             self._findings.warn(f"{self._path}: {name} is in whole steps; fractions are rounded up")
             return math.ceil(value)
         return steps
+
+
+def _parameters(text: str, problems: list[str]) -> str:
+    try:
+        return parameters_of(filter(str.strip, text.split("|")))
+    except ValueError as error:
+        problems.append(f"parameters {error}")
+        return ""
 
 
 def _misspelling_of(cell: str, names: list[str]) -> str | None:

@@ -19,6 +19,7 @@ from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.errors import Code, InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import TimedPath
+from mapd_coordinator.model.work import unpacked
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.fleet import (
     changes_of,
@@ -174,13 +175,15 @@ class AgentProcess(FleetNode):
 
     def _on_dispatch(self, first: msg.Dispatch) -> None:
         for message in filter(self._is_ours, (first, *backlog(self._dispatches))):
-            for record, plan_id, halt in zip(
-                message.robots, message.plan_ids, message.halts, strict=False
+            for record, plan_id, halt, parameters in zip(
+                message.robots, message.plan_ids, message.halts, message.parameters, strict=False
             ):
                 agent = self._robots.get(record.name)
                 if agent and plan_id > agent.plan_id:
                     try:
-                        self._unsent[record.name] = Dispatch(plan_id, robot_of(record), halt)
+                        unpacked(parameters)
+                        robot = robot_of(record)
+                        self._unsent[record.name] = Dispatch(plan_id, robot, halt, parameters)
                         agent.plan_id = plan_id
                     except ValueError as error:
                         self.complain("dispatch", f"dispatch refused: {error}")

@@ -8,9 +8,10 @@ from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message
 
 from mapd_coordinator import msg
-from mapd_coordinator.model.motion import Progress, TimedPath, Waypoint
+from mapd_coordinator.model.motion import OwnLimits, Progress, TimedPath, Waypoint
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.work import unpacked
 
 
 def set_time(stamp: Any, seconds: float) -> None:
@@ -34,17 +35,30 @@ def pose_of(pose: Any) -> Pose:
     return Pose(pose.position.x, pose.position.y, yaw)
 
 
+def fill_work(to: msg.Waypoint, point: Waypoint) -> None:
+    to.action, to.task, to.dwell = int(point.action), point.task, point.dwell
+    to.has_work_yaw, to.work_yaw = point.work_yaw is not None, point.work_yaw or 0.0
+    to.station, to.parameters = point.station, point.parameters
+
+
+def _waypoint_of(w: msg.Waypoint) -> Waypoint:
+    place = w.sequence, w.x, w.y, w.yaw, seconds_of(w.time)
+    if not w.action:
+        return Waypoint(*place)
+    unpacked(w.parameters)
+    yaw = w.work_yaw if w.has_work_yaw else None
+    return Waypoint(*place, Action(w.action), w.task, w.dwell, w.station, yaw, w.parameters)
+
+
 def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: float) -> None:
     """Write over a message, reusing its waypoints. The path's times count from 0."""
     points = message.waypoints[: len(path.waypoints)]
     points += [msg.Waypoint() for _ in range(len(path.waypoints) - len(points))]
-    for to, (sequence, x, y, yaw, time, action, task, dwell) in zip(
-        points, path.waypoints, strict=True
-    ):
-        to.sequence, to.x, to.y, to.yaw = sequence, x, y, yaw
-        if action or to.action:
-            to.action, to.task, to.dwell = int(action), task, dwell
-        set_time(to.time, now + time / speedup)
+    for to, point in zip(points, path.waypoints, strict=True):
+        to.sequence, to.x, to.y, to.yaw = point[:4]
+        if point.action or to.action:
+            fill_work(to, point)
+        set_time(to.time, now + point.time / speedup)
     set_time(message.header.stamp, now)
     message.robot, message.route_id, message.plan_id = path.robot, path.route_id, path.plan_id
     message.waypoints, message.cell_size = points, path.cell_size
@@ -54,10 +68,7 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
 
 def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
     """Raises `ValueError` for a path that this robot could not follow."""
-    points = tuple(
-        Waypoint(w.sequence, w.x, w.y, w.yaw, seconds_of(w.time), Action(w.action), w.task, w.dwell)
-        for w in message.waypoints
-    )
+    points = tuple(map(_waypoint_of, message.waypoints))
     size = message.cell_size
     if message.robot != robot:
         raise ValueError(f"it is for {message.robot[:80]!r}")
@@ -68,7 +79,7 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
     before = points[0]._replace(sequence=points[0].sequence - 1)
     for point in points[: message.released + 1]:
         way = math.hypot(point.x - before.x, point.y - before.y)
-        if not math.isfinite(way + point.yaw + point.dwell):
+        if not math.isfinite(way + point.yaw + point.dwell + (point.work_yaw or 0)):
             raise ValueError("a value is not a number")
         if point.sequence != before.sequence + 1 or (way and abs(way - size) > 1e-3):
             raise ValueError(f"waypoint {point.sequence} does not follow the one before it")
@@ -96,6 +107,8 @@ def progress_message(progress: Progress) -> msg.Progress:
         fault=progress.fault,
     )
     set_time(message.header.stamp, progress.stamp)
+    if progress.limits:
+        message.max_speed, message.max_acceleration, message.max_turn_rate = progress.limits
     if progress.pose:
         message.has_pose = True
         message.x, message.y, message.yaw = map(float, progress.pose)
@@ -103,6 +116,7 @@ def progress_message(progress: Progress) -> msg.Progress:
 
 
 def progress_of(message: msg.Progress) -> Progress:
+    limits = message.max_speed, message.max_acceleration, message.max_turn_rate
     return Progress(
         message.robot,
         message.route_id,
@@ -112,6 +126,7 @@ def progress_of(message: msg.Progress) -> Progress:
         seconds_of(message.header.stamp),
         message.action_error,
         message.fault,
+        OwnLimits(*limits) if any(limits) else None,
     )
 
 

@@ -4,8 +4,8 @@ import time
 
 from mapd_coordinator import msg
 from mapd_coordinator.deployment.parameters import fill
-from mapd_coordinator.drivers.follower import check_footprint
 from mapd_coordinator.drivers.reporting import Reporting
+from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.nodes.conversions.motion import path_of, progress_message
 from mapd_coordinator.nodes.drivers.link import DriverLink

@@ -7,7 +7,7 @@ from rclpy.context import Context
 
 from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
+from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node, new_context
 from mapd_coordinator.nodes.watchdog import Watchdog
 
 _LATELY_SECONDS = 5.0
@@ -57,6 +57,4 @@ class DriverLink:
         self._node.destroy_node()
         if self._node.context is not self._driver.context:
             self._node.context.shutdown()
-        context = Context()
-        context.init([], initialize_logging=False)
-        self._open(context)
+        self._open(new_context())

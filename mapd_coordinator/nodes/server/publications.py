@@ -49,6 +49,7 @@ class Publications:
                 robots=[robot_message(dispatch.robot) for dispatch in dispatches],
                 plan_ids=[dispatch.plan_id for dispatch in dispatches],
                 halts=[dispatch.halt for dispatch in dispatches],
+                parameters=[dispatch.parameters for dispatch in dispatches],
             )
             self._dispatches.publish(message)
         for record in outbox.events:

@@ -11,6 +11,7 @@ from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.task import MAX_STOPS, Stop, Task, stop_name
 from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
 from mapd_coordinator.nodes.conversions.status import task_state
 
@@ -45,9 +46,12 @@ class Services:
             raise Refused(Code.INVALID, f"a task has at most {MAX_STOPS} stops")
         places = [request.pickup, *request.via, request.delivery]
         stops = tuple(self._stop(at, stop_name(i, len(places))) for i, at in enumerate(places))
-        task = Task(
-            request.id or uuid.uuid4().hex[:12], self._server.planning.now, stops, request.priority
-        )
+        try:
+            parameters = parameters_of(request.parameters)
+        except ValueError as error:
+            raise Refused(Code.INVALID, f"the parameters {error}") from error
+        name, now = request.id or uuid.uuid4().hex[:12], self._server.planning.now
+        task = Task(name, now, stops, request.priority, parameters)
         response.task = task_state(self._server, self._server.submit(task))
 
     def _cancel_task(self, request: Any, response: Any) -> None:

@@ -183,6 +183,7 @@ class Painter:
 def _array(markers: list[Marker]) -> MarkerArray:
     """The whole picture. Clearing first removes what has gone, whatever a viewer saw last."""
     lists = (Marker.CUBE_LIST, Marker.SPHERE_LIST, Marker.LINE_LIST)
-    clear = Marker(ns="clear", action=Marker.DELETEALL)
+    # rviz2 would clear only the namespace that is given here.
+    clear = Marker(action=Marker.DELETEALL)
     clear.header.frame_id = markers[0].header.frame_id if markers else ""
     return MarkerArray(markers=[clear, *(m for m in markers if m.points or m.type not in lists)])

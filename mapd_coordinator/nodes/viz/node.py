@@ -13,6 +13,8 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.fleet import warehouse_of
 from mapd_coordinator.nodes.runtime import FleetNode
+from mapd_coordinator.nodes.viz.fixed_frame import FixedFrame
+from mapd_coordinator.nodes.viz.map_offer import MapOffer
 from mapd_coordinator.nodes.viz.markers import Painter
 
 _LAYERS: dict[str, Callable[[Painter, msg.FleetState], MarkerArray]] = {
@@ -28,7 +30,8 @@ class Visualizer(FleetNode):
 
     def __init__(self) -> None:
         super().__init__(VISUALIZER)
-        self._map = self.create_publisher(OccupancyGrid, "map", qos.LATCHED)
+        self._map = self.create_publisher(OccupancyGrid, "fleet_map", qos.LATCHED)
+        self._offer, self._fixed_frame = MapOffer(self), FixedFrame(self)
         self._layers = {
             name: self.create_publisher(MarkerArray, f"markers/{name}", qos.LATCHED)
             for name in ("floor", *_LAYERS)
@@ -53,7 +56,9 @@ class Visualizer(FleetNode):
         self._painter = Painter(
             warehouse, info.frame_id, values["robot_radius"], values["time_as_height"]
         )
-        self._map.publish(self._painter.occupancy_grid())
+        self._map.publish(grid := self._painter.occupancy_grid())
+        self._offer.set_floor(grid)
+        self._fixed_frame.announce(info.frame_id)
         self._layers["floor"].publish(self._painter.floor())
 
     def _on_state(self, serialized: bytes) -> None:

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
+from mapd_coordinator.gazebo.world import own_partition
 from support import map_file
 
 ODD = 'cell_size: 0.8\norigin: [10, 20, 1.5707963268]\nstations: {"<b>&\\"::": [3, 1]}\n'
@@ -82,3 +83,11 @@ def test_the_bridge_joins_each_robots_topics(world, tmp_path, options, plugin, k
         == poses.findtext("odom_topic")
         != drive.findtext("odom_topic")
     )
+
+
+def test_each_simulation_has_a_partition_of_its_own_unless_the_user_has_one(monkeypatch):
+    for name in ("GZ_PARTITION", "IGN_PARTITION"):
+        monkeypatch.delenv(name, raising=False)
+    assert own_partition()["GZ_PARTITION"] != own_partition()["GZ_PARTITION"]
+    monkeypatch.setenv("IGN_PARTITION", "mine")
+    assert own_partition() == {"GZ_PARTITION": "mine", "IGN_PARTITION": "mine"}

@@ -1,19 +1,10 @@
 """The orders that one VDA 5050 vehicle gets, from paths and states made by hand."""
 
-import math
-from itertools import pairwise
-
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
-from mapd_coordinator.model.motion import TimedPath, Waypoint
 from mapd_coordinator.model.warehouse import Pose
-
-
-def path(places, released):
-    yaws = [math.atan2(y1 - y0, x1 - x0) for (x0, y0), (x1, y1) in pairwise(places)]
-    points = [Waypoint(n, *place, yaws[max(0, n - 1)], 0.0) for n, place in enumerate(places)]
-    return TimedPath("a", 1, 1, tuple(points), 0, 0, released, 1.0)
+from support.paths import path
 
 
 def node(place, sequence_id):
@@ -63,5 +54,5 @@ def test_a_cell_is_left_only_when_the_position_says_so_too():
 
 def test_a_vehicle_that_stands_elsewhere_gets_no_order():
     progress, sent = report(path([(0, 0), (1, 0)], 1), "", node((0, 0), 0), (0, 0.5))
-    assert (progress.route_id, sent) == (0, [])
+    assert (progress.route_id, "order" in sent) == (0, False)
     assert "it must stand at x=0.00 m, y=0.00 m" in progress.fault

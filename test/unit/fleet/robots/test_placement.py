@@ -124,3 +124,23 @@ def test_a_robot_that_has_not_moved_registers_where_it_stands_and_keeps_its_paus
     fleet.stands("robot_1", (7, 2))
     assert (fleet.places([fleet.robot(1).anchor]), obstacles(fleet)) == ([(7, 2)], [(7, 2)])
     assert fleet.robot(1).condition == Condition.PAUSED
+
+
+@pytest.mark.parametrize("place", [(0, 1), (2, 1)], ids=["another's cell", "a shelf"])
+def test_a_start_does_not_move_to_a_cell_where_no_robot_could_join(place):
+    fleet = ByHand(scenario(warehouse("r..p r.@p ....")))
+    fleet.stands("robot_0", place)
+    assert (fleet.robot(0).anchor, fleet.robot(0).in_service) == (0, False)
+
+
+def test_no_robot_joins_on_a_cell_within_the_headway_of_the_one_that_left_it():
+    fleet = ByHand(scenario(warehouse("r..p ...p")), headway=2)
+    fleet.reserve(0, [(1, 0), (2, 0), (3, 0)])
+    fleet.release()
+    fleet.report(0, 3)
+    refusals = []
+    for _ in range(4):
+        fleet.server.hear_agent("agents", ["tug"])
+        refusals.append(fleet.stands("tug", (0, 0)))
+        fleet.server.advance(fleet.time, 1)
+    assert ["belongs to robot_0" in (text or "") for text in refusals] == [True, True, True, False]

@@ -9,7 +9,7 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.fleet.storage import codec, schema
 from mapd_coordinator.fleet.storage.journal import Journal, JournalError
-from mapd_coordinator.model.robot_state import RobotState
+from mapd_coordinator.model.robot_state import Condition, RobotState
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.sim.live import LiveSimulator
 from support import ROOT
@@ -91,3 +91,14 @@ def test_each_condition_with_its_flags_becomes_one_state(folder, condition, paus
     with opened(folder) as journal:
         assert {(r.state.name, r.stray_cells) for r in journal.load().robots} == {(state, (17,))}
     assert dump(folder)[-1] == (schema.FORMAT,)
+
+
+def test_a_robot_that_was_faulty_and_astray_is_so_still(folder):
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as db, db:
+        change = "json_set(record, '$.condition', ?, '$.stray', 0)"
+        db.execute(
+            f"UPDATE robots SET record = {change} WHERE name = 'robot_1'", [Condition.FAULTY]
+        )
+    with opened(folder) as journal:
+        faults = {r.name: (r.state, r.stray_cells) for r in journal.load().robots if r.fault}
+    assert faults == {"robot_1": (RobotState.FAULTY, (0,))}

@@ -3,12 +3,14 @@
 import json
 import math
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from mapd_coordinator import api
 from mapd_coordinator.formats.maps.reader import read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -201,3 +203,41 @@ def test_check_reports_every_problem_at_once(mapd, tmp_path):
         "t.csv:3: release 'soon' is not a number",
     ):
         assert words in err
+
+
+def test_a_station_has_a_heading_and_typed_parameters_and_reads_back_the_same(tmp_path):
+    extra = """origin: [0, 0, 0.5]
+stations:
+  Dock: {at: [3, 1], heading: north, parameters: {height: 0.5, lhd: "1", code: "1e3", on: true}}
+  Bay: {at: [4, 1], heading: -3}
+  Plain: [5, 1]
+"""
+    floor = api.load_warehouse(map_file(tmp_path, SMALL, extra))
+    dock, bay = floor.station_work.values()
+    assert (dock.heading, bay) == (pytest.approx(0.5 + math.pi / 2), (-3, ""))
+    assert json.loads(dock.parameters) == {"height": 0.5, "lhd": "1", "code": "1e3", "on": True}
+    (tmp_path / "again.yaml").write_text(write_warehouse_yaml(floor))
+    assert api.load_warehouse(tmp_path / "again.yaml") == floor
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        ("{at: [3, 1], heading: 90}", "floor.yaml:2: heading '90' is neither radians nor"),
+        ("{heading: east}", "floor.yaml:2: station 'Dock' needs its cell"),
+        ("{at: [3, 1], parameters: EPAL}", "floor.yaml:2: parameters must be of the form"),
+        ("{at: [3, 1], parameters: &a {x: *a}}", "more than 200 values"),
+    ],
+)
+def test_a_bad_station(tmp_path, entry, words):
+    with pytest.raises(api.InputError, match=re.escape(words)):
+        api.load_warehouse(map_file(tmp_path, SMALL, f"stations:\n  Dock: {entry}\n"))
+
+
+def test_a_nav2_map_may_have_keys_of_its_own(tmp_path):
+    Image.new("L", (160, 160), 254).save(tmp_path / "site.pgm")
+    text = "image: site.pgm\nresolution: 0.05\norigin: [0, 0, 0]\nfloor: {name: hall}\n"
+    (tmp_path / "site.yaml").write_text(text)
+    with pytest.warns(UserWarning) as said:
+        assert api.load_warehouse(tmp_path / "site.yaml").width == 8
+    assert any("site.yaml:4: unknown key 'floor' is left out" in str(w.message) for w in said)

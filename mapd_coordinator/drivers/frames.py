@@ -1,0 +1,71 @@
+"""Poses between frames, and a pose in the map frame from AMCL plus odometry."""
+
+import math
+from bisect import bisect_left
+from collections import deque
+
+from mapd_coordinator.model.motion import wrap
+from mapd_coordinator.model.warehouse import Pose
+
+_READINGS_KEPT = 500
+_FURTHEST_UNCORRECTED = 2.0
+"""Metres. AMCL corrects every few tenths of a metre, so by then it has stopped."""
+
+
+def compose(frame: Pose, pose: Pose) -> Pose:
+    """A pose that is given in a frame, as seen from where that frame's place is given."""
+    cos, sin = math.cos(frame.yaw), math.sin(frame.yaw)
+    x, y = frame.x + cos * pose.x - sin * pose.y, frame.y + sin * pose.x + cos * pose.y
+    return Pose(x, y, wrap(frame.yaw + pose.yaw))
+
+
+def inverse(pose: Pose) -> Pose:
+    return compose(Pose(0.0, 0.0, -pose.yaw), Pose(-pose.x, -pose.y))
+
+
+class CorrectedOdometry:
+    """AMCL speaks only after motion, and late. Odometry carries its last word up to the present."""
+
+    def __init__(self) -> None:
+        self._readings: deque[tuple[float, Pose]] = deque(maxlen=_READINGS_KEPT)
+        self._estimate: tuple[float, Pose] | None = None
+        self._correction: Pose | None = None
+        self._driven = 0.0
+        self.needs_an_estimate = True
+        """It has none from a time for which it has odometry."""
+
+    def hear_estimate(self, pose: Pose, stamp: float) -> None:
+        if math.isfinite(sum(pose)):
+            self._estimate = stamp, pose
+
+    def hear_odometry(self, pose: Pose, stamp: float) -> Pose:
+        """The pose in the map frame. Raises `LookupError`, with the reason, if it is not known."""
+        if not math.isfinite(sum(pose)):
+            raise LookupError("its odometry is not a number")
+        readings = self._readings
+        if readings:
+            self._driven += math.dist(readings[-1][1][:2], pose[:2])
+            if stamp < readings[-1][0]:
+                readings.clear()
+        readings.append((stamp, pose))
+        if self._estimate:
+            (then, estimate), self._estimate = self._estimate, None
+            self._correction = compose(estimate, inverse(self._odometry_at(then)))
+            self._driven, self.needs_an_estimate = 0.0, then < readings[0][0]
+        if self._correction is None:
+            raise LookupError("AMCL has given no pose yet; set its initial pose")
+        if self._driven > _FURTHEST_UNCORRECTED:
+            self.needs_an_estimate = True
+            raise LookupError(
+                f"AMCL has given no pose for {self._driven:.0f} m; check that it runs"
+            )
+        return compose(self._correction, pose)
+
+    def _odometry_at(self, stamp: float) -> Pose:
+        index = bisect_left(self._readings, stamp, key=lambda reading: reading[0])
+        if index in (0, len(self._readings)):
+            return self._readings[-bool(index)][1]
+        (start, a), (end, b) = self._readings[index - 1], self._readings[index]
+        part = (stamp - start) / (end - start)
+        turn = wrap(b.yaw - a.yaw)
+        return Pose(a.x + part * (b.x - a.x), a.y + part * (b.y - a.y), a.yaw + part * turn)

@@ -1,0 +1,137 @@
+"""The Nav2 driver's logic for one robot: which path its controller gets, and when to cancel.
+
+A goal is one released straight, so that no controller can cut a corner. A longer one replaces it
+while the robot drives.
+"""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+from mapd_coordinator.drivers.localised import LocalisedDriver
+from mapd_coordinator.drivers.tracker import Aim, Tracker
+from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.warehouse import Pose
+
+ARRIVED, FACING = 0.1, 0.15
+"""Metres and radians. Nav2's goal checker must be stricter."""
+_SPACING = 0.05
+_ANSWER_SECONDS, _CANCEL_SECONDS = 3.0, 0.5
+_FIRST_PAUSE, _LONGEST_PAUSE = 2.0, 30.0
+_MOST_SHORTFALLS = 3
+
+
+class Goal(NamedTuple):
+    number: int
+    poses: list[Pose]
+
+
+class Cancel(NamedTuple):
+    """Every goal that the robot's controller has."""
+
+
+class Outcome(Enum):
+    SUCCEEDED = auto()
+    CANCELLED = auto()
+    FAILED = auto()
+
+
+class Nav2Driver(LocalisedDriver):
+    def __init__(self, tracker: Tracker, origin: Pose | None, pose_timeout: float) -> None:
+        super().__init__(tracker, origin, pose_timeout)
+        self._number, self._heard, self._cancelled = 0, 0.0, -math.inf
+        self._target: object = None
+        """What the goal is for that Nav2 may be following."""
+        self._is_cancelling = self._is_ready = False
+        self._shortfalls: tuple[object, int] = None, 0
+        self._failure, self._retry_at, self._pause = "", 0.0, _FIRST_PAUSE
+        self._failed_at = -1
+
+    def update(self, now: float, dt: float, is_ready: bool) -> Goal | Cancel | None:
+        """What to ask of Nav2, whose action server `is_ready` or not."""
+        tracker, fresh, was_ready = self.tracker, self.fresh_pose(now), self._is_ready
+        aim = tracker.track(fresh[0], dt, is_settled=self._target is None) if fresh else None
+        self._is_ready = is_ready
+        if not is_ready:
+            self._target, self._is_cancelling = None, False
+            return None
+        if not was_ready:
+            # A goal from before this driver's start, or from before an outage, may still run.
+            self._retry_at = max(self._retry_at, now + _CANCEL_SECONDS)
+            return Cancel()
+        if self._target is not None and now - self._heard > _ANSWER_SECONDS:
+            self._fail("Nav2's controller has stopped answering", now)
+            return Cancel()
+        is_held = self.stops or tracker.fault or tracker.path is None or tracker.path.halt
+        if is_held or fresh is None or self._is_cancelling:
+            return self._cancel(now)
+        if now < self._retry_at:
+            return None
+        self._failure = ""
+        return self._goal(aim, now) if aim and tracker.path else None
+
+    def hear_feedback(self, number: int, now: float) -> None:
+        """Or that a goal has been accepted."""
+        if number == self._number:
+            self._heard = now
+
+    def hear_end(self, number: int, outcome: Outcome, why: str, now: float) -> None:
+        """A goal that has been replaced ends as aborted, which means nothing."""
+        if number != self._number or self._target is None:
+            return
+        target, was_cancelled, self._target = self._target, self._is_cancelling, None
+        self._is_cancelling = False
+        if outcome == Outcome.SUCCEEDED:
+            before, count = self._shortfalls
+            self._shortfalls = target, 1 + count * (before == target)
+        elif not was_cancelled:
+            self._fail(why if outcome == Outcome.FAILED else "its goal was cancelled in Nav2", now)
+
+    def progress(self, now: float) -> Progress:
+        progress = super().progress(now)
+        missing = "Nav2's follow_path action is not there" * (not self._is_ready)
+        return progress._replace(fault=progress.fault or missing or self._failure)
+
+    def _fail(self, why: str, now: float) -> None:
+        """The fleet goes round it for a while, and for longer each time that it gets no further."""
+        self._failure, self._retry_at, self._failed_at = why, now + self._pause, self.tracker.at
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+        self._target, self._is_cancelling = None, False
+
+    def _cancel(self, now: float) -> Cancel | None:
+        """Until the goal has ended, since a request can be lost, or overtake the goal."""
+        self._is_cancelling = self._target is not None
+        if not self._is_cancelling or now - self._cancelled < _CANCEL_SECONDS:
+            return None
+        self._cancelled = now
+        return Cancel()
+
+    def _goal(self, aim: Aim, now: float) -> Goal | None:
+        assert self.tracker.path is not None
+        target = self.tracker.path.route_id, aim.end.sequence
+        if self.tracker.at != self._failed_at:
+            self._pause = _FIRST_PAUSE
+        if target == self._target:
+            return None
+        if self._shortfalls == (target, _MOST_SHORTFALLS):
+            self._shortfalls = None, 0
+            self._fail(
+                "Nav2 ends its goals before the robot is there; use the goal checker of "
+                "config/nav2.yaml",
+                now,
+            )
+            return None
+        if self._target is None:
+            self._heard = now
+        self._target, self._number, self._cancelled = target, self._number + 1, -math.inf
+        return Goal(self._number, _poses(aim))
+
+
+def _poses(aim: Aim) -> list[Pose]:
+    """From abreast of the robot to the end, which has the heading of any work there."""
+    end, count = aim.end, max(1, math.ceil(aim.to_go / _SPACING))
+    dx, dy = (aim.to_go / count * part(aim.heading) for part in (math.cos, math.sin))
+    poses = [
+        Pose(end.x - left * dx, end.y - left * dy, aim.heading) for left in range(count, 0, -1)
+    ]
+    return [*poses, Pose(end.x, end.y, aim.heading if end.work_yaw is None else end.work_yaw)]

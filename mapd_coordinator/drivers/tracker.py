@@ -1,0 +1,212 @@
+"""Keeps track of a robot on its timed path, from its poses, whatever steers it."""
+
+import math
+from typing import NamedTuple
+
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.motion import Limits, Progress, TimedPath, Waypoint, wrap
+from mapd_coordinator.model.route import Action
+from mapd_coordinator.model.warehouse import Pose
+
+_LEAST_ROOM = 0.03
+"""Metres to spare between the footprint and its cell's edge."""
+
+
+def check_footprint(limits: Limits, cell_size: float) -> None:
+    if limits.robot_radius + _LEAST_ROOM > cell_size / 2:
+        raise InputError(
+            f"a robot of radius {limits.robot_radius:g} m cannot turn within a cell of "
+            f"{cell_size:g} m; use cells of {2 * (limits.robot_radius + _LEAST_ROOM):.2f} m or "
+            "more, or correct robot_radius"
+        )
+
+
+def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
+    """The index of the last released waypoint that a robot stands on or has just passed.
+
+    Of two on one cell it takes the later, since the cells between may be another robot's by now.
+    """
+    points = path.waypoints
+    for index in range(path.released, path.reached - 1, -1):
+        here, ahead = points[index], points[min(index + 1, path.released)]
+        along, aside = _offset(pose, here, ahead.yaw)
+        length = math.hypot(ahead.x - here.x, ahead.y - here.y)
+        if abs(aside) <= room and -room <= along <= length + room:
+            return index
+    return None
+
+
+def strays(path: TimedPath, pose: Pose, room: float) -> bool:
+    """Whether a pose is further than `room` from every released part of a path."""
+    return locate(path._replace(reached=min(path.reached, path.rear)), pose, room) is None
+
+
+def _offset(pose: Pose, point: Waypoint, heading: float) -> tuple[float, float]:
+    """How far a pose is past a point, and to the left of it, for one who faces `heading`."""
+    dx, dy, cos, sin = pose.x - point.x, pose.y - point.y, math.cos(heading), math.sin(heading)
+    return dx * cos + dy * sin, dy * cos - dx * sin
+
+
+class Aim(NamedTuple):
+    """A released straight to drive; or, if it ends where the robot is, a turn before work."""
+
+    end: Waypoint
+    heading: float
+    to_go: float
+    aside: float
+    """Metres to the left of the line."""
+    cell_size: float
+
+
+class Tracker:
+    """A robot has arrived within `metres` of a waypoint, and faces a station within `radians`.
+
+    With `confirm_work`, a pick or a drop lasts until `finish_work`; otherwise for its dwell.
+    """
+
+    def __init__(
+        self, robot: str, radius: float, metres: float, radians: float, confirm_work: bool = False
+    ) -> None:
+        self.robot, self._radius, self._confirm_work = robot, radius, confirm_work
+        self._metres, self._radians = metres, radians
+        self.path: TimedPath | None = None
+        self.fault = ""
+        self.at = -1
+        """The sequence of the last waypoint arrived at; -1 until it has found its place."""
+        self.reached = self.rear = 0
+        self._action_error = ""
+        self._worked: float | None = None
+        """Seconds of the work that is going on."""
+
+    @property
+    def work(self) -> Waypoint | None:
+        """The waypoint whose work is going on."""
+        if self.path is None or self.at <= self.reached or self._worked is None:
+            return None
+        return self.path.waypoints[self.at - self.path.waypoints[0].sequence]
+
+    @property
+    def awaited_work(self) -> Waypoint | None:
+        """The work that is going on, if it lasts until `finish_work`."""
+        work = self.work
+        is_handling = work is not None and work.action in (Action.PICK, Action.DROP)
+        return work if self._confirm_work and is_handling else None
+
+    @property
+    def has_a_way(self) -> bool:
+        """Whether there is anything released left to do."""
+        path = self.path
+        return path is not None and self.reached < path.waypoints[path.released].sequence
+
+    @property
+    def unreleased_next(self) -> Waypoint | None:
+        """The waypoint that it waits for, if all is well."""
+        path = self.path
+        if path is None or self.fault or self._action_error or self.at != self.reached:
+            return None
+        points, index = path.waypoints, path.released + 1
+        return (
+            points[index] if index < len(points) and points[index].sequence == self.at + 1 else None
+        )
+
+    def take(self, path: TimedPath) -> None:
+        if self.path and path.plan_id <= self.path.plan_id:
+            return
+        first = path.waypoints[0].sequence
+        same = self.path is not None and path.route_id == self.path.route_id
+        if not (same and first + path.reached <= self.at <= first + path.released):
+            self.at, self._action_error = -1, ""
+        self.path = path
+
+    def finish_work(self, error: str = "") -> bool:
+        """End the work that is going on. False if there is none."""
+        if self.work is None:
+            return False
+        self.reached, self._action_error, self._worked = self.at, error, None
+        return True
+
+    def progress(self, pose: Pose | None, stamp: float) -> Progress:
+        if self.path is None or self.at < 0:
+            return Progress(self.robot, 0, 0, 0, pose, stamp, "", self.fault)
+        marks = self.path.route_id, self.reached, self.rear
+        return Progress(self.robot, *marks, pose, stamp, self._action_error, self.fault)
+
+    def track(self, pose: Pose, dt: float, is_settled: bool = True) -> Aim | None:
+        """Note progress, and say where to head. Work begins only once the robot `is_settled`."""
+        path = self.path
+        if path is None:
+            return None
+        room = path.cell_size / 2 - self._radius
+        if self.at < 0 and not self._find_self(path, pose, room):
+            return None
+        points, first = path.waypoints, path.waypoints[0].sequence
+        tolerance, aim, self.fault = min(self._metres, room / 3), None, ""
+        while True:
+            index = self.at - first
+            here = points[index]
+            if self.at > self.reached:
+                if self._must_turn(here, pose):
+                    aim = Aim(here, here.work_yaw or 0.0, 0.0, 0.0, path.cell_size)
+                if aim or not self._do_work(here, dt, is_settled):
+                    break
+            if index == path.released:
+                break
+            ahead = points[index + 1]
+            if (ahead.x, ahead.y) != (here.x, here.y):
+                along, aside = _offset(pose, here, ahead.yaw)
+                end = self._end_of_straight(path, index + 1)
+                to_go = (end - index) * path.cell_size - along
+                if abs(aside) > room or along < -room or to_go < -room:
+                    self._note_off_course(pose)
+                    return None
+                if along >= path.cell_size / 2 + self._radius + tolerance:
+                    self.rear = max(self.rear, self.at + 1)
+                if along < path.cell_size - tolerance:
+                    return Aim(points[end], ahead.yaw, to_go, aside, path.cell_size)
+            self.at = self.rear = self.at + 1
+        if max(map(abs, _offset(pose, here, here.yaw))) > room:
+            self._note_off_course(pose)
+            return None
+        return aim
+
+    def _find_self(self, path: TimedPath, pose: Pose, room: float) -> bool:
+        index = locate(path, pose, room)
+        if index is None:
+            point = path.waypoints[path.reached]
+            self.fault = (
+                f"it stands at x={pose.x:.2f} m, y={pose.y:.2f} m, and must be within "
+                f"{room:.2f} m of x={point.x:.2f} m, y={point.y:.2f} m to start"
+            )
+            return False
+        self.at = self.rear = path.waypoints[index].sequence
+        self.reached = self.at - (index > path.reached)
+        self._worked = None
+        return True
+
+    def _must_turn(self, here: Waypoint, pose: Pose) -> bool:
+        if here.work_yaw is None or self._worked is not None:
+            return False
+        return abs(wrap(here.work_yaw - pose.yaw)) > self._radians
+
+    def _do_work(self, here: Waypoint, dt: float, is_settled: bool) -> bool:
+        if self._worked is None:
+            if here.action != Action.NONE and not is_settled:
+                return False
+            self._worked = 0.0
+        if here.action != Action.NONE and (self.awaited_work or self._worked < here.dwell):
+            self._worked += dt
+            return False
+        return self.finish_work()
+
+    def _end_of_straight(self, path: TimedPath, end: int) -> int:
+        """The index of the next waypoint to stop at: for work, a turn, or the release's end."""
+        points = path.waypoints
+        while end < path.released and points[end].action == Action.NONE:
+            here, ahead = points[end], points[end + 1]
+            if (ahead.x, ahead.y) == (here.x, here.y) or not ahead.is_in_line_with(here):
+                break
+            end += 1
+        return end
+
+    def _note_off_course(self, pose: Pose) -> None:
+        self.fault = f"it has left its corridor, at x={pose.x:.2f} m, y={pose.y:.2f} m"

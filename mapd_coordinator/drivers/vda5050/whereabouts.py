@@ -1,0 +1,106 @@
+"""How far a vehicle has come on its path, by the nodes and the position that it reports."""
+
+import math
+
+from mapd_coordinator.drivers.tracker import locate, strays
+from mapd_coordinator.drivers.vda5050.orders import OrderName, action_id, node_id
+from mapd_coordinator.drivers.vda5050.state import VehicleState
+from mapd_coordinator.model.motion import TimedPath, Waypoint
+
+_SLACK = 0.1
+"""Of a cell. A vehicle under way may be so much further off its line than one that sets out."""
+
+
+def released_point(path: TimedPath, sequence: int) -> Waypoint | None:
+    index = sequence - path.waypoints[0].sequence
+    return path.waypoints[index] if 0 <= index <= path.released else None
+
+
+class Whereabouts:
+    """`at`, `reached` and `rear` are as in `Tracker`."""
+
+    def __init__(self, radius: float) -> None:
+        self._radius, self._arrived = radius, -math.inf
+        self.at = -1
+        self.reached = self.rear = 0
+        self.action_error = ""
+
+    def room(self, path: TimedPath) -> float:
+        return path.cell_size / 2 - self._radius
+
+    def follow(self, path: TimedPath, state: VehicleState, now: float) -> str:
+        """Returns where the vehicle must be, if it is not."""
+        name = OrderName.parse(state.order_id)
+        ours = name if name and name.route_id == path.route_id else None
+        if state.pose and strays(path, state.pose, self.room(path) + _SLACK * path.cell_size):
+            return self._remedy(path)
+        if ours and (state.nodes or self.at >= 0):
+            self._follow_nodes(path, state, ours, now)
+        if not state.nodes and (self.at < 0 or state.pose or not ours):
+            return self._find(path, state, now)
+        return ""
+
+    def arrive(self, path: TimedPath, point: Waypoint, now: float) -> None:
+        if self.at < 0:
+            self.reached = path.waypoints[path.reached].sequence
+            self.rear = path.waypoints[path.rear].sequence
+        self.at, self._arrived = point.sequence, now
+        self.reached = max(self.reached, self.at - 1)
+
+    def note_cells_left(self, path: TimedPath, state: VehicleState) -> None:
+        """A vehicle may report a node early, so a cell is left only if its position says so too."""
+        here = released_point(path, self.at)
+        while self.rear < self.at and (behind := released_point(path, self.rear)):
+            if state.pose and here and node_id(here) != node_id(behind):
+                away = math.hypot(state.pose.x - behind.x, state.pose.y - behind.y)
+                if away < path.cell_size / 2 + self._radius:
+                    break
+            self.rear += 1
+
+    def note_work(self, path: TimedPath, state: VehicleState, acts: bool, now: float) -> None:
+        """At the waypoint that it is at, where the vehicle `acts` or only stops."""
+        point = released_point(path, self.at)
+        if point is None or self.reached == self.at:
+            return
+        status, result = "FINISHED", ""
+        if acts:
+            status, result = state.actions.get(action_id(path, point), ("", ""))
+        if status == "FAILED":
+            self.reached, self.action_error = self.at, result or "the vehicle gives no reason"
+        elif status == "FINISHED" and now - self._arrived >= point.dwell:
+            self.reached, self.action_error = self.at, ""
+
+    def _follow_nodes(
+        self, path: TimedPath, state: VehicleState, order: OrderName, now: float
+    ) -> None:
+        """Just after a new order, the last node may still be numbered as in the one before."""
+        last = state.last_node
+        point = released_point(path, order.start + last.sequence_id // 2)
+        passed = not state.nodes or last.sequence_id < state.nodes[0].sequence_id
+        if point and passed and node_id(point) == last.node_id and point.sequence > self.at:
+            self.arrive(path, point, now)
+
+    def _find(self, path: TimedPath, state: VehicleState, now: float) -> str:
+        """One with no order may have been restarted or pushed, so only its position counts."""
+        points = path.waypoints
+        first = max(path.reached, self.at - points[0].sequence)
+        # One that is still where it was has not come back there by a later part of its path.
+        for last in (min(first + 1, path.released), path.released)[self.at < 0 :]:
+            part = path._replace(reached=first, released=last)
+            if state.pose:
+                index = locate(part, state.pose, self.room(path))
+            else:
+                named = range(last, first - 1, -1)
+                index = next(
+                    (i for i in named if node_id(points[i]) == state.last_node.node_id), None
+                )
+            if index is not None:
+                is_repeat = self.at >= 0 and node_id(points[index]) == node_id(points[first])
+                if points[index].sequence > self.at and not is_repeat:
+                    self.arrive(path, points[index], now)
+                return ""
+        return self._remedy(path)
+
+    def _remedy(self, path: TimedPath) -> str:
+        here = released_point(path, self.at) or path.waypoints[path.reached]
+        return f"it must stand at x={here.x:.2f} m, y={here.y:.2f} m to start"

@@ -1,0 +1,101 @@
+"""The stations of a warehouse file: each a cell, and perhaps a heading and parameters."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
+from mapd_coordinator.formats.parsing.findings import quoted
+from mapd_coordinator.formats.parsing.numbers import number
+from mapd_coordinator.formats.parsing.text import fold, key
+from mapd_coordinator.formats.parsing.yaml_nodes import Document
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.motion import wrap
+from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.work import StationWork, packed, typed, unpacked
+
+_KEYS = ("at", "heading", "parameters")
+_MOST_VALUES = 200
+
+
+def read_stations(
+    document: Document, node: yaml.Node, warehouse: Warehouse
+) -> Iterator[tuple[str, Cell, StationWork]]:
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
+    seen = set()
+    for name_node, entry in node.value:
+        name = document.text(name_node, "a station's name").strip()
+        place, what = document.place(name_node), f"station {quoted(name)}"
+        fields = document.fields(entry, _KEYS) if _is_described(entry) else {"at": entry}
+        if "at" not in fields:
+            raise InputError(f"{place}: {what} needs its cell, as `at: [x, y]`")
+        cell = read_cell(document, fields["at"], what, warehouse)
+        if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
+            document.findings.error(f"{place}: {what} needs 1 to 200 printable characters")
+        elif name in seen:
+            document.findings.error(f"{place}: {what} is given twice; rename one")
+        elif cell is not None:
+            x, y = warehouse.xy(cell)
+            if warehouse.grid[y][x] in "@pr":
+                kind = "a shelf" if warehouse.grid[y][x] == "@" else "parking"
+                document.findings.error(
+                    f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
+                )
+            else:
+                yield name, cell, _work(document, fields, warehouse)
+        seen.add(name)
+
+
+def written_stations(warehouse: Warehouse) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for name, cell in warehouse.stations.items():
+        entries[name] = at = list(warehouse.xy(cell))
+        if work := warehouse.station_work.get(name):
+            values = at, work.heading, unpacked(work.parameters) or None
+            entries[name] = {k: v for k, v in zip(_KEYS, values, strict=True) if v is not None}
+    return entries
+
+
+def _is_described(entry: yaml.Node) -> bool:
+    names = entry.value if isinstance(entry, yaml.MappingNode) else ()
+    return any(key(str(name.value)[:100]) in _KEYS for name, _ in names)
+
+
+def _work(document: Document, fields: dict[str, yaml.Node], warehouse: Warehouse) -> StationWork:
+    def heading(text: str) -> float:
+        if fold(text) in DIRECTIONS:
+            return wrap(warehouse.origin.yaw - list(DIRECTIONS).index(fold(text)) * math.pi / 2)
+        try:
+            if abs(radians := number(text)) <= math.tau:
+                return wrap(radians)
+        except ValueError:
+            pass
+        raise ValueError(f"is neither radians nor one of {', '.join(DIRECTIONS)}")
+
+    work = StationWork()
+    if node := fields.get("heading"):
+        work = work._replace(heading=document.value(node, "heading", heading))
+    if node := fields.get("parameters"):
+        try:
+            if not isinstance(node, yaml.MappingNode):
+                raise ValueError("must be of the form {loadType: EPAL}")
+            work = work._replace(parameters=packed(_value(node, iter(range(_MOST_VALUES)))))
+        except ValueError as error:
+            raise InputError(f"{document.place(node)}: parameters {error}") from error
+    return work
+
+
+def _value(node: yaml.Node, allowance: Iterator[int]) -> Any:
+    """Each value uses up some allowance, so that aliases can neither loop nor multiply."""
+    if next(allowance, None) is None:
+        raise ValueError(f"have more than {_MOST_VALUES} values")
+    if isinstance(node, yaml.SequenceNode):
+        return [_value(item, allowance) for item in node.value]
+    if isinstance(node, yaml.MappingNode):
+        if not all(isinstance(name, yaml.ScalarNode) for name, _ in node.value):
+            raise ValueError("have a key that is not plain text")
+        return {name.value: _value(item, allowance) for name, item in node.value}
+    return node.value if getattr(node, "style", None) else typed(node.value)

@@ -1,0 +1,67 @@
+"""What a station or a task says about a pick or a drop, beyond its place."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+MAX_PARAMETERS_LENGTH = 2000
+
+
+class StationWork(NamedTuple):
+    heading: float | None = None
+    """Radians in the map frame that a robot faces while it works there."""
+    parameters: str = ""
+
+
+def typed(text: str) -> Any:
+    """A number, true, false, a list, an object or quoted text as JSON reads it; else the text."""
+    try:
+        value = json.loads(text, parse_constant=str, parse_float=_finite)
+    except (ValueError, RecursionError):
+        return text
+    return text if value is None else value
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError
+    return value
+
+
+def parameters_of(entries: Iterable[str]) -> str:
+    """From entries of the form KEY=VALUE. Raises `ValueError` with the rest of a sentence."""
+    values: dict[str, Any] = {}
+    for entry in entries:
+        key, equals, text = (part.strip() for part in entry.partition("="))
+        if not (key and equals and entry.isprintable()):
+            raise ValueError(f"must be printable KEY=VALUE pairs, and {entry[:80]!r} is none")
+        if key in values:
+            raise ValueError(f"have {key[:80]!r} twice")
+        values[key] = typed(text)
+    return packed(values)
+
+
+def packed(values: Mapping[str, Any]) -> str:
+    """Parameters as they are stored and sent: a JSON object, or nothing for none."""
+    text = json.dumps(values, sort_keys=True, separators=(",", ":")) if values else ""
+    if len(text) > MAX_PARAMETERS_LENGTH:
+        raise ValueError(f"are longer than {MAX_PARAMETERS_LENGTH:,} characters")
+    return text
+
+
+def unpacked(parameters: str) -> dict[str, Any]:
+    """Raises `ValueError` for text that is no JSON object."""
+    try:
+        values = json.loads(parameters or "{}")
+    except RecursionError as error:
+        raise ValueError("are nested too deeply") from error
+    if not isinstance(values, dict):
+        raise ValueError("are no JSON object")
+    return values
+
+
+def merged(general: str, particular: str) -> str:
+    if not (general and particular):
+        return general or particular
+    return json.dumps(unpacked(general) | unpacked(particular))

@@ -1,0 +1,300 @@
+"""Master control over MQTT's topics and payloads, with vehicles of each version played by hand."""
+
+import json
+import math
+
+import pytest
+
+from mapd_coordinator.deployment.configuration import Configuration
+from mapd_coordinator.deployment.vda5050 import addresses_of, writer_of
+from mapd_coordinator.drivers.vda5050.master import Master
+from mapd_coordinator.drivers.vda5050.versions import KNOWN
+from mapd_coordinator.model.route import Action
+from support import schemas
+from support.paths import path
+
+LINE, PICK = [(x, 0) for x in range(6)], {"action": Action.PICK, "task": "7"}
+VERSIONS = pytest.mark.parametrize("version", KNOWN)
+
+
+class Site:
+    """Vehicle `a` has a path, and `b` is another that the same driver serves."""
+
+    def __init__(self, route, version="2.1.0", **parameters):
+        values = Configuration(parameters).values("vda5050_driver")
+        self.warnings, self.version, self.time, self.sent = [], version, 1.0, []
+        addresses = addresses_of(values, ["a", "b"])
+        self.master = Master(
+            addresses, writer_of(values), 0.3, lambda _, w: self.warnings.append(w)
+        )
+        self.prefix = "vda5050/v3/mapd" if version[0] == "3" else "uagv/v2/mapd"
+        self.take(route)
+
+    def take(self, route):
+        self.master.vehicles["a"].take(route)
+
+    def say(self, kind, message, name="a", seconds=0.05):
+        """Returns what is sent back, but for requests: orders, and the types of instant actions."""
+        header = {"headerId": 1, "timestamp": "2026-01-01T00:00:00.00Z", "version": self.version}
+        if isinstance(message, dict):
+            message = json.dumps(
+                header | {"manufacturer": "mapd", "serialNumber": name} | message
+            ).encode()
+        self.time += seconds
+        self.master.receive(f"{self.prefix}/{name}/{kind}", message, self.time)
+        answers = [(t, json.loads(m)) for t, m in self.master.update(self.time) if "/a/" in t]
+        self.sent += answers
+        said = [m if "nodes" in m else m["actions"][0]["actionType"] for _, m in answers]
+        return [each for each in said if each not in ("stateRequest", "factsheetRequest")]
+
+    def message(self, x=0.0, y=0.0, order=None, passed=0, action=None, **more):
+        nodes = order["nodes"] if order else [{"nodeId": "", "sequenceId": 0}]
+        ahead = [
+            {k: n[k] for k in ("nodeId", "sequenceId", "released")} for n in nodes[passed + 1 :]
+        ]
+        position, three = {"x": x, "y": y, "theta": 0.0, "mapId": "map"}, self.version[0] == "3"
+        result = {"actionResult" if three else "resultDescription": "empty"}
+        state = {
+            "orderId": order["orderId"] if order else "",
+            "orderUpdateId": order["orderUpdateId"] if order else 0,
+            "lastNodeId": nodes[passed]["nodeId"],
+            "lastNodeSequenceId": nodes[passed]["sequenceId"],
+            "nodeStates": ahead,
+            "edgeStates": [],
+            "driving": False,
+            "operatingMode": "AUTOMATIC",
+            "errors": [],
+            "actionStates": [
+                {"actionId": each["actionId"], "actionStatus": action or "WAITING"} | result
+                for node in nodes
+                for each in node.get("actions", ())
+            ],
+            "safetyState": {
+                "activeEmergencyStop" if three else "eStop": "NONE",
+                "fieldViolation": False,
+            },
+        }
+        if three:
+            state["mobileRobotPosition"] = position | {"localized": True}
+            state |= {
+                "instantActionStates": [],
+                "powerSupply": {"stateOfCharge": 80, "charging": False},
+            }
+        else:
+            state["agvPosition"] = position | {"positionInitialized": True}
+            state["batteryState"] = {"batteryCharge": 80, "charging": False}
+        return state | more
+
+    def state(self, *place, seconds=0.05, name="a", **more):
+        return self.say("state", self.message(*place, **more), name, seconds)
+
+    def progress(self, name="a"):
+        return self.master.vehicles[name].progress(self.time)
+
+
+def parameters(order):
+    return {
+        each["key"]: each["value"] for each in order["nodes"][-1]["actions"][0]["actionParameters"]
+    }
+
+
+def a_whole_errand(version):
+    work = {3: PICK | {"work_yaw": 1.5, "parameters": '{"height":0.5}'}}
+    site = Site(path(LINE, 2, work), version)
+    (order,) = site.state()
+    site.take(path(LINE, 3, work))
+    (update,) = site.state(1.0, order=order, passed=1)
+    site.take(path(LINE, 3, work, halt=True))
+    assert site.state(2.0, order=update) == ["startPause"]
+    site.take(path(LINE, 3, work))
+    assert site.state(2.0, order=update, paused=True) == ["stopPause"]
+    site.state(3.0, order=update, passed=1, action="FAILED")
+    assert site.progress()[2:4] + site.progress()[6:8] == (3, 3, "empty", "")
+    return site
+
+
+@VERSIONS
+def test_each_vehicle_is_answered_in_its_own_version_under_its_own_topic(version):
+    site = a_whole_errand(version)
+    assert {(topic.rsplit("/", 2)[0], m["version"]) for topic, m in site.sent} == {
+        (site.prefix, version)
+    }
+    order = next(message for _, message in site.sent if "nodes" in message)
+    deviation = order["nodes"][1]["nodePosition"]["allowedDeviationXY"]
+    assert deviation == ({"a": 0.1, "b": 0.1, "theta": 0} if version == "3.0.0" else 0.1)
+    assert order["edges"][0]["maximumSpeed" if version == "3.0.0" else "maxSpeed"] == 1.7
+
+
+@VERSIONS
+def test_messages_pass_their_versions_published_schemas(version):
+    if not schemas.validator(version, "order"):
+        pytest.skip(schemas.ABSENT)
+    site = a_whole_errand(version)
+    for topic, message in site.sent:
+        schemas.check_schema(topic.rpartition("/")[2], message)
+    header = {k: v for k, v in site.sent[0][1].items() if "ctions" not in k}
+    schemas.check_schema("state", header | site.message())
+    assert {topic.rpartition("/")[2] for topic, _ in site.sent} == {"order", "instantActions"}
+
+
+@pytest.mark.parametrize("has_its_order", [False, True], ids=["restarted", "pushed"])
+@pytest.mark.parametrize("place", [(1.0, 3.6), (1.0, 0.45), (-0.6, 0.0), (4.0, 0.0)])
+def test_a_misplaced_vehicle_is_halted_and_gets_no_order(has_its_order, place):
+    site = Site(path(LINE, 3))
+    (order,) = site.state()
+    site.state(1.0, order=order, passed=1)
+    more = {"order": order, "passed": 1} if has_its_order else {}
+    said = [each for _ in range(3) for each in site.state(*place, seconds=2, **more)]
+    assert set(map(str, said)) == {"startPause", *["cancelOrder"] * has_its_order}
+    assert "it must stand at x=1.00 m" in site.progress().fault
+    unpause, again = site.state(1.0, paused=True, seconds=2)
+    assert (unpause, again["nodes"][0]["nodeId"], site.progress().fault) == (
+        "stopPause",
+        "1000_0",
+        "",
+    )
+
+
+@pytest.mark.parametrize("x", [1.0, 1.08, 1.19, 1.5, 1.9, 2.6])
+def test_no_deviation_exceeds_the_cells_room_wherever_on_its_way_a_vehicle_restarts(x):
+    site = Site(path(LINE, 3))
+    site.state(1.0, order=site.state()[0], passed=1)
+    (order,) = site.state(x, seconds=2)
+    first, *rest = (node["nodePosition"] for node in order["nodes"])
+    assert abs(first["x"] - x) <= first["allowedDeviationXY"] <= 0.2
+    assert x < rest[0]["x"] <= x + 1.2
+    site.state(rest[0]["x"], order=order, passed=1)
+    assert (site.progress().reached, site.progress().fault) == (rest[0]["x"], "")
+
+
+def test_a_stop_that_is_lifted_before_the_vehicle_says_that_it_has_paused():
+    site = Site(path(LINE))
+    (order,) = site.state()
+    for _ in range(2):
+        site.take(path(LINE, halt=True))
+        assert site.state(order=order) == ["startPause"]
+        site.take(path(LINE))
+        assert site.state(order=order) == []
+        assert site.state(order=order, paused=True) == ["stopPause"]
+        assert (site.state(order=order), site.progress().fault) == ([], "")
+    assert site.state(order=order, paused=True) == []
+    assert site.progress().fault == "it is paused on the vehicle"
+
+
+@pytest.mark.parametrize(("horizon", "released"), [(0, [True] * 3), (1, [True] * 3 + [False])])
+def test_the_horizon_can_be_left_out(horizon, released):
+    site = Site(path(LINE, 2), vda_horizon=horizon)
+    (order,) = site.state()
+    assert [node["released"] for node in order["nodes"]] == released
+    assert site.state(order=order, seconds=2) == []
+    site.take(path(LINE, 4))
+    assert [node["nodePosition"]["x"] for node in site.state(order=order)[0]["nodes"]][:3] == [
+        2,
+        3,
+        4,
+    ]
+
+
+@pytest.mark.parametrize("places", [LINE[:2], [(0, 0), (0, 0)]], ids=["ahead", "under it"])
+def test_a_stations_heading_is_on_its_node_and_never_on_the_first(places):
+    site = Site(path(places, work={1: PICK | {"work_yaw": math.pi / 2}}))
+    (order,) = site.state() or site.state()
+    assert [node["nodePosition"].get("theta") for node in order["nodes"]] == [None, math.pi / 2]
+    site.state(places[1][0], order=order, passed=1, action="FINISHED")
+    assert (site.progress().reached, site.progress().fault) == (1, "")
+
+
+def test_parameters_are_typed_and_the_tasks_win_and_no_load_type_is_invented():
+    plain = Site(path(LINE[:2], work={1: PICK})).state()[0]
+    assert parameters(plain) == {"loadId": "7", "stationType": "floor"}
+    work = PICK | {"station": "Dock", "parameters": '{"height":1.5}'}
+    site = Site(path(LINE[:2], work={1: work}), vda_action_parameters='height=0,lhd="1",fast=true')
+    wanted = {"loadId": "7", "stationName": "Dock", "height": 1.5, "lhd": "1", "fast": True}
+    assert parameters(site.state()[0]) == wanted
+
+
+def factsheet(version, actions, **body):
+    three = version[0] == "3"
+    lengths, timing = (
+        {"order.nodes": 3},
+        {"minimumOrderInterval" if three else "minOrderInterval": 2},
+    )
+    speeds = ("maximumSpeed", "maximumDeceleration") if three else ("speedMax", "decelerationMax")
+    return {
+        "physicalParameters": dict(zip(speeds, (0.8, -0.4), strict=True)) | body,
+        "protocolLimits": {
+            "maximumArrayLengths" if three else "maxArrayLens": lengths,
+            "timing": timing,
+        },
+        "protocolFeatures": {"mobileRobotActions" if three else "agvActions": actions},
+    }
+
+
+@VERSIONS
+def test_the_factsheets_limits_are_kept_and_passed_on(version):
+    site = Site(path(LINE), version)
+    site.say("factsheet", factsheet(version, []))
+    (order,) = site.state()
+    assert (len(order["nodes"]), 0.8 in order["edges"][0].values()) == (3, True)
+    assert site.progress().limits == (0.8, 0.4, 0)
+    assert site.state(1.0, order=order, passed=1, seconds=1.5) == []
+    assert len(site.state(1.0, order=order, passed=1, seconds=1)[0]["nodes"]) == 3
+    site.say("factsheet", factsheet(version, [], length=1.4))
+    assert "it is 1.4 m across" in site.progress().fault
+
+
+def test_the_factsheets_actions_decide_what_is_sent():
+    def sent(*actions):
+        site = Site(path(LINE[:2], work={1: PICK}), vda_action_parameters="lhd=1,x=2")
+        site.say("factsheet", factsheet("2.1.0", list(actions)))
+        return site, site.state()
+
+    lhd = {"key": "lhd", "valueDataType": "STRING"}
+    _, (order,) = sent({"actionType": "pick", "actionParameters": [lhd]})
+    assert parameters(order) == {"lhd": "1"}
+    site, said = sent(
+        {"actionType": "pick", "actionParameters": [{"key": "h", "isOptional": False}]}
+    )
+    assert (said, "pick needs h" in site.progress().fault) == ([], True)
+    site, (order,) = sent({"actionType": "honk"})
+    site.state(1.0, order=order, passed=1)
+    assert (order["nodes"][1]["actions"], site.progress().reached) == ([], 1)
+    assert "has no action pick" in site.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("message", "words"),
+    [
+        (b"\xff{", "refused"),
+        (b"[]", "a wrong type"),
+        (b"[" * 100_000, "refused"),
+        ({"version": "1.1.0"}, "its version is '1.1.0'"),
+        ({"version": 4}, "its version is '4'"),
+        ({"nodeStates": None}, "a wrong type"),
+        ({"safetyState": {}}, "it lacks 'eStop'"),
+        ({"lastNodeSequenceId": "x"}, "refused"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_state_that_cannot_be_read_makes_that_one_vehicle_faulty(message, words):
+    site = Site(path(LINE))
+    (order,) = site.state()
+    site.state(name="b")
+    bad = site.message(order=order) | message if isinstance(message, dict) else message
+    assert site.say("state", bad) == ["startPause"]
+    assert (words in site.progress().fault, site.progress("b").fault) == (True, "")
+    assert (site.state(order=order, paused=True), site.progress().fault) == (["stopPause"], "")
+
+
+def test_what_only_a_vehicle_of_version_3_needs_to_be_told():
+    site = Site(path(LINE[:2], work={1: PICK}), "3.0.0")
+    (order,) = site.state()
+    assert site.state(1.0, order=order, passed=1, action="RETRIABLE") == ["skipRetry"]
+    old = [{"actionId": str(n), "actionStatus": "FINISHED"} for n in range(30)]
+    assert site.state(1.0, order=order, passed=1, instantActionStates=old) == [
+        "clearInstantActions"
+    ]
+    error = {"errorType": "NODE_UNREACHABLE", "errorLevel": "CRITICAL"}
+    assert site.state(order=order, errors=[error]) == ["cancelOrder"]
+    site.take(path(LINE[:2], work={1: PICK}, halt=True))
+    assert site.state(operatingMode="MANUAL", seconds=9) == []
