@@ -18,15 +18,10 @@ struct Layers {
   int32_t node(int32_t cell, int32_t side) const { return cell << shift | (side & shift); }
 
   template <typename Visit>
-  void for_each_move(const Moves& moves, int32_t node, Visit visit) const {
+  void for_each_edge(const Moves& moves, int32_t node, Visit visit) const {
     const auto& sides = moves[node >> shift];
     for (int32_t side = node & shift; side < 4; side += 1 + shift)
-      if (sides[side] >= 0) visit(this->node(sides[side], side));
-  }
-
-  template <typename Visit>
-  void for_each_edge(const Moves& moves, int32_t node, Visit visit) const {
-    for_each_move(moves, node, [&](int32_t to) { visit(to, straight); });
+      if (sides[side] >= 0) visit(this->node(sides[side], side), straight);
     if (shift) visit(node ^ 1, corner);
   }
 
@@ -36,14 +31,14 @@ struct Layers {
 // In half the memory where all times fit 16 bits.
 class TimeTable {
  public:
-  TimeTable(const Layers& layers, const std::vector<int32_t>& values)
-      : layers(layers), narrow_(values.size()) {
+  TimeTable(const Layers& layers, const int32_t* values, size_t cells)
+      : layers(layers), narrow_(cells << layers.shift) {
     int32_t too_far = 0;
-    for (size_t i = 0; i < values.size(); ++i) {
+    for (size_t i = 0; i < narrow_.size(); ++i) {
       narrow_[i] = std::min<int32_t>(values[i], UINT16_MAX);
       too_far |= values[i] >= UINT16_MAX && values[i] != FOREVER;
     }
-    if (too_far) wide_ = values;
+    if (too_far) wide_.assign(values, values + narrow_.size());
   }
 
   int32_t operator[](size_t node) const {
@@ -124,38 +119,46 @@ class Flood {
   };
 
   // The time of every node. It lasts until the next call.
-  const std::vector<int32_t>& from(std::vector<Arrival> sources, const Moves& moves,
-                                   const Layers layers) {
+  const int32_t* from(std::vector<Arrival> sources, const Moves& moves, const Layers layers) {
     const size_t nodes = moves.size() << layers.shift;
     times_.assign(nodes, FOREVER);
     if (straights_.size() < nodes) straights_.resize(nodes), corners_.resize(nodes);
     std::sort(sources.begin(), sources.end());
     sources.push_back({FOREVER, 0});
-    int32_t* const times = times_.data();
-    const Arrival* source = sources.data();
-    Arrival *straight = straights_.data(), *straights_end = straight;
-    Arrival *corner = corners_.data(), *corners_end = corner;
-    const auto spread = [&](int32_t time, int32_t node) {
-      const int32_t on = time + layers.straight, round = time + layers.corner;
-      layers.for_each_move(moves, node, [&](int32_t to) {
-        if (on < times[to]) *straights_end++ = {times[to] = on, to};
-      });
-      if (layers.shift && round < times[node ^ 1]) *corners_end++ = {times[node ^ 1] = round, node ^ 1};
-    };
-    while (true) {
-      const int32_t time = std::min({source->time, straight < straights_end ? straight->time : FOREVER,
-                                     corner < corners_end ? corner->time : FOREVER});
-      if (time >= FOREVER) return times_;
-      for (; source->time == time; ++source)
-        if (time < times[source->node]) spread(times[source->node] = time, source->node);
-      for (; straight < straights_end && straight->time == time; ++straight)
-        if (times[straight->node] == time) spread(time, straight->node);
-      for (; corner < corners_end && corner->time == time; ++corner)
-        if (times[corner->node] == time) spread(time, corner->node);
-    }
+    layers.shift ? run<1>(sources.data(), moves, layers) : run<0>(sources.data(), moves, layers);
+    return times_.data();
   }
 
  private:
-  std::vector<int32_t> times_;
-  std::vector<Arrival> straights_, corners_;
+  // A node whose time has fallen since it was queued is spread at that time, by the other queue.
+  template <int shift>
+  void run(const Arrival* source, const Moves& moves, const Layers layers) {
+    int32_t* const times = times_.data();
+    const auto* const sides = moves.data();
+    int32_t *straight = straights_.data(), *straights_end = straight;
+    int32_t *corner = corners_.data(), *corners_end = corner;
+    while (true) {
+      int32_t time = source->time;
+      if (straight < straights_end) time = std::min(time, times[*straight]);
+      if (corner < corners_end) time = std::min(time, times[*corner]);
+      if (time >= FOREVER) return;
+      const int32_t on = time + layers.straight, round = time + layers.corner;
+      const auto spread = [&](int32_t node) {
+        const int32_t axis = node & shift;
+        for (int32_t side = 0; side < 4; side += 1 + shift) {
+          const int32_t cell = sides[node >> shift][side + axis], to = cell * (1 + shift) + axis;
+          if (cell >= 0 && on < times[to]) times[*straights_end++ = to] = on;
+        }
+        if (shift && round < times[node ^ 1]) times[*corners_end++ = node ^ 1] = round;
+      };
+      for (; source->time == time; ++source)
+        if (time < times[source->node]) times[source->node] = time, spread(source->node);
+      for (; straight < straights_end && times[*straight] <= time; ++straight)
+        if (times[*straight] == time) spread(*straight);
+      for (; corner < corners_end && times[*corner] <= time; ++corner)
+        if (times[*corner] == time) spread(*corner);
+    }
+  }
+
+  std::vector<int32_t> times_, straights_, corners_;
 };

@@ -47,8 +47,9 @@ class TravelTimes {
     }
     ++tables_made;
     const Layers layers(pace);
-    const auto made = std::make_shared<TimeTable>(
-        layers, flood_.from({{0, layers.node(cell, 0)}, {0, layers.node(cell, 1)}}, outwards, layers));
+    const int32_t* times =
+        flood_.from({{0, layers.node(cell, 0)}, {0, layers.node(cell, 1)}}, outwards, layers);
+    const auto made = std::make_shared<TimeTable>(layers, times, exits.size());
     made->changes_seen = changes_dropped_ + changes_.size();
     for (bytes_ += made->bytes(); bytes_ > most_bytes_ && !recent_.empty();)
       forget(std::prev(recent_.end()));
@@ -94,9 +95,12 @@ class TravelTimes {
       out[seed.cell] = std::min<Ticks>(out[seed.cell], seed.entered);
       sources.push_back({static_cast<int32_t>(std::min<Ticks>(seed.ready, FOREVER)), seed.node});
     }
-    const auto& times = flood_.from(std::move(sources), exits, layers);
-    for (size_t cell = 0; cell < exits.size(); ++cell)
-      out[cell] = std::min({out[cell], times[layers.node(cell, 0)], times[layers.node(cell, 1)]});
+    const int32_t* const times = flood_.from(std::move(sources), exits, layers);
+    const size_t cells = exits.size();
+    if (layers.shift)
+      for (size_t i = 0; i < cells; ++i) out[i] = std::min(out[i], std::min(times[2 * i], times[2 * i + 1]));
+    else
+      for (size_t i = 0; i < cells; ++i) out[i] = std::min(out[i], times[i]);
   }
 
   Moves exits;

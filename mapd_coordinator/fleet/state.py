@@ -17,6 +17,7 @@ from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.reservations import ReservationTable
+from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 
 class ServerState:
@@ -31,7 +32,9 @@ class ServerState:
         first_id = (self.totals.epoch << 32) + 1
         self._ids = count(first_id)
         self.settings = settings
-        self.planning = PlanningState(floor, settings.headway, settings.ageing)
+        # Only in lockstep do agents search on the server's own state.
+        cache_bytes = CACHE_BYTES if settings.lockstep else CACHE_BYTES // 6
+        self.planning = PlanningState(floor, settings.headway, settings.ageing, cache_bytes)
         self.table = ReservationTable(settings.headway)
         self.outsiders = {outsider.name: outsider for outsider in outsiders}
         self.storage = UnitOfWork(store, self.totals)

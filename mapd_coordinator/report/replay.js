@@ -122,7 +122,10 @@ function drawChosen(number) {
     pen.stroke();
   };
   line(0, Infinity, "38", 0.08);
-  line(step, task ? endOf(task) : step + 30, "e0", 0.2);
+  // The trace's cells are where a robot could stop, which it truly reaches a little later.
+  const [x, y] = position(robot), under = Math.floor(y) * width + Math.floor(x);
+  const entered = robot.track ? robot.cells.lastIndexOf(under, step) : step;
+  line(entered < 0 ? step : entered, task ? endOf(task) : step + 30, "e0", 0.2);
   pen.beginPath();
   pen.arc(...position(robot), Math.max(0.6, 7 / view.scale), 0, 2 * Math.PI);
   if (task) square(...centre(task.delivery), 0.9);
@@ -289,7 +292,7 @@ $("heat").onchange = () => {
     return share > 0 && `hsl(${50 - 50 * share} 95% ${75 - 33 * share}% / ${0.35 + 0.6 * share})`;
   });
   const unit = $("heat").value === "moves" ? "robots" : run.waitSeconds ? "s" : "steps";
-  $("scale").textContent = counts ? `Over the whole run; the deepest red is ${Math.round(most)} ${unit}.` : "";
+  $("scale").textContent = counts ? `Over the whole run; the deepest red is ${Math.round(most)}\u00a0${unit}.` : "";
   redraw();
 };
 

@@ -75,7 +75,10 @@ def test_a_viewer_that_joins_late_sees_everything_and_ctrl_c_leaves_nothing(flee
     ]["Displays"]
     assert {display["Topic"]["Durability Policy"] for display in displays} == {"Transient Local"}
     topics = [display["Topic"]["Value"] for display in displays]
-    grids, *layers = (fleet.listen(OccupancyGrid if t == "map" else MarkerArray, t) for t in topics)
+    grids, *layers = (
+        fleet.listen(OccupancyGrid if t == "fleet_map" else MarkerArray, t) for t in topics
+    )
+    plain = fleet.listen(OccupancyGrid, "map")
     wanted = {
         "shelves",
         "task_cells",
@@ -98,6 +101,7 @@ def test_a_viewer_that_joins_late_sees_everything_and_ctrl_c_leaves_nothing(flee
         21,
         100,
     )
+    assert fleet.until(lambda: plain)[0].data == grids[0].data
     markers = [
         marker for layer in layers for marker in layer[-1].markers if marker.action == Marker.ADD
     ]

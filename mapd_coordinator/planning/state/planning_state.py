@@ -14,6 +14,7 @@ from mapd_coordinator.planning.state.claims import Claims
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.task_queue import TaskQueue
 from mapd_coordinator.planning.state.timeline import Outset, expected_outset, planned_outset
+from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 
 class PlanningState:
@@ -23,7 +24,9 @@ class PlanningState:
     fields, and then call `put_robot` or `put_progress`.
     """
 
-    def __init__(self, floor: Floor, headway: int, ageing: int) -> None:
+    def __init__(
+        self, floor: Floor, headway: int, ageing: int, cache_bytes: int = CACHE_BYTES
+    ) -> None:
         self.floor, self.headway, self.ageing = floor, headway, ageing
         self.now = 0
         """The plan step. New moves come after it."""
@@ -40,7 +43,7 @@ class PlanningState:
         self.claims = Claims(floor.warehouse.size)
         self.availability = Availability(floor)
         self._priorities: Counter[int] = Counter()
-        self._roads = Roads(floor)
+        self._roads = Roads(floor, cache_bytes)
         self._roads_changed = False
         self._foreseen_at = -1
         self._search: Search | None = None

@@ -10,6 +10,7 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.search.engine import TravelTimes
+from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 
 def _as_lists(exits: Ints) -> list[list[Cell]]:
@@ -19,7 +20,7 @@ def _as_lists(exits: Ints) -> list[list[Cell]]:
 class Roads:
     """Nobody enters an obstacle, but a robot that is inside a closed area may drive out of it."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, cache_bytes: int = CACHE_BYTES) -> None:
         self.floor = floor
         self.version = 0
         """Rises whenever the obstacles change."""
@@ -31,7 +32,7 @@ class Roads:
         self.exits: Ints = floor.warehouse.exits
         self.moves = _as_lists(self.exits)
         """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
-        self.travel = TravelTimes(self.exits)
+        self.travel = TravelTimes(self.exits, cache_bytes)
         self._regions: Ints | None = None
 
     def obstruct(self, closed: frozenset[Cell], held: frozenset[Cell]) -> None:

@@ -164,7 +164,7 @@ def test_true_motion_and_where_robots_wait(show, tmp_path):
     assert sum(page.evaluate("[...heatCounts('waits')]")) == pytest.approx(standing, abs=0.6)
     assert standing > 1
     page.select_option("#heat", "waits")
-    expect(page.locator("#scale")).to_contain_text(" s.")
+    expect(page.locator("#scale")).to_contain_text("s.")
 
 
 @pytest.mark.parametrize(

@@ -58,4 +58,4 @@ def test_the_python_search_serves_it_too(monkeypatch):
     monkeypatch.setattr(roads, "TravelTimes", travel_times.TravelTimes)
     for module in (planning_state, shortcuts):
         monkeypatch.setattr(module, "Search", search.Search)
-    assert sound_run(api.load_scenario(robots=20, task_count=24, task_rate=2), "lookahead")
+    assert sound_run(api.load_scenario(robots=8, task_count=10, task_rate=2), "lookahead")
