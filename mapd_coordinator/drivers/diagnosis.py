@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-from mapd_coordinator.drivers.frames import compose
+from mapd_coordinator.drivers.frames import compose, is_frame
+from mapd_coordinator.drivers.tracker import room_in_cell
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.warehouse import Pose
 
@@ -77,7 +78,7 @@ def _rate(seen: Observation, timeout: float | None) -> Finding:
 
 
 def _frame(last: Sample, expected: Expectation) -> Finding:
-    if expected.origin or last.frame.lstrip("/") == expected.frame:
+    if expected.origin or is_frame(last.frame, expected.frame):
         return Finding("frame", last.frame + ", placed by odom_origins" * bool(expected.origin))
     remedy = (
         "Set pose_type to tf or amcl; or, for a trial, give that frame's place in odom_origins."
@@ -112,7 +113,7 @@ def _cell(pose: Pose, expected: Expectation) -> Finding:
         x, y = warehouse.centre(cell if good is None else good)
         remedy = f"Check its localisation, or put it on parking at x={x:.2f} m, y={y:.2f} m."
         return Finding("cell", f"{where} is on {warehouse.xy(cell)}, which {problem}", remedy)
-    (x, y), room = warehouse.centre(cell), warehouse.cell_size / 2 - expected.radius
+    (x, y), room = warehouse.centre(cell), room_in_cell(warehouse.cell_size, expected.radius)
     off = compose(Pose(0.0, 0.0, -warehouse.origin.yaw), Pose(pose.x - x, pose.y - y))
     text = f"it stands on {warehouse.xy(cell)}, {math.hypot(off.x, off.y):.2f} m from the centre"
     if room <= 0:

@@ -12,6 +12,11 @@ _FURTHEST_UNCORRECTED = 2.0
 """Metres. AMCL corrects every few tenths of a metre, so by then it has stopped."""
 
 
+def is_frame(frame_id: str, frame: str) -> bool:
+    """A message's frame id may begin with a slash, which means nothing."""
+    return frame_id.lstrip("/") == frame
+
+
 def compose(frame: Pose, pose: Pose) -> Pose:
     """A pose that is given in a frame, as seen from where that frame's place is given."""
     cos, sin = math.cos(frame.yaw), math.sin(frame.yaw)

@@ -2,7 +2,7 @@
 
 import math
 
-from mapd_coordinator.drivers.frames import compose
+from mapd_coordinator.drivers.frames import compose, is_frame
 from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.warehouse import Pose
@@ -25,7 +25,7 @@ class LocalisedDriver:
     def take_pose(self, pose: Pose, frame: str, stamp: float, now: float, map_frame: str) -> None:
         if not all(map(math.isfinite, pose)):
             self._pose, self._problem = None, "its pose is not a number"
-        elif self._origin is None and frame.lstrip("/") != map_frame:
+        elif self._origin is None and not is_frame(frame, map_frame):
             self._pose = None
             self._problem = (
                 f"its pose is in the frame {frame[:80]!r}, not {map_frame!r}; give a pose in the "

@@ -21,6 +21,11 @@ def check_footprint(limits: Limits, cell_size: float) -> None:
         )
 
 
+def room_in_cell(cell_size: float, radius: float) -> float:
+    """Metres that a robot may be off a cell's centre with its footprint still in the cell."""
+    return cell_size / 2 - radius
+
+
 def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
     """The index of the last released waypoint that a robot stands on or has just passed.
 
@@ -136,7 +141,7 @@ class Tracker:
         path = self.path
         if path is None:
             return None
-        room = path.cell_size / 2 - self._radius
+        room = room_in_cell(path.cell_size, self._radius)
         if self.at < 0 and not self._find_self(path, pose, room):
             return None
         points, first = path.waypoints, path.waypoints[0].sequence

@@ -2,7 +2,7 @@
 
 import math
 
-from mapd_coordinator.drivers.tracker import locate, strays
+from mapd_coordinator.drivers.tracker import locate, room_in_cell, strays
 from mapd_coordinator.drivers.vda5050.orders import OrderName, action_id, node_id
 from mapd_coordinator.drivers.vda5050.state import VehicleState
 from mapd_coordinator.model.motion import TimedPath, Waypoint
@@ -26,7 +26,7 @@ class Whereabouts:
         self.action_error = ""
 
     def room(self, path: TimedPath) -> float:
-        return path.cell_size / 2 - self._radius
+        return room_in_cell(path.cell_size, self._radius)
 
     def follow(self, path: TimedPath, state: VehicleState, now: float) -> str:
         """Returns where the vehicle must be, if it is not."""
