@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-from mapd_coordinator.drivers.frames import compose, is_frame
+from mapd_coordinator.drivers.frames import compose, is_frame, offset
 from mapd_coordinator.drivers.tracker import room_in_cell
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.warehouse import Pose
@@ -114,10 +114,10 @@ def _cell(pose: Pose, expected: Expectation) -> Finding:
         remedy = f"Check its localisation, or put it on parking at x={x:.2f} m, y={y:.2f} m."
         return Finding("cell", f"{where} is on {warehouse.xy(cell)}, which {problem}", remedy)
     (x, y), room = warehouse.centre(cell), room_in_cell(warehouse.cell_size, expected.radius)
-    off = compose(Pose(0.0, 0.0, -warehouse.origin.yaw), Pose(pose.x - x, pose.y - y))
-    text = f"it stands on {warehouse.xy(cell)}, {math.hypot(off.x, off.y):.2f} m from the centre"
+    off = offset(pose, x, y, warehouse.origin.yaw)
+    text = f"it stands on {warehouse.xy(cell)}, {math.hypot(*off):.2f} m from the centre"
     if room <= 0:
         return Finding("cell", text, "It is wider than a cell: correct robot_radius or cell_size.")
-    if max(abs(off.x), abs(off.y)) > room:
+    if max(map(abs, off)) > room:
         return Finding("cell", text, f"Move it to within {room:.2f} m of x={x:.2f} m, y={y:.2f} m.")
     return Finding("cell", text)

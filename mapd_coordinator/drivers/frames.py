@@ -28,6 +28,12 @@ def inverse(pose: Pose) -> Pose:
     return compose(Pose(0.0, 0.0, -pose.yaw), Pose(-pose.x, -pose.y))
 
 
+def offset(pose: Pose, x: float, y: float, heading: float) -> tuple[float, float]:
+    """How far a pose is past a point, and to the left of it, for one who faces `heading`."""
+    dx, dy, cos, sin = pose.x - x, pose.y - y, math.cos(heading), math.sin(heading)
+    return dx * cos + dy * sin, dy * cos - dx * sin
+
+
 class CorrectedOdometry:
     """AMCL speaks only after motion, and late. Odometry carries its last word up to the present."""
 

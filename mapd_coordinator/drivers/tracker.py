@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from mapd_coordinator.drivers.frames import offset
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, Waypoint, wrap
 from mapd_coordinator.model.route import Action
@@ -34,7 +35,7 @@ def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
     points = path.waypoints
     for index in range(path.released, path.reached - 1, -1):
         here, ahead = points[index], points[min(index + 1, path.released)]
-        along, aside = _offset(pose, here, ahead.yaw)
+        along, aside = offset(pose, here.x, here.y, ahead.yaw)
         length = math.hypot(ahead.x - here.x, ahead.y - here.y)
         if abs(aside) <= room and -room <= along <= length + room:
             return index
@@ -44,12 +45,6 @@ def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
 def strays(path: TimedPath, pose: Pose, room: float) -> bool:
     """Whether a pose is further than `room` from every released part of a path."""
     return locate(path._replace(reached=min(path.reached, path.rear)), pose, room) is None
-
-
-def _offset(pose: Pose, point: Waypoint, heading: float) -> tuple[float, float]:
-    """How far a pose is past a point, and to the left of it, for one who faces `heading`."""
-    dx, dy, cos, sin = pose.x - point.x, pose.y - point.y, math.cos(heading), math.sin(heading)
-    return dx * cos + dy * sin, dy * cos - dx * sin
 
 
 class Aim(NamedTuple):
@@ -158,7 +153,7 @@ class Tracker:
                 break
             ahead = points[index + 1]
             if (ahead.x, ahead.y) != (here.x, here.y):
-                along, aside = _offset(pose, here, ahead.yaw)
+                along, aside = offset(pose, here.x, here.y, ahead.yaw)
                 end = self._end_of_straight(path, index + 1)
                 to_go = (end - index) * path.cell_size - along
                 if abs(aside) > room or along < -room or to_go < -room:
@@ -169,7 +164,7 @@ class Tracker:
                 if along < path.cell_size - tolerance:
                     return Aim(points[end], ahead.yaw, to_go, aside, path.cell_size)
             self.at = self.rear = self.at + 1
-        if max(map(abs, _offset(pose, here, here.yaw))) > room:
+        if max(map(abs, offset(pose, here.x, here.y, here.yaw))) > room:
             self._note_off_course(pose)
             return None
         return aim

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mapd_coordinator.drivers.frames import CorrectedOdometry, compose, inverse
+from mapd_coordinator.drivers.frames import CorrectedOdometry, compose, inverse, offset
 from mapd_coordinator.model.warehouse import Pose
 
 ODOM_IN_MAP = Pose(4.0, -2.0, 1.1)
@@ -32,6 +32,10 @@ def test_a_standing_robot_keeps_an_old_estimate_and_asks_for_a_new_one():
     for time in (900, 1800):
         assert corrected.hear_odometry(Pose(7, 8, 3), time) == pytest.approx(ODOM_IN_MAP)
     assert corrected.needs_an_estimate
+
+
+def test_an_offset_is_ahead_and_to_the_left():
+    assert offset(compose(ODOM_IN_MAP, Pose(2, 0.5)), *ODOM_IN_MAP) == pytest.approx((2, 0.5))
 
 
 def test_a_frame_and_its_inverse_cancel():
