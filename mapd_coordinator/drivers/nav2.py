@@ -36,14 +36,21 @@ class Outcome(Enum):
     FAILED = auto()
 
 
+class _Target(NamedTuple):
+    """The waypoint at which a goal ends."""
+
+    route_id: int
+    sequence: int
+
+
 class Nav2Driver(LocalisedDriver):
     def __init__(self, tracker: Tracker, origin: Pose | None, pose_timeout: float) -> None:
         super().__init__(tracker, origin, pose_timeout)
         self._number, self._heard, self._cancelled = 0, 0.0, -math.inf
-        self._target: object = None
+        self._target: _Target | None = None
         """What the goal is for that Nav2 may be following."""
         self._is_cancelling = self._is_ready = False
-        self._shortfalls: tuple[object, int] = None, 0
+        self._shortfalls: tuple[_Target | None, int] = None, 0
         self._failure, self._retry_at, self._pause = "", 0.0, _FIRST_PAUSE
         self._failed_at = -1
 
@@ -108,7 +115,7 @@ class Nav2Driver(LocalisedDriver):
 
     def _goal(self, aim: Aim, now: float) -> Goal | None:
         assert self.tracker.path is not None
-        target = self.tracker.path.route_id, aim.end.sequence
+        target = _Target(self.tracker.path.route_id, aim.end.sequence)
         if self.tracker.at != self._failed_at:
             self._pause = _FIRST_PAUSE
         if target == self._target:
