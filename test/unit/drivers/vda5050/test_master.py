@@ -298,3 +298,94 @@ def test_what_only_a_vehicle_of_version_3_needs_to_be_told():
     assert site.state(order=order, errors=[error]) == ["cancelOrder"]
     site.take(path(LINE[:2], work={1: PICK}, halt=True))
     assert site.state(operatingMode="MANUAL", seconds=9) == []
+
+
+@pytest.mark.parametrize("action", ["pick", ""], ids=["with an action", "only a stop"])
+def test_work_lasts_for_its_dwell_from_the_vehicles_arrival(action):
+    site = Site(path(LINE[:2], work={1: PICK | {"dwell": 2.0}}), vda_pick_action=action)
+    (order,) = site.state()
+    reached = []
+    for seconds in (5, 1.9, 0.2):
+        site.state(1.0, order=order, passed=1, action="FINISHED", seconds=seconds)
+        reached.append(site.progress().reached)
+    assert reached == [0, 0, 1]
+
+
+def test_work_lasts_beyond_its_dwell_until_the_vehicle_has_finished():
+    site = Site(path(LINE[:2], work={1: PICK | {"dwell": 2.0}}))
+    (order,) = site.state()
+    reached = []
+    for status in ("WAITING", "RUNNING", "FINISHED"):
+        site.state(1.0, order=order, passed=1, action=status, seconds=5)
+        reached.append(site.progress().reached)
+    assert reached == [0, 0, 1]
+
+
+def rejection(order_id=None):
+    references = [{"referenceKey": "orderId", "referenceValue": order_id}] if order_id else []
+    error = {"errorType": "orderError", "errorLevel": "WARNING", "errorDescription": "too far"}
+    return [error | {"errorReferences": references}]
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+def test_a_rejected_order_is_a_fault_and_is_sent_again_each_second(is_named):
+    site = Site(path(LINE))
+    (order,) = site.state()
+    errors = rejection(order["orderId"] if is_named else None)
+    assert site.state(errors=errors, seconds=0.9) == []
+    assert site.progress().fault == "it rejects its order: orderError: too far"
+    (again,) = site.state(errors=errors, seconds=0.2)
+    assert (again["orderId"], again["nodes"]) == (order["orderId"], order["nodes"])
+    assert site.progress().fault == "it rejects its order: orderError: too far"
+    assert (site.state(order=order, errors=errors), site.progress().fault) == ([], "")
+
+
+def test_the_rejection_of_another_order_is_no_fault():
+    site = Site(path(LINE))
+    assert (len(site.state(errors=rejection())), site.progress().fault) == (1, "")
+    list(site.master.update(site.time + 0.01))
+    assert site.progress().fault == ""
+    site.state(errors=rejection("earlier"))
+    assert site.progress().fault == ""
+
+
+def test_a_quiet_vehicle_is_asked_for_its_state_and_is_silent_after_35_seconds():
+    site = Site(path(LINE))
+    (order,) = site.state()
+    site.state(order=order)
+
+    def after(seconds):
+        sent = [
+            json.loads(message)
+            for t, message in site.master.update(site.time + seconds)
+            if "/a/" in t
+        ]
+        return [m["actions"][0]["actionType"] for m in sent], site.progress() is not None
+
+    assert after(4.9) == ([], True)
+    assert after(5.1) == (["stateRequest"], True)
+    assert after(10) == ([], True)
+    assert after(34.9) == (["stateRequest"], True)
+    assert after(35.1) == ([], False)
+    site.state(1.0, order=order, passed=1, seconds=36)
+    assert (site.progress().reached, site.progress().fault) == (1, "")
+
+
+@pytest.mark.parametrize("whose", ["another master's", "an earlier route's", "beyond the release"])
+def test_an_order_that_is_not_this_fleets_is_cancelled_before_ours_is_sent(whose):
+    (theirs,) = Site(path(LINE, 4 if whose == "beyond the release" else 2)).state()
+    if whose == "another master's":
+        theirs["orderId"] = "wms-17"
+    site = Site(path(LINE, 2, route_id=2 if whose == "an earlier route's" else 1))
+    assert site.state(order=theirs) == ["cancelOrder"]
+    assert "an order that is not this fleet's" in site.progress().fault
+    assert site.state(order=theirs, seconds=1.1) == ["cancelOrder"]
+    (ours,) = site.state(order=theirs, nodeStates=[])
+    assert (ours["orderId"] != theirs["orderId"], site.progress().fault) == (True, "")
+
+
+def test_a_removed_robots_order_is_cancelled():
+    site = Site(path(LINE))
+    (order,) = site.state()
+    site.take(path(LINE, retired=True))
+    assert site.state(order=order) == ["cancelOrder"]
