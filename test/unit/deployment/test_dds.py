@@ -1,0 +1,58 @@
+"""The environment that DDS gets."""
+
+import os
+from importlib.metadata import PackageNotFoundError
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from mapd_coordinator.deployment import dds
+
+OF_2, OF_3 = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+
+
+@pytest.fixture
+def added(monkeypatch):
+    """What the choice of a profile adds to an environment, beside a version of rclpy or none."""
+
+    def choose(rclpy, **environment):
+        def version(name):
+            if name != "rclpy" or not rclpy:
+                raise PackageNotFoundError(name)
+            return rclpy
+
+        with monkeypatch.context() as patch:
+            patch.setattr(dds, "version", version)
+            patch.setattr(os, "environ", dict(environment))
+            dds.use_our_dds_profile()
+            return dict(os.environ.items() - environment.items())
+
+    return choose
+
+
+@pytest.mark.parametrize(
+    ("rclpy", "distro", "variable"),
+    [
+        ("7.1.5", None, OF_2),
+        ("9.1.2", None, OF_3),
+        ("10.0.1", None, OF_3),
+        ("7.1.5", "kilted", OF_2),
+        (None, None, OF_2),
+        (None, "jazzy", OF_2),
+        (None, "kilted", OF_3),
+        (None, "rolling", OF_3),
+    ],
+)
+def test_the_profile_is_in_the_spelling_of_the_installed_fast_dds(added, rclpy, distro, variable):
+    chosen = added(rclpy, **({"ROS_DISTRO": distro} if distro else {}))
+    assert list(chosen) == [variable]
+    setting = "heartbeatPeriod" if variable == OF_2 else "heartbeat_period"
+    profile = ElementTree.parse(Path(chosen[variable]))
+    assert profile.findtext(f".//{{*}}{setting}/{{*}}nanosec") == "100000000"
+
+
+@pytest.mark.parametrize("variable", [OF_2, OF_3])
+@pytest.mark.parametrize("rclpy", ["7.1.5", "9.1.2"])
+def test_a_users_own_profile_is_kept(added, rclpy, variable):
+    assert added(rclpy, **{variable: "mine.xml"}) == {}
