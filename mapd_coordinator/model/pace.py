@@ -38,8 +38,13 @@ class Pace(NamedTuple):
 
     @property
     def corner(self) -> int:
-        """What a right angle adds to a way. Where that is nothing, headings do not matter."""
+        """What a right angle adds to a way."""
         return self.settle + self.turn
+
+    @property
+    def is_kinematic(self) -> bool:
+        """Whether stopping and turning take time, so that headings matter."""
+        return self.corner > 0
 
     def slowness(self, usual: "Pace") -> float:
         """How many times as long as at another pace a common errand takes."""

@@ -1,5 +1,8 @@
 """Bounds the work of a turn with the token by counts, never by time, so that a run repeats."""
 
+from collections.abc import Iterable, Iterator
+
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _STATES = 180_000
@@ -21,9 +24,24 @@ class Budget:
 
     @property
     def is_spent(self) -> bool:
-        return bool(self._state.usual_pace.corner) and self._effort() > self._end
+        return self._state.usual_pace.is_kinematic and self._effort() > self._end
 
     def _effort(self) -> int:
         state = self._state
         tables = state.roads.travel.tables_made * state.floor.warehouse.size // _CELLS_A_STATE
         return state.search.states_made + tables
+
+
+class InTurn:
+    """Goes through robots until a budget is spent, and next time starts with those left out."""
+
+    def __init__(self) -> None:
+        self._first = 0
+
+    def within_budget(self, state: PlanningState, robots: Iterable[Robot]) -> Iterator[Robot]:
+        budget = Budget(state)
+        for robot in sorted(robots, key=lambda robot: robot.number < self._first):
+            if budget.is_spent:
+                self._first = robot.number
+                return
+            yield robot

@@ -9,7 +9,7 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Mask
-from mapd_coordinator.planning.policies.budget import Budget
+from mapd_coordinator.planning.policies.budget import Budget, InTurn
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
 from mapd_coordinator.planning.state.planning_state import PlanningState
@@ -54,20 +54,16 @@ class Shortcuts:
 
     def __init__(self, stays: Callable[[PlanningState, PlannedRoute], Mask] = _any_stay) -> None:
         self._stays = stays
-        self._first = 0
-        """The robot to look at first, where a turn cannot look at all."""
+        self._in_turn = InTurn()
         self._empty: tuple[Roads, Search] | None = None
         self._due: dict[str, tuple[int, int]] = {}
         """By robot: the finish that was last looked at, and the step at which to look again."""
 
     def take(self, tentative: TentativePlan, robots: Iterable[Robot]) -> None:
         """For those of these robots that are delayed most."""
-        state, delayed, budget = tentative.state, [], Budget(tentative.state)
+        state, delayed = tentative.state, []
         tries = _TRIES + len(state.robots) // _ROBOTS_A_TRY
-        for robot in sorted(robots, key=lambda robot: robot.number < self._first):
-            if budget.is_spent:
-                self._first = robot.number
-                break
+        for robot in self._in_turn.within_budget(state, robots):
             plan = tentative.plan_of(robot)
             finish = _finish(robot, plan)
             seen, due = self._due.get(robot.name, (0, 0))

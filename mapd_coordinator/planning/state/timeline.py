@@ -36,7 +36,7 @@ class Outset(NamedTuple):
 
     def entering(self, cell: Cell, side: int, time: int) -> "Outset":
         pace = self.pace
-        return Outset(cell, side if pace.corner else ANY_SIDE, time, time + pace.settle, pace)
+        return Outset(cell, side if pace.is_kinematic else ANY_SIDE, time, time + pace.settle, pace)
 
     def after_work(self, dwell: int) -> "Outset":
         done = self.standing + dwell * TICKS
@@ -57,7 +57,7 @@ def planned_outset(robot: Robot, route: Route, after: int, warehouse: Warehouse)
     """From a waypoint that the robot has reached last or has yet to, by the route's steps."""
     pace, cell, side = robot.pace, route.cell_at(after), ANY_SIDE
     done = route.done_at(after) * TICKS
-    if not pace.corner:
+    if not pace.is_kinematic:
         return Outset(cell, side, done, done, pace)
     if (before := route.came_from(after)) is not None:
         side = warehouse.side(before, cell)

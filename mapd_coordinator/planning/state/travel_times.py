@@ -112,7 +112,7 @@ def _spread(
     backwards: bool = False,
 ) -> Ints:
     """Dijkstra's search over cells and sides; over cells alone if turning is free."""
-    sides = 4 if pace.corner else 1
+    sides = 4 if pace.is_kinematic else 1
     turns = (0, pace.corner, pace.settle + pace.reverse, pace.corner)
     best = [[FOREVER] * sides for _ in moves]
     heap = sorted(starts)

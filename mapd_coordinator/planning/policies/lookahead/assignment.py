@@ -107,7 +107,7 @@ class Assignment:
     def _moves(self, state: PlanningState, robots: int, tasks: int) -> int:
         size, is_new_step = min(robots, tasks) * (robots + tasks), state.now != self._step
         moves, self._step = min(_MOVES, 1 + tasks // 3), state.now
-        if state.usual_pace.corner and is_new_step:
+        if state.usual_pace.is_kinematic and is_new_step:
             moves = max(moves, min(tasks // 3, _REAL_STEPS_WORK // size))
         return max(2, moves * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE)))
 
@@ -119,7 +119,7 @@ class Assignment:
             possible = queue.possible(roads)
             rows = rows[(possible & (state.soonest()[queue.pickups] < FOREVER))[rows]]
         # The other tables are for loaded robots' deliveries, and for choosing where to wait.
-        if state.usual_pace.corner:
+        if state.usual_pace.is_kinematic:
             tables = CACHE_BYTES // 3 // (4 * len(roads.open))
             known = len(self._gaps.slots) if self._gaps else 0
             most = min(_MOST_TASKS, tables, known + tables_in_a_budget(state))

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.planning.policies.budget import Budget
+from mapd_coordinator.planning.policies.budget import Budget, InTurn
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
 from mapd_coordinator.planning.policies.lookahead.waiting import Waiting
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
@@ -21,7 +21,7 @@ class Lookahead:
 
     def __init__(self) -> None:
         self._assignment, self._shortcuts, self._waiting = Assignment(), Shortcuts(), Waiting()
-        self._rescued_to = 0
+        self._rescues = InTurn()
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
@@ -45,7 +45,7 @@ class Lookahead:
         self._shortcuts.take(tentative, state.robots.values())
         self._waiting.observe(state)
         idle = [each for each in wanted if tentative.plan_of(each).record is None]
-        if not (self._assignment.has_backlog and state.usual_pace.corner):
+        if not (self._assignment.has_backlog and state.usual_pace.is_kinematic):
             self._waiting.move(tentative, idle, _IDLE_MOVES)
         return tentative.finish()
 
@@ -78,12 +78,8 @@ class Lookahead:
     def _rescue(self, tentative: TentativePlan) -> None:
         """Find a way on for each robot whose route was cut, or at least a stay."""
         state = tentative.state
-        budget = Budget(state)
-        for number in sorted(state.availability.stranded, key=lambda n: (n < self._rescued_to, n)):
-            if budget.is_spent:
-                self._rescued_to = number
-                break
-            robot = state.by_number[number]
+        stranded = [state.by_number[number] for number in sorted(state.availability.stranded)]
+        for robot in self._rescues.within_budget(state, stranded):
             route, record, _ = tentative.plan_of(robot)
             if route != robot.route and not robot.task:
                 continue

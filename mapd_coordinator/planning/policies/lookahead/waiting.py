@@ -72,7 +72,7 @@ class Waiting:
         for _ in range(min(count, len(idle))):
             self._turn += 1
             robot = idle[self._turn % len(idle)]
-            if robot.pace.corner and robot.reached < robot.route.last:
+            if robot.pace.is_kinematic and robot.reached < robot.route.last:
                 continue
             row = numbers.index(robot.number)
             own, reach[row] = reach[row].copy(), _FAR
