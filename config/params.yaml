@@ -22,6 +22,8 @@
     task_rate: 1.0
     # Metres; 0 for the map's own. (from 0 to 100) [token_server]
     cell_size: 0.0
+    # So many parking cells are chargers; -1 for the map's own. (from -1 to 10000) [token_server]
+    chargers: -1
     # Seeds starts, tasks and stalls. (from -9.0072e+15 to 9.0072e+15) [token_server, simulator]
     seed: 0
     # A policy's name, or FILE.py:Class. [token_server, agent]
@@ -42,6 +44,29 @@
     stall_steps: 20
     # Seconds to wait for the expected robots. (from 0 to 1e+06) [token_server]
     startup: 30.0
+    # Seconds that a full battery lasts driving and standing, and to fill it; empty for none. For
+    # real robots it is the first guess. [token_server, simulator]
+    battery: [""]
+    # The level at which batteries start. (from 0 to 1) [simulator]
+    battery_start: 1.0
+    # The level that no battery is to fall under. (from 0 to 0.6) [token_server]
+    reserve: 0.1
+    # The level at which a charge is done. (from 0.7 to 1) [token_server]
+    charged_level: 0.9
+    # Seconds that a simulated door takes to open; for real ones, the first guess. (from 0 to 600)
+    # [token_server, simulator, cmd_vel_driver]
+    door_seconds: 3.0
+    # Seconds after which robots go round a door that has not opened. (from 1 to 1e+06)
+    # [token_server]
+    door_timeout: 30.0
+    # Answer for the doors; true with simulated robots. [simulator, cmd_vel_driver]
+    simulate_doors: false
+    # Days of running for which finished tasks and moves are kept; 0 for ever. (from 0 to 100000)
+    # [token_server]
+    retention_days: 30.0
+    # Days of running for which a repeat of a finished task acts once, pruned or not. (from 0 to
+    # 100000) [token_server]
+    repeat_days: 90.0
     # The journal file; empty for the default, under ROS_HOME. [token_server]
     state: ""
     # A file to write the trace to on exit; empty for none. [token_server]
@@ -97,6 +122,10 @@
     odom_origins: [""]
     # Seconds after which a pose is stale. (from 0.01 to 10) [cmd_vel_driver, nav2_driver]
     pose_timeout: 0.3
+    # Where its BatteryState comes from. [cmd_vel_driver, nav2_driver]
+    battery_topic: "{robot}/battery_state"
+    # A Bool that is true while it is to charge. [cmd_vel_driver, nav2_driver]
+    charge_topic: "{robot}/charge"
     # Where a robot's velocity goes. [cmd_vel_driver]
     cmd_vel_topic: "{robot}/cmd_vel"
     # Start with TwistStamped, not Twist. Then it follows the subscriber. [cmd_vel_driver]

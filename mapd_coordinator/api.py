@@ -11,6 +11,7 @@ from mapd_coordinator.formats import scenario as _scenario
 from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
 from mapd_coordinator.formats.maps.reader import PAPER, read_map
 from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.scenario import Scenario
@@ -66,6 +67,7 @@ def load_scenario(
     seed: int = 0,
     cell_size: float | None = None,
     max_speed: float | None = None,
+    chargers: int | None = None,
 ) -> Scenario:
     """The scenario that `mapd simulate` runs with the options of these names.
 
@@ -79,6 +81,7 @@ def load_scenario(
         task_rate=task_rate,
         seed=seed,
         cell_size=cell_size,
+        chargers=chargers,
     )
     with _reported() as findings:
         if max_speed is None:
@@ -125,3 +128,5 @@ def _check(scenario: Scenario) -> None:
             if problem := problem_with_values(task) or problem_with_cells(task, floor) or repeated:
                 findings.error(f"task {task.id!r}: {problem}")
             ids.add(task.id)
+        for task, problem in problems_with_names(scenario.tasks, len(scenario.starts)):
+            findings.error(f"task {task.id!r}: {problem}")

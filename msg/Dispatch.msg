@@ -2,6 +2,7 @@
 
 # See FleetInfo.
 string journal
+uint32 floor
 RobotRecord[] robots
 uint64[] plan_ids
 bool[] halts

@@ -1,4 +1,4 @@
-# What does not change while a server runs.
+# What changes only when a server starts, or reloads its map.
 
 # The warehouse, as the text of a warehouse file.
 string warehouse
@@ -15,3 +15,5 @@ float64 step_seconds
 float64 speedup
 # The policy that the server wakes agents for.
 string policy
+# Rises whenever the journal gets an edited map.
+uint32 floor

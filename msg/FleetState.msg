@@ -23,3 +23,8 @@ uint64 grants
 # Robots that report a pose but are not in the fleet. Their `cells` are those under them, which
 # are kept clear, and their `activity` says why they have not joined.
 RobotState[] outsiders
+Door[] doors
+# What is wrong with doors, chargers and batteries, for a person to read.
+string[] alerts
+# Tasks that have missed their deadline.
+uint32 late

@@ -25,3 +25,6 @@ string fault
 float64 max_speed
 float64 max_acceleration
 float64 max_turn_rate
+# Whether `battery` is filled in: from 0, flat, to 1, full. A robot without is never sent to charge.
+bool has_battery
+float64 battery

@@ -28,3 +28,6 @@ int32[5] pace [8, 0, 0, 0, 0]
 int8 facing -1
 # The last step at which another robot's lateness put its route off; -1 for never.
 int32 held_back_at -1
+# Its Errand, as in model/errand.py, and its Battery, as in model/battery.py. Empty for none.
+int32[] errand
+float64[] battery

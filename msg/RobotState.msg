@@ -32,3 +32,7 @@ int32[] cells
 int32[] steps
 # The index in cells of the last one released.
 uint32 released
+# Whether `battery` is filled in: from 0, flat, to 1, full.
+bool has_battery
+float64 battery
+bool charging

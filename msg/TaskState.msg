@@ -12,7 +12,7 @@ uint8 state
 # The pickup, any stops on the way, and the delivery, as cells.
 Stop[] stops
 int32 priority
-# The plan step at which it was released.
+# The plan step from which it may be taken.
 uint32 release
 # Its place in the order of input.
 uint32 number
@@ -24,5 +24,22 @@ uint32[] served
 bool cancelling
 # Why it failed, or why it is waiting; otherwise empty.
 string reason
-# It waits for more than its turn: for a closed cell, or a robot that is out of service.
+# It waits for more than its turn: for a closed cell, a robot out of service, or a battery.
 bool held_up
+# The only robot that may take it; empty for any.
+string only_robot
+# The ids of the tasks that must be delivered before its pickup.
+string[] after
+# Whether `deadline` is filled in: the plan step by which it should be delivered.
+bool has_deadline
+uint32 deadline
+# What its deadline has come to. While it is PRESSING or FIRST, the task outranks all others.
+uint8 IN_TIME=0
+uint8 PRESSING=1
+uint8 FIRST=2
+# The deadline cannot be met any more.
+uint8 LOST=3
+uint8 MISSED=4
+uint8 urgency
+# It is queued, but its release or a predecessor's delivery is still to come.
+bool deferred

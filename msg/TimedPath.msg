@@ -18,3 +18,6 @@ float64 cell_size
 bool halt
 # The robot has been removed from the fleet. Its cell is freed once it stops reporting.
 bool retired
+# Whether `battery` is filled in: the robot's level as the server last knew it.
+bool has_battery
+float64 battery

@@ -2,6 +2,7 @@
 
 # See FleetInfo.
 string journal
+uint32 floor
 string robot
 # The fencing number: higher than every earlier one, across restarts too.
 uint64 lease

@@ -4,6 +4,9 @@ uint8 NONE=0
 uint8 PICK=1
 uint8 VISIT=2
 uint8 DROP=3
+# Start charging, and go on until a further waypoint is released. Only a robot that reports its
+# battery gets this.
+uint8 CHARGE=4
 
 # Rises by one from each waypoint to the next, across all paths with one route_id.
 # A released waypoint never changes, except for its expected time.
@@ -17,7 +20,7 @@ float64 yaw
 builtin_interfaces/Time time
 # The work to do here before reporting this waypoint as reached.
 uint8 action
-# The task that the work is for; empty with NONE.
+# The task that the work is for; empty with NONE, CHARGE, and the VISIT of a robot that was sent.
 string task
 # Seconds that the work takes.
 float64 dwell

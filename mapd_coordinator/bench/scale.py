@@ -31,13 +31,13 @@ _FLEETS = (100, 250, 500, 1000)
 _TASKS_A_ROBOT, _STEPS_A_TASK = 10, 200
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
 def _weighed(case: Case) -> tuple[Result, float]:
-    return run_case(case), _peak_megabytes()
+    return run_case(case), peak_megabytes()
 
 
 def fleet_sizes(options: argparse.Namespace, out: Results) -> None:
@@ -106,7 +106,7 @@ def shift(options: argparse.Namespace, out: Results) -> None:
                         )
                     simulator.step()
                 spent = time.process_time() - cpu, time.monotonic() - wall
-                sizes = _peak_megabytes(), path.stat().st_size / (1 << 20)
+                sizes = peak_megabytes(), path.stat().st_size / (1 << 20)
                 rows.append(
                     [
                         goal,

@@ -54,6 +54,7 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
     cells = by_cell(results)
     out.runs(results)
     out.summary(cells)
+    has_batteries = any("min_battery" in result.measures for result in results)
     rows = [
         [
             "file" if source.tasks else f"{rate:g}",
@@ -61,10 +62,18 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
             policy,
             *(with_interval(runs, name) for name in unit.shown),
             sum(run.measures["tasks"] - run.measures["delivered"] for run in runs),
+            *([f"{min(run.measures['min_battery'] for run in runs):.1%}"] if has_batteries else []),
         ]
         for (rate, robots, policy), runs in cells.items()
     ]
-    header = ["rate", "robots", "policy", *unit.shown, "undelivered"]
+    header = [
+        "rate",
+        "robots",
+        "policy",
+        *unit.shown,
+        "undelivered",
+        *["lowest battery"] * has_batteries,
+    ]
     out.table(f"{unit.title}, mean ± 95%", header, rows)
     out.plot(cells, unit.shown[0], target=options.target)
     out.plot(cells, unit.shown[1])

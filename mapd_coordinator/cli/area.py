@@ -3,6 +3,7 @@
 import argparse
 
 from mapd_coordinator.cli import remote
+from mapd_coordinator.formats.tasks.stations import coordinates
 from mapd_coordinator.model.errors import InputError
 
 
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    first, second = remote.place(options.corner), remote.place(options.opposite or options.corner)
+    first, second = coordinates(options.corner), coordinates(options.opposite or options.corner)
     if first is None or second is None:
         raise InputError("write each corner as X,Y, such as 7,3")
     corners = dict(zip(("x0", "y0", "x1", "y1"), first + second, strict=True))

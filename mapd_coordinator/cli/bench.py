@@ -17,6 +17,7 @@ from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 # Name: function, default number of seeds, and what it does.
 _EXPERIMENTS = {
     "sweep": ("sweep.sweep", 3, "your map and tasks over fleet sizes and policies (the default)"),
+    "chargers": ("chargers.chargers", 2, "your fleet over numbers of chargers (needs --battery)"),
     "paper": ("paper.paper", 10, "the coTP paper's experiment"),
     "ablation": ("paper.ablation", 10, "coTP with each of its two additions switched off"),
     "kiva-tp": ("kiva.token_passing", 1, "TP against Ma et al.'s figures (needs --data)"),
@@ -25,11 +26,21 @@ _EXPERIMENTS = {
     "motion": ("motion.motion", 1, "seconds with real motion, by policy (needs --data)"),
     "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
     "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
+    "week": ("week.week", 1, "20 robots for a week, with batteries, doors and faults"),
     "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
     "faults": ("safety.faults", 5000, "live fleets with crashes and a bad network"),
     "graph": ("graph.graph", 1, "200 robots in real time through ROS"),
 }
-_SWEEP_ONLY = ("map", "tasks", "task_rate", "cell_size", "target", "headway")
+_OF_YOUR_OWN = ("sweep", "chargers")
+_USED_BY = {
+    ("map", "tasks", "task_rate", "cell_size", "target", "headway", "chargers"): _OF_YOUR_OWN,
+    ("robots",): (*_OF_YOUR_OWN, "scale", "graph"),
+    ("policy",): (*_OF_YOUR_OWN, "scale", "graph", "week"),
+    ("task_count",): (*_OF_YOUR_OWN, "scale", "shift"),
+    ("motion",): (*_OF_YOUR_OWN, "scale"),
+    ("seed",): ("delays", "faults", "week"),
+    ("days",): ("week",),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,10 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seeds", type=int, metavar="N", help="how many seeds to run")
     add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     add("--data", type=Path, metavar="FOLDER", help="the Kiva instances, in small/ and large/")
-    add("--seed", type=int, metavar="S", help="delays and faults: replay this one seed")
+    add("--seed", type=int, metavar="S", help="delays, faults and week: run this one seed")
     shared.add_map(parser, robots=False)
     shared.add_tasks(parser, rate=False)
     add("--robots", nargs="+", metavar="N", help="fleet sizes, such as 10,20,30")
+    add("--chargers", nargs="+", metavar="N", help="numbers of chargers, such as 2,3,4")
+    add("--days", type=float, help="week: of simulated time (default 7)")
     add("--policy", nargs="+", metavar="NAME", help=f"policies (default {DEFAULT_POLICY})")
     add("--task-rate", nargs="+", metavar="R", help="rates of random tasks (default 1)")
     add("--headway", type=int, metavar="H", help="default 0, or 1 with real motion")
@@ -70,17 +83,24 @@ def _listed(words: list[str] | None, kind: Callable[[str], Any], name: str) -> l
 def run(options: argparse.Namespace) -> int:
     from mapd_coordinator.bench.results import Results
 
+    options.charger_counts, options.chargers = _listed(options.chargers, int, "chargers"), None
+    if options.experiment == "sweep" and len(options.charger_counts) > 1:
+        options.experiment = "chargers"
     experiment = options.experiment
+    if experiment == "chargers":
+        options.motion = options.motion or "real"
+    elif options.charger_counts:
+        (options.chargers, *_) = options.charger_counts
+    if min(options.charger_counts, default=1) < 1:
+        raise InputError("--chargers must be 1 or more")
     where, seeds, summary = _EXPERIMENTS[experiment]
     if min(n for n in (options.seeds, options.jobs, 1) if n is not None) < 1:
         raise InputError("--seeds and --jobs must be 1 or more")
     if "--data" in summary and options.data is None:
         raise InputError(f"bench {experiment} needs --data, the folder of the Kiva instances")
-    unused = [] if experiment == "sweep" else list(_SWEEP_ONLY)
-    unused += [] if experiment in ("sweep", "scale", "graph") else ["robots", "policy"]
-    unused += [] if experiment in ("sweep", "scale", "shift") else ["task_count"]
-    unused += [] if experiment in ("sweep", "scale") else ["motion"]
-    unused += [] if experiment in ("delays", "faults") else ["seed"]
+    unused = [
+        name for names, users in _USED_BY.items() if experiment not in users for name in names
+    ]
     for name in shared.given(options, unused):
         raise InputError(f"bench {experiment} has no use for --{name.replace('_', '-')}")
     options.seeds = options.seeds or seeds
@@ -100,7 +120,7 @@ def run(options: argparse.Namespace) -> int:
     module, function = where.split(".")
     work = getattr(import_module(f"mapd_coordinator.bench.{module}"), function)
     out = Results(options.out or Path("results") / experiment)
-    if experiment == "sweep":
+    if experiment in _OF_YOUR_OWN:
         with shared.warnings_printed() as findings:
             work(options, source, out, findings)
     else:

@@ -28,6 +28,8 @@ def run(options: argparse.Namespace) -> int:
         f"{floor.parking.sum()} parking cells, {len(scenario.starts)} robots, "
         f"{len(scenario.tasks)} tasks."
     )
+    if floor.chargers or warehouse.doors:
+        print(f"{len(floor.chargers)} parking cells have a charger; {len(warehouse.doors)} doors.")
     if floor.well_formed:
         print("The layout is well-formed: a robot may stay on any task cell.")
     else:

@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from mapd_coordinator.cli import options as shared
+from mapd_coordinator.cli import remote
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.reader import PAPER, read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
@@ -26,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     convert = actions.add_parser("convert", help="write any map as this project's YAML")
     generate = actions.add_parser("generate", help="make a Kiva-style floor")
     show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
+    remote.add_connection(
+        actions.add_parser("reload", help="have a running fleet read its map file again")
+    )
     for action in (convert, show):
         action.add_argument("file", nargs="?", metavar="MAP", help="a map, or `warehouse`")
         action.add_argument("--map", metavar="MAP", help="the same, as other commands have it")
@@ -38,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="for the starts")
     for action in (convert, generate, show):
         shared.add_geometry(action)
+        shared.add_chargers(action)
         kinds = ", ".join(_PICTURES) if action is show else "YAML"
         action.add_argument(
             "-o", "--out", type=Path, metavar="FILE", help=f"{kinds}; default: standard output"
@@ -45,7 +51,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.action == "reload":
+        return _reload(options)
     warehouse = _generate(options) if options.action == "generate" else _read(options)
+    if options.chargers is not None:
+        warehouse = with_chargers(warehouse, options.chargers)
     if options.action != "show":
         text = write_warehouse_yaml(warehouse)
         if options.out:
@@ -60,6 +70,19 @@ def run(options: argparse.Namespace) -> int:
         write_file(options.out, floor_picture(warehouse, kind))
     else:
         _print(warehouse)
+    return 0
+
+
+def _reload(options: argparse.Namespace) -> int:
+    with remote.connect(options) as fleet:
+        from mapd_coordinator.srv import ReloadMap
+
+        answer = fleet.call(ReloadMap, "reload_map")
+    print(
+        "The map is reloaded." if answer.changed else "The fleet has the map as it is in the file."
+    )
+    for task in answer.ended:
+        print(f"Task {task.id} fails: {task.reason}.")
     return 0
 
 
@@ -105,6 +128,8 @@ def _print(warehouse: Warehouse) -> None:
                 warehouse.one_way.get(warehouse.cell(x, y), mark) for x, mark in enumerate(row)
             ),
         )
-    print(". free   @ shelf   e task cell   p parking   r start   > < ^ v one way")
+    print(". free   @ shelf   e task cell   p parking   r start   c charger   > < ^ v one way")
     for name, cell in warehouse.stations.items():
         print(f"station {name}: {warehouse.xy(cell)}")
+    for name, cells in warehouse.doors.items():
+        print(f"door {name}: {', '.join(str(warehouse.xy(cell)) for cell in cells)}")

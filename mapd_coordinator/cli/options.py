@@ -15,6 +15,8 @@ from mapd_coordinator.model.scenario import DEFAULT_ROBOTS, Scenario
 from mapd_coordinator.planning.policies.registry import BUILT_IN, DEFAULT_POLICY
 from mapd_coordinator.report.summary import in_words
 
+_OF_REAL_MOTION = ("delay_probability", "battery", "battery_start", "params_file", "param", "poses")
+
 
 def add_map(parser: argparse.ArgumentParser, *, robots: bool = True) -> None:
     add = parser.add_argument
@@ -27,7 +29,13 @@ def add_map(parser: argparse.ArgumentParser, *, robots: bool = True) -> None:
             help=f"default: the map's starts, else {DEFAULT_ROBOTS}",
         )
         add("--seed", type=int, metavar="S", help="for random starts and tasks (default 0)")
+        add_chargers(parser)
     add_geometry(parser)
+
+
+def add_chargers(parser: argparse.ArgumentParser) -> None:
+    text = "so many parking cells are chargers, the map's own first"
+    parser.add_argument("--chargers", type=int, metavar="N", help=text)
 
 
 def add_geometry(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +77,12 @@ def add_parameters(parser: argparse.ArgumentParser, *, simulated: bool = True) -
     if simulated:
         stalls = "that a simulated robot stalls at a move"
         add("--delay-probability", type=float, metavar="P", help=stalls)
+        add(
+            "--battery",
+            metavar="DRIVE,STAND,CHARGE",
+            help="seconds that a full battery lasts driving and standing, and to fill it",
+        )
+        add("--battery-start", type=float, metavar="LEVEL", help="from 0 to 1 (default 1)")
     add("--params-file", metavar="FILE", help="node parameters, like config/params.yaml")
     add("--param", action="append", metavar="NAME=VALUE", help="set one node parameter")
 
@@ -93,7 +107,7 @@ def parameters(options: argparse.Namespace) -> dict[str, Any]:
 def has_real_motion(options: argparse.Namespace) -> bool:
     """Raises `InputError` for an option that would have no effect in steps."""
     if options.motion != "real":
-        for name in given(options, ("delay_probability", "params_file", "param", "poses")):
+        for name in given(options, _OF_REAL_MOTION):
             raise InputError(f"--{name.replace('_', '-')} needs --motion real")
     return bool(options.motion == "real")
 

@@ -1,7 +1,6 @@
 """What the commands that talk to a running fleet share. ROS is imported only when one runs."""
 
 import argparse
-import re
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -9,6 +8,7 @@ from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing
 from mapd_coordinator.deployment.dds import look_for_a_fleet
 from mapd_coordinator.deployment.namespace import checked_namespace
 from mapd_coordinator.formats.parsing.findings import quoted
+from mapd_coordinator.formats.tasks.stations import coordinates
 from mapd_coordinator.model.errors import InputError
 
 
@@ -51,10 +51,15 @@ def connect(options: argparse.Namespace) -> AbstractContextManager[Any]:
     return operator(checked_namespace(options.namespace), options.timeout)
 
 
-def place(text: str) -> tuple[int, int] | None:
-    """A cell written as X,Y."""
-    match = re.fullmatch(r"\(?\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)?", text)
-    return (int(match[1]), int(match[2])) if match else None
+def stop(text: str, dwell: int = 0) -> Any:
+    """A msg/Stop, from a station's name or X,Y."""
+    from mapd_coordinator import msg
+
+    if not (text and text.isprintable()):
+        raise InputError(f"INVALID: {text!r} is neither a station's name nor X,Y")
+    if cell := coordinates(text):
+        return msg.Stop(x=cell[0], y=cell[1], dwell=dwell)
+    return msg.Stop(station=text, dwell=dwell)
 
 
 def print_table(rows: list[list[object]]) -> None:

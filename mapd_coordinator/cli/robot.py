@@ -8,17 +8,23 @@ _OUTCOMES = {
     "pause": "is paused",
     "resume": "is back in service",
     "remove": "is leaving; its cells are freed once it has stopped reporting",
+    "send": "goes there once it has no task",
+    "charge": "goes to charge once it has no task and a charger is free",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for action in remote.add_actions(
+    *_, send, _ = actions = remote.add_actions(
         parser,
         pause="brake a robot; it keeps its cells, and others go round",
         resume="put a robot back in service",
         remove="take a robot out of the fleet; a silent one must be off the floor",
-    ):
+        send="have a robot drive to a place after its task; there it is free for work again",
+        charge="have a robot charge until it is full, after its task",
+    )
+    for action in actions:
         action.add_argument("robot")
+    send.add_argument("place", help="a station's name, or a cell as X,Y")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -26,8 +32,9 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.srv import CommandRobot
 
         command = getattr(CommandRobot.Request, options.action.upper())
-        fleet.command(
-            CommandRobot, "command_robot", options.given_at, robot=options.robot, command=command
-        )
+        fields = {"robot": options.robot, "command": command}
+        if options.action == "send":
+            fields["place"] = remote.stop(options.place)
+        fleet.command(CommandRobot, "command_robot", options.given_at, **fields)
     print(options.robot, _OUTCOMES[options.action])
     return 0

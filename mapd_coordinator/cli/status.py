@@ -6,6 +6,7 @@ from typing import Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.cli.task import record
+from mapd_coordinator.model.door import DoorCondition
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.warehouse import Pose, Warehouse
 
@@ -38,7 +39,9 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         head = {"step": state.step, "stopped": state.stopped, "closed": list(map(xy, state.closed))}
         lists = {"robots": robots, "held_up": held_up, "outsiders": outsiders, "waiting": waiting}
-        print(json.dumps(head | counts | lists))
+        doors = {door.name: DoorCondition(door.condition).name.lower() for door in state.doors}
+        more = {"late": state.late, "doors": doors, "alerts": list(state.alerts)}
+        print(json.dumps(head | counts | lists | more))
         return 0
     tasks = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
     print(
@@ -46,9 +49,13 @@ def run(options: argparse.Namespace) -> int:
     )
     if state.closed:
         print(f"{len(state.closed)} cells are closed, the first at {xy(state.closed[0])}.")
-    remote.print_table(
-        [[each["robot"], each["cell"], each["activity"]] for each in robots + outsiders]
-    )
+    rows = [[r["robot"], r["cell"], _level(r), r["activity"]] for r in robots + outsiders]
+    remote.print_table(rows if any(row[2] for row in rows) else [row[:2] + row[3:] for row in rows])
+    for door in state.doors:
+        if door.condition not in (door.STUCK, door.UNHEARD):
+            print(f"The door {door.name} is {DoorCondition(door.condition).name.lower()}.")
+    for alert in state.alerts:
+        print(f"Alert: {alert}.")
     for task in held_up:
         print(f"Task {task['id']} is held up: {task['reason']}.")
     for task in sorted(waiting, key=lambda task: -task["priority"])[:_WAITING_SHOWN]:
@@ -67,4 +74,10 @@ def _robot(robot: Any, warehouse: Warehouse) -> dict[str, Any]:
         "task": robot.task,
         "waits_for": robot.waits_for,
         "activity": robot.activity,
+        "battery": round(robot.battery, 3) if robot.has_battery else None,
+        "charging": robot.charging,
     }
+
+
+def _level(robot: dict[str, Any]) -> str:
+    return "" if robot["battery"] is None else f"{robot['battery']:4.0%}"

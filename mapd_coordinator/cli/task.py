@@ -3,9 +3,10 @@
 import argparse
 import json
 import uuid
+from datetime import datetime
 from typing import Any
 
-from mapd_coordinator.cli import remote
+from mapd_coordinator.cli import remote, times
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, TaskState
 from mapd_coordinator.model.work import parameters_of
@@ -34,6 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="a parameter of the pick and the drop, such as loadType=EPAL",
     )
+    add.add_argument("--robot", default="", metavar="NAME", help="only this robot may take it")
+    add.add_argument(
+        "--after", action="append", default=[], metavar="ID", help="a task to be delivered first"
+    )
+    add.add_argument("--start", default="0", metavar="WHEN", help=f"not before: {times.WHEN}")
+    add.add_argument("--deadline", metavar="WHEN", help="to be delivered by; likewise")
     for end in ("pickup", "delivery"):
         add.add_argument(f"--{end}-dwell", type=int, default=0, metavar="STEPS")
     cancel.add_argument("id")
@@ -60,29 +67,26 @@ def run(options: argparse.Namespace) -> int:
         for each in records:
             _print(each, options.json)
     elif records:
-        remote.print_table(
-            [[*records[0]], *([_plain(value) for value in r.values()] for r in records)]
-        )
+        columns = list(dict.fromkeys(key for each in records for key in each if key != "reason"))
+        columns.append("reason")
+        rows = [[_plain(each.get(key, "")) for key in columns] for each in records]
+        remote.print_table([[*columns], *rows])
     else:
         print("No task is unfinished.")
     return 0
 
 
 def _order(options: argparse.Namespace) -> dict[str, Any]:
-    from mapd_coordinator import msg
-
-    def stop(text: str, dwell: int = 0) -> Any:
-        if not 0 <= dwell <= MAX_DWELL:
-            raise InputError(f"INVALID: a dwell must be between 0 and {MAX_DWELL:,} steps")
-        if not (text and text.isprintable()):
-            raise InputError(f"INVALID: {text!r} is neither a station's name nor X,Y")
-        cell = remote.place(text)
-        return (
-            msg.Stop(x=cell[0], y=cell[1], dwell=dwell)
-            if cell
-            else msg.Stop(station=text, dwell=dwell)
-        )
-
+    if not all(0 <= dwell <= MAX_DWELL for dwell in (options.pickup_dwell, options.delivery_dwell)):
+        raise InputError(f"INVALID: a dwell must be between 0 and {MAX_DWELL:,} steps")
+    if not all(map(str.isprintable, options.after)):
+        raise InputError("INVALID: an id of --after has a character that cannot be printed")
+    now, stop, deadline = datetime.now(), remote.stop, 0.0
+    if (
+        options.deadline
+        and (deadline := times.seconds_until(options.deadline, "--deadline", now)) <= 0
+    ):
+        raise InputError(f"INVALID: the deadline {options.deadline} is past")
     try:
         parameters_of(options.parameters)
     except ValueError as error:
@@ -98,6 +102,10 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
         "delivery": stop(options.delivery, options.delivery_dwell),
         "priority": options.priority,
         "parameters": options.parameters,
+        "robot": options.robot,
+        "after": [name.strip() for entry in options.after for name in entry.split("|")],
+        "start_in": max(0.0, times.seconds_until(options.start, "--start", now)),
+        "deadline_in": deadline,
     }
 
 
@@ -123,6 +131,15 @@ def _watch(fleet: Any, options: argparse.Namespace) -> int:
 
 
 def record(task: Any) -> dict[str, Any]:
+    """With the conditions that it has."""
+    conditions = {
+        "via": [[stop.x, stop.y] for stop in task.stops[1:-1]],
+        "only_robot": task.only_robot,
+        "after": list(task.after),
+    }
+    conditions = {name: value for name, value in conditions.items() if value}
+    if task.has_deadline:
+        conditions |= {"deadline": task.deadline, "late": task.urgency == task.MISSED}
     returning = task.cancelling and task.state < TaskState.DELIVERED
     return {
         "id": task.id,
@@ -133,11 +150,13 @@ def record(task: Any) -> dict[str, Any]:
         "robot": task.robot,
         "reason": task.reason
         or ("cancelled; the load goes back to its pickup" if returning else ""),
-    }
+    } | conditions
 
 
 def _plain(value: object) -> object:
-    return ",".join(map(str, value)) if isinstance(value, list) else value
+    if not isinstance(value, list):
+        return value
+    return ("," if isinstance(value[0], int) else "|").join(str(_plain(each)) for each in value)
 
 
 def _print(task: dict[str, Any], as_json: bool) -> None:

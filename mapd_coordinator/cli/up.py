@@ -12,8 +12,8 @@ from pathlib import Path
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
 from mapd_coordinator.deployment.description import AGENTS_PER_PROCESS, DRIVERS, Graph
-from mapd_coordinator.deployment.namespace import default_journal
 from mapd_coordinator.deployment.parameters import SERVER
+from mapd_coordinator.deployment.server_input import journal_path
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.model.errors import InputError
 
@@ -73,11 +73,8 @@ def run(options: argparse.Namespace) -> int:
 def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
     from mapd_coordinator.deployment.supervisor import supervise
 
-    state = graph.values(SERVER)["state"] or default_journal(graph.namespace)
-    processes, line = (
-        graph.fleet(robots, agents_per_process),
-        _ProgressLine(Path(state).expanduser()),
-    )
+    state = journal_path(graph.values(SERVER), graph.namespace)
+    processes, line = graph.fleet(robots, agents_per_process), _ProgressLine(state)
     kept = "" if line.journal.parent == graph.scratch else f", journal {state}"
     line.say(f"Starting {robots} robots with driver {graph.driver}{kept}. Ctrl-C stops the fleet.")
     try:
@@ -98,7 +95,8 @@ class _ProgressLine:
         sys.stderr.flush()
 
     def refresh(self) -> None:
-        from mapd_coordinator.fleet.storage.journal import Journal, JournalError
+        from mapd_coordinator.fleet.storage.database import JournalError
+        from mapd_coordinator.fleet.storage.journal import Journal
 
         if time.monotonic() < self._next:
             return

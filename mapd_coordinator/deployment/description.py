@@ -10,10 +10,11 @@ from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.namespace import checked_namespace, claim
 from mapd_coordinator.deployment.params_file import write_params_file
+from mapd_coordinator.deployment.server_input import server_scenario
 from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, load_scenario
+from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name, robot_name
@@ -77,9 +78,11 @@ class Graph(Configuration):
         if simulated and not server["default_task_count"]:
             self.given["default_task_count"] = DEFAULT_TASK_COUNT
         make_planner(server["policy"])
-        scenario = load_scenario(
-            p.source_of(self.values(p.SERVER)), findings, p.fill(Limits, server)
-        )
+        scenario = server_scenario(self.values(p.SERVER), self.namespace, findings)
+        if simulated:
+            self.prefer("simulate_doors", True)
+        if self.driver == "sim":
+            p.check_batteries(self.values(p.SIMULATOR), scenario.warehouse)
         if executable := DRIVERS[self.driver]:
             check_footprint(p.fill(Limits, self.values(executable)), scenario.warehouse.cell_size)
         return scenario

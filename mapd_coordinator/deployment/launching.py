@@ -25,7 +25,7 @@ from mapd_coordinator.resources import config_file
 _FLEET_PARAMETERS = (
     *("map", "robots", "tasks", "task_count", "task_rate", "policy", "seed", "headway", "speedup"),
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
-    *("time_as_height", "use_sim_time"),
+    *("battery", "battery_start", "chargers", "time_as_height", "use_sim_time"),
 )
 _ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
 _COMMON = {

@@ -13,10 +13,12 @@ from mapd_coordinator.drivers.vda5050.versions import KNOWN
 from mapd_coordinator.fleet.settings import MAX_HEADWAY, Settings
 from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.scenario import RANGES, Source
+from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.warehouse import Pose, Warehouse
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
@@ -87,6 +89,8 @@ PARAMETERS = {p.name: p for p in (
        RANGES["task_count"]),
     _P("task_rate", Source.task_rate, _S, "Random tasks released a step.", RANGES["task_rate"]),
     _P("cell_size", 0.0, _S, "Metres; 0 for the map's own.", (0, RANGES["cell_size"][1])),
+    _P("chargers", -1, _S, "So many parking cells are chargers; -1 for the map's own.",
+       (-1, RANGES["chargers"][1])),
     _P("seed", 0, (SERVER, SIMULATOR), "Seeds starts, tasks and stalls.", (-(2**53), 2**53)),
     _P("policy", DEFAULT_POLICY, (SERVER, AGENT), "A policy's name, or FILE.py:Class."),
     _P("headway", Settings.headway, _S, "Steps that a cell stays empty between two robots.",
@@ -101,6 +105,22 @@ PARAMETERS = {p.name: p for p in (
     _P("stall_steps", Settings.stall_steps, _S, "Steps without progress that are a stall.",
        (1, 1e6)),
     _P("startup", Settings.startup, _S, "Seconds to wait for the expected robots.", (0, 1e6)),
+    _P("battery", (), (SERVER, SIMULATOR),
+       "Seconds that a full battery lasts driving and standing, and to fill it; empty for none. "
+       "For real robots it is the first guess."),
+    _P("battery_start", 1.0, (SIMULATOR,), "The level at which batteries start.", (0, 1)),
+    _P("reserve", Settings.reserve, _S, "The level that no battery is to fall under.", (0, 0.6)),
+    _P("charged_level", Settings.charged_level, _S, "The level at which a charge is done.",
+       (0.7, 1)),
+    _P("door_seconds", Settings.door_seconds, (SERVER, *_MOVERS),
+       "Seconds that a simulated door takes to open; for real ones, the first guess.", (0, 600)),
+    _P("door_timeout", Settings.door_timeout, _S,
+       "Seconds after which robots go round a door that has not opened.", (1, 1e6)),
+    _P("simulate_doors", False, _MOVERS, "Answer for the doors; true with simulated robots."),
+    _P("retention_days", Settings.retention_days, _S,
+       "Days of running for which finished tasks and moves are kept; 0 for ever.", (0, 1e5)),
+    _P("repeat_days", Settings.repeat_days, _S,
+       "Days of running for which a repeat of a finished task acts once, pruned or not.", (0, 1e5)),
     _P("state", "", _S, "The journal file; empty for the default, under ROS_HOME."),
     _P("trace", "", _S, "A file to write the trace to on exit; empty for none."),
     _P("summary", "", _S, "A file to write the measures to on exit, as JSON; empty for none."),
@@ -135,6 +155,8 @@ PARAMETERS = {p.name: p for p in (
     _P("odom_origins", (), _BY_POSE,
        "For poses not in the map frame, their frame's place in it: NAME=X Y YAW; * is any robot."),
     _P("pose_timeout", 0.3, _BY_POSE, "Seconds after which a pose is stale.", (0.01, 10)),
+    _P("battery_topic", "{robot}/battery_state", _BY_POSE, "Where its BatteryState comes from."),
+    _P("charge_topic", "{robot}/charge", _BY_POSE, "A Bool that is true while it is to charge."),
     _P("cmd_vel_topic", "{robot}/cmd_vel", _C, "Where a robot's velocity goes."),
     _P("stamped", False, _C, "Start with TwistStamped, not Twist. Then it follows the subscriber."),
     _P("control_rate", 20.0, _BY_POSE, "Control periods a second.", (2, 500)),
@@ -203,6 +225,24 @@ def speed_shares(values: Mapping[str, Any], robots: Collection[str] | None) -> d
     return shares
 
 
+def battery_of(values: Mapping[str, Any]) -> BatteryLife | None:
+    try:
+        return BatteryLife.parse(",".join(values["battery"])) if values["battery"] else None
+    except ValueError as error:
+        raise InputError(f"battery {error}") from error
+
+
+def check_batteries(values: Mapping[str, Any], warehouse: Warehouse) -> None:
+    """Of simulated robots."""
+    if not (battery_of(values) or values["battery_start"] == 1):
+        raise InputError("battery_start needs battery, such as --battery 1200,7200,150")
+    if battery_of(values) and not Floor(warehouse).chargers:
+        raise InputError(
+            "robots with a battery need a charger; mark parking cells of the map as `c`, or give "
+            "--chargers N"
+        )
+
+
 def settled(values: Values, executable: str) -> Values:
     """With the defaults that depend on the kind of node."""
     if executable in _BY_POSE and not values["pose_type"]:
@@ -230,5 +270,5 @@ def kinematics_of(values: Mapping[str, Any]) -> Kinematics:
 
 def source_of(values: Mapping[str, Any]) -> Source:
     """The scenario that the server's parameters ask for."""
-    unset = {"robots": -1, "task_count": -1, "cell_size": 0, "tasks": ""}
+    unset = {"robots": -1, "chargers": -1, "task_count": -1, "cell_size": 0, "tasks": ""}
     return fill(Source, {k: v for k, v in values.items() if k not in unset or v != unset[k]})

@@ -36,12 +36,16 @@ class RealMotion(Configuration):
         server, robots = self.values(p.SERVER), self.values(p.SIMULATOR)
         names, limits = set(map(robot_name, range(len(scenario.starts)))), p.fill(Limits, robots)
         check_footprint(limits, scenario.warehouse.cell_size)
+        p.battery_of(server)
+        p.check_batteries(robots, scenario.warehouse)
         return LiveSetup(
             p.fill(Settings, server),
             p.kinematics_of(self.values(p.AGENT)),
             Kinematics(limits, p.speed_shares(robots, names)),
             robots["delay_probability"],
             robots["seed"],
+            p.battery_of(robots),
+            robots["battery_start"],
         )
 
     def run(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mapd_coordinator.deployment.parameters import Values, pairs
 from mapd_coordinator.drivers.vda5050.master import Addresses
-from mapd_coordinator.drivers.vda5050.orders import OrderWriter
+from mapd_coordinator.drivers.vda5050.orders import ACTION_TYPES, OrderWriter
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.work import typed
 
@@ -22,5 +22,6 @@ def writer_of(values: Values) -> OrderWriter:
         values["max_speed"],
         {key: typed(text) for key, text in parameters.items()},
         values["vda_horizon"],
-        {Action.PICK: values["vda_pick_action"], Action.DROP: values["vda_drop_action"]},
+        ACTION_TYPES
+        | {Action.PICK: values["vda_pick_action"], Action.DROP: values["vda_drop_action"]},
     )

@@ -2,6 +2,7 @@
 
 import math
 
+from mapd_coordinator.drivers.battery import BatteryReadings
 from mapd_coordinator.drivers.frames import compose, is_frame
 from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.motion import Progress
@@ -18,6 +19,7 @@ class LocalisedDriver:
         self.tracker, self._origin, self._timeout = tracker, origin, pose_timeout
         self.stops: set[str] = set()
         """The emergency stops that are on."""
+        self.battery = BatteryReadings()
         self._pose: Pose | None = None
         self._stamp = -math.inf
         self._problem = "no pose has come yet"
@@ -51,4 +53,6 @@ class LocalisedDriver:
             fault = "its pose is stale; check the pose topic, and that the clocks agree"
         if self.stops:
             fault = "its emergency stop is on"
-        return self.tracker.progress(self._pose, now)._replace(fault=fault)
+        return self.tracker.progress(self._pose, now)._replace(
+            fault=fault, battery=self.battery.level(now)
+        )

@@ -11,7 +11,8 @@ class Reporting:
 
     def is_due(self, progress: Progress, time: float, period: float) -> bool:
         """Whether to send this report. If so, it counts as sent."""
-        news = progress.route_id, progress.reached, progress.rear, progress.fault
+        percent = progress.battery and round(progress.battery, 2)
+        news = progress.route_id, progress.reached, progress.rear, progress.fault, percent
         before, sent = self._last.get(progress.robot, ((), -math.inf))
         if news == before and time - sent < period:
             return False

@@ -93,6 +93,18 @@ class Tracker:
         return work if self._confirm_work and is_handling else None
 
     @property
+    def charger(self) -> Waypoint | None:
+        """The waypoint on which it is to be charging now."""
+        if self.path is None or self.fault:
+            return None
+        point = self.path.waypoints[self.path.released]
+        return (
+            point
+            if point.action == Action.CHARGE and point.sequence == self.at == self.reached
+            else None
+        )
+
+    @property
     def has_a_way(self) -> bool:
         """Whether there is anything released left to do."""
         path = self.path

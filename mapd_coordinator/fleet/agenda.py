@@ -12,6 +12,10 @@ class Agenda:
 
     events: list[TaskRecord] = field(default_factory=list)
     """Changes of tasks' states."""
+    deferred: list[str] = field(default_factory=list)
+    """The ids of new tasks that must wait for their release or for others."""
+    ended: list[str] = field(default_factory=list)
+    """The ids of tasks that others may be waiting for."""
     notices: list[str] = field(default_factory=list)
     """For the operator's log."""
     to_dispatch: set[str] = field(default_factory=set)

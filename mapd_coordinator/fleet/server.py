@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.charging.charging import Charging
 from mapd_coordinator.fleet.commands import Commands
 from mapd_coordinator.fleet.protocol.dispatcher import Dispatcher
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
@@ -13,12 +14,17 @@ from mapd_coordinator.fleet.robots.reports import DriverReports
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.report import StatusReport
+from mapd_coordinator.fleet.storage.retention import Retention
 from mapd_coordinator.fleet.storage.store import Store, Totals
 from mapd_coordinator.fleet.tasks import task_lifecycle
+from mapd_coordinator.fleet.tasks.deadlines import Deadlines
+from mapd_coordinator.fleet.tasks.deferrals import Deferrals
 from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
 from mapd_coordinator.fleet.token.lease import Token
+from mapd_coordinator.fleet.traffic.doors import Doors
 from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.fleet.traffic.retiming import put_off_late_robots
+from mapd_coordinator.model.door import DoorRequest, DoorState
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.pace import Pace
@@ -40,6 +46,7 @@ class Outbox(NamedTuple):
     wake: Wake | None
     notices: list[str]
     """For the operator's log."""
+    doors: list[DoorRequest]
 
 
 class Start(NamedTuple):
@@ -78,10 +85,18 @@ class Server:
         self._token, self._releaser = Token(fleet, planner), Releaser(fleet)
         self._registry, self._dispatcher = RobotRegistry(fleet, contacts), Dispatcher(fleet)
         self.commands = Commands(fleet, self._registry, lambda: start.date + contacts.time)
-        self.status = StatusReport(fleet, contacts)
+        self._doors, self._charging = Doors(fleet, start.time), Charging(fleet)
+        self.status = StatusReport(fleet, contacts, self._doors)
         self._reports = DriverReports(
-            fleet, contacts, self._registry, self._releaser, self.commands.pause
+            fleet, contacts, self._registry, self._releaser, self._charging, self.commands.pause
         )
+        self._deferrals, self._deadlines = Deferrals(fleet), Deadlines(fleet)
+        self._retention = Retention(store, self.totals, settings)
+        self.abandoned = [r for r in self.planning.records.values() if r.reason]
+        """The tasks that an edit of the floor has made impossible."""
+        for record in self.abandoned:
+            if task_lifecycle.abandon(fleet, self.planning.records[record.task.id]):
+                self.commands.pause(record.robot)
         if not any(True for _ in store.memberships()):
             for number, cell in enumerate(scenario.starts):
                 self._registry.expect(robot_name(number), cell)
@@ -159,6 +174,9 @@ class Server:
     def hear_driver(self, progress: Progress) -> None:
         self._reports.hear(progress)
 
+    def hear_door(self, state: DoorState) -> None:
+        self._doors.hear(state, self._contacts.time)
+
     def grant(self, request: TokenRequest) -> Grant:
         return self._token.grant(request)
 
@@ -166,7 +184,9 @@ class Server:
         self._token.commit(commit, self._contacts.time)
 
     def submit(self, task: Task) -> TaskRecord:
-        return task_lifecycle.submit(self._fleet, task)
+        task_lifecycle.submit(self._fleet, task)
+        self._deferrals.run()
+        return self.look_up(task.id)
 
     def cancel(self, task_id: str) -> TaskRecord:
         return task_lifecycle.cancel(self._fleet, task_id)
@@ -187,14 +207,16 @@ class Server:
         """Release motion, pass the token on, and store it all before any of it is said."""
         agenda, time = self._fleet.agenda, self._contacts.time
         self._step()
+        self._doors.review(time)
         if not self._token.freezes(time):
             self._releaser.run()
         wake = self.offer_token() if turns else None
         if turns and not self._token.is_out:
             self._releaser.run()
         self._fleet.storage.save()
+        self._retention.review()
         events, notices, agenda.events, agenda.notices = agenda.events, agenda.notices, [], []
-        return Outbox(self._dispatcher.take(time), events, wake, notices)
+        return Outbox(self._dispatcher.take(time), events, wake, notices, self._doors.requests())
 
     def save(self) -> None:
         """Store everything, also the clock and the measures, which `pump` may put off."""
@@ -210,8 +232,11 @@ class Server:
             fleet.agenda.to_release.update(planning.by_number)
             if not (fleet.settings.lockstep or fleet.controls.stopped):
                 put_off_late_robots(fleet)
+            self._charging.review()
         if self.started:
             self._file.run()
+        self._deferrals.run()
+        self._deadlines.review()
 
     def _excuse_the_holder(self) -> None:
         """A process that is planning sends no heartbeats, so it counts as heard for its lease."""

@@ -28,5 +28,16 @@ class Settings:
     """Metres about a reported pose that count as taken by a robot out of its place."""
     max_speed: float = Limits.max_speed
     """A step is one cell at this speed."""
+    battery: tuple[str, ...] = ()
+    """A `BatteryLife` to assume until a robot has shown its own."""
+    reserve: float = 0.1
+    charged_level: float = 0.9
+    door_seconds: float = 3.0
+    """Robots' seconds that a door is taken to need to open, until it has shown how many."""
+    door_timeout: float = 30.0
+    """Robots' seconds after which robots go round a door that has not opened."""
+    retention_days: float = 30.0
+    """Of the fleet's clock, as is the next. 0 keeps everything."""
+    repeat_days: float = 90.0
     lockstep: bool = False
     """The paper's model: nothing is released before its step, and robots are never late."""

@@ -7,8 +7,10 @@ from mapd_coordinator.fleet.protocol.change_log import ChangeLog
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import Departure, Store
 from mapd_coordinator.fleet.storage.unit_of_work import UnitOfWork
+from mapd_coordinator.model.errand import Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.history import Membership
+from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
@@ -40,6 +42,12 @@ class ServerState:
         self.storage = UnitOfWork(store, self.totals)
         self.changes = ChangeLog(self.planning, first_id)
         self.agenda = Agenda()
+        self.step_seconds = default_step_seconds(floor.warehouse, Limits(settings.max_speed))
+        self.totals.step_seconds = self.step_seconds
+        self.barred: set[Cell] = set()
+        """The cells of the doors that are not known to be open."""
+        self.shut: set[Cell] = set()
+        """Those of the doors that say that they are not open."""
 
         self.planning.now = int(self.totals.clock)
         self._put_obstacles()
@@ -64,6 +72,7 @@ class ServerState:
         self.changes.note_task(record)
         self.totals.accepted += before is None
         if record.finished:
+            self.agenda.ended.append(record.task.id)
             self.totals.delivered += record.state == TaskState.DELIVERED
             self.totals.cancelled += record.state == TaskState.CANCELLED
             self.totals.failed += record.state == TaskState.FAILED
@@ -96,6 +105,13 @@ class ServerState:
         self.agenda.to_dispatch.add(robot.name)
         self.agenda.to_release.add(robot.number)
 
+    def put_errand(self, robot: Robot, errand: Errand | None) -> None:
+        """Plans that were made without knowing of it become stale."""
+        robot.errand = errand
+        robot.revision += 1
+        self.put_robot(robot)
+        self.agenda.news = True
+
     def put_progress(self, robot: Robot) -> None:
         self.planning.put_progress(robot)
         self.storage.batch.progress[robot.name] = robot
@@ -126,7 +142,12 @@ class ServerState:
     def _put_obstacles(self) -> None:
         planning = self.planning
         under = frozenset(cell for each in self.outsiders.values() for cell in each.cells)
+        controls, doors = self.controls, planning.floor.warehouse.doors
+        closed = controls.closed.union(
+            (cell for cell, until in controls.dead_chargers.items() if until),
+            *(doors.get(name, ()) for name in controls.stuck_doors),
+        )
         self.changes.note_obstacles()
-        if (self.controls.closed, under) != (planning.closed, planning.under_outsiders):
-            planning.obstruct(self.controls.closed, under)
+        if (closed, under) != (planning.closed, planning.under_outsiders):
+            planning.obstruct(closed, under)
             self.agenda.news = True

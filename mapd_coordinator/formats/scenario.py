@@ -11,11 +11,19 @@ from mapd_coordinator.formats.maps.warehouse_yaml import CELL_SIZES
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.tables import MAX_ROWS
 from mapd_coordinator.formats.tasks.reader import read_tasks
+from mapd_coordinator.model.dependencies import problems_with_names
+from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import MAX_ROBOTS
-from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
+from mapd_coordinator.model.scenario import (
+    GENERATED,
+    Scenario,
+    TaskFile,
+    choose_starts,
+    random_tasks,
+)
 from mapd_coordinator.model.task import Task
 
 DEFAULT_TASK_COUNT = 500
@@ -23,6 +31,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "robots": (0, MAX_ROBOTS),
     "task_count": (0, MAX_ROWS),
     "task_rate": (1e-6, 1e6),
+    "chargers": (0, MAX_ROBOTS),
     "cell_size": CELL_SIZES,
     "robot_radius": (0.01, 50),
 }
@@ -43,6 +52,9 @@ class Source:
     seed: int = 0
     cell_size: float | None = None
     robot_radius: float = Limits.robot_radius
+    chargers: int | None = None
+    files_under_way: frozenset[str] = frozenset()
+    """The task files that the fleet's journal has read from."""
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():
@@ -77,7 +89,11 @@ def inspect_scenario(
         )
     if found is None:
         return None
-    warehouse, floor = found.warehouse, Floor(found.warehouse)
+    warehouse = found.warehouse
+    if source.chargers is not None:
+        with _noting(findings, f"{found.path}: "):
+            warehouse = with_chargers(warehouse, source.chargers)
+    floor = Floor(warehouse)
     robots, parking = source.robots, int(floor.parking.sum())
     if robots is None and found.tasks and len(warehouse.starts) > parking:
         robots = parking
@@ -91,20 +107,29 @@ def inspect_scenario(
     with _noting(findings, f"{found.path}: "):
         starts = choose_starts(floor, robots, source.seed)
     if path := source.tasks or found.tasks:
-        seconds = default_step_seconds(warehouse, live) if live else 1.0
+        path, seconds = (
+            Path(path).expanduser(),
+            default_step_seconds(warehouse, live) if live else 1.0,
+        )
         with _noting(findings):
             task_file = read_tasks(
-                Path(path).expanduser(),
+                path,
                 floor,
                 findings,
                 rate=source.task_rate,
                 step_seconds=seconds,
+                robots=len(starts),
+                is_under_way=str(path.resolve()) in source.files_under_way,
             )
             tasks = task_file.tasks[: source.task_count]
+            if len(tasks) < len(task_file.tasks) and not findings.errors:
+                for task, problem in problems_with_names(tasks, 0):
+                    findings.error(f"{path}: of its first {len(tasks)}, {task.id!r}: {problem}")
     else:
         count = source.default_task_count if source.task_count is None else source.task_count
         with _noting(findings, f"{found.path}: "):
             tasks = random_tasks(floor, count, source.task_rate, source.seed)
+        task_file = TaskFile(GENERATED, tasks, {}, seed=f"{source.seed} {source.task_rate}")
     return Scenario(warehouse, starts, tasks, task_file)
 
 

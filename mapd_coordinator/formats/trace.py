@@ -1,6 +1,7 @@
 """Reads and writes a trace, format 1."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,10 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e12
 
 
+def _are_lists(value: Any, is_sound: Callable[[Any], bool]) -> bool:
+    return isinstance(value, list) and all(isinstance(x, list) and is_sound(x) for x in value)
+
+
 def _malformed_part(trace: Trace) -> str | None:
     grid = trace.get("grid")
     if not (
@@ -74,8 +79,16 @@ def _malformed_part(trace: Trace) -> str | None:
             and isinstance(cells, list)
             and cells
             and all(map(is_place, cells))
+            and _are_lists(
+                robot.get("battery", []), lambda x: len(x) == 2 and all(map(_is_number, x))
+            )
         ):
             return f"robot {index}"
+    doors = trace.get("doors", {})
+    if not (
+        isinstance(doors, dict) and all(_are_lists(cells, is_place) for cells in doors.values())
+    ):
+        return "the doors"
     if "step_s" in trace:
         origin, scales = trace.get("origin"), [trace["step_s"], trace.get("cell_size_m", 0)]
         if not (isinstance(origin, list) and len(origin) == 3 and all(map(_is_number, origin))):

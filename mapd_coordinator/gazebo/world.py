@@ -14,7 +14,15 @@ import yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import BLOCKED, PARKING, START, TASK_CELL, Cell, Warehouse
+from mapd_coordinator.model.warehouse import (
+    BLOCKED,
+    CHARGER,
+    PARKING,
+    START,
+    TASK_CELL,
+    Cell,
+    Warehouse,
+)
 from mapd_coordinator.report import colours
 
 
@@ -179,6 +187,7 @@ def _building(world: xml.Element, warehouse: Warehouse) -> None:
     for name, marks, colour in (
         ("task_cells", TASK_CELL, colours.TASK_CELL),
         ("parking", PARKING + START, colours.PARKING),
+        ("chargers", CHARGER, colours.CHARGER),
     ):
         for index, block in enumerate(_blocks(warehouse, marks)):
             box(f"{name}_{index}", block, 0, 0.002, colour=colour)

@@ -1,13 +1,14 @@
-"""Chooses task cells and parking for a map that marks none."""
+"""Chooses task cells, parking and chargers for a map that marks none."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
+from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor, easily_bypassed
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS
-from mapd_coordinator.model.warehouse import BLOCKED, PARKING, TASK_CELL, Mask, Warehouse
+from mapd_coordinator.model.warehouse import BLOCKED, CHARGER, PARKING, TASK_CELL, Mask, Warehouse
 
 _CELLS_PER_PARKING = 15
 
@@ -31,8 +32,8 @@ def _shelves(warehouse: Warehouse) -> Mask:
 def with_parking(warehouse: Warehouse, robots: int) -> Warehouse:
     """Parking that blocks no route: along the walls first, and clear of shelves and stations."""
     floor = Floor(warehouse)
-    road, parking = floor.road.copy(), np.zeros(warehouse.size, bool)
-    cells = np.flatnonzero(road & ~floor.marked_task_cells)
+    road, parking = floor.road.copy(), floor.parking.copy()
+    cells = np.flatnonzero(road & ~floor.marked_task_cells & ~floor.doors)
     busy = _beside(warehouse, floor.marked_task_cells | _shelves(warehouse))[cells]
     in_the_open = ~_beside(warehouse, ~floor.drivable, or_edge=True)[cells]
     # Multiples of the golden ratio spread the cells of one kind evenly over the floor.
@@ -44,12 +45,37 @@ def with_parking(warehouse: Warehouse, robots: int) -> Warehouse:
         if wanted and easily_bypassed(warehouse, cell, road, parking):
             road[cell], parking[cell] = False, True
             wanted -= 1
-    return warehouse.marking(parking, PARKING)
+    return warehouse.marking(parking & ~floor.parking, PARKING)
+
+
+def with_chargers(warehouse: Warehouse, count: int) -> Warehouse:
+    """With so many chargers: the map's own first, then parking that shortens the way most."""
+    floor = Floor(warehouse)
+    parking = np.flatnonzero(floor.parking)
+    if count > len(parking):
+        raise InputError(
+            f"{count} chargers need {count} parking cells, and there are {len(parking)}"
+        )
+    goals = np.flatnonzero(floor.task_cells if floor.task_cell_count else floor.road)
+    (y, x), (goal_y, goal_x) = (
+        np.divmod(cells, warehouse.width) for cells in (parking, goals[:: 1 + len(goals) // 500])
+    )
+    ways = abs(x[:, None] - goal_x) + abs(y[:, None] - goal_y)
+    chosen, nearest = np.isin(parking, floor.chargers[:count]), np.full(len(goal_x), warehouse.size)
+    while chosen.sum() < count:
+        nearest = ways[chosen].min(axis=0) if chosen.any() else nearest
+        chosen[np.where(chosen, np.inf, np.minimum(ways, nearest).sum(axis=1)).argmin()] = True
+    chargers = np.zeros(warehouse.size, bool)
+    chargers[parking[chosen]] = True
+    # A start that becomes a charger stays a start.
+    kept = replace(warehouse, listed_starts=warehouse.starts)
+    return kept.marking(warehouse.marked(CHARGER), PARKING).marking(chargers, CHARGER)
 
 
 def with_task_cells(warehouse: Warehouse) -> Warehouse:
     """The cells beside shelves; without shelves, those along the walls."""
-    road = Floor(warehouse).road
+    floor = Floor(warehouse)
+    road = floor.road & ~floor.doors
     cells = road & _beside(warehouse, _shelves(warehouse))
     if cells.sum() < 2:
         cells = road & _beside(warehouse, warehouse.marked(BLOCKED), or_edge=True)

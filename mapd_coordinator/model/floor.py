@@ -7,9 +7,9 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from mapd_coordinator.model.warehouse import (
+    ANY_PARKING,
     BLOCKED,
-    PARKING,
-    START,
+    CHARGER,
     TASK_CELL,
     Cell,
     Ints,
@@ -39,15 +39,20 @@ class Floor:
     def __init__(self, warehouse: Warehouse) -> None:
         self.warehouse = warehouse
         self.drivable = ~warehouse.marked(BLOCKED)
-        self.marked_parking = warehouse.marked(PARKING + START)
+        self.marked_parking = warehouse.marked(ANY_PARKING)
         self.marked_task_cells = warehouse.marked(TASK_CELL)
         self.road = self._main_road(self.marked_parking, prefer=self.marked_task_cells)
         self.parking = self.marked_parking & self.beside(self.road)
         """The parking that can be entered and left without passing other parking."""
+        self.chargers: list[Cell] = np.flatnonzero(
+            self.parking & warehouse.marked(CHARGER)
+        ).tolist()
         self.task_cells = self.marked_task_cells & self.road
         """The task cells that can be reached without passing parking."""
         self.stations = np.zeros(warehouse.size, bool)
         self.stations[list(warehouse.station_cells)] = True
+        self.doors = np.zeros(warehouse.size, bool)
+        self.doors[[cell for cells in warehouse.doors.values() for cell in cells]] = True
         self.task_cell_count = int(self.task_cells.sum())
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 TRACE_FORMAT = 1
 Trace = dict[str, Any]
@@ -23,6 +23,14 @@ class Move(NamedTuple):
     step: int
 
 
+class Level(NamedTuple):
+    """Of a robot's battery."""
+
+    route_id: int
+    step: int
+    level: float
+
+
 class Membership(NamedTuple):
     """One robot's time in the fleet, in plan steps."""
 
@@ -34,6 +42,14 @@ class Membership(NamedTuple):
 
 
 class History(Protocol):
+    def first_step(self) -> int:
+        """What happened before it has been pruned."""
+
+    def ground(self, warehouse: Warehouse) -> Warehouse:
+        """The floor that its cells are on: the present one, with all that earlier ones had."""
+
+    def levels(self) -> Iterable[Level]: ...
+
     def records(self) -> Iterable[TaskRecord]:
         """In order of number."""
 

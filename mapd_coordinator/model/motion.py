@@ -90,6 +90,7 @@ class TimedPath(NamedTuple):
     cell_size: float
     halt: bool = False
     retired: bool = False
+    battery: float | None = None
 
 
 class OwnLimits(NamedTuple):
@@ -112,6 +113,7 @@ class Progress(NamedTuple):
     action_error: str = ""
     fault: str = ""
     limits: OwnLimits | None = None
+    battery: float | None = None
 
 
 def wrap(angle: float) -> float:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import NamedTuple
 
+from mapd_coordinator.model.battery import Battery
+from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot_state import CONDITIONS, IN_SERVICE, Condition, RobotState
-from mapd_coordinator.model.route import Route
+from mapd_coordinator.model.route import Action, Route
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Pose
 
@@ -75,6 +77,9 @@ class Robot:
     """The side that it last reported facing, while it stood at the end of its release."""
     held_back_at: int = -1
     """The last step at which another robot's lateness put its route off."""
+    errand: Errand | None = None
+    battery: Battery | None = None
+    """None for a robot that reports no level."""
 
     @property
     def in_service(self) -> bool:
@@ -84,6 +89,33 @@ class Robot:
     def leaving(self) -> bool:
         """It is in service, but only to finish its task and park."""
         return self.state is RobotState.LEAVING
+
+    @property
+    def takes_tasks(self) -> bool:
+        """Whether it may be given a task, now or after the one that it has."""
+        return self.errand is None and self.state is not RobotState.LEAVING
+
+    @property
+    def has_charger(self) -> bool:
+        """One is kept for it."""
+        errand = self.errand
+        return errand is not None and errand.is_to_charge and errand.cell != ANY_CHARGER
+
+    @property
+    def is_charging(self) -> bool:
+        """It stands where it has started to charge, and is released no further."""
+        action = self.route.action_at(self.released) if self.reached == self.released else None
+        return action is not None and action.kind == Action.CHARGE
+
+    def errand_is_on(self, route: Route) -> bool:
+        """Whether a route of its own has all that there is to plan of its errand."""
+        if (errand := self.errand) is None or errand.docked or errand.cell == ANY_CHARGER:
+            return True
+        return any(
+            (route.cell_at(action.sequence), action.kind) == (errand.cell, errand.action)
+            for action in route.actions
+            if action.sequence > self.reached and not action.task
+        )
 
     @property
     def condition(self) -> Condition:
@@ -106,13 +138,23 @@ class Robot:
         return self.route.cells[self.rear - first : self.released + 1 - first]
 
     @property
+    def cells_to_come(self) -> tuple[Cell, ...]:
+        """Those that it has been let into, and has yet to come to."""
+        return self.route.between(max(self.reached, self.rear), self.released).cells[1:]
+
+    @property
     def held_cells(self) -> set[Cell]:
         """Every cell that it may be in until it is released further."""
         return {*self.released_cells, *self.stray_cells}
 
+    def must_stay_to_charge(self, route: Route) -> bool:
+        """Whether a route of its own takes it to its charger, and so must end there."""
+        return self.has_charger and self.errand_is_on(route)
+
     def is_bound_to(self, record: TaskRecord) -> bool:
         """Whether it may already have touched its load, so that the task can go to no other."""
-        return bool(record.served) or self.working
+        action = self.route.action_at(self.released) if self.reached < self.released else None
+        return bool(record.served or (action and action.task))
 
     def checked(self) -> "Robot":
         """Itself, as read from a file or a message. Raises `ValueError` if it makes no sense."""

@@ -104,6 +104,7 @@ CONDITIONS = {state: shown for shown, states in _SHOWN_AS.items() for state in s
 IN_SERVICE = frozenset(_SHOWN_AS[Condition.ACTIVE])
 """The only states in which a robot is planned for and given motion."""
 PAUSED = frozenset(state for state in RobotState if "PAUSED" in state.name)
+REMOVED = frozenset(state for state in RobotState if state >= S.LEAVING)
 OUTSIDE = frozenset((S.OUTSIDE, S.OUTSIDE_PAUSED))
 
 

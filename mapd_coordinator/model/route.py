@@ -16,10 +16,11 @@ class Action(IntEnum):
     PICK = 1
     VISIT = 2
     DROP = 3
+    CHARGE = 4
 
 
 class WaypointAction(NamedTuple):
-    """Work at one waypoint, which takes `dwell` steps."""
+    """Work at one waypoint, which takes `dwell` steps. That of an errand has no task."""
 
     sequence: int
     kind: Action
@@ -62,6 +63,10 @@ class Route(NamedTuple):
             if action.sequence == sequence:
                 return action
         return None
+
+    def task_work_after(self, sequence: int) -> int:
+        """How many stops of a task come after a waypoint."""
+        return sum([action.sequence > sequence for action in self.actions if action.task])
 
     def done_at(self, sequence: int) -> int:
         """The step at which the robot has reached a waypoint and done its work there."""

@@ -13,6 +13,8 @@ from mapd_coordinator.model.task import MAX_RELEASE, Stop, Task
 from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 DEFAULT_ROBOTS = 20
+GENERATED = "the generated tasks"
+"""The path of a list that has no file."""
 
 
 class TaskRow(NamedTuple):
@@ -22,6 +24,8 @@ class TaskRow(NamedTuple):
     task: Task
     stamp: str | None = None
     """For a row with no id, its time in a form that other rows do not affect. Else None."""
+    stations: tuple[str, ...] = ()
+    """For each stop, the station by which it was given, or nothing."""
 
 
 class TaskFile(NamedTuple):
@@ -32,6 +36,10 @@ class TaskFile(NamedTuple):
     """All of them, also where a scenario takes only the first."""
     stamps: Mapping[str, str]
     """By the id that it was given, the stamp of each row that has none; see `TaskRow`."""
+    stations: Mapping[str, tuple[str, ...]] = {}
+    """By id; see `TaskRow`. With these, a row is the same order after its station has moved."""
+    seed: str = ""
+    """Of random tasks, which are the same orders on any floor."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,12 @@ MAX_STOPS = 32
 MAX_DWELL = 100_000
 MAX_RELEASE = 100_000_000
 MAX_PRIORITY = 1_000_000
+FLOOR_EDITED = "the floor was edited, and "
+TAKEN_BACK = "the load was taken back to its pickup"
+URGENT = 1_000_000_000
+"""A priority above all that a task can have, or come to by waiting."""
 MAX_ID_LENGTH = 200
+MAX_PREDECESSORS = 100
 
 
 class Stop(NamedTuple):
@@ -33,6 +38,12 @@ class Task:
     priority: int = 0
     parameters: str = ""
     """Of its pick and drop, as a JSON object; or nothing."""
+    robot: str = ""
+    """The only one that may take it; or nothing."""
+    after: tuple[str, ...] = ()
+    """The ids of the tasks that must be delivered before its pickup."""
+    deadline: int | None = None
+    """The step by which it should be delivered."""
 
     @property
     def pickup(self) -> Cell:
@@ -41,6 +52,11 @@ class Task:
     @property
     def delivery(self) -> Cell:
         return self.stops[-1].cell
+
+    @property
+    def dwell(self) -> int:
+        """At all stops together."""
+        return sum([stop.dwell for stop in self.stops])
 
 
 def stop_name(index: int, count: int) -> str:
@@ -59,6 +75,13 @@ def problem_with_values(task: Task) -> str | None:
         return f"priority {task.priority} is not between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
     if not all(0 <= stop.dwell <= MAX_DWELL for stop in task.stops):
         return f"a dwell must be between 0 and {MAX_DWELL:,} steps"
+    if task.deadline is not None and not task.release <= task.deadline <= 2 * MAX_RELEASE:
+        when = "before its release" if task.deadline < task.release else "too far off"
+        return f"the deadline, step {task.deadline:,}, is {when}"
+    if len(task.after) > MAX_PREDECESSORS:
+        return f"a task can come after {MAX_PREDECESSORS} others at most"
+    if task.id in task.after:
+        return "it cannot come after itself"
     try:
         if task.parameters:
             packed(unpacked(task.parameters))
@@ -67,9 +90,9 @@ def problem_with_values(task: Task) -> str | None:
     return None
 
 
-def problem_with_cells(task: Task, floor: Floor) -> str | None:
-    """The first stop that no robot can call at, and why."""
-    for index, stop in enumerate(task.stops):
+def problem_with_cells(task: Task, floor: Floor, first: int = 0) -> str | None:
+    """The first stop, from the index `first`, that no robot can call at, and why."""
+    for index, stop in enumerate(task.stops[first:], first):
         if not 0 <= stop.cell < floor.warehouse.size:
             return f"{stop_name(index, len(task.stops))} is off the map"
         if cause := floor.problem_with_stop(stop.cell):
@@ -88,6 +111,18 @@ class TaskState(IntEnum):
     FAILED = 5
 
 
+class Urgency(IntEnum):
+    """What a task's deadline has come to."""
+
+    NONE = 0
+    PRESSING = 1
+    FIRST = 2
+    """Pressing, and among those that are due first."""
+    LOST = 3
+    """It cannot be met any more."""
+    MISSED = 4
+
+
 class TaskRecord(NamedTuple):
     """A task that the server has accepted."""
 
@@ -104,19 +139,32 @@ class TaskRecord(NamedTuple):
     cancelling: bool = False
     """Cancelled too late to leave the load alone, so it goes back to the pickup."""
     reason: str = ""
+    """Why it has ended as it has; or, before that, why it must fail."""
     finished_at: float = 0.0
     """The fleet's clock, in steps, when the robot confirmed the end."""
     picked_up_at: float = 0.0
     """Likewise, the pickup."""
     made_up_id: bool = False
     """Its id is not one that a user gave it, so another order with that id is no repeat."""
+    deferred: bool = False
+    """No robot may take it yet: its release or a predecessor's delivery is still to come."""
+    urgency: Urgency = Urgency.NONE
+    off_the_map: bool = False
+    """A stop that it has served is gone with an edit of the floor, and has a stand-in."""
+
+    @property
+    def priority(self) -> int:
+        """With what its deadline adds."""
+        if self.urgency in (Urgency.PRESSING, Urgency.FIRST):
+            return URGENT + self.urgency
+        return self.task.priority + (self.urgency >= Urgency.LOST)
 
     @property
     def finished(self) -> bool:
         return self.state >= TaskState.DELIVERED
 
     def requeued(self) -> "TaskRecord":
-        return TaskRecord(self.task, self.number, made_up_id=self.made_up_id)
+        return TaskRecord(self.task, self.number, made_up_id=self.made_up_id, urgency=self.urgency)
 
     @property
     def remaining(self) -> tuple[Stop, ...]:

@@ -19,7 +19,8 @@ Ints = NDArray[np.int32]
 Indexes = NDArray[np.intp]
 """For what indexes other arrays, which is several times quicker in this type."""
 
-FREE, BLOCKED, TASK_CELL, PARKING, START = ".", "@", "e", "p", "r"
+FREE, BLOCKED, TASK_CELL, PARKING, START, CHARGER = ".", "@", "e", "p", "r", "c"
+ANY_PARKING = PARKING + START + CHARGER
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
 ANY_SIDE = -1
 
@@ -37,7 +38,7 @@ _MAP_ORIGIN = Pose(0.0, 0.0)
 
 @dataclass(frozen=True)
 class Warehouse:
-    """A floor plan. `grid` has rows of equal length, made of `.`, `@`, `e`, `p` and `r`."""
+    """A floor plan. `grid` has rows of equal length, made of the marks above."""
 
     grid: tuple[str, ...]
     cell_size: float = 1.0
@@ -53,6 +54,8 @@ class Warehouse:
     """Tasks may use any drivable cell, not only the task cells."""
     station_work: Mapping[str, StationWork] = field(default_factory=dict)
     """For those of the stations that have a heading or parameters."""
+    doors: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
+    """Named cells that are released only while their door reports itself open."""
 
     @cached_property
     def width(self) -> int:
@@ -108,13 +111,17 @@ class Warehouse:
     def centre(self, cell: Cell) -> tuple[float, float]:
         """The cell's centre in the map frame."""
         x, y = self.xy(cell)
-        right, up = (x + 0.5) * self.cell_size, (self.height - y - 0.5) * self.cell_size
+        return self.position(x + 0.5, self.height - y - 0.5)
+
+    def position(self, right: float, up: float) -> tuple[float, float]:
+        """In the map frame, from cells to the right of and up from the bottom left corner."""
+        right, up = right * self.cell_size, up * self.cell_size
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         return self.origin.x + right * cos - up * sin, self.origin.y + right * sin + up * cos
 
     def cells_under(self, pose: Pose, radius: float) -> tuple[Cell, ...]:
         """The cells that a round footprint overlaps."""
-        (right, up), reach = self._in_cells(pose), radius / self.cell_size
+        (right, up), reach = self.in_cells(pose), radius / self.cell_size
         if not (-reach < right < self.width + reach and -reach < up < self.height + reach):
             return ()
         return tuple(
@@ -126,12 +133,12 @@ class Warehouse:
 
     def cell_under(self, pose: Pose) -> Cell | None:
         """The cell that holds a map-frame position, or None off the map."""
-        right, up = self._in_cells(pose)
+        right, up = self.in_cells(pose)
         if not (0 <= right < self.width and 0 <= up < self.height):
             return None
         return self.cell(int(right), self.height - 1 - int(up))
 
-    def _in_cells(self, pose: Pose) -> tuple[float, float]:
+    def in_cells(self, pose: Pose) -> tuple[float, float]:
         """To the right of and up from the grid's bottom left corner."""
         dx, dy = pose.x - self.origin.x, pose.y - self.origin.y
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)

@@ -38,6 +38,7 @@ def _problems(trace: Mapping[str, Any], complete: bool) -> Iterator[str]:
         yield from _bad_moves(name, path, trace["grid"], against)
     yield from _meetings(trace, paths)
     yield from _bad_tasks(trace["tasks"], paths, complete)
+    yield from _broken_conditions(trace["tasks"])
 
 
 def _bad_moves(
@@ -127,3 +128,19 @@ def _bad_tasks(
         for (_, end, first), (start, _, second) in pairwise(sorted(carried)):
             if start < end:
                 yield f"step {start}: {robot} carries {first} and {second} at once"
+
+
+def _broken_conditions(tasks: list[Mapping[str, Any]]) -> Iterator[str]:
+    by_id = {task["id"]: task for task in tasks}
+    for task in (task for task in tasks if task["picked_up"] is not None):
+        name, robot = f"task {task['id']!r}", task["robot"].partition("#")[0]
+        if task.get("only_robot", robot) != robot:
+            yield f"{name} is for {task['only_robot']}, but {robot} takes it"
+        for earlier in filter(None, map(by_id.get, task.get("after", ()))):
+            # Steps only order the visits to each cell, so seconds count where there are any.
+            unit = "_s" if task.get("picked_up_s") and earlier.get("delivered_s") else ""
+            if (
+                earlier["delivered"] is None
+                or earlier[f"delivered{unit}"] > task[f"picked_up{unit}"]
+            ):
+                yield f"{name} is picked up before task {earlier['id']!r} is delivered"

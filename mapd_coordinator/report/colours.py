@@ -7,6 +7,8 @@ Colour = tuple[float, float, float]
 SHELF: Colour = (0.30, 0.33, 0.39)
 TASK_CELL: Colour = (0.62, 0.78, 0.95)
 PARKING: Colour = (0.70, 0.88, 0.70)
+CHARGER: Colour = (0.13, 0.72, 0.62)
+DOOR: Colour = (0.85, 0.50, 0.80)
 STATION: Colour = (0.98, 0.80, 0.35)
 LOAD: Colour = (0.60, 0.38, 0.15)
 ALERT: Colour = (0.90, 0.15, 0.15)
@@ -15,3 +17,8 @@ ALERT: Colour = (0.90, 0.15, 0.15)
 def robot_colour(number: int) -> Colour:
     """Hues a golden angle apart, so that any run of robots is easy to tell apart."""
     return colorsys.hsv_to_rgb((0.58 + number * 0.618034) % 1, 0.80, 0.90)
+
+
+def battery_colour(level: float) -> Colour:
+    """From red at a tenth to green at six tenths."""
+    return colorsys.hsv_to_rgb(min(max(level - 0.1, 0.0), 0.5) * 2 / 3, 0.9, 0.8)

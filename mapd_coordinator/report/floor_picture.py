@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.warehouse import CHARGER, Warehouse
 from mapd_coordinator.report import colours
 
 _NO_STAY = (0.80, 0.72, 0.92)
@@ -22,6 +22,8 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
         "task cell": (floor.task_cells & floor.safe, colours.TASK_CELL),
         "task cell, no stay": (floor.task_cells & ~floor.safe, _NO_STAY),
         "parking": (floor.parking, colours.PARKING),
+        "charger": (warehouse.marked(CHARGER), colours.CHARGER),
+        "door": (floor.doors, colours.DOOR),
         "station": (floor.stations, colours.STATION),
         "unreachable": (floor.drivable & ~floor.road & ~floor.parking, colours.ALERT),
     }
@@ -54,7 +56,10 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
                 x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start"
             )
             handles += [dots] * (marker == "o")
-    for name, cell in warehouse.stations.items():
+    for name, cell in [
+        *warehouse.stations.items(),
+        *((n, c[0]) for n, c in warehouse.doors.items()),
+    ]:
         axes.annotate(
             name,
             warehouse.xy(cell),

@@ -63,6 +63,8 @@ def measure(trace: Mapping[str, Any], planning_seconds: float) -> dict[str, floa
     makespan = max((t["delivered"] for t in trace["tasks"] if t["delivered"]), default=0)
     pickups, loaded = _legs(trace, odometers)
     total, robots = sum(odometer[-1] for odometer in odometers.values()), max(1, len(odometers))
+    has_deadlines = any("deadline" in task for task in trace["tasks"])
+    late = {"late": sum("late" in task for task in trace["tasks"])} if has_deadlines else {}
     return {
         "tasks": len(trace["tasks"]),
         "delivered": len(times),
@@ -74,4 +76,4 @@ def measure(trace: Mapping[str, Any], planning_seconds: float) -> dict[str, floa
         "pickup_move": sum(pickups) / robots,
         "evacuation_move": (total - loaded - sum(pickups)) / robots,
         "planning_ms_per_step": 1000 * planning_seconds / max(1, makespan),
-    }
+    } | late

@@ -42,6 +42,19 @@ function position(robot) {
   return [x0 + (x1 - x0) * part, y0 + (y1 - y0) * part];
 }
 
+// A battery has pairs of step and level, a percent apart.
+function levelOf({ battery }) {
+  if (!battery?.length) return null;
+  let low = 0, high = battery.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (battery[middle][0] <= time) low = middle;
+    else high = middle - 1;
+  }
+  return battery[low][1];
+}
+const percent = (level) => `${Math.round(100 * level)}%`;
+
 function heatCounts(kind) {
   const counts = new Float32Array(width * height);
   if (kind === "moves") {
@@ -75,8 +88,9 @@ function layer(colourOf) {
     }
   return image;
 }
-const marks = { "@": colours.shelf, e: colours.task_cell + "70", p: colours.parking + "90", r: colours.parking + "90" };
-const floorLayer = layer((x, y) => marks[rows[y][x]]);
+const marks = { "@": colours.shelf, e: colours.task_cell + "70", p: colours.parking + "90", r: colours.parking + "90", c: colours.charger + "a0" };
+const doors = new Set(run.doors);
+const floorLayer = layer((x, y) => (doors.has(y * width + x) ? colours.door + "a0" : marks[rows[y][x]]));
 
 function square(x, y, size) {
   pen.rect(x - size / 2, y - size / 2, size, size);
@@ -137,6 +151,13 @@ function drawChosen(number) {
     : `Fetches task ${task.id} at ${place(task.pickup)}.`;
 }
 
+function drawBattery(x, y, level) {
+  pen.fillStyle = "#10141c";
+  pen.fillRect(x - 0.42, y + 0.4, 0.84, 0.2);
+  pen.fillStyle = `hsl(${240 * Math.max(0, Math.min(0.5, level - 0.1))} 90% 50%)`;
+  pen.fillRect(x - 0.39, y + 0.43, 0.78 * level, 0.14);
+}
+
 function draw() {
   const ratio = devicePixelRatio;
   pen.resetTransform();
@@ -152,6 +173,7 @@ function draw() {
   }
   const chosen = Number($("robot").value);
   $("doing").textContent = chosen < 0 ? "" : drawChosen(chosen);
+  if (chosen >= 0 && levelOf(robots[chosen]) !== null) $("doing").append(` Battery ${percent(levelOf(robots[chosen]))}.`);
 
   const loaded = new Set(carried.map((task) => task.robot));
   const radius = Math.max(0.38, 1.5 / view.scale);
@@ -179,8 +201,15 @@ function draw() {
     }
   });
 
+  const levels = [];
+  for (const robot of robots.filter((each) => each.battery?.length && isPresent(each))) {
+    levels.push(levelOf(robot));
+    if (view.scale > 8) drawBattery(...position(robot), levels.at(-1));
+  }
+
   const delivered = tasks.filter((task) => task.delivered !== null && task.delivered <= time);
-  fill("now", { "Open tasks": waiting.length, "Loads on board": carried.length, Delivered: delivered.length });
+  fill("now", { "Open tasks": waiting.length, "Loads on board": carried.length, Delivered: delivered.length,
+    ...(levels.length && { "Lowest battery": percent(Math.min(...levels)) }) });
   $("scrub").value = Math.floor(time);
   $("step").textContent = run.stepSeconds
     ? `${(time * run.stepSeconds).toFixed(1)} / ${(lastStep * run.stepSeconds).toFixed(0)} s`
@@ -313,6 +342,7 @@ $("units").textContent = seconds.length ? "seconds" : "steps";
 fill("measures", {
   Robots: robots.length,
   Delivered: `${m.delivered} of ${m.tasks}`,
+  ...(m.late !== undefined && { "Deadlines missed": m.late }),
   "Service time": times[0].toFixed(1),
   "Service time, p95": times[1].toFixed(0),
   "Service time, max": times[2].toFixed(0),
@@ -321,7 +351,10 @@ fill("measures", {
   "… to pickups": m.pickup_move.toFixed(1),
   "… with no task": m.evacuation_move.toFixed(1),
 });
-for (const [name, colour] of [["Load", colours.load], ["Shelf", colours.shelf], ["Task cell", marks.e], ["Parking", marks.p]]) {
+const keys = [["Load", colours.load], ["Shelf", colours.shelf], ["Task cell", marks.e], ["Parking", marks.p]];
+if (run.grid.some((row) => row.includes("c"))) keys.push(["Charger", marks.c]);
+if (doors.size) keys.push(["Door", colours.door + "a0"]);
+for (const [name, colour] of keys) {
   const key = Object.assign(element("span", ""), { className: "key" }), line = element("div", name);
   key.style.background = colour;
   line.prepend(key);

@@ -30,9 +30,10 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
         "title": title,
         "grid": trace["grid"],
         "oneWay": trace.get("one_way", []),
+        "doors": [cell(place) for cells in trace.get("doors", {}).values() for place in cells],
         "colours": {
             name: to_hex(getattr(colours, name.upper()))
-            for name in ("shelf", "task_cell", "parking", "load")
+            for name in ("shelf", "task_cell", "parking", "charger", "door", "load")
         },
         "robots": [
             {
@@ -41,6 +42,7 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
                 "cells": [cell(place) for place in robot["cells"]],
                 "joined": robot.get("joined", 0),
                 "left": robot.get("left"),
+                "battery": robot.get("battery"),
                 "track": keyframes(trace, tracks[robot["id"]]) if tracks else None,
             }
             for number, robot in enumerate(trace["robots"])

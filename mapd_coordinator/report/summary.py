@@ -37,6 +37,11 @@ def conclude(
     return Run(trace, measure(trace, planning_seconds), check_trace(trace, complete=complete))
 
 
+def battery_measures(least: float | None, charges: int) -> dict[str, Any]:
+    """Nothing if no robot has reported a level."""
+    return {} if least is None else {"min_battery": least, "charges": charges}
+
+
 def live_measures(
     warehouse: Warehouse, history: History, step_seconds: float, min_separation: float | None
 ) -> dict[str, Any]:
@@ -87,4 +92,10 @@ def in_words(measures: Mapping[str, Any]) -> str:
         ]
     if m.get("min_separation_m") is not None:
         lines.append(f"Separation     {m['min_separation_m']:.2f} m between centres at the least")
+    if "min_battery" in m:
+        lines.append(
+            f"Batteries      {m['min_battery']:.1%} at the least, after {m['charges']} charges"
+        )
+    if "late" in m:
+        lines.append(f"Deadlines      {m['late']} missed")
     return "\n".join(lines)

@@ -4,18 +4,20 @@ from collections import Counter
 from typing import Any
 
 from mapd_coordinator.model.history import TRACE_FORMAT, History, Trace
-from mapd_coordinator.model.task import TaskRecord, TaskState
+from mapd_coordinator.model.task import TAKEN_BACK, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Warehouse
 
 
 def build_trace(
     warehouse: Warehouse, history: History, headway: int, step_seconds: float | None = None
 ) -> Trace:
+    warehouse, first = history.ground(warehouse), history.first_step()
     places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
     robots: dict[int, dict[str, Any]] = {}
     memberships: Counter[str] = Counter()
     for membership in history.memberships():
-        if membership.left == membership.joined:
+        joined = max(membership.joined, first)
+        if membership.left is not None and membership.left <= joined:
             continue
         memberships[membership.robot] += 1
         again = f"#{memberships[membership.robot]}" if memberships[membership.robot] > 1 else ""
@@ -23,11 +25,16 @@ def build_trace(
             "id": membership.robot + again,
             "cells": [places[membership.start]],
         }
-        if membership.joined:
-            robot["joined"] = membership.joined
+        if joined:
+            robot["joined"] = joined
         if membership.left is not None:
             robot["left"] = membership.left
+    for route_id, step, level in history.levels():
+        if route_id in robots:
+            robots[route_id].setdefault("battery", []).append([step, round(level, 3)])
     for route_id, cell, step in history.moves():
+        if route_id not in robots:
+            continue
         cells = robots[route_id]["cells"]
         cells += [cells[-1]] * (step - len(cells))
         if step == len(cells):
@@ -35,15 +42,26 @@ def build_trace(
     trace: Trace = {"format": TRACE_FORMAT, "grid": list(warehouse.grid), "headway": headway}
     if warehouse.one_way:
         trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
+    if warehouse.doors:
+        trace["doors"] = {
+            n: [places[cell] for cell in cells] for n, cells in warehouse.doors.items()
+        }
     trace["robots"] = list(robots.values())
     trace["tasks"] = [
         _task(record, places, robots) | (_seconds(record, step_seconds) if step_seconds else {})
         for record in history.records()
+        if _is_whole(record, first)
     ]
     if step_seconds:
         trace |= {"step_s": step_seconds, "cell_size_m": warehouse.cell_size}
         trace["origin"] = list(warehouse.origin)
     return trace
+
+
+def _is_whole(record: TaskRecord, first: int) -> bool:
+    """Whether the history has all that a robot did for it."""
+    began = record.served[0] - record.task.stops[0].dwell if record.served else first
+    return began >= first and not record.off_the_map
 
 
 def _seconds(record: TaskRecord, step_seconds: float) -> dict[str, float | None]:
@@ -78,9 +96,16 @@ def _task(
         "priority": task.priority,
         "state": record.state.name.lower() if record.state != TaskState.DELIVERED else "",
         "reason": record.reason,
+        "only_robot": task.robot,
+        "after": list(task.after),
+        "late": record.urgency == Urgency.MISSED,
     }
+    if task.deadline is not None:
+        entry["deadline"] = task.deadline
     if record.finished and record.state != TaskState.DELIVERED:
         entry["ended"] = int(record.finished_at)
-    if record.state == TaskState.CANCELLED and record.served:
+    if record.served and (
+        record.state == TaskState.CANCELLED or record.reason.endswith(TAKEN_BACK)
+    ):
         entry["returned"] = record.served[-1]
     return entry | {key: value for key, value in extras.items() if value}

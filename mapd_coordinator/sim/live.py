@@ -15,6 +15,7 @@ from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.fleet.storage.store import Store
+from mapd_coordinator.model.door import DoorState
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
@@ -25,6 +26,7 @@ from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.custom import Policy
 from mapd_coordinator.planning.policies.registry import make_planner, server_planner
 from mapd_coordinator.report.summary import Run, conclude
+from mapd_coordinator.sim.doors import SimulatedDoors
 from mapd_coordinator.sim.network import Network
 from mapd_coordinator.sim.robots import SimulatedFleet
 
@@ -52,7 +54,7 @@ class LiveSimulator:
     ) -> None:
         self.scenario, self._policy, self.settings = scenario, policy, settings or Settings()
         self.robots = robots or SimulatedFleet(_LIMITS)
-        self.network = Network(seed)
+        self.network, self.doors = Network(seed), SimulatedDoors(self.settings.door_seconds)
         self.floor = Floor(scenario.warehouse)
         self.step_seconds = default_step_seconds(
             scenario.warehouse, Limits(self.settings.max_speed)
@@ -90,15 +92,34 @@ class LiveSimulator:
         planner = server_planner(self._policy)
         self.server = Server(self.scenario, self.settings, planner, self.journal, Start(self.time))
 
+    def edit_floor(self, scenario: Scenario) -> None:
+        """As a reload of the map does, but messages that are under way are lost."""
+        assert isinstance(self.journal, Journal)
+        self.pump()
+        self.journal.take_floor(scenario.warehouse)
+        self.scenario, self.floor = scenario, Floor(scenario.warehouse)
+        self._timer = PathTimer(scenario.warehouse, self._kinematics, self.step_seconds)
+        self.network.lose_all()
+        self.start_server()
+        for process in self.agents:
+            self.start_agents(process)
+
     def start_agents(self, process: int) -> None:
         """Delete its entry in `agents` to crash it."""
         replica = Replica(self.floor, self.settings.headway, self.settings.ageing)
         self.agents[process] = f"{process} {self.time}", Agents(make_planner(self._policy), replica)
 
-    def step(self) -> None:
-        network, dt = self.network, self.robots.period
-        network.run_until(self.time + dt)
-        self.robots.step()
+    def step(self, rest: float = 0.0) -> None:
+        """One control period; or the seconds of `rest`, up to one, if no robot moves."""
+        network, rests = self.network, bool(rest) and self.robots.is_still
+        network.run_until(self.time + (dt := rest if rests else self.robots.period))
+        if rests:
+            self.robots.run_batteries(dt)
+        else:
+            self.robots.step()
+        self.doors.run(dt)
+        for state in self.doors.reports(self.time):
+            network.send(self._on_door, state)
         for progress in self.robots.reports(self.time, self.time, 0.5):
             if progress.robot not in self.unreachable:
                 network.send(self.hear_driver, progress)
@@ -125,14 +146,15 @@ class LiveSimulator:
         )
 
     def conclude(self) -> Run:
-        return conclude(
-            self.scenario.warehouse, self.journal, self.settings.headway, 0.0, complete=True
-        )
+        warehouse, headway = self.scenario.warehouse, self.settings.headway
+        return conclude(warehouse, self.journal, headway, 0.0, True, self.step_seconds)
 
     def pump(self) -> None:
         if self.server is None:
             return
-        dispatches, events, wake, notices = self.server.pump()
+        dispatches, events, wake, notices, doors = self.server.pump()
+        for request in doors:
+            self.network.send(self.doors.take, request)
         self.notices += notices
         self.events += events
         for dispatch in dispatches:
@@ -154,6 +176,11 @@ class LiveSimulator:
     def _on_beat(self, beat: tuple[str, list[str], list[Pace]]) -> None:
         if self.server:
             self.server.hear_agent(*beat)
+
+    def _on_door(self, state: DoorState) -> None:
+        if self.server:
+            with suppress(Refused):
+                self.server.hear_door(state)
 
     def hear_driver(self, progress: Progress) -> None:
         if self.server:

@@ -34,6 +34,9 @@ class Network:
         entry = self.time + _LATENCY, next(self._order), lambda _: function(), None
         heapq.heappush(self._under_way, entry)
 
+    def lose_all(self) -> None:
+        self._under_way.clear()
+
     def run_until(self, time: float) -> None:
         while self._under_way and self._under_way[0][0] <= time:
             self.time, _, receiver, message = heapq.heappop(self._under_way)

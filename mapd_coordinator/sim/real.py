@@ -6,17 +6,19 @@ from dataclasses import dataclass, field
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import MemoryStore
+from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.planning.policies.custom import Policy
-from mapd_coordinator.report.summary import Run, conclude, live_measures
+from mapd_coordinator.report.summary import Run, battery_measures, conclude, live_measures
 from mapd_coordinator.sim.live import LiveSimulator
-from mapd_coordinator.sim.robots import SimulatedFleet
+from mapd_coordinator.sim.robots import FLAT, SimulatedFleet
 from mapd_coordinator.sim.run import check_size, undisturbed_by_the_collector
 from mapd_coordinator.sim.standstill import Standstill
 
+_LONGEST_REST = 1.0
 OnPoses = Callable[[float, Mapping[str, Pose]], None]
 """Takes the seconds from the run's start, and each robot's pose."""
 
@@ -30,6 +32,8 @@ class LiveSetup:
     driven: Kinematics = field(default_factory=Kinematics)
     delay_probability: float = 0.0
     seed: int = 0
+    battery: BatteryLife | None = None
+    battery_start: float = 1.0
 
 
 def run_real(
@@ -46,6 +50,8 @@ def run_real(
         delay_probability=setup.delay_probability,
         speed_factors=setup.driven.speed_shares,
         seed=setup.seed,
+        battery=setup.battery,
+        battery_start=setup.battery_start,
     )
     for number, cell in enumerate(scenario.starts):
         robots.put(robot_name(number), Pose(*warehouse.centre(cell), warehouse.origin.yaw))
@@ -66,7 +72,9 @@ def run_real(
     totals, headway = server.totals, setup.settings.headway
     run = conclude(warehouse, store, headway, totals.planning_seconds, not stuck, step_seconds)
     run.measures.update(live_measures(warehouse, store, step_seconds, totals.min_separation))
-    run.problems[:0] = filter(None, [stuck, *sim.invalid_commits])
+    run.measures.update(battery_measures(totals.min_battery, totals.charges))
+    flat = [f"{name}: {FLAT}" for name, robot in robots.robots.items() if robot.fault == FLAT]
+    run.problems[:0] = filter(None, [*flat, stuck, *sim.invalid_commits])
     return run
 
 
@@ -77,15 +85,19 @@ def _drive(
     on_poses: OnPoses | None,
 ) -> str:
     """Until every task has ended. Returns why it gave up before that, or nothing."""
-    standstill, step = Standstill(server), -1
+    standstill, step, rest = Standstill(server), -1, 0.0
     period = sim.robots.period / sim.step_seconds
     while not (server.finished and server.at_rest and sim.robots.is_still):
         if on_poses and server.started:
             on_poses(server.totals.clock * sim.step_seconds, sim.robots.poses())
-        sim.step()
+        sim.step(rest)
         if step != server.planning.now:
             step = server.planning.now
-            if idle := standstill.steps_to_skip(sim.robots.is_still):
+            idle, rest = standstill.steps_to_skip(sim.robots.is_still), 0.0
+            if idle and server.planning.with_battery:
+                # Robots must go on charging, so this time passes too, but in longer strides.
+                rest = min(_LONGEST_REST, (idle - 1) * sim.step_seconds)
+            elif idle:
                 server.advance(sim.time, (idle - 1) // period * period)
             if standstill.stuck:
                 break

@@ -6,18 +6,21 @@ from collections.abc import Mapping, Sequence
 
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.drivers.reporting import Reporting
+from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.report.separation import least_separation
+from mapd_coordinator.sim.battery import SimulatedBattery
 from mapd_coordinator.sim.body import Body
 
 CONTROL_PERIOD = 0.05
 STALL_SECONDS = (1.0, 3.0)
+FLAT = "its battery is flat"
 
 
 class SimulatedRobot:
-    def __init__(self, body: Body, follower: Follower) -> None:
-        self.body, self.follower = body, follower
+    def __init__(self, body: Body, follower: Follower, battery: SimulatedBattery | None) -> None:
+        self.body, self.follower, self.battery = body, follower, battery
         self.held_for = 0.0
         """Seconds for which it stands still, whatever its path says."""
         self.last_move = -1
@@ -26,6 +29,8 @@ class SimulatedRobot:
 
     def progress(self, stamp: float) -> Progress:
         progress = self.follower.progress(self.body.pose, stamp)
+        if self.battery:
+            progress = progress._replace(battery=self.battery.level)
         return progress._replace(fault=self.fault) if self.fault else progress
 
 
@@ -44,7 +49,12 @@ class SimulatedFleet:
         seed: int = 0,
         period: float = CONTROL_PERIOD,
         confirm_work: bool = False,
+        battery: BatteryLife | None = None,
+        battery_start: float = 1.0,
     ) -> None:
+        self._battery, self._battery_start = battery, battery_start
+        self.dead_chargers: set[tuple[float, float]] = set()
+        """The places of those that give nothing."""
         self._limits, self._delay_probability = limits, delay_probability
         self._speed_factors, self._confirm_work = speed_factors or {}, confirm_work
         self._random = random.Random(f"stalls {seed}")
@@ -84,6 +94,8 @@ class SimulatedFleet:
             # After a restart, the server may have heard of more progress than the path tells.
             at = path.waypoints[path.reached if path.robot in self._joined else path.released]
             robot = self.put(path.robot, Pose(at.x, at.y, at.yaw))
+            if robot.battery and path.battery is not None:
+                robot.battery.level = path.battery
         robot.follower.take(path)
         self._busy[path.robot] = robot
 
@@ -92,7 +104,10 @@ class SimulatedFleet:
         if name not in self.robots:
             limits = self._limits.slowed(self._speed_factors.get(name, 1.0))
             follower = Follower(name, limits, self.period, self._confirm_work)
-            self.robots[name] = SimulatedRobot(Body(pose, limits), follower)
+            battery = (
+                SimulatedBattery(self._battery, self._battery_start) if self._battery else None
+            )
+            self.robots[name] = SimulatedRobot(Body(pose, limits), follower, battery)
         robot = self._busy[name] = self.robots[name]
         robot.body.pose, robot.body.speed, robot.body.turn_rate = pose, 0.0, 0.0
         return robot
@@ -103,9 +118,22 @@ class SimulatedFleet:
 
     def step(self) -> None:
         """Let one control period pass."""
-        if self.is_still:
-            return
-        dt = self.period
+        if not self.is_still:
+            self._drive(self.period)
+        self.run_batteries(self.period)
+
+    def run_batteries(self, seconds: float) -> None:
+        """Apart from `step`, only while all is still."""
+        for robot in self.robots.values() if self._battery else ():
+            assert robot.battery is not None
+            charger = robot.follower.charger
+            charges = charger is not None and (charger.x, charger.y) not in self.dead_chargers
+            moves = bool(robot.body.speed or robot.body.turn_rate)
+            robot.battery.run(seconds, moves=moves, charges=charges)
+            if not robot.battery.level:
+                robot.fault = FLAT
+
+    def _drive(self, dt: float) -> None:
         for name, robot in list(self._busy.items()):
             follower, body = robot.follower, robot.body
             speed, turn_rate = follower.steer(

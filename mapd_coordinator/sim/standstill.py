@@ -8,7 +8,7 @@ _IDLE_STEPS, _STUCK_STEPS = 3, 1000
 class Standstill:
     def __init__(self, server: Server) -> None:
         self._server = server
-        self._changed = self._version = 0
+        self._changed = self._version = self._worked = 0
         self.stuck = ""
         """Why the tasks that are left will never be delivered, or nothing."""
 
@@ -17,9 +17,30 @@ class Standstill:
         server, planning = self._server, self._server.planning
         if server.version != self._version or not (server.at_rest and robots_are_still):
             self._changed, self._version = planning.now, server.version
-        if planning.now - self._changed <= (_STUCK_STEPS if planning.records else _IDLE_STEPS):
+        is_stuck = planning.now - self._changed > _STUCK_STEPS or self._only_charges()
+        if not (is_stuck if planning.records else planning.now - self._changed > _IDLE_STEPS):
             return 0
         if (server.next_arrival or 0) <= planning.now and planning.records:
-            left = f"{len(planning.records)} tasks left, such as {next(iter(planning.records))!r}"
-            self.stuck = f"at step {planning.now} no robot takes the {left}"
+            record = next((r for r in planning.records.values() if not r.deferred), None)
+            record = record or next(iter(planning.records.values()))
+            left = f"{len(planning.records)} tasks left, such as {record.task.id!r}"
+            why = server.status.task(record)
+            self.stuck = (
+                f"at step {planning.now} no robot takes the {left}"
+                + f": {why.reason}" * why.held_up
+            )
         return max(0, (server.next_arrival or 0) - planning.now)
+
+    def _only_charges(self) -> bool:
+        """Batteries never stand still, so this is whether each could have been filled in vain."""
+        planning = self._server.planning
+        if not planning.with_battery:
+            return False
+        robots = planning.robots.values()
+        if not planning.records or any(
+            r.task and r.reached < r.route.last for r in robots if r.in_service
+        ):
+            self._worked = planning.now
+        fill = max(1 / robot.battery.charging for robot in robots if robot.battery)
+        turns = len(robots) / len(planning.floor.chargers)
+        return planning.now - self._worked > _STUCK_STEPS + fill * (1 + turns)

@@ -8,7 +8,8 @@ from contextlib import closing, suppress
 
 import pytest
 
-from mapd_coordinator.fleet.storage.journal import Journal, JournalError
+from mapd_coordinator.fleet.storage.database import JournalError
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.report.checker import check_trace
 from support.ros import node_command

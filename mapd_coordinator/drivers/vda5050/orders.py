@@ -19,6 +19,7 @@ from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.model.work import unpacked
 
 HORIZON = 30
+ACTION_TYPES = {Action.PICK: "pick", Action.DROP: "drop", Action.CHARGE: "startCharging"}
 _HEADING_TOLERANCE = 0.1
 
 
@@ -69,9 +70,7 @@ class OrderWriter:
     max_speed: float
     action_parameters: Mapping[str, Any]
     horizon: int = HORIZON
-    action_types: Mapping[Action, str] = field(
-        default_factory=lambda: {Action.PICK: "pick", Action.DROP: "drop"}
-    )
+    action_types: Mapping[Action, str] = field(default_factory=ACTION_TYPES.copy)
     factsheet: Factsheet = field(default_factory=Factsheet)
 
     def action_type(self, point: Waypoint) -> str:
@@ -126,6 +125,8 @@ class OrderWriter:
         kind = self.factsheet.actions.get(name, ActionKind({}))
         values = {"loadId": point.task} | ({"stationName": point.station} if point.station else {})
         values |= {**self.action_parameters, **unpacked(point.parameters)}
+        if point.action == Action.CHARGE:
+            values = {key: values[key] for key in values if key in kind.parameters}
         for key, parameter in kind.parameters.items():
             if parameter.is_required and key not in values:
                 raise ValueError(

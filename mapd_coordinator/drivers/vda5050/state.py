@@ -22,11 +22,27 @@ class _Names(NamedTuple):
     localized: str
     stop: str
     result: str
+    power: str
+    level: str
 
 
 _NAMES = {
-    2: _Names("agvPosition", "positionInitialized", "eStop", "resultDescription"),
-    3: _Names("mobileRobotPosition", "localized", "activeEmergencyStop", "actionResult"),
+    2: _Names(
+        "agvPosition",
+        "positionInitialized",
+        "eStop",
+        "resultDescription",
+        "batteryState",
+        "batteryCharge",
+    ),
+    3: _Names(
+        "mobileRobotPosition",
+        "localized",
+        "activeEmergencyStop",
+        "actionResult",
+        "powerSupply",
+        "stateOfCharge",
+    ),
 }
 
 
@@ -58,6 +74,8 @@ class VehicleState:
     instant_actions: int = 0
     """How many it lists until it is told to clear them."""
     map_id: str = ""
+    battery: float | None = None
+    charging: bool = False
 
 
 def read_state(payload: bytes, version: Version, map_id: str | None) -> VehicleState:
@@ -94,6 +112,8 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         NodeState(str(n["nodeId"]), int(n["sequenceId"]), n["released"] is True)
         for n in state["nodeStates"]
     ]
+    power = state.get(names.power) or {}
+    percent = power.get(names.level)
     return VehicleState(
         str(state["orderId"]),
         int(state["orderUpdateId"]),
@@ -114,4 +134,6 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         critical,
         len(state.get("instantActionStates") or ()),
         str(position["mapId"]) if pose else "",
+        percent / 100 if isinstance(percent, int | float) and 0 <= percent <= 100 else None,
+        power.get("charging") is True,
     )

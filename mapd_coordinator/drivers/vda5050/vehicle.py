@@ -28,6 +28,7 @@ _ASK_SECONDS = 5.0
 _LONGEST_QUIET = 35.0
 """The standard has a vehicle publish its state at least every 30 s."""
 _TOLERANCE = 0.1
+_UNDOCKING_SECONDS = 10.0
 _UNDER_WAY = ("INITIALIZING", "RUNNING", "PAUSED", "RETRIABLE")
 _MOST_INSTANT_ACTIONS = 20
 
@@ -43,7 +44,7 @@ class Vehicle:
         self._pausing = Pausing(self._outbox)
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
-        self._heard = -math.inf
+        self._heard, self._undocking = -math.inf, math.inf
         self._fault = self._nonsense = ""
         self._rejection: tuple[object, str] = (None, "")
 
@@ -58,6 +59,8 @@ class Vehicle:
 
     def hear(self, state: VehicleState, now: float) -> None:
         self._state, self._heard, self._nonsense = state, now, ""
+        if not state.charging:
+            self._undocking = math.inf
 
     def hear_nonsense(self, why: str, now: float) -> None:
         """It is faulty until it sends a state that can be read."""
@@ -85,10 +88,11 @@ class Vehicle:
             self._writer.factsheet.limits,
             self._place,
         )
+        level = self._state.battery if self._state else None
         if self._path is None or place.at < 0:
-            return Progress(self._robot, 0, 0, 0, pose, stamp, "", fault, limits)
+            return Progress(self._robot, 0, 0, 0, pose, stamp, "", fault, limits, level)
         marks = self._path.route_id, place.reached, place.rear
-        return Progress(self._robot, *marks, pose, stamp, place.action_error, fault, limits)
+        return Progress(self._robot, *marks, pose, stamp, place.action_error, fault, limits, level)
 
     def update(self, now: float) -> list[tuple[str, Message]]:
         """The messages to send, each with its topic."""
@@ -139,8 +143,19 @@ class Vehicle:
                 order = self._extension(path, state, ours)
             elif place.at >= 0:
                 order = self._beginning(path, state, name.attempt + 1 if name else 0, now)
-            if order:
+            if order and self._is_off_its_charger(state, now):
                 self._send(path, state, order, now)
+
+    def _is_off_its_charger(self, state: VehicleState, now: float) -> bool:
+        """A vehicle is ready for an order once it no longer says that it charges."""
+        if state.nodes or not (
+            state.charging and self._writer.factsheet.has_action("stopCharging")
+        ):
+            return True
+        self._undocking = min(self._undocking, now)
+        self._outbox.instant("stopCharging", now)
+        # One with bare contacts charges until it drives off them.
+        return now - self._undocking > _UNDOCKING_SECONDS
 
     def _misfit(self, path: TimedPath) -> str:
         side = self._writer.factsheet.longest_side

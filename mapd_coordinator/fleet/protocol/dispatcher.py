@@ -35,6 +35,7 @@ class Dispatcher:
             robot = planning.robots[name]
             halt = fleet.controls.stopped or _must_stand(robot)
             halt = halt or bool(intruded and intruded & robot.held_cells)
+            halt = halt or bool(fleet.shut and fleet.shut.intersection(robot.cells_to_come))
             record = planning.record_of(robot)
             parameters = record.task.parameters if record else ""
             dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt, parameters))

@@ -64,12 +64,13 @@ class PathTimer:
             size,
             dispatch.halt,
             robot.condition == Condition.RETIRED,
+            robot.battery.level if robot.battery else None,
         )
 
     def _with_work(
         self, point: Waypoint, cell: int, action: WaypointAction, dispatch: Dispatch
     ) -> Waypoint:
-        station = self._stations.get(cell, "")
+        station = self._stations.get(cell, "") if action.task else ""
         work = self._warehouse.station_work.get(station, StationWork())
         of_task = dispatch.parameters if action.task == dispatch.robot.task else ""
         return point._replace(

@@ -1,5 +1,6 @@
 """Who is in the fleet and in what state. Every change of state is made here, by the table."""
 
+from mapd_coordinator.fleet.robots import errands
 from mapd_coordinator.fleet.robots.contacts import NEVER, Contacts, Moment
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
@@ -67,7 +68,7 @@ class RobotRegistry:
 
     def review_pace(self, robot: Robot) -> None:
         contact, size = self._contacts[robot.name], self._fleet.planning.floor.warehouse.cell_size
-        pace, step_seconds = contact.pace, size / self._fleet.settings.max_speed
+        pace, step_seconds = contact.pace, self._fleet.step_seconds
         if contact.limits:
             pace = slowed_to(pace, contact.limits, size, step_seconds)
         if pace != robot.pace:
@@ -94,6 +95,7 @@ class RobotRegistry:
             self._contacts[robot.name].stamp = NEVER
         if health := self._health(robot):
             self._apply(robot, health)
+        errands.review(self._fleet, robot)
         at_its_end = robot.reached == robot.route.last
         if robot.leaving and at_its_end and planning.floor.parking[robot.anchor] and not robot.task:
             self._apply(robot, Event.PARK)

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 
-from mapd_coordinator.fleet.robots import placement
+from mapd_coordinator.fleet.charging.charging import Charging
+from mapd_coordinator.fleet.robots import errands, placement
 from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.robots.registry import RobotRegistry
 from mapd_coordinator.fleet.state import ServerState
@@ -12,6 +13,7 @@ from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot import Fault, Robot
+from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import ANY_SIDE, Pose
 
 _TEXT_LIMIT, _NAME_LIMIT = 300, 80
@@ -30,10 +32,11 @@ class DriverReports:
         contacts: Contacts,
         registry: RobotRegistry,
         releaser: Releaser,
+        charging: Charging,
         pause: Callable[[str], None],
     ) -> None:
         self._fleet, self._contacts, self._registry = fleet, contacts, registry
-        self._releaser, self._pause = releaser, pause
+        self._releaser, self._charging, self._pause = releaser, charging, pause
 
     def hear(self, progress: Progress) -> None:
         """Raises `Refused` for a report that cannot be true, but even then heeds its pose."""
@@ -60,6 +63,7 @@ class DriverReports:
         self._note_facing(robot, pose)
         self._note_heard(name, progress)
         self._fleet.agenda.awaiting_report.discard(robot.number)
+        self._charging.hear(robot, progress.battery)
         self._note_health(robot, progress)
 
     def _note_heard(self, name: str, progress: Progress) -> None:
@@ -125,7 +129,14 @@ class DriverReports:
         fleet.put_progress(robot)
         self._registry.note_motion(robot)
         self._releaser.moved(robot)
-        if action and task_lifecycle.confirm(fleet, robot, action, _plain(progress.action_error)):
+        if action is None:
+            return
+        error = _plain(progress.action_error)
+        if not action.task:
+            errands.confirm(fleet, robot, action)
+            if action.kind == Action.CHARGE:
+                self._charging.docked(robot, error)
+        elif task_lifecycle.confirm(fleet, robot, action, error):
             self._note_heard(robot.name, progress)
             self._pause(robot.name)
 

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.status.alerts import alerts
 from mapd_coordinator.fleet.status.robots import RobotStatus, outsider_status, robot_status
 from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
+from mapd_coordinator.fleet.traffic.doors import Doors
+from mapd_coordinator.model.door import DoorCondition
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.warehouse import Cell, Pose
 
 
 class Unheard(NamedTuple):
@@ -18,12 +21,23 @@ class Unheard(NamedTuple):
 class StatusReport:
     """It only reads."""
 
-    def __init__(self, fleet: ServerState, contacts: Contacts) -> None:
-        self._fleet, self._contacts = fleet, contacts
+    def __init__(self, fleet: ServerState, contacts: Contacts, doors: Doors) -> None:
+        self._fleet, self._contacts, self._doors = fleet, contacts, doors
 
     @property
     def stopped(self) -> bool:
         return self._fleet.controls.stopped
+
+    @property
+    def closed(self) -> frozenset[Cell]:
+        """By operators."""
+        return self._fleet.controls.closed
+
+    def doors(self) -> dict[str, DoorCondition]:
+        return self._doors.conditions()
+
+    def alerts(self) -> list[str]:
+        return alerts(self._fleet, {} if self._contacts.is_starting else self.doors())
 
     def robot(self, name: str) -> RobotStatus:
         return robot_status(self._fleet, self._fleet.planning.robots[name], self._contacts[name])

@@ -1,17 +1,19 @@
 """What each robot does, or why it stands."""
 
+from collections.abc import Set
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.robots.contacts import Contact
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.tasks import obstruction
-from mapd_coordinator.fleet.traffic.release import blocker
+from mapd_coordinator.fleet.traffic.release import blocker, door_ahead
+from mapd_coordinator.model.errand import ANY_CHARGER
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import PAUSED, Condition
 from mapd_coordinator.model.route import Action, Route
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.warehouse import Cell, Pose
 
 _WORK = {Action.PICK: "picks up", Action.VISIT: "stops with", Action.DROP: "puts down"}
 
@@ -31,6 +33,8 @@ class RobotStatus(NamedTuple):
     task: str = ""
     loaded: bool = False
     waits_for: str = ""
+    battery: float | None = None
+    charging: bool = False
 
 
 def robot_status(fleet: ServerState, robot: Robot, contact: Contact) -> RobotStatus:
@@ -51,6 +55,8 @@ def robot_status(fleet: ServerState, robot: Robot, contact: Contact) -> RobotSta
         robot.task,
         bool(record and record.served),
         waits_for,
+        robot.battery.level if robot.battery else None,
+        robot.is_charging,
     )
 
 
@@ -84,6 +90,8 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
     if robot.condition == Condition.STALLED:
         if other := _intruder(fleet, robot):
             why = f"stalled: {other} stands in its way"
+        elif door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
+            why = f"stalled: the door {door} has shut ahead of it"
         elif robot.working and at == robot.released:
             where = fleet.planning.floor.warehouse.xy(robot.anchor)
             why = f"stalled: its work at {where} is not confirmed yet"
@@ -109,17 +117,32 @@ def _activity(fleet: ServerState, robot: Robot, at: int) -> tuple[str, str]:
         return "stopped with the whole fleet", ""
     if name := _intruder(fleet, robot):
         return f"halted: {name} stands in its way", name
+    if door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
+        return f"halted: the door {door} has shut ahead of it", ""
+    if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
+        return f"waits for the door {door} to open", ""
     if robot.reached == robot.released and (other := blocker(fleet, robot)):
         cell = robot.route.cell_at(robot.released + 1)
         return f"waits for {other.name} to leave {xy(cell)}", other.name
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
         cause = obstruction(fleet, record) if record else ""
+        if robot.errand and not record:
+            return f"finds no way to {xy(robot.errand.cell)} yet", ""
         return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
     if record:
         return _work(robot, record, xy(record.remaining[0].cell), at), ""
+    if robot.errand and not robot.errand.docked:
+        if robot.errand.cell == ANY_CHARGER:
+            return "waits for a charger", ""
+        return f"goes to {'charge at ' * robot.errand.is_to_charge}{xy(robot.errand.cell)}", ""
     if robot.reached < robot.route.last:
         return f"goes to wait at {xy(robot.route.cells[-1])}", ""
-    return "idle", ""
+    return "charges" if robot.is_charging else "idle", ""
+
+
+def _door_at(fleet: ServerState, cells: Set[Cell | None]) -> str:
+    doors = fleet.planning.floor.warehouse.doors
+    return next((name for name, own in doors.items() if not cells.isdisjoint(own)), "")
 
 
 def _work(robot: Robot, record: TaskRecord, goal: tuple[int, int], at: int) -> str:

@@ -4,20 +4,24 @@ import dataclasses
 import json
 
 from mapd_coordinator.fleet.storage.store import Controls, Totals
+from mapd_coordinator.model.battery import Battery
+from mapd_coordinator.model.errand import errand_of
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Fault, Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Route, WaypointAction
-from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
+from mapd_coordinator.model.warehouse import Pose, Warehouse
 
 _ROBOT = ("name", "number", "route_id", "route", "revision", "task", "revocable")
+_MORE_OF_A_ROBOT = ("fault", "stray_cells", "pace", "errand", "battery")
+_BY_CELL = ("cell_stamps", "dead_chargers")
 encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def dump_robot(robot: Robot) -> str:
     """Without `released`, `reached` and `rear`, which change often and have their own columns."""
-    fields = {name: getattr(robot, name) for name in (*_ROBOT, "fault", "stray_cells", "pace")}
+    fields = {name: getattr(robot, name) for name in (*_ROBOT, *_MORE_OF_A_ROBOT)}
     return encode(fields | {"state": robot.state.name})
 
 
@@ -30,6 +34,8 @@ def load_robot(text: str, released: int, reached: int, rear: int) -> Robot:
     fields["fault"] = fields["fault"] and Fault(*fields["fault"])
     fields["stray_cells"] = tuple(fields["stray_cells"])
     fields["pace"] = Pace(*fields.get("pace", ()))
+    fields["errand"] = errand_of(fields.get("errand") or ())
+    fields["battery"] = Battery(*fields["battery"]) if fields.get("battery") else None
     return Robot(released=released, reached=reached, rear=rear, **fields).checked()
 
 
@@ -47,26 +53,47 @@ def load_outsider(text: str) -> Outsider:
 def dump_task(record: TaskRecord) -> str:
     task = record.task
     fields = task.id, task.release, task.stops, task.priority, task.parameters
-    return encode(record._asdict() | {"task": fields})
+    defaults = TaskRecord._field_defaults
+    rest = {k: v for k, v in record._asdict().items() if k not in defaults or v != defaults[k]}
+    return encode(rest | {"task": (*fields, task.robot, task.after, task.deadline)})
 
 
 def load_task(text: str) -> TaskRecord:
     fields = json.loads(text)
     task_id, release, stops, *rest = fields["task"]
+    rest = [tuple(each) if isinstance(each, list) else each for each in rest]
     fields["task"] = Task(task_id, release, tuple(Stop(*stop) for stop in stops), *rest)
-    fields["state"], fields["served"] = TaskState(fields["state"]), tuple(fields["served"])
+    for name, kind in (("state", TaskState), ("served", tuple), ("urgency", Urgency)):
+        if name in fields:
+            fields[name] = kind(fields[name])
     return TaskRecord(**fields)
 
 
 def dump_controls(controls: Controls) -> str:
-    cells = {"closed": sorted(controls.closed), "cell_stamps": list(controls.cell_stamps.items())}
-    return encode(vars(controls) | cells)
+    by_cell = {name: list(getattr(controls, name).items()) for name in _BY_CELL}
+    return encode(vars(controls) | by_cell | {"closed": sorted(controls.closed)})
 
 
 def load_controls(text: str) -> Controls:
     fields = json.loads(text)
-    cells = {"closed": frozenset(fields["closed"]), "cell_stamps": dict(fields["cell_stamps"])}
-    return Controls(**fields | cells)
+    by_cell = {name: dict(fields.get(name, ())) for name in _BY_CELL}
+    return Controls(**fields | by_cell | {"closed": frozenset(fields["closed"])})
+
+
+def dump_floor(warehouse: Warehouse, headway: int) -> str:
+    """Without what may change freely under a journal, such as the starts and the doors."""
+    grid, lanes = warehouse.grid, sorted(warehouse.one_way.items())
+    more = dict(warehouse.stations), warehouse.tasks_anywhere
+    return encode([grid, warehouse.cell_size, warehouse.origin, lanes, headway, *more])
+
+
+def load_floor(text: str) -> tuple[Warehouse, int]:
+    grid, size, origin, lanes, headway, *more = json.loads(text)
+    stations, anywhere = more or ({}, False)
+    floor = Warehouse(
+        tuple(grid), size, Pose(*origin), stations, dict(lanes), tasks_anywhere=anywhere
+    )
+    return floor, headway
 
 
 def dump_totals(totals: Totals) -> str:

@@ -1,30 +1,50 @@
 """The journal: a SQLite file that holds the fleet's state and its history."""
 
-import fcntl
 import json
 import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec, schema
-from mapd_coordinator.fleet.storage.store import Batch, Snapshot, TaskList, Totals
-from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.history import Membership, Move
+from mapd_coordinator.fleet.storage import codec, pruning, schema
+from mapd_coordinator.fleet.storage.database import (
+    JournalError,
+    MapRefused,
+    check_pages,
+    connect,
+    explained,
+    format_of,
+    lock_file,
+)
+from mapd_coordinator.fleet.storage.floor_edit import FloorEdit, is_edited
+from mapd_coordinator.fleet.storage.store import Batch, Horizon, Snapshot, TaskList, Totals
+from mapd_coordinator.model.history import Level, Membership, Move
+from mapd_coordinator.model.relocation import Relocation, hull
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import PARKING, START, Pose, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 _NOW = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
 _PUT_TASK = f"""
-INSERT INTO tasks VALUES (?, ?, ?, ?, {_NOW}, {_NOW})
+INSERT INTO tasks VALUES (?, ?, ?, ?, {_NOW}, {_NOW}, ?, ?)
 ON CONFLICT (number) DO UPDATE SET state = excluded.state, record = excluded.record,
-    changed_at = excluded.changed_at
+    changed_at = excluded.changed_at, floor = excluded.floor, ended = excluded.ended
 """
+_FIND = """
+SELECT record, floor FROM tasks WHERE id = ?1
+UNION ALL SELECT record, floor FROM pruned WHERE id = ?1
+"""
+_WAL_BYTES = 16 << 20
 
 
-class JournalError(InputError):
-    """The journal cannot be used, so the server must not go on."""
+class DatedRecord(NamedTuple):
+    record: TaskRecord
+    warehouse: Warehouse
+    """The floor that its cells are on."""
+    queued_at: str
+    changed_at: str
+    """In UTC."""
 
 
 class Journal:
@@ -32,11 +52,14 @@ class Journal:
 
     def __init__(self, path: Path | None, database: sqlite3.Connection, lock: int | None) -> None:
         self.path, self._db, self._lock = path, database, lock
+        self._format = schema.FORMAT
+        self._onto_the_present: list[Relocation] = []
+        """From each earlier floor."""
 
     @classmethod
     def for_server(cls, path: Path | None, warehouse: Warehouse, headway: int) -> "Journal":
         """Create or resume a journal, which no other server may have. With no path, in memory."""
-        lock = None if path is None else _lock_file(path)
+        lock = None if path is None else lock_file(path)
         journal = cls(path, sqlite3.connect(path or ":memory:"), lock)
         with journal._opening("opened"):
             journal._prepare(warehouse, headway)
@@ -45,16 +68,10 @@ class Journal:
     @classmethod
     def for_reading(cls, path: Path) -> "Journal":
         """One consistent view of the floor, totals and tasks, also while a server is writing."""
-        if not path.is_file():
-            raise JournalError(f"{path}: there is no such journal")
-        try:
-            database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
-        except sqlite3.Error as error:
-            raise JournalError(f"{path}: the journal cannot be opened: {error}") from error
-        journal = cls(path, database, None)
+        journal = cls(path, database := connect(path, "ro"), None)
         with journal._opening("read"):
             database.execute("BEGIN")
-            journal._check_format()
+            journal._format = format_of(database, path)
         return journal
 
     def close(self) -> None:
@@ -64,18 +81,53 @@ class Journal:
             self._lock = None
 
     def warehouse(self) -> tuple[Warehouse, int]:
-        """The floor that the journal is for, without station names; and the headway."""
-        with self._explained("read"):
-            grid, size, origin, one_way, headway = json.loads(self._meta("floor"))
-            return Warehouse(tuple(grid), size, Pose(*origin), one_way=dict(one_way)), headway
+        """The floor that the journal is for, and the headway."""
+        with explained(self.path, "read"):
+            return codec.load_floor(self._meta("floor"))
+
+    @property
+    def floor_revision(self) -> int:
+        """Rises with every edit of the floor."""
+        return len(self._onto_the_present)
+
+    def take_floor(self, warehouse: Warehouse) -> None:
+        """Go on in the present format and on this floor, or raise and change nothing."""
+        db, (old, headway) = self._db, self.warehouse()
+        with explained(self.path, "written"), db:
+            db.execute("BEGIN IMMEDIATE")
+            if self._format < schema.FORMAT:
+                schema.migrate(db, self._format)
+                self._format = schema.FORMAT
+            *earlier, _ = self._floors()
+            if is_edited(old, warehouse):
+                batch = self._edit(old, warehouse)
+                db.execute(
+                    "INSERT INTO earlier_floors VALUES (?, ?)", (len(earlier), self._meta("floor"))
+                )
+                earlier.append(old)
+                self._save(batch, len(earlier))
+            if (text := codec.dump_floor(warehouse, headway)) != self._meta("floor"):
+                db.execute("REPLACE INTO meta VALUES ('floor', ?)", (text,))
+        self._onto_the_present = [Relocation(floor, warehouse) for floor in earlier]
+
+    def _edit(self, old: Warehouse, new: Warehouse) -> Batch:
+        snapshot = self.load()
+        try:
+            return FloorEdit(old, new).changes(snapshot)
+        except ValueError as error:
+            raise MapRefused(
+                f"{self.path}: is the journal of another map, and cannot go on with this one: "
+                f"{error}. On the old map, close the area that changes and let robots leave it; "
+                "or give a new --state file"
+            ) from error
 
     def totals(self) -> Totals:
-        with self._explained("read"):
+        with explained(self.path, "read"):
             return codec.load_totals(self._meta("totals"))
 
     def load(self) -> Snapshot:
         db, unfinished = self._db, f"state < {TaskState.DELIVERED.value}"
-        with self._explained("read"):
+        with explained(self.path, "read"):
             robots = db.execute("SELECT record, released, reached, rear FROM robots")
             outsiders = db.execute("SELECT record FROM outsiders ORDER BY name")
             records = db.execute(f"SELECT record FROM tasks WHERE {unfinished}")
@@ -88,15 +140,18 @@ class Journal:
             )
 
     def save(self, batch: Batch, totals: Totals) -> None:
-        with self._explained("written"), self._db:
-            self._save_robots(batch)
-            self._save_tasks(batch)
-            meta = [("totals", codec.dump_totals(totals))]
-            if batch.controls:
-                meta.append(("controls", codec.dump_controls(batch.controls)))
-            self._db.executemany("REPLACE INTO meta VALUES (?, ?)", meta)
+        with explained(self.path, "written"), self._db:
+            self._save(batch, self.floor_revision)
+            self._db.execute("REPLACE INTO meta VALUES ('totals', ?)", (codec.dump_totals(totals),))
 
-    def _save_robots(self, batch: Batch) -> None:
+    def _save(self, batch: Batch, floor: int) -> None:
+        self._save_robots(batch, floor)
+        self._save_tasks(batch, floor)
+        if batch.controls:
+            text = codec.dump_controls(batch.controls)
+            self._db.execute("REPLACE INTO meta VALUES ('controls', ?)", (text,))
+
+    def _save_robots(self, batch: Batch, floor: int) -> None:
         db = self._db
         for name, robot in batch.robots.items():
             if robot is None:
@@ -114,95 +169,122 @@ class Journal:
             else:
                 text = codec.dump_outsider(outsider)
                 db.execute("REPLACE INTO outsiders VALUES (?, ?)", (name, text))
-        db.executemany("INSERT INTO memberships VALUES (?, ?, ?, ?, ?)", batch.memberships)
+        db.executemany(
+            f"INSERT INTO memberships VALUES (?, ?, ?, ?, ?, {floor})", batch.memberships
+        )
         for route_id, step in batch.departures:
             db.execute("UPDATE memberships SET departed = ? WHERE route_id = ?", (step, route_id))
-        db.executemany("INSERT INTO moves VALUES (?, ?, ?)", batch.moves)
+        db.executemany(f"INSERT INTO moves VALUES (?, ?, ?, {floor})", batch.moves)
+        db.executemany("INSERT INTO levels VALUES (?, ?, ?)", batch.levels)
 
-    def _save_tasks(self, batch: Batch) -> None:
+    def _save_tasks(self, batch: Batch, floor: int) -> None:
         db = self._db
         for record in batch.records.values():
             row = record.number, record.task.id, record.state, codec.dump_task(record)
-            db.execute(_PUT_TASK, row)
+            db.execute(_PUT_TASK, (*row, floor, record.finished_at if record.finished else None))
         for each in batch.task_lists:
             db.execute("REPLACE INTO task_lists VALUES (?, ?)", (each.digest, codec.encode(each)))
-        for series, key in batch.rows:
-            db.execute("REPLACE INTO list_rows VALUES (?, ?)", (key, series))
+        db.executemany("REPLACE INTO list_rows (series, key, task) VALUES (?, ?, ?)", batch.rows)
 
     def task_lists(self) -> list[TaskList]:
-        with self._explained("read"):
+        with explained(self.path, "read"):
+            if self._format == 1:
+                return []
             rows = self._db.execute("SELECT record FROM task_lists ORDER BY rowid")
             return [TaskList(*json.loads(text)) for (text,) in rows]
 
-    def rows_of(self, series: int) -> set[str]:
-        with self._explained("read"):
-            rows = self._db.execute("SELECT key FROM list_rows WHERE series = ?", (series,))
-            return {key for (key,) in rows}
+    def rows_of(self, series: int) -> dict[str, str]:
+        with explained(self.path, "read"):
+            return dict(
+                self._db.execute("SELECT key, task FROM list_rows WHERE series = ?", (series,))
+            )
 
     def has_row(self, key: str) -> bool:
-        with self._explained("read"):
+        with explained(self.path, "read"):
             return any(self._db.execute("SELECT 1 FROM list_rows WHERE key = ?", (key,)))
 
     def find(self, task_id: str) -> TaskRecord | None:
         if not task_id.isprintable():
             return None
-        with self._explained("read"):
-            row = self._db.execute("SELECT record FROM tasks WHERE id = ?", (task_id,)).fetchone()
-            return codec.load_task(row[0]) if row else None
+        with explained(self.path, "read"):
+            for text, floor in self._db.execute(_FIND, (task_id,)).fetchall():
+                record, onto = codec.load_task(text), self._onto_the_present
+                return onto[floor].record(record) if floor < len(onto) else record
+            return None
+
+    def prune_some(self, horizon: Horizon) -> bool:
+        with explained(self.path, "written"):
+            return pruning.prune_some(self._db, horizon)
+
+    def first_step(self) -> int:
+        with explained(self.path, "read"):
+            return int(self._meta("first_step"))
+
+    def ground(self, warehouse: Warehouse) -> Warehouse:
+        with explained(self.path, "read"):
+            return hull(warehouse, self._floors()[:-1])
 
     def records(self) -> Iterator[TaskRecord]:
-        return (record for record, _, _ in self.dated_records())
+        with explained(self.path, "read"):
+            onto = self._onto_the_ground()
+            for text, floor in self._db.execute("SELECT record, floor FROM tasks ORDER BY number"):
+                record = codec.load_task(text)
+                yield onto[floor].record(record) if len(onto) > 1 else record
 
-    def dated_records(self) -> Iterator[tuple[TaskRecord, str, str]]:
-        """Each with the times, in UTC, at which it was queued and last changed."""
-        with self._explained("read"):
-            query = "SELECT record, queued_at, changed_at FROM tasks ORDER BY number"
-            for text, queued, changed in self._db.execute(query):
-                yield codec.load_task(text), queued, changed
+    def dated_records(self) -> Iterator[DatedRecord]:
+        with explained(self.path, "read"):
+            floors, column = self._floors(), "floor" if self._format > 2 else "0"
+            query = f"SELECT record, {column}, queued_at, changed_at FROM tasks ORDER BY number"
+            for text, floor, *dates in self._db.execute(query):
+                yield DatedRecord(codec.load_task(text), floors[floor], *dates)
 
     def memberships(self) -> Iterator[Membership]:
-        with self._explained("read"):
+        with explained(self.path, "read"):
+            onto = self._onto_the_ground()
             rows = self._db.execute("SELECT * FROM memberships ORDER BY route_id").fetchall()
-        return (Membership(*row) for row in rows)
+            for route_id, robot, start, joined, left, floor in rows:
+                yield Membership(route_id, robot, onto[floor].nearest(start), joined, left)
 
     def moves(self) -> Iterator[Move]:
-        with self._explained("read"):
-            yield from map(Move._make, self._db.execute("SELECT * FROM moves ORDER BY rowid"))
+        with explained(self.path, "read"):
+            onto = self._onto_the_ground()
+            for route_id, cell, step, floor in self._db.execute(
+                "SELECT * FROM moves ORDER BY rowid"
+            ):
+                yield Move(
+                    route_id, onto[floor].nearest(cell) if floor or len(onto) > 1 else cell, step
+                )
+
+    def levels(self) -> Iterator[Level]:
+        with explained(self.path, "read"):
+            yield from map(Level._make, self._db.execute("SELECT * FROM levels ORDER BY rowid"))
 
     def _prepare(self, warehouse: Warehouse, headway: int) -> None:
         db = self._db
         if not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            db.execute("PRAGMA journal_mode = WAL")
-            floor = [warehouse.grid, warehouse.cell_size, warehouse.origin]
-            floor += [sorted(warehouse.one_way.items()), headway]
-            schema.create(db, json.dumps(floor))
-        found = self._check_format()
+            db.execute("PRAGMA auto_vacuum = INCREMENTAL")
+            schema.create(db, codec.dump_floor(warehouse, headway))
+        self._format = format_of(db, self.path)
         db.execute("PRAGMA synchronous = FULL")
-        if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-            raise sqlite3.DatabaseError(" ".join(verdict.split()))
-        stored, stored_headway = self.warehouse()
-        if _layout(stored) != _layout(warehouse):
+        check_pages(db)
+        if (stored := self.warehouse()[1]) != headway:
             raise JournalError(
-                f"{self.path}: is the journal of another map; give that map, or a new --state file"
+                f"{self.path}: was written with headway {stored}; use that, or a new --state file"
             )
-        if stored_headway != headway:
-            raise JournalError(
-                f"{self.path}: was written with headway {stored_headway}; "
-                "use that, or a new --state file"
-            )
-        if found < schema.FORMAT:
-            schema.migrate(db)
+        self.take_floor(warehouse)
+        db.execute("PRAGMA journal_mode = WAL")
+        db.execute(f"PRAGMA journal_size_limit = {_WAL_BYTES}")
 
-    def _check_format(self) -> int:
-        if self._db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
-            raise JournalError(f"{self.path}: is a database, but not a fleet's journal")
-        found = int(self._db.execute("PRAGMA user_version").fetchone()[0])
-        if not 1 <= found <= schema.FORMAT:
-            raise JournalError(
-                f"{self.path}: has journal format {found}, and this version reads formats 1 to "
-                f"{schema.FORMAT}"
-            )
-        return found
+    def _floors(self) -> list[Warehouse]:
+        """By revision, the present one last."""
+        query = "SELECT floor FROM earlier_floors ORDER BY revision"
+        earlier = self._db.execute(query).fetchall() if self._format > 2 else []
+        return [codec.load_floor(text)[0] for (text,) in (*earlier, [self._meta("floor")])]
+
+    def _onto_the_ground(self) -> list[Relocation]:
+        *earlier, present = floors = self._floors()
+        ground = hull(present, earlier)
+        return [Relocation(floor, ground) for floor in floors]
 
     def _meta(self, key: str) -> str:
         return str(self._db.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()[0])
@@ -211,43 +293,8 @@ class Journal:
     def _opening(self, doing: str) -> Iterator[None]:
         """Lets go of the file on failure: a reader's lock would keep a new server out."""
         try:
-            with self._explained(doing):
+            with explained(self.path, doing):
                 yield
         except JournalError:
             self.close()
             raise
-
-    @contextmanager
-    def _explained(self, doing: str) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.OperationalError as error:
-            raise JournalError(
-                f"{self.path}: the journal cannot be {doing}: {error}; "
-                "check the disk's space and permissions, then start again to resume"
-            ) from error
-        except (sqlite3.DatabaseError, ValueError, KeyError, TypeError) as error:
-            raise JournalError(
-                f"{self.path}: is damaged, or is no journal ({error}); "
-                "restore a copy, or move it away to start afresh"
-            ) from error
-
-
-def _layout(warehouse: Warehouse) -> Warehouse:
-    """Without what may change under a journal: the starts, and the stations' names."""
-    grid = tuple(row.replace(START, PARKING) for row in warehouse.grid)
-    return Warehouse(grid, warehouse.cell_size, warehouse.origin, one_way=warehouse.one_way)
-
-
-def _lock_file(path: Path) -> int:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
-    except OSError as error:
-        raise JournalError(f"{path}: the journal cannot be opened: {error.strerror}") from error
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        os.close(lock)
-        raise JournalError(f"{path}: another token server is using this journal") from error
-    return lock

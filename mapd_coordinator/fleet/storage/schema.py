@@ -5,14 +5,16 @@ import sqlite3
 
 from mapd_coordinator.fleet.storage import codec
 from mapd_coordinator.fleet.storage.store import Controls, Totals
+from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import Fault, Outsider
 from mapd_coordinator.model.robot_state import Condition, Event, RobotState, after
 from mapd_coordinator.model.task import TaskState
 
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = int.from_bytes(b"MAPD", "big")
 FORMAT_1_LIST = "format 1:"
 """Starts the digest of the task list that was being read, whose `size` rows had been queued."""
+FORMAT_2_LIST = "format 2:"
 
 _SINCE_FORMAT_1 = (
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -29,6 +31,22 @@ _SINCE_FORMAT_2 = (
     "CREATE TABLE outsiders (name TEXT PRIMARY KEY, record TEXT NOT NULL)",
     "CREATE TABLE task_lists (digest TEXT NOT NULL UNIQUE, record TEXT NOT NULL)",
     "CREATE TABLE list_rows (key TEXT, series INTEGER, PRIMARY KEY (key, series)) WITHOUT ROWID",
+)
+# A row's cells are numbered on the floor of the revision that it names.
+_SINCE_FORMAT_3 = (
+    "CREATE TABLE earlier_floors (revision INTEGER PRIMARY KEY, floor TEXT NOT NULL)",
+    *(
+        f"ALTER TABLE {table} ADD COLUMN floor INTEGER NOT NULL DEFAULT 0"
+        for table in ("tasks", "memberships", "moves")
+    ),
+    "ALTER TABLE tasks ADD COLUMN ended REAL",
+    "CREATE INDEX tasks_by_end ON tasks (ended) WHERE ended IS NOT NULL",
+    "ALTER TABLE list_rows ADD COLUMN task TEXT NOT NULL DEFAULT ''",
+    "CREATE INDEX rows_by_series ON list_rows (series)",
+    "CREATE TABLE levels (route_id INTEGER, step INTEGER, level REAL)",
+    "CREATE TABLE pruned (id TEXT NOT NULL UNIQUE, ended REAL, floor, record TEXT NOT NULL)",
+    "CREATE INDEX pruned_by_end ON pruned (ended)",
+    "INSERT INTO meta VALUES ('first_step', 0)",
     f"PRAGMA user_version = {FORMAT}",
 )
 
@@ -40,29 +58,52 @@ def create(db: sqlite3.Connection, floor: str) -> None:
             db.execute(statement)
         db.execute("INSERT INTO meta VALUES ('floor', ?)", (floor,))
         _add_format_2(db, Totals(), Controls())
+        for statement in _SINCE_FORMAT_3:
+            db.execute(statement)
 
 
-def migrate(db: sqlite3.Connection) -> None:
-    """One transaction, so a journal whose migration fails or is interrupted stays as it was."""
-    with db:
-        db.execute("BEGIN")
-        db.execute("ALTER TABLE stints RENAME TO memberships")
-        (text,) = db.execute("SELECT value FROM meta WHERE key = 'totals'").fetchone()
-        old, totals = json.loads(text), codec.load_totals(text)
-        (totals.accepted,) = db.execute("SELECT count(*) FROM tasks").fetchone()
-        _add_format_2(db, totals, Controls(old["stopped"], frozenset(old["closed"])))
-        if old["feed"]:
-            digest = FORMAT_1_LIST + old["feed"]
-            record = digest, 0, "", old["feed_cursor"], old["feed_number"], old["feed_step"]
-            db.execute("INSERT INTO task_lists VALUES (?, ?)", (digest, codec.encode(record)))
-        robots = "SELECT name, record, released, reached, rear FROM robots"
-        for name, text, *progress in db.execute(robots).fetchall():
-            robot = codec.dump_robot(codec.load_robot(_robot_of_format_1(text), *progress))
-            db.execute("UPDATE robots SET record = ? WHERE name = ?", (robot, name))
-        gone = "SELECT robot FROM memberships EXCEPT SELECT name FROM robots"
-        for (name,) in db.execute(gone).fetchall():
-            outsider = codec.dump_outsider(Outsider(name))
-            db.execute("INSERT INTO outsiders VALUES (?, ?)", (name, outsider))
+def migrate(db: sqlite3.Connection, found: int) -> None:
+    """Call it in one transaction, so that a journal stays as it was if this is interrupted."""
+    if found == 1:
+        _from_format_1(db)
+    _from_format_2(db)
+
+
+def _from_format_2(db: sqlite3.Connection) -> None:
+    for statement in _SINCE_FORMAT_3:
+        db.execute(statement)
+    finished = f"state >= {TaskState.DELIVERED.value}"
+    db.execute(f"UPDATE tasks SET ended = json_extract(record, '$.finished_at') WHERE {finished}")
+    for digest, text in db.execute("SELECT * FROM task_lists").fetchall():
+        if not digest.startswith(FORMAT_1_LIST):
+            record = FORMAT_2_LIST + digest, *json.loads(text)[1:]
+            change = record[0], codec.encode(record), digest
+            db.execute("UPDATE task_lists SET digest = ?, record = ? WHERE digest = ?", change)
+    meta = dict(db.execute("SELECT * FROM meta"))
+    totals = codec.load_totals(meta["totals"])
+    totals.upgraded_at = totals.clock
+    totals.step_seconds = default_step_seconds(codec.load_floor(meta["floor"])[0], Limits())
+    db.execute("REPLACE INTO meta VALUES ('totals', ?)", (codec.dump_totals(totals),))
+
+
+def _from_format_1(db: sqlite3.Connection) -> None:
+    db.execute("ALTER TABLE stints RENAME TO memberships")
+    (text,) = db.execute("SELECT value FROM meta WHERE key = 'totals'").fetchone()
+    old, totals = json.loads(text), codec.load_totals(text)
+    (totals.accepted,) = db.execute("SELECT count(*) FROM tasks").fetchone()
+    _add_format_2(db, totals, Controls(old["stopped"], frozenset(old["closed"])))
+    if old["feed"]:
+        digest = FORMAT_1_LIST + old["feed"]
+        record = digest, 0, "", old["feed_cursor"], old["feed_number"], old["feed_step"]
+        db.execute("INSERT INTO task_lists VALUES (?, ?)", (digest, codec.encode(record)))
+    robots = "SELECT name, record, released, reached, rear FROM robots"
+    for name, text, *progress in db.execute(robots).fetchall():
+        robot = codec.dump_robot(codec.load_robot(_robot_of_format_1(text), *progress))
+        db.execute("UPDATE robots SET record = ? WHERE name = ?", (robot, name))
+    gone = "SELECT robot FROM memberships EXCEPT SELECT name FROM robots"
+    for (name,) in db.execute(gone).fetchall():
+        outsider = codec.dump_outsider(Outsider(name))
+        db.execute("INSERT INTO outsiders VALUES (?, ?)", (name, outsider))
 
 
 def _add_format_2(db: sqlite3.Connection, totals: Totals, controls: Controls) -> None:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple, Protocol
 
-from mapd_coordinator.model.history import History, Membership, Move
+from mapd_coordinator.model.history import History, Level, Membership, Move
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 
 @dataclass
@@ -34,17 +34,27 @@ class Totals:
     planning_seconds: float = 0.0
     longest_turn_seconds: float = 0.0
     min_separation: float | None = None
+    late: int = 0
+    """Tasks that have missed their deadline."""
+    charges: int = 0
+    min_battery: float | None = None
+    step_seconds: float = 0.0
+    upgraded_at: float = 0.0
+    """The clock when the journal came from a format that kept all. Retention counts from then."""
 
 
 @dataclass
 class Controls:
-    """What operators have set, and the stamp of the newest command on each thing."""
+    """What operators have set, the newest command's stamp on each thing, and what is broken."""
 
     stopped: bool = False
     closed: frozenset[Cell] = frozenset()
     fleet_stamp: float = 0.0
     robot_stamps: dict[str, float] = field(default_factory=dict)
     cell_stamps: dict[Cell, float] = field(default_factory=dict)
+    stuck_doors: list[str] = field(default_factory=list)
+    dead_chargers: dict[Cell, int] = field(default_factory=dict)
+    """The step until which each is avoided. With 0 it may be tried again."""
 
 
 class TaskList(NamedTuple):
@@ -56,6 +66,8 @@ class TaskList(NamedTuple):
     size: int
     first_number: int
     first_step: int
+    started: int = 0
+    """The step at which a server last started with it."""
 
 
 class ListRow(NamedTuple):
@@ -63,6 +75,15 @@ class ListRow(NamedTuple):
 
     series: int
     key: str
+    task: str = ""
+    """The id that it was queued under, if that is not its own."""
+
+
+class Horizon(NamedTuple):
+    """What ended before these steps may be pruned."""
+
+    history: float
+    ids: float
 
 
 class Departure(NamedTuple):
@@ -93,6 +114,7 @@ class Batch:
     task_lists: list[TaskList] = field(default_factory=list)
     rows: list[ListRow] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
+    levels: list[Level] = field(default_factory=list)
     memberships: list[Membership] = field(default_factory=list)
     departures: list[Departure] = field(default_factory=list)
 
@@ -111,10 +133,14 @@ class Store(History, Protocol):
     def task_lists(self) -> list[TaskList]:
         """The one used last comes last."""
 
-    def rows_of(self, series: int) -> set[str]: ...
+    def rows_of(self, series: int) -> dict[str, str]:
+        """By key, the `task` of each."""
 
     def has_row(self, key: str) -> bool:
         """In any series."""
+
+    def prune_some(self, horizon: Horizon) -> bool:
+        """A few milliseconds' worth. Whether there is more to prune."""
 
 
 class MemoryStore:
@@ -124,7 +150,8 @@ class MemoryStore:
         self._records: dict[str, TaskRecord] = {}
         self._memberships: dict[int, Membership] = {}
         self._task_lists: list[TaskList] = []
-        self._rows: defaultdict[int, set[str]] = defaultdict(set)
+        self._rows: defaultdict[int, dict[str, str]] = defaultdict(dict)
+        self._levels: list[Level] = []
         self._moves = array("q")
         """Three numbers a move, which takes a fifth of the memory of tuples."""
 
@@ -138,8 +165,9 @@ class MemoryStore:
         for route_id, step in batch.departures:
             self._memberships[route_id] = self._memberships[route_id]._replace(left=step)
         self._task_lists += batch.task_lists
-        for series, key in batch.rows:
-            self._rows[series].add(key)
+        self._levels += batch.levels
+        for series, key, task in batch.rows:
+            self._rows[series][key] = task
 
     def find(self, task_id: str) -> TaskRecord | None:
         return self._records.get(task_id)
@@ -147,11 +175,24 @@ class MemoryStore:
     def task_lists(self) -> list[TaskList]:
         return list(self._task_lists)
 
-    def rows_of(self, series: int) -> set[str]:
-        return set(self._rows[series])
+    def rows_of(self, series: int) -> dict[str, str]:
+        return dict(self._rows[series])
 
     def has_row(self, key: str) -> bool:
         return any(key in keys for keys in self._rows.values())
+
+    def prune_some(self, horizon: Horizon) -> bool:
+        """It keeps all, for the trace."""
+        return False
+
+    def first_step(self) -> int:
+        return 0
+
+    def ground(self, warehouse: Warehouse) -> Warehouse:
+        return warehouse
+
+    def levels(self) -> Iterable[Level]:
+        return self._levels
 
     def records(self) -> Iterable[TaskRecord]:
         return sorted(self._records.values(), key=lambda record: record.number)

@@ -8,9 +8,11 @@ from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Action, WaypointAction
 from mapd_coordinator.model.task import (
+    TAKEN_BACK,
     Task,
     TaskRecord,
     TaskState,
+    Urgency,
     problem_with_cells,
     problem_with_values,
 )
@@ -20,25 +22,32 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
     """Queue a task. A repeat of one that is known, finished or not, returns that one."""
     if problem := problem_with_values(task):
         raise Refused(Code.INVALID, problem)
-    if problem := problem_with_cells(task, fleet.planning.floor):
-        raise Refused(Code.BAD_CELL, problem)
     if known := fleet.find_task(task.id):
-        is_same = replace(known.task, release=task.release) == task
+        is_same = replace(known.task, release=task.release, deadline=task.deadline) == task
         if known.made_up_id or not is_same:
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
-    if queue_is_full(fleet):
+    if problem := problem_with_cells(task, fleet.planning.floor):
+        raise Refused(Code.BAD_CELL, problem)
+    if task.robot and task.robot not in fleet.planning.robots:
+        raise Refused(Code.UNKNOWN_ROBOT, f"there is no robot {task.robot[:80]!r} in the fleet")
+    for name in task.after:
+        look_up(fleet, name)
+    if queue_is_full(fleet, fleet.planning.deferred):
         limit = fleet.settings.queue_limit
         raise Refused(Code.QUEUE_FULL, f"the queue is at its limit of {limit}; try again later")
     fleet.totals.next_number += 1
     return enqueue(fleet, TaskRecord(task, fleet.totals.next_number - 1))
 
 
-def queue_is_full(fleet: ServerState) -> bool:
-    return len(fleet.planning.queue) >= fleet.settings.queue_limit
+def queue_is_full(fleet: ServerState, deferred: int = 0) -> bool:
+    return len(fleet.planning.queue) + deferred >= fleet.settings.queue_limit
 
 
 def enqueue(fleet: ServerState, record: TaskRecord) -> TaskRecord:
+    if record.task.after or record.task.release > fleet.planning.now:
+        record = record._replace(deferred=True)
+        fleet.agenda.deferred.append(record.task.id)
     fleet.put_task(record)
     fleet.agenda.news = True
     return record
@@ -59,8 +68,12 @@ def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
     if record.finished:
         raise Refused(Code.TOO_LATE, f"task {task_id!r} has ended as {record.state.name.lower()}")
     robot = fleet.planning.robots.get(record.robot)
-    if robot and robot.working and record.served and len(record.remaining) == 1:
+    if robot and _is_putting_down(robot, record):
         raise Refused(Code.TOO_LATE, f"{robot.name} has been cleared to put the load down")
+    if record.served and not _can_go_back(fleet, record):
+        raise Refused(
+            Code.TOO_LATE, "its pickup is gone from the floor, so the load cannot go back"
+        )
     if robot and robot.is_bound_to(record):
         record = record._replace(cancelling=True)
         fleet.put_task(record)
@@ -71,10 +84,50 @@ def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
     return record
 
 
+def abandon(fleet: ServerState, record: TaskRecord) -> bool:
+    """End a task that has become impossible, for its `reason`. True if its load is now stuck."""
+    robot = fleet.planning.robots.get(record.robot)
+    if robot is None or not robot.is_bound_to(record):
+        finish(fleet, record, TaskState.FAILED, record.reason)
+    elif _is_putting_down(robot, record):
+        return False
+    elif _can_go_back(fleet, record):
+        fleet.put_task(record._replace(cancelling=True))
+    else:
+        finish(fleet, record, TaskState.FAILED, _with_stuck_load(record.reason, robot))
+    if robot:
+        stop_robot(fleet, robot)
+    return bool(robot and record.served and not robot.task)
+
+
+def _is_putting_down(robot: Robot, record: TaskRecord) -> bool:
+    return robot.working and bool(record.served) and len(record.remaining) == 1
+
+
+def _can_go_back(fleet: ServerState, record: TaskRecord) -> bool:
+    return not (record.off_the_map or fleet.planning.floor.problem_with_start(record.task.pickup))
+
+
+def _with_stuck_load(reason: str, robot: Robot) -> str:
+    return f"{reason}; the load is still on {robot.name}, which is paused"
+
+
+def note_missed(fleet: ServerState, record: TaskRecord) -> TaskRecord:
+    """With its deadline marked as missed, and that reported, if it has just passed."""
+    deadline = record.task.deadline
+    if deadline is None or fleet.totals.clock <= deadline or record.urgency == Urgency.MISSED:
+        return record
+    fleet.totals.late += 1
+    fleet.agenda.notices.append(f"task {record.task.id} has missed its deadline, step {deadline}")
+    return record._replace(urgency=Urgency.MISSED)
+
+
 def finish(
     fleet: ServerState, record: TaskRecord, state: TaskState, reason: str = ""
 ) -> TaskRecord:
-    record = record._replace(state=state, reason=reason, finished_at=fleet.totals.clock)
+    record = note_missed(fleet, record)._replace(
+        state=state, reason=reason, finished_at=fleet.totals.clock, deferred=False
+    )
     fleet.put_task(record)
     if robot := fleet.planning.robots.get(record.robot):
         robot.task, robot.revocable = "", True
@@ -86,12 +139,13 @@ def finish(
 
 def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str) -> bool:
     """A robot has done the work of a waypoint, or failed. True if a load is now stuck on it."""
-    record = fleet.planning.records[action.task]
+    if (record := fleet.planning.records.get(action.task)) is None:
+        return False
     if error:
         work = {Action.PICK: "pickup", Action.DROP: "drop"}.get(action.kind, "stop")
         reason = f"the {work} failed: {error}"
         if action.kind != Action.PICK:
-            reason += f"; the load is still on {robot.name}, which is paused"
+            reason = _with_stuck_load(reason, robot)
         finish(fleet, record, TaskState.FAILED, reason)
         stop_robot(fleet, robot)
         return action.kind != Action.PICK
@@ -99,8 +153,10 @@ def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str
         record = record._replace(picked_up_at=fleet.totals.clock)
     record = record._replace(served=(*record.served, robot.route.done_at(action.sequence)))
     if action.kind == Action.DROP:
-        if record.cancelling:
-            finish(fleet, record, TaskState.CANCELLED, "the load was taken back to its pickup")
+        if record.cancelling and record.reason:
+            finish(fleet, record, TaskState.FAILED, f"{record.reason}; {TAKEN_BACK}")
+        elif record.cancelling:
+            finish(fleet, record, TaskState.CANCELLED, TAKEN_BACK)
         else:
             finish(fleet, record, TaskState.DELIVERED)
     else:

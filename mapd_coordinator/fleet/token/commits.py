@@ -122,7 +122,8 @@ def _record(
     record = planning.records.get(proposal.task)
     if record is None:
         raise Refused(Code.UNKNOWN_TASK, f"there is no open task {proposal.task[:80]!r}")
-    if robot.leaving or (record.robot and record.robot not in names):
+    is_open = not (record.deferred or (record.robot and record.robot not in names))
+    if not (is_open and robot.takes_tasks and record.task.robot in ("", robot.name)):
         raise Refused(Code.STALE, f"{robot.name} cannot take task {proposal.task!r}")
     return record
 
@@ -140,7 +141,7 @@ def _route(planning: PlanningState, robot: Robot, proposal: Proposal, names: set
         raise Refused(Code.INVALID, f"a route needs a step a cell, and at most {MAX_WAYPOINTS}")
     stops = stops_left(robot, kept, record)
     # A robot that is cut off from its task's stops may keep the task and go to a stay.
-    if (leg.stops or proposal.task != robot.task) and (
+    if (leg.stops or proposal.task not in ("", robot.task)) and (
         len(leg.stops) != len(stops)
         or list(leg.stops) != sorted(set(leg.stops))
         or any(
@@ -152,7 +153,12 @@ def _route(planning: PlanningState, robot: Robot, proposal: Proposal, names: set
 
     dwells = {index: stop.dwell for index, stop in zip(leg.stops, stops, strict=False)}
     _check_moves(planning, robot, kept, leg, dwells)
-    return extend(kept, record, leg)
+    route = extend(robot, kept, record, leg)
+    if proposal.task != robot.task and not planning.battery_lasts(robot, route):
+        raise Refused(Code.STALE, f"{robot.name}'s battery would not last for that task")
+    if robot.errand and robot.must_stay_to_charge(route) and route.cells[-1] != robot.errand.cell:
+        raise Refused(Code.STALE, f"{robot.name} must stay on its charger")
+    return route
 
 
 def _check_moves(

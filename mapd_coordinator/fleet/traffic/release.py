@@ -6,6 +6,7 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.retiming import bring_forward_if_early
 from mapd_coordinator.model.history import Move
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.warehouse import Cell
 
 
 def blocker(fleet: ServerState, robot: Robot) -> Robot | None:
@@ -19,6 +20,12 @@ def blocker(fleet: ServerState, robot: Robot) -> Robot | None:
         return None
     other = fleet.planning.by_number[visit.robot]
     return other if other.rear <= visit.sequence else None
+
+
+def door_ahead(fleet: ServerState, robot: Robot) -> Cell | None:
+    """The cell of its first unreleased waypoint, if that is in a door which is not open."""
+    cell = robot.route.cell_at(min(robot.released + 1, robot.route.last))
+    return cell if cell in fleet.barred and cell != robot.anchor else None
 
 
 class Releaser:
@@ -51,6 +58,8 @@ class Releaser:
         while robot.released < limit and not robot.working:
             sequence = robot.released + 1
             if fleet.settings.lockstep and robot.route.step_at(sequence) > fleet.planning.now:
+                break
+            if fleet.barred and door_ahead(fleet, robot) is not None:
                 break
             if other := blocker(fleet, robot):
                 self._waiting_for[other.number].add(robot.number)

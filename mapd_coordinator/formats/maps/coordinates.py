@@ -1,4 +1,6 @@
-"""Cells and directions as a warehouse file gives them."""
+"""Cells, directions and names as a warehouse file gives them."""
+
+from collections.abc import Container
 
 import yaml
 
@@ -16,3 +18,10 @@ def read_cell(document: Document, node: yaml.Node, what: str, warehouse: Warehou
     except ValueError as error:
         document.findings.error(f"{document.place(node)}: {what} at {error}; x and y count from 0")
         return None
+
+
+def problem_with_name(name: str, taken: Container[str]) -> str | None:
+    """Of a station or a door, as the rest of a sentence."""
+    if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
+        return "needs 1 to 200 printable characters"
+    return "is given twice; rename one" if name in taken else None

@@ -6,14 +6,14 @@ from typing import Any
 
 import yaml
 
-from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
+from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, problem_with_name, read_cell
 from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.formats.parsing.numbers import number
 from mapd_coordinator.formats.parsing.text import fold, key
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.warehouse import ANY_PARKING, BLOCKED, Cell, Warehouse
 from mapd_coordinator.model.work import StationWork, packed, typed, unpacked
 
 _KEYS = ("at", "heading", "parameters")
@@ -25,7 +25,7 @@ def read_stations(
 ) -> Iterator[tuple[str, Cell, StationWork]]:
     if not isinstance(node, yaml.MappingNode):
         raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
-    seen = set()
+    seen: set[str] = set()
     for name_node, entry in node.value:
         name = document.text(name_node, "a station's name").strip()
         place, what = document.place(name_node), f"station {quoted(name)}"
@@ -33,13 +33,11 @@ def read_stations(
         if "at" not in fields:
             raise InputError(f"{place}: {what} needs its cell, as `at: [x, y]`")
         cell = read_cell(document, fields["at"], what, warehouse)
-        if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
-            document.findings.error(f"{place}: {what} needs 1 to 200 printable characters")
-        elif name in seen:
-            document.findings.error(f"{place}: {what} is given twice; rename one")
+        if problem := problem_with_name(name, seen):
+            document.findings.error(f"{place}: {what} {problem}")
         elif cell is not None:
             x, y = warehouse.xy(cell)
-            if warehouse.grid[y][x] in "@pr":
+            if warehouse.grid[y][x] in BLOCKED + ANY_PARKING:
                 kind = "a shelf" if warehouse.grid[y][x] == "@" else "parking"
                 document.findings.error(
                     f"{place}: {what} at {(x, y)} is {kind}; put it beside that"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import yaml
 
 from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
+from mapd_coordinator.formats.maps.door_list import read_doors
 from mapd_coordinator.formats.maps.grid import read_grid
 from mapd_coordinator.formats.maps.station_list import read_stations, written_stations
 from mapd_coordinator.formats.parsing.numbers import number, whole
@@ -16,8 +17,11 @@ from mapd_coordinator.model.work import StationWork, typed
 
 FORMAT = 1
 CELL_SIZES = (0.05, 100.0)
-_KEYS = ("format", "grid", "cell_size", "origin", "stations", "one_way", "starts", "tasks_anywhere")
-_LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprEPR", *ARROWS)}
+_KEYS = (
+    *("format", "grid", "cell_size", "origin"),
+    *("stations", "doors", "one_way", "starts", "tasks_anywhere"),
+)
+_LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcEPRC", *ARROWS)}
 
 
 def read_warehouse_yaml(document: Document) -> Warehouse:
@@ -66,6 +70,8 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
         )
     if node := fields.get("tasks_anywhere"):
         warehouse = replace(warehouse, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
+    if node := fields.get("doors"):
+        warehouse = replace(warehouse, doors=read_doors(document, node, warehouse))
     return warehouse
 
 
@@ -140,6 +146,7 @@ def write_warehouse_yaml(warehouse: Warehouse) -> str:
             lanes.append({"from": list(warehouse.xy(cell)), "direction": direction})
     optional = {
         "stations": written_stations(warehouse),
+        "doors": {n: [list(warehouse.xy(c)) for c in cs] for n, cs in warehouse.doors.items()},
         "one_way": lanes,
         "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
         "tasks_anywhere": warehouse.tasks_anywhere,

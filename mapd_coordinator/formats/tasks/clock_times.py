@@ -1,6 +1,7 @@
 """A column of clock times or dates."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 
@@ -21,9 +22,10 @@ def is_moment(text: str) -> bool:
     return bool(text and _MOMENT.fullmatch(text))
 
 
-def seconds_of(texts: set[str]) -> dict[str, float]:
-    """For each clock time or date, the seconds since 1970."""
-    matches = {text: match for text in sorted(texts) if (match := _MOMENT.fullmatch(text))}
+def seconds_of(texts: set[str], later: Iterable[str] = ()) -> dict[str, float]:
+    """For each clock time or date, the seconds since 1970. Gaps to `later` ones may be long."""
+    ordered = [*sorted(texts), *sorted(later)]
+    matches = {text: match for text in ordered if (match := _MOMENT.fullmatch(text))}
     first = next(iter(matches.values()))
     for text, match in matches.items():
         if bool(match[1]) != bool(first[1]) or bool(match[9]) != bool(first[9]):
@@ -45,7 +47,7 @@ def seconds_of(texts: set[str]) -> dict[str, float]:
         if abs(readings[0][text] - readings[-1][text] - shift) > 1:
             raise ClockTimeError(text, "may have its day or its month first; write 2025-12-31")
     if not first[1]:
-        _refuse_midnight(readings[0])
+        _refuse_midnight({text: readings[0][text] for text in texts & matches.keys()})
     return readings[0]
 
 

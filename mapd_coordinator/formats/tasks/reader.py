@@ -8,6 +8,7 @@ from mapd_coordinator.formats.parsing import tables
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_bytes
 from mapd_coordinator.formats.tasks.task_table import EXPECTED, TaskTable, known_columns
+from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.scenario import TaskFile, TaskRow
@@ -16,13 +17,26 @@ from mapd_coordinator.model.warehouse import Warehouse
 
 
 def read_tasks(
-    path: Path, floor: Floor, findings: Findings, *, rate: float, step_seconds: float
+    path: Path,
+    floor: Floor,
+    findings: Findings,
+    *,
+    rate: float,
+    step_seconds: float,
+    robots: int = 0,
+    is_under_way: bool = False,
 ) -> TaskFile:
+    """A file that `is_under_way` may have stops that an edit of the floor has made impossible."""
     tasks: list[Task] = []
     places: dict[str, str] = {}
     stamps: dict[str, str] = {}
-    for place, task, stamp in _parse(path, floor.warehouse, findings, rate, step_seconds):
-        if problem := problem_with_values(task) or problem_with_cells(task, floor):
+    stations: dict[str, tuple[str, ...]] = {}
+    errors = len(findings.errors)
+    for place, task, stamp, names in _parse(path, floor.warehouse, findings, rate, step_seconds):
+        if (problem := problem_with_cells(task, floor)) and is_under_way:
+            findings.warn(f"{place}: {problem}; the order fails if it is still to come")
+            problem = None
+        if problem := problem_with_values(task) or problem:
             findings.error(f"{place}: {problem}")
         elif task.id in places:
             findings.error(f"{place}: the id {quoted(task.id)} is also that of {places[task.id]}")
@@ -31,9 +45,16 @@ def read_tasks(
             places[task.id] = place
             if stamp is not None:
                 stamps[task.id] = stamp
+            if any(names):
+                stations[task.id] = names
+    # A row that was refused would seem an unknown id to those that come after it.
+    for task, problem in (
+        problems_with_names(tasks, robots) if len(findings.errors) == errors else ()
+    ):
+        findings.error(f"{places[task.id]}: {problem}")
     if not tasks and not findings.errors:
         findings.warn(f"{path}: holds no tasks")
-    return TaskFile(str(path.resolve()), tuple(tasks), stamps)
+    return TaskFile(str(path.resolve()), tuple(tasks), stamps, stations)
 
 
 def _parse(

@@ -1,6 +1,7 @@
-"""Finds a station by a name that someone typed."""
+"""Places as someone typed them: a station's name, or a cell."""
 
 import difflib
+import re
 from collections import defaultdict
 
 from mapd_coordinator.formats.parsing.findings import quoted
@@ -16,15 +17,24 @@ class Stations:
             self._folded[fold(name)].append(name)
 
     def cell(self, name: str) -> Cell:
+        return self._exact[self.exact(name)]
+
+    def exact(self, name: str) -> str:
         """Case and spacing count only where two stations differ in nothing else."""
         if name in self._exact:
-            return self._exact[name]
+            return name
         folded = fold(name[:1000])
         alike = self._folded.get(folded) or self._folded.get(folded.removesuffix(".0"), [])
         if len(alike) == 1:
-            return self._exact[alike[0]]
+            return alike[0]
         close = alike or difflib.get_close_matches(name[:200], list(self._exact)[:2000], 1)
         hint = f"; did you mean {' or '.join(map(quoted, close))}?" if close else ""
         raise ValueError(
             f"{quoted(name)} is not a station{hint if self._exact else '; the map names none'}"
         )
+
+
+def coordinates(text: str) -> tuple[int, int] | None:
+    """A cell written as X,Y."""
+    match = re.fullmatch(r"[(\[]?\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*[)\]]?", text)
+    return (int(match[1]), int(match[2])) if match else None

@@ -5,13 +5,14 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from mapd_coordinator.formats.parsing import numbers
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.tables import Table
 from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.formats.tasks import clock_times
-from mapd_coordinator.formats.tasks.stations import Stations
+from mapd_coordinator.formats.tasks.stations import Stations, coordinates
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
@@ -19,11 +20,21 @@ from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import parameters_of
 
 _ENDS = ("pickup", "delivery")
-_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell", "parameters")
+_TIMES = ("release", "deadline")
+_NUMBERS = (*_TIMES, "priority", "pickup_dwell", "delivery_dwell")
+_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
+_FURTHER = ("parameters", "via", "robot", "after", "deadline")
+"""A heading that is like one of these may be a column of the user's own in an older file."""
 _PLACES = tuple(end + axis for end in _ENDS for axis in ("", "_x", "_y"))
-_COLUMNS = {key(name): name for name in _OPTIONAL + _PLACES}
+_COLUMNS = {key(name): name for name in _OPTIONAL + _FURTHER + _PLACES}
 _DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,]0+)?")
 EXPECTED = "release, and pickup_x, pickup_y, delivery_x, delivery_y or pickup, delivery"
+
+
+class _Place(NamedTuple):
+    stop: Stop
+    station: str
+    """Nothing if it was given as a cell."""
 
 
 def known_columns(cells: list[str]) -> int:
@@ -51,14 +62,13 @@ class TaskTable:
             for line, cells in table.rows
             if cells != table.header[1] and not (cells[0].startswith("#") and not any(cells[1:]))
         ]
-        numeric = [
-            at for name, at in self._columns.items() if name not in ("id", "parameters", *_ENDS)
-        ]
+        numeric = [at for name, at in self._columns.items() if name in _NUMBERS or name[-2] == "_"]
         self._decimal = numbers.decimal_marks(
             cells[at] for _, cells in self._rows for at in numeric if at < len(cells)
         )
+        self._first = 0.0
         self._seconds = self._read_moments(step_seconds)
-        self._first, self._step_seconds = min(self._seconds.values(), default=0), step_seconds
+        self._step_seconds = step_seconds
 
     def tasks(self) -> Iterator[TaskRow]:
         for index, (line, cells) in enumerate(self._rows):
@@ -71,18 +81,21 @@ class TaskTable:
                 continue
             row = {name: cells[at] for name, at in self._columns.items() if at < len(cells)}
             problems: list[str] = []
-            stops = [self._stop(row, end, problems) for end in _ENDS]
-            release = self._release(row, problems)
+            pickup, delivery = (self._stop(row, end, problems) for end in _ENDS)
+            via = [self._via(text, problems) for text in _entries(row.get("via", ""))]
+            stops, stations = zip(pickup, *via, delivery, strict=True)
+            release = self._time(row, "release", problems)
+            deadline = self._time(row, "deadline", problems) if row.get("deadline") else None
             priority = self._whole(row, "priority", problems, optional=True)
             parameters = _parameters(row.get("parameters", ""), problems)
             for problem in problems:
                 self._findings.error(f"{place}: {problem}")
             if not problems:
-                task = Task(
-                    row.get("id") or str(index), release, tuple(stops), priority, parameters
-                )
+                name, after = row.get("id") or str(index), _entries(row.get("after", ""))
+                more = row.get("robot", ""), tuple(dict.fromkeys(after)), deadline
+                task = Task(name, release, stops, priority, parameters, *more)
                 stamp = self._seconds.get(row.get("release", ""), release)
-                yield TaskRow(place, task, None if row.get("id") else str(stamp))
+                yield TaskRow(place, task, None if row.get("id") else str(stamp), stations)
 
     def _read_header(self, line: int, cells: list[str]) -> dict[str, int]:
         place, columns, unknown = f"{self._path}:{line}", {}, []
@@ -102,7 +115,7 @@ class TaskTable:
         ]
         if unknown and "release" not in columns:
             missing.append("release")
-        absent = [name for name in _OPTIONAL[:-1] if name not in columns]
+        absent = [name for name in _OPTIONAL if name not in columns]
         if missing:
             absent += [name for name in _PLACES if name not in columns]
         for cell in unknown:
@@ -112,16 +125,18 @@ class TaskTable:
             others = f"; {', '.join(map(quoted, unknown[:5]))} is not known" if unknown else ""
             raise InputError(f"{place}: no {missing[0]} column{others}; expected {EXPECTED}")
         if unknown:
+            further = [name for name in _FURTHER if name not in columns]
+            meant = next(filter(None, (_misspelling_of(cell, further) for cell in unknown)), None)
             self._findings.warn(
                 f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}"
+                + (f"; did you mean {meant!r}?" if meant else "")
             )
         if "release" not in columns:
             self._findings.warn(f"{place}: no release column, so every task is released at once")
         return columns
 
     def _read_moments(self, step_seconds: float) -> dict[str, float]:
-        at = self._columns.get("release", self._width)
-        lines = {cells[at]: line for line, cells in reversed(self._rows) if at < len(cells)}
+        lines, due = (self._lines_by_value(name) for name in _TIMES)
         texts = {text for text in lines if clock_times.is_moment(text)}
         if not texts:
             if (
@@ -135,31 +150,54 @@ class TaskTable:
                 )
             return {}
         try:
-            seconds = clock_times.seconds_of(texts)
+            seconds = clock_times.seconds_of(texts, set(filter(clock_times.is_moment, due)))
         except clock_times.ClockTimeError as error:
-            where = f"{self._path}:{lines[error.text]}"
-            raise InputError(f"{where}: release {quoted(error.text)} {error}") from error
+            name, line = ("release", lines) if error.text in lines else ("deadline", due)
+            where = f"{self._path}:{line[error.text]}"
+            raise InputError(f"{where}: {name} {quoted(error.text)} {error}") from error
+        first = min(sorted(texts), key=seconds.__getitem__)
+        self._first = seconds[first]
         self._findings.warn(
-            f"{self._path}: releases are times; {min(seconds, key=seconds.__getitem__)} is step 0, "
+            f"{self._path}: releases are times; {first} is step 0, "
             f"and a step is {step_seconds:.3g} s"
         )
         return seconds
 
-    def _release(self, row: dict[str, str], problems: list[str]) -> int:
-        if not self._seconds:
-            return self._steps(row, "release", problems, optional="release" not in self._columns)
-        text = row.get("release", "")
-        if text not in self._seconds:
-            problems.append(f"release {quoted(text)} is not a time, as those of other rows are")
-        since_first = round(self._seconds.get(text, self._first) - self._first, 5)
-        return math.ceil(since_first / self._step_seconds - 1e-6)
+    def _lines_by_value(self, column: str) -> dict[str, int]:
+        at = self._columns.get(column, self._width)
+        return {cells[at]: line for line, cells in reversed(self._rows) if at < len(cells)}
 
-    def _stop(self, row: dict[str, str], end: str, problems: list[str]) -> Stop:
+    def _time(self, row: dict[str, str], name: str, problems: list[str]) -> int:
+        """A release is rounded up, and a deadline down."""
+        text = row.get(name, "")
+        if not self._seconds and clock_times.is_moment(text):
+            problems.append(f"{name} {quoted(text)} is a time, so the releases must be times too")
+            return 0
+        if not self._seconds:
+            return self._steps(row, name, problems, optional=name not in self._columns)
+        if text not in self._seconds:
+            problems.append(f"{name} {quoted(text)} is not a time, as those of other rows are")
+        steps = round(self._seconds.get(text, self._first) - self._first, 5) / self._step_seconds
+        return math.ceil(steps - 1e-6) if name == "release" else math.floor(steps + 1e-6)
+
+    def _via(self, text: str, problems: list[str]) -> _Place:
+        try:
+            # In CSV a comma needs quotation marks, so a space or a semicolon will do too.
+            xy = coordinates(re.sub(r"(?<=\d)(\s*[;:]\s*|\s+)(?=\d)", ",", text[:100]))
+            if xy and text not in self._warehouse.stations:
+                return _Place(Stop(self._warehouse.cell(*xy)), "")
+            return _Place(Stop(self._stations.cell(text)), self._stations.exact(text))
+        except ValueError as error:
+            problems.append(f"via {error}")
+            return _Place(Stop(0), "")
+
+    def _stop(self, row: dict[str, str], end: str, problems: list[str]) -> _Place:
         dwell, before = self._steps(row, f"{end}_dwell", problems, optional=True), len(problems)
-        cells = set()
+        cells, station = set(), ""
         try:
             if row.get(end):
-                cells.add(self._stations.cell(row[end]))
+                station = self._stations.exact(row[end])
+                cells.add(self._warehouse.stations[station])
             if row.get(f"{end}_x") or row.get(f"{end}_y"):
                 x, y = (self._whole(row, f"{end}_{axis}", problems) for axis in "xy")
                 if len(problems) == before:
@@ -170,7 +208,7 @@ class TaskTable:
             problems.append(
                 f"{end} has a station and a cell that differ" if cells else f"{end} is empty"
             )
-        return Stop(min(cells, default=0), dwell)
+        return _Place(Stop(min(cells, default=0), dwell), station)
 
     def _whole(
         self, row: dict[str, str], name: str, problems: list[str], optional: bool = False
@@ -192,7 +230,7 @@ class TaskTable:
             except ValueError:
                 value = -1
             if not 0 <= value < 1e15:
-                hint = "; write steps, 08:30 or 2025-12-31 08:30" if name == "release" else ""
+                hint = "; write steps, 08:30 or 2025-12-31 08:30" if name in _TIMES else ""
                 problems.append(refused[0] + hint)
                 return 0
             self._findings.warn(f"{self._path}: {name} is in whole steps; fractions are rounded up")
@@ -200,9 +238,13 @@ class TaskTable:
         return steps
 
 
+def _entries(text: str) -> list[str]:
+    return [entry.strip() for entry in text.split("|") if entry.strip()]
+
+
 def _parameters(text: str, problems: list[str]) -> str:
     try:
-        return parameters_of(filter(str.strip, text.split("|")))
+        return parameters_of(_entries(text))
     except ValueError as error:
         problems.append(f"parameters {error}")
         return ""

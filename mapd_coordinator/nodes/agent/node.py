@@ -113,7 +113,9 @@ class AgentProcess(FleetNode):
             self._beats.publish(self._beat)
 
     def _is_ours(self, message: Any) -> bool:
-        return self._info is not None and message.journal == self._info.journal
+        """Cells are numbered on one revision of the floor."""
+        info = self._info
+        return info is not None and (message.journal, message.floor) == (info.journal, info.floor)
 
     def _on_info(self, info: msg.FleetInfo) -> None:
         # A server with another journal knows nothing of what has been released to these robots.
@@ -128,6 +130,7 @@ class AgentProcess(FleetNode):
         if info.policy != self.values["policy"]:
             self.complain("policy", f"the server has policy {info.policy}, and this agent another")
         self._info, self._beat.journal = info, info.journal
+        self._unsent.clear()
         self._agents = Agents(
             self._planner, Replica(Floor(self._warehouse), info.headway, info.ageing)
         )
@@ -153,16 +156,16 @@ class AgentProcess(FleetNode):
                 robot=what.robot, lease=what.lease, version=what.version
             )
             client, future = self._requests, self._requests.call_async(request)
-            future.add_done_callback(partial(self._on_grant, what))
+            future.add_done_callback(partial(self._on_grant, self._agents, what))
         # Replies get lost, and the client would keep their futures for ever.
         self._calls.append((client, future))
         if len(self._calls) > _CALLS_AWAITED:
             client, future = self._calls.popleft()
             client.remove_pending_request(future)
 
-    def _on_grant(self, request: TokenRequest, future: Any) -> None:
+    def _on_grant(self, asker: Agents, request: TokenRequest, future: Any) -> None:
         response = future.result()
-        if response and response.result.code == Code.OK:
+        if response and response.result.code == Code.OK and asker is self._agents:
             started = time.thread_time()
             grant = Grant(request.robot, request.lease, changes_of(response, self._warehouse))
             if commit := self._agents.on_grant(grant):

@@ -12,11 +12,13 @@ from mapd_coordinator.fleet.protocol.messages import Changes, Commit, RobotProgr
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
+from mapd_coordinator.model.battery import Battery
+from mapd_coordinator.model.errand import Errand, errand_of
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
-from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
+from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.search.tentative_plan import Proposal
 from mapd_coordinator.srv import CommitPath
@@ -54,18 +56,28 @@ def task_message(
         cancelling=record.cancelling,
         reason=record.reason if reason is None else reason,
         held_up=held_up,
+        only_robot=task.robot,
+        after=task.after,
+        has_deadline=task.deadline is not None,
+        deadline=task.deadline or 0,
+        urgency=int(record.urgency),
+        deferred=record.deferred,
     )
 
 
 def record_of(message: msg.TaskState, warehouse: Warehouse) -> TaskRecord:
     stops = tuple(Stop(warehouse.cell(stop.x, stop.y), stop.dwell) for stop in message.stops)
+    deadline = message.deadline if message.has_deadline else None
+    conditions = message.only_robot, tuple(message.after), deadline
     return TaskRecord(
-        Task(message.id, message.release, stops, message.priority),
+        Task(message.id, message.release, stops, message.priority, "", *conditions),
         message.number,
         TaskState(message.state),
         message.robot,
         served=tuple(message.served),
         cancelling=message.cancelling,
+        deferred=message.deferred,
+        urgency=Urgency(message.urgency),
     )
 
 
@@ -87,6 +99,8 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
         state=int(robot.state),
         stray_cells=array("i", robot.stray_cells),
         pace=np.array(robot.pace, np.int32),
+        errand=array("i", robot.errand or ()),
+        battery=array("d", robot.battery or ()),
         **{name: getattr(robot, name) for name in _ROBOT_FIELDS},
     )
 
@@ -96,6 +110,11 @@ def robot_of(message: msg.RobotRecord) -> Robot:
     actions = tuple(
         WaypointAction(c.sequence, Action(c.kind), c.task, c.dwell) for c in message.actions
     )
+    if len(message.errand) not in (0, len(Errand._fields)) or len(message.battery) not in (
+        0,
+        len(Battery._fields),
+    ):
+        raise ValueError("an errand or a battery has the wrong length")
     route = Route(message.first, tuple(message.cells), tuple(message.steps), actions)
     fields = {name: getattr(message, name) for name in _ROBOT_FIELDS}
     return Robot(
@@ -103,6 +122,8 @@ def robot_of(message: msg.RobotRecord) -> Robot:
         state=RobotState(message.state),
         stray_cells=tuple(message.stray_cells),
         pace=Pace(*message.pace.tolist()),
+        errand=errand_of(message.errand),
+        battery=Battery(*message.battery) if message.battery else None,
         **fields,
     ).checked()
 

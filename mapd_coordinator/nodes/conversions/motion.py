@@ -35,6 +35,14 @@ def pose_of(pose: Any) -> Pose:
     return Pose(pose.position.x, pose.position.y, yaw)
 
 
+def set_battery(message: Any, level: float | None) -> None:
+    message.has_battery, message.battery = level is not None, float(level or 0)
+
+
+def battery_of(message: Any) -> float | None:
+    return message.battery if message.has_battery else None
+
+
 def fill_work(to: msg.Waypoint, point: Waypoint) -> None:
     to.action, to.task, to.dwell = int(point.action), point.task, point.dwell
     to.has_work_yaw, to.work_yaw = point.work_yaw is not None, point.work_yaw or 0.0
@@ -64,6 +72,7 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
     message.waypoints, message.cell_size = points, path.cell_size
     message.reached, message.rear, message.released = path.reached, path.rear, path.released
     message.halt, message.retired = path.halt, path.retired
+    set_battery(message, path.battery)
 
 
 def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
@@ -94,6 +103,7 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         size,
         message.halt,
         message.retired,
+        battery_of(message),
     )
 
 
@@ -107,6 +117,7 @@ def progress_message(progress: Progress) -> msg.Progress:
         fault=progress.fault,
     )
     set_time(message.header.stamp, progress.stamp)
+    set_battery(message, progress.battery)
     if progress.limits:
         message.max_speed, message.max_acceleration, message.max_turn_rate = progress.limits
     if progress.pose:
@@ -127,6 +138,7 @@ def progress_of(message: msg.Progress) -> Progress:
         message.action_error,
         message.fault,
         OwnLimits(*limits) if any(limits) else None,
+        battery_of(message),
     )
 
 

@@ -12,6 +12,7 @@ from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.nodes.conversions.fleet import task_message
 
 TASKS_SHOWN = 500
+_ALERTS_SHOWN = 5
 COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed")
 _LEVELS = {
     msg.RobotState.ACTIVE: DiagnosticStatus.OK,
@@ -29,20 +30,24 @@ def task_state(server: Server, record: TaskRecord) -> msg.TaskState:
 
 def fleet_state(server: Server) -> msg.FleetState:
     planning, totals, status = server.planning, server.totals, server.status
+    queued = len(planning.queue) + planning.deferred
     return msg.FleetState(
         step=planning.now,
         stopped=status.stopped,
         robots=[_robot_state(robot) for robot in status.robots()],
         outsiders=[_robot_state(robot) for robot in status.outsiders()],
         tasks=[task_state(server, each) for each in islice(planning.records.values(), TASKS_SHOWN)],
-        closed=array("i", sorted(planning.closed)),
+        closed=array("i", sorted(status.closed)),
         pending=totals.pending,
-        queued=len(planning.queue),
-        in_progress=len(planning.records) - len(planning.queue),
+        queued=queued,
+        in_progress=len(planning.records) - queued,
         delivered=totals.delivered,
         cancelled=totals.cancelled,
         failed=totals.failed,
         grants=server.turns,
+        doors=[msg.Door(name=name, condition=int(each)) for name, each in status.doors().items()],
+        alerts=status.alerts(),
+        late=totals.late,
     )
 
 
@@ -62,6 +67,9 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
         cells=array("i", robot.route.cells),
         steps=array("i", robot.route.steps),
         released=robot.released,
+        has_battery=robot.battery is not None,
+        battery=robot.battery or 0.0,
+        charging=robot.charging,
     )
 
 
@@ -71,8 +79,11 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     message = f"{state.queued} tasks queued, {state.in_progress} in progress"
     if held_up:
         message = f"{len(held_up)} tasks are held up; {held_up[0].id}: {held_up[0].reason}"
+    message = "; ".join([*state.alerts[:_ALERTS_SHOWN], message])
     fleet = DiagnosticStatus(
-        level=DiagnosticStatus.WARN if state.stopped or held_up else DiagnosticStatus.OK,
+        level=DiagnosticStatus.WARN
+        if state.stopped or held_up or state.alerts
+        else DiagnosticStatus.OK,
         name=f"{prefix}: fleet",
         message="the fleet is stopped" if state.stopped else message,
         hardware_id="fleet",
@@ -84,8 +95,12 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
             name=f"{prefix}: {robot.name}",
             message=robot.activity,
             hardware_id=robot.name,
-            values=[KeyValue(key="waits_for", value=robot.waits_for)] if robot.waits_for else [],
+            values=[KeyValue(key=key, value=value) for key, value in _details(robot) if value],
         )
         for robot in (*state.robots, *state.outsiders)
     ]
     return DiagnosticArray(header=state.header, status=[fleet, *robots])
+
+
+def _details(robot: msg.RobotState) -> list[tuple[str, str]]:
+    return [("waits_for", robot.waits_for), ("battery", f"{robot.battery:.0%}" * robot.has_battery)]

@@ -8,6 +8,7 @@ from mapd_coordinator.drivers.reporting import Reporting
 from mapd_coordinator.drivers.tracker import check_footprint
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
 from mapd_coordinator.nodes.conversions.motion import path_of, progress_message
+from mapd_coordinator.nodes.drivers.doors import DoorSimulation
 from mapd_coordinator.nodes.drivers.link import DriverLink
 from mapd_coordinator.nodes.runtime import FleetNode
 
@@ -22,6 +23,7 @@ class DriverNode(FleetNode):
         self._link = DriverLink(self)
         self._cell_size = 0.0
         self._reporting, self.started = Reporting(), time.monotonic()
+        self._doors = DoorSimulation(self) if self.values.get("simulate_doors") else None
 
     def take(self, path: TimedPath) -> None:
         raise NotImplementedError

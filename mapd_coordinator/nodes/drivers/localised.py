@@ -16,6 +16,7 @@ from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import fill_work
 from mapd_coordinator.nodes.drivers.base import DriverNode
+from mapd_coordinator.nodes.drivers.battery import BatteryTopics
 from mapd_coordinator.nodes.drivers.poses import (
     Poses,
     PoseSink,
@@ -41,6 +42,7 @@ class LocalisedNode(DriverNode, Generic[_Driver]):
             for name, driver in self.drivers.items()
         }
         self._poses = Poses(self, values, sinks)
+        self._batteries = {n: BatteryTopics(self, n, driver) for n, driver in self.drivers.items()}
         self._work: dict[str, Any] = {}
         self._announced: dict[str, int | None] = {}
         self._hear_stop("emergency_stop", self.robot_names)
@@ -104,6 +106,7 @@ class LocalisedNode(DriverNode, Generic[_Driver]):
         now = self.ros_time()
         dt, self._time = min(max(now - self._time, 0.0), 4 * self.period), now
         for name, driver in self.drivers.items():
+            self._batteries[name].announce()
             self.control(name, now, dt)
             if name in self._work:
                 self._announce(name, driver.tracker.awaited_work)

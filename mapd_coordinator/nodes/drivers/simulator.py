@@ -5,7 +5,7 @@ import time
 
 from std_msgs.msg import Float64
 
-from mapd_coordinator.deployment.parameters import SIMULATOR, speed_shares
+from mapd_coordinator.deployment.parameters import SIMULATOR, battery_of, speed_shares
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.drivers.base import DriverNode
@@ -27,6 +27,8 @@ class Simulator(DriverNode):
             delay_probability=values["delay_probability"],
             speed_factors=speed_shares(values, self.robot_names),
             seed=values["seed"],
+            battery=battery_of(values),
+            battery_start=values["battery_start"],
         )
         self._separations = self.create_publisher(Float64, "min_separation", qos.LATCHED)
         self._separation = math.inf
@@ -43,6 +45,7 @@ class Simulator(DriverNode):
         fleet, now = self._fleet, self.ros_time()
         period = fleet.period / self.values["speedup"]
         if fleet.is_still:
+            fleet.run_batteries(max(0.0, now - (self._time or now)) * self.values["speedup"])
             self._time = now
             if time.monotonic() < self._next_look:
                 return

@@ -11,15 +11,15 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.model.history import History
 from mapd_coordinator.nodes.runtime import FleetNode
-from mapd_coordinator.report.summary import conclude, in_words, live_measures
+from mapd_coordinator.report.summary import battery_measures, conclude, in_words, live_measures
 
 _MEASURED_UP_TO = 20_000_000
 """Robots times steps. A longer run is measured in steps only if its trace is asked for."""
 
 
-def write_results(node: FleetNode, server: Server, history: History, step_seconds: float) -> None:
+def write_results(node: FleetNode, server: Server, history: History) -> None:
     values, totals, planning = node.values, server.totals, server.planning
-    warehouse = planning.floor.warehouse
+    warehouse, step_seconds = planning.floor.warehouse, totals.step_seconds
     measures: dict[str, Any] = {"tasks": 0, "delivered": totals.delivered}
     if values["trace"] or len(planning.robots) * planning.now < _MEASURED_UP_TO:
         run = conclude(
@@ -33,6 +33,9 @@ def write_results(node: FleetNode, server: Server, history: History, step_second
             node.exit_code = TRACE_FAILED
     measures["tasks"] = totals.accepted + totals.pending
     measures |= live_measures(warehouse, history, step_seconds, totals.min_separation)
+    # The history may have been pruned, but the counts are of all time.
+    measures |= {name: getattr(totals, name) for name in ("delivered", "cancelled", "failed")}
+    measures |= battery_measures(totals.min_battery, totals.charges)
     if values["summary"]:
         Path(values["summary"]).expanduser().write_text(json.dumps(measures))
     if SUPERVISOR_VARIABLE not in os.environ:

@@ -7,6 +7,7 @@ from std_msgs.msg import Float64
 
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.model.door import DoorState
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.fleet import paces_of
@@ -24,7 +25,11 @@ class Listener:
         subscribe = node.create_subscription
         self._progress = subscribe(msg.Progress, "progress", self._on_progress, qos.STREAM)
         subscribe(msg.Heartbeat, "agent_heartbeat", self._on_agents, qos.REPEATED)
+        subscribe(msg.DoorState, "door_states", self._on_door, qos.STREAM)
         subscribe(Float64, "min_separation", self._on_separation, qos.LATCHED)
+
+    def listen_for(self, server: Server) -> None:
+        self._server = server
 
     def take_progress(self, *taken: msg.Progress) -> None:
         """Pass on these reports, and all that are waiting."""
@@ -56,6 +61,13 @@ class Listener:
             self._server.hear_agent(message.process[:200], message.robots, paces_of(message))
         except Refused as refusal:
             self._node.complain("agents", f"agents refused: {refusal}")
+
+    def _on_door(self, message: msg.DoorState) -> None:
+        self._server.set_time(time.monotonic())
+        try:
+            self._server.hear_door(DoorState(message.door, message.open, message.request_id))
+        except Refused as refusal:
+            self._node.complain("doors", f"a door's state is refused: {refusal}")
 
     def _on_separation(self, message: Float64) -> None:
         self._simulator_measures = True

@@ -20,9 +20,8 @@ _STATE_SHARE = 0.05
 
 
 class Publications:
-    def __init__(self, node: FleetNode, server: Server, step_seconds: float) -> None:
-        self._node, self._server = node, server
-        self._warehouse, self._journal = server.planning.floor.warehouse, server.totals.journal
+    def __init__(self, node: FleetNode, server: Server, floor: int) -> None:
+        self._node = node
         self._next_state = self._next_diagnostics = 0.0
         self._shown_version = 0
         self._wakes = node.create_publisher(msg.Wake, "wake", qos.REPEATED)
@@ -31,27 +30,38 @@ class Publications:
         self._states = node.create_publisher(msg.FleetState, "fleet_state", qos.LATCHED)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._unheard = node.create_publisher(msg.Unheard, "unheard", qos.REPEATED)
+        self._doors = node.create_publisher(msg.DoorRequest, "door_requests", qos.STREAM)
+        self._infos = node.create_publisher(msg.FleetInfo, "fleet_info", qos.LATCHED)
         node.every(CHECK_SECONDS, self._name_the_unheard)
+        self.speak_for(server, floor)
+
+    def speak_for(self, server: Server, floor: int) -> None:
+        """`floor` is the revision of its floor."""
+        self._server, self._warehouse = server, server.planning.floor.warehouse
+        self._origin = {"journal": server.totals.journal, "floor": floor}
+        named = ("frame_id", "headway", "ageing", "speedup", "policy")
         info = msg.FleetInfo(
             warehouse=write_warehouse_yaml(self._warehouse),
-            journal=self._journal,
-            step_seconds=step_seconds,
-            **{k: node.values[k] for k in ("frame_id", "headway", "ageing", "speedup", "policy")},
+            step_seconds=server.totals.step_seconds,
+            **self._origin,
+            **{name: self._node.values[name] for name in named},
         )
-        node.create_publisher(msg.FleetInfo, "fleet_info", qos.LATCHED).publish(info)
+        self._infos.publish(info)
 
     def send(self, outbox: Outbox) -> None:
         if wake := outbox.wake:
-            self._wakes.publish(msg.Wake(journal=self._journal, robot=wake.robot, lease=wake.lease))
+            self._wakes.publish(msg.Wake(robot=wake.robot, lease=wake.lease, **self._origin))
         if dispatches := outbox.dispatches:
             message = msg.Dispatch(
-                journal=self._journal,
+                **self._origin,
                 robots=[robot_message(dispatch.robot) for dispatch in dispatches],
                 plan_ids=[dispatch.plan_id for dispatch in dispatches],
                 halts=[dispatch.halt for dispatch in dispatches],
                 parameters=[dispatch.parameters for dispatch in dispatches],
             )
             self._dispatches.publish(message)
+        for request in outbox.doors:
+            self._doors.publish(msg.DoorRequest(**request._asdict()))
         for record in outbox.events:
             self._events.publish(task_message(record, self._warehouse))
         for notice in outbox.notices:

@@ -1,5 +1,6 @@
 """What each of the token server's services does. Each fills in its response or raises `Refused`."""
 
+import math
 import uuid
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +10,7 @@ from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.task import MAX_STOPS, Stop, Task, stop_name
+from mapd_coordinator.model.task import MAX_RELEASE, MAX_STOPS, Stop, Task, stop_name
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
@@ -20,8 +21,7 @@ Handler = Callable[[Any, Any], None]
 
 class Services:
     def __init__(self, server: Server) -> None:
-        self._server, self._warehouse = server, server.planning.floor.warehouse
-        self._stations = Stations(self._warehouse)
+        self.serve(server)
         self.by_name: dict[str, tuple[Any, Handler]] = {
             "request_token": (srv.RequestToken, self._request_token),
             "commit_path": (srv.CommitPath, self._commit_path),
@@ -33,6 +33,10 @@ class Services:
             "command_fleet": (srv.CommandFleet, self._command_fleet),
             "set_area": (srv.SetArea, self._set_area),
         }
+
+    def serve(self, server: Server) -> None:
+        self._server, self._warehouse = server, server.planning.floor.warehouse
+        self._stations = Stations(self._warehouse)
 
     def _request_token(self, request: Any, response: Any) -> None:
         grant = self._server.grant(TokenRequest(request.robot, request.lease, request.version))
@@ -50,9 +54,22 @@ class Services:
             parameters = parameters_of(request.parameters)
         except ValueError as error:
             raise Refused(Code.INVALID, f"the parameters {error}") from error
-        name, now = request.id or uuid.uuid4().hex[:12], self._server.planning.now
-        task = Task(name, now, stops, request.priority, parameters)
+        name, release = request.id or uuid.uuid4().hex[:12], self._server.planning.now
+        if request.start_in:
+            release = math.ceil(self._clock_in(request.start_in, "start_in"))
+        deadline = (
+            int(self._clock_in(request.deadline_in, "deadline_in")) if request.deadline_in else None
+        )
+        conditions = request.robot, tuple(dict.fromkeys(request.after)), deadline
+        task = Task(name, release, stops, request.priority, parameters, *conditions)
         response.task = task_state(self._server, self._server.submit(task))
+
+    def _clock_in(self, seconds: float, what: str) -> float:
+        totals = self._server.totals
+        if not 0 <= seconds / totals.step_seconds <= MAX_RELEASE:
+            most = MAX_RELEASE * totals.step_seconds
+            raise Refused(Code.INVALID, f"{what} must be from 0 to {most:,.0f} s, not {seconds:g}")
+        return totals.clock + seconds / totals.step_seconds
 
     def _cancel_task(self, request: Any, response: Any) -> None:
         response.task = task_state(self._server, self._server.cancel(request.id))
@@ -78,10 +95,14 @@ class Services:
             codes.PAUSE: commands.pause,
             codes.RESUME: commands.resume,
             codes.REMOVE: commands.remove,
+            codes.CHARGE: commands.charge,
         }
-        if request.command not in by_code:
+        if request.command == codes.SEND:
+            commands.send(request.robot, self._stop(request.place, "the place").cell, request.stamp)
+        elif request.command in by_code:
+            by_code[request.command](request.robot, request.stamp)
+        else:
             raise Refused(Code.INVALID, f"there is no command {request.command}")
-        by_code[request.command](request.robot, request.stamp)
 
     def _set_area(self, request: Any, _: Any) -> None:
         for corner in ((request.x0, request.y0), (request.x1, request.y1)):

@@ -11,7 +11,15 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mapd_coordinator import msg
-from mapd_coordinator.model.warehouse import ARROWS, BLOCKED, PARKING, START, TASK_CELL, Warehouse
+from mapd_coordinator.model.warehouse import (
+    ARROWS,
+    BLOCKED,
+    CHARGER,
+    PARKING,
+    START,
+    TASK_CELL,
+    Warehouse,
+)
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.report import colours
 
@@ -45,10 +53,13 @@ class Painter:
         def marked(marks: str) -> list[int]:
             return list(np.flatnonzero(warehouse.marked(marks)).tolist())
 
+        doors = [cell for cells in warehouse.doors.values() for cell in cells]
         markers = [
             self._tiles("shelves", 0, marked(BLOCKED), (0.96, 0.96, 0.6), colours.SHELF),
             self._tiles("task_cells", 0, marked(TASK_CELL), (0.8, 0.8, 0.01), colours.TASK_CELL),
             self._tiles("parking", 0, marked(PARKING + START), (0.8, 0.8, 0.01), colours.PARKING),
+            self._tiles("chargers", 0, marked(CHARGER), (0.9, 0.9, 0.015), colours.CHARGER),
+            self._tiles("doors", 0, doors, (1, 1, 0.015), colours.DOOR),
             self._tiles("stations", 0, warehouse.station_cells, (0.9, 0.9, 0.015), colours.STATION),
         ]
         for number, (name, cell) in enumerate(warehouse.stations.items()):
@@ -93,7 +104,20 @@ class Painter:
                 markers.append(marker)
             name = robot.name.removeprefix("robot_")
             markers.append(self._label("names", robot.number, name, robot.x, robot.y))
+            if robot.has_battery:
+                markers.append(self._battery(robot))
         return _array(markers)
+
+    def _battery(self, robot: msg.RobotState) -> Marker:
+        """Its level as text under its name, with a plus while it charges."""
+        text, size = f"{robot.battery:.0%}" + "+" * robot.charging, self._warehouse.cell_size
+        colour = colours.battery_colour(robot.battery)
+        marker = self._marker(
+            "batteries", robot.number, Marker.TEXT_VIEW_FACING, (0, 0, 0.3), colour
+        )
+        marker.text = text
+        set_pose(marker.pose, robot.x, robot.y - 0.55 * size, z=0.7 * size)
+        return marker
 
     def tasks(self, state: msg.FleetState) -> MarkerArray:
         pickups = self._marker("pickups", 0, Marker.CUBE_LIST, (0.3, 0.3, 0.3), colours.LOAD)
@@ -103,7 +127,10 @@ class Painter:
                 pickups.points.append(self._at(task.stops[0].x, task.stops[0].y, 0.15))
             deliveries.points.append(self._at(task.stops[-1].x, task.stops[-1].y, 0.1))
         closed = self._tiles("closed", 0, state.closed, (1, 1, 0.04), colours.ALERT, 0.5)
-        return _array([pickups, deliveries, closed])
+        doors = self._warehouse.doors
+        shut = [c for d in state.doors if d.condition != d.OPEN for c in doors.get(d.name, ())]
+        leaves = self._tiles("shut_doors", 0, shut, (0.96, 0.96, 0.6), colours.DOOR, 0.7)
+        return _array([pickups, deliveries, closed, leaves])
 
     def reservations(self, state: msg.FleetState) -> MarkerArray:
         """Released cells as tiles, the rest as a thin line, and the stay as a disc."""

@@ -9,7 +9,7 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.task import Stop, Task, TaskRecord
+from mapd_coordinator.model.task import URGENT, Stop, Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Ints, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.search.tentative_plan import Proposal
@@ -52,7 +52,8 @@ class Turn:
 
     def another_robot_is_sooner(self, task: Task) -> bool:
         """coTP's allocation rule: another robot can finish its route and still arrive first."""
-        return bool(self._times[task.pickup] > self._state.soonest()[task.pickup])
+        soonest = self._state.surely_soonest()[task.pickup]
+        return not task.robot and bool(self._times[task.pickup] > soonest)
 
     @cached_property
     def _times(self) -> Ints:
@@ -103,7 +104,8 @@ class CustomPlanner(TokenPassing):
             raise InputError(f"policy {name} chose something that is not one of turn.tasks")
         declined = records.keys() - {task.id for task in chosen}
         self._declined_here = any(records[key].task.pickup == robot.anchor for key in declined)
-        return [records[task.id] for task in chosen]
+        ordered = [records[task.id] for task in chosen]
+        return sorted(ordered, key=lambda record: -max(record.priority, URGENT))
 
 
 def place_of(error: BaseException) -> str:

@@ -25,7 +25,8 @@ def holders(state: PlanningState, rows: Indexes | slice) -> Iterator[Indexes]:
 
 
 def outranks_others(state: PlanningState, task: Task) -> bool:
-    return rank(task.priority, task.release, state.now, state.ageing) > state.lowest_priority
+    priority = state.records[task.id].priority
+    return rank(priority, task.release, state.now, state.ageing) > state.lowest_priority
 
 
 def shared_with_others(state: PlanningState, robot: Robot, task: Task) -> list[Cell]:

@@ -102,7 +102,9 @@ class Shortcuts:
         others = [state.by_number[number] for number in met]
         group = [
             robot,
-            *[o for o in others if o.in_service][: _LARGEST_GROUP - 1],
+            *[o for o in others if o.in_service and not o.must_stay_to_charge(o.route)][
+                : _LARGEST_GROUP - 1
+            ],
         ]
         before = {member: tentative.plan_of(member) for member in group}
         slack = sum(_finish(member, plan) for member, plan in before.items())

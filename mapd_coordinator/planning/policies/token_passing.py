@@ -6,21 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg
-from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.route import FOREVER, Leg, Route
+from mapd_coordinator.model.task import Task, TaskRecord
 from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.policies import endpoints
+from mapd_coordinator.planning.policies.eligibility import may_take
+from mapd_coordinator.planning.policies.errands import plan_errand
 from mapd_coordinator.planning.search.tentative_plan import (
     Proposal,
     TentativePlan,
+    extend,
     find_leg,
     quiet_stays,
 )
-from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.planning_state import ALL, PlanningState
 
 _PAIRS_AT_ONCE = 4000
 _MOST_SEARCHES = 100
-_ALL = slice(None)
 
 
 class _Options(NamedTuple):
@@ -49,11 +51,11 @@ class TokenPassing:
             return None
         numbers = sorted(robots.free.difference(done, absent))
         numbers = [n for n in numbers if n >= first] + [n for n in numbers if n < first]
-        rows: Indexes | slice = _ALL
+        rows: Indexes | slice = ALL
         if self._allocation_rule and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
             theirs = state.roads.travel.earliest(robots.outsets[numbers], state.now)
-            rows = (theirs[queue.pickups] <= state.soonest()[queue.pickups]).nonzero()[0]
+            rows = (theirs[queue.pickups] <= _rivals_time(state, ALL)).nonzero()[0]
         chunk = max(1, _PAIRS_AT_ONCE // max(1, len(queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
@@ -62,7 +64,7 @@ class TokenPassing:
             wants |= queue.later_stops_at[robots.cells[some]] > 0
             if wants[index := wants.argmax()]:
                 robot = state.by_number[numbers[start + index]]
-                if rows is _ALL:
+                if rows is ALL:
                     self._woken = _moment(state, robot), _Options(time[index], eligible[index])
                 return robot
         return None
@@ -70,6 +72,10 @@ class TokenPassing:
     def plan(self, state: PlanningState, robot: Robot) -> list[Proposal]:
         if robot.task:
             if proposals := _force_way(state, robot, state.records[robot.task]):
+                return proposals
+        elif robot.errand:
+            tentative = TentativePlan(state)
+            if proposals := tentative.finish(plan_errand(tentative, robot)):
                 return proposals
         elif robot.number in state.availability.free:
             nearest = None
@@ -83,19 +89,22 @@ class TokenPassing:
         return self._evacuate(state, robot)
 
     def _options(
-        self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = _ALL
+        self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = ALL
     ) -> _Options:
         robots, roads, pickups = state.availability, state.roads, state.queue.pickups[rows]
         time = roads.travel.between(robots.outsets[numbers], pickups, state.now)
         eligible = time < FOREVER
         if self._allocation_rule:
             # Leave a task to a robot that can finish its route and still arrive first.
-            eligible &= time <= state.soonest()[pickups]
+            eligible &= time <= _rivals_time(state, rows)
         # Neither end of the task may be locked by another robot's route.
         for holders in endpoints.holders(state, rows):
             eligible &= (holders == numbers[:, None]) | (holders < 0)
         if roads.obstacles:
             eligible &= state.queue.possible(roads)[rows]
+        if state.queue.named or state.with_battery:
+            for index, number in enumerate(numbers.tolist()):
+                eligible[index] &= may_take(state, state.by_number[number], time[index], rows)
         return _Options(time, eligible)
 
     def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
@@ -114,12 +123,15 @@ class TokenPassing:
     def _take(self, state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:
         if shared := endpoints.shared_with_others(state, robot, record.task):
             return _take_turns(state, robot, record, shared)
-        if leg := self._carry(state, robot, record):
+        kept = robot.route.between(robot.released, robot.released)
+        leg = self._carry(state, robot, kept, record.task)
+        if leg and (
+            not robot.battery or state.battery_lasts(robot, extend(robot, kept, record, leg))
+        ):
             return [Proposal(robot.name, robot.revision, robot.released, record.task.id, leg)]
         return []
 
-    def _carry(self, state: PlanningState, robot: Robot, record: TaskRecord) -> Leg | None:
-        task, kept = record.task, robot.route.between(robot.released, robot.released)
+    def _carry(self, state: PlanningState, robot: Robot, kept: Route, task: Task) -> Leg | None:
         if endpoints.may_stay_on_delivery(state, task):
             leg = find_leg(state, robot, kept, task.stops, None, not self._stay_reservation)
             # A stay that other routes keep crossing must not hold up a task of a higher rank.
@@ -134,7 +146,9 @@ class TokenPassing:
         """Stay if that is in nobody's way, else go to the nearest parking that allows a stay."""
         end = robot.route.cells[-1]
         settled = state.roads.stays[end] and not (robot.leaving and not state.floor.parking[end])
-        if settled and (robot.task or not (blocks_pickup or state.queue.later_stops_at[end])):
+        if settled and (
+            robot.task or robot.errand or not (blocks_pickup or state.queue.later_stops_at[end])
+        ):
             return []
         stranded, quiet = robot.number in state.availability.stranded, quiet_stays(state)
         kept = robot.route.between(robot.released, robot.released)
@@ -146,6 +160,13 @@ class TokenPassing:
                     Proposal(robot.name, robot.revision, robot.released, robot.task, leg, stranded)
                 ]
         return []
+
+
+def _rivals_time(state: PlanningState, rows: Indexes | slice) -> Ints:
+    """The ticks until a robot that is sure to be able to take a task can be at its pickup."""
+    queue = state.queue
+    times = state.surely_soonest()[queue.pickups[rows]]
+    return np.where(queue.for_only("")[rows], times, FOREVER) if queue.named else times
 
 
 def _moment(state: PlanningState, robot: Robot) -> object:

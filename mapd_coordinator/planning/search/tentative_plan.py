@@ -24,16 +24,20 @@ class Proposal(NamedTuple):
 
 
 def stops_left(robot: Robot, kept: Route, record: TaskRecord | None) -> tuple[Stop, ...]:
-    """The task's stops that are neither confirmed nor on the kept part of the route."""
-    if record is None:
-        return ()
-    return record.remaining[sum([action.sequence > robot.reached for action in kept.actions]) :]
+    """Of the task, or else the errand: those neither confirmed nor on the kept route."""
+    if record:
+        return record.remaining[kept.task_work_after(robot.reached) :]
+    return () if robot.errand is None or robot.errand_is_on(kept) else (Stop(robot.errand.cell),)
 
 
-def extend(kept: Route, record: TaskRecord | None, leg: Leg) -> Route:
-    """The route that goes on by a leg, which serves the task's last stops."""
-    if record is None or not leg.stops:
+def extend(robot: Robot, kept: Route, record: TaskRecord | None, leg: Leg) -> Route:
+    """The route that goes on by a leg, which serves the task's last stops, or else the errand."""
+    if not leg.stops:
         return kept.extended(leg)
+    if record is None:
+        assert robot.errand is not None
+        action = WaypointAction(kept.last + 1 + leg.stops[0], robot.errand.action, "", 0)
+        return kept.extended(leg, (action,))
     count = len(leg.stops)
     work = zip(leg.stops, record.remaining_actions[-count:], record.remaining[-count:], strict=True)
     first = kept.last + 1
@@ -110,16 +114,24 @@ class TentativePlan:
         after: int | None = None,
         work: bool = True,
     ) -> bool:
-        """Plan a task's `work`, if any, and on to one of `stays`. On failure nothing changes."""
+        """Plan the `work` of a task or an errand, if any, and on to one of `stays`.
+
+        On failure nothing changes. No robot leaves its charger, or takes a task beyond its range.
+        """
         after = robot.released if after is None else after
         old = self.plan_of(robot)
         kept = old.route.between(old.route.first, after)
-        leg = find_leg(
-            self.state, robot, kept, stops_left(robot, kept, record) if work else (), stays
-        )
-        if leg is not None:
-            self.put(robot, PlannedRoute(extend(kept, record, leg), record, min(after, old.after)))
-        return leg is not None
+        if record is None and robot.must_stay_to_charge(kept):
+            return False
+        stops = stops_left(robot, kept, record) if work else ()
+        docks = stops and record is None and robot.errand and robot.errand.is_to_charge
+        if (leg := find_leg(self.state, robot, kept, stops, None if docks else stays)) is None:
+            return False
+        route = extend(robot, kept, record, leg)
+        if record and record.task.id != robot.task and not self.state.battery_lasts(robot, route):
+            return False
+        self.put(robot, PlannedRoute(route, record, min(after, old.after)))
+        return True
 
     def send_on(self, robot: Robot, stays: Mask) -> bool:
         """Keep what work a robot has planned, and end its route at one of `stays`."""

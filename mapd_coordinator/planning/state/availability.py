@@ -27,7 +27,7 @@ class Availability:
         self.free: set[int] = set()
         """The robots that can take a task now."""
         self.stranded: set[int] = set()
-        """The robots whose route leaves their task unfinished, or ends where they cannot stay."""
+        """Those whose route leaves a task or an errand undone, or ends where they cannot stay."""
         self.out_of_service: set[int] = set()
 
     def put(self, robot: Robot, record: TaskRecord | None, closed: frozenset[Cell]) -> None:
@@ -45,14 +45,15 @@ class Availability:
         if not rest_at[end] or end in closed:
             self.stranded.add(number)
         free_at = robot.released if robot.revocable else route.last
-        available = not robot.leaving
+        available = robot.takes_tasks
         if record:
-            planned = sum([action.sequence > robot.reached for action in route.actions])
-            if planned == len(record.remaining):
+            if route.task_work_after(robot.reached) == len(record.remaining):
                 free_at = route.actions[-1].sequence
             else:
                 self.stranded.add(number)
                 available = False
+        elif not robot.errand_is_on(route):
+            self.stranded.add(number)
         elif available and free_at == robot.released:
             self.free.add(number)
         self.cells[number] = route.cell_at(free_at)

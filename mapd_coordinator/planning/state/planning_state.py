@@ -1,20 +1,27 @@
 """What the token holds: robots' routes and the unfinished tasks, with indexes for planning."""
 
 from collections import Counter
+from functools import partial
+
+import numpy as np
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Cell, Ints
+from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.state.availability import Availability
 from mapd_coordinator.planning.state.claims import Claims
+from mapd_coordinator.planning.state.ranges import Ranges
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.task_queue import TaskQueue
 from mapd_coordinator.planning.state.timeline import Outset, expected_outset, planned_outset
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
+
+ALL = slice(None)
+"""The rows of every open task."""
 
 
 class PlanningState:
@@ -37,6 +44,11 @@ class PlanningState:
         self.robots: dict[str, Robot] = {}
         self.by_number: dict[int, Robot] = {}
         self.records: dict[str, TaskRecord] = {}
+        self.with_deadline: dict[str, TaskRecord] = {}
+        self.deferred = 0
+        """How many of the records are."""
+        self.with_battery: set[int] = set()
+        """The robots whose battery limits what they can take."""
         self.closed: frozenset[Cell] = frozenset()
         self.under_outsiders: frozenset[Cell] = frozenset()
         self.queue = TaskQueue(floor.warehouse.size)
@@ -44,20 +56,23 @@ class PlanningState:
         self.availability = Availability(floor)
         self._priorities: Counter[int] = Counter()
         self._roads = Roads(floor, cache_bytes)
+        self._ranges = Ranges(self._roads)
         self._roads_changed = False
         self._foreseen_at = -1
         self._search: Search | None = None
         self._usual_pace: Pace | None = None
         self._soonest: tuple[int, Ints] | None = None
+        self._surely_soonest: tuple[object, Ints] | None = None
 
     @property
     def roads(self) -> Roads:
-        if self._roads_changed:
-            self._roads_changed = False
-            out = (self.by_number[number] for number in self.availability.out_of_service)
-            held = self.under_outsiders.union(*(robot.held_cells for robot in out))
-            self._roads.obstruct(self.closed, held)
+        self._update_roads()
         return self._roads
+
+    @property
+    def ranges(self) -> Ranges:
+        self._update_roads()
+        return self._ranges
 
     @property
     def search(self) -> Search:
@@ -78,7 +93,7 @@ class PlanningState:
 
     @property
     def lowest_priority(self) -> int:
-        """Among the unfinished tasks."""
+        """Among the unfinished tasks that are not deferred."""
         return min(self._priorities, default=0)
 
     @property
@@ -96,6 +111,30 @@ class PlanningState:
             self._soonest = self.now, field
         return self._soonest[1]
 
+    def surely_soonest(self) -> Ints:
+        """The same, of the robots whose battery would last for any open task."""
+        if not (self.with_battery and self.queue):
+            return self.soonest()
+        if self._surely_soonest is None or self._surely_soonest[0] != (self.now, self.changes):
+            queue, outsets, lengths = self.queue, self.availability.outsets, self.lengths()
+            worst = [int((lengths + self.ranges.home(self.usual_pace)[queue.deliveries]).argmax())]
+            sure = np.ones(len(outsets), bool)
+            for number in self.with_battery:
+                robot, wait = self.by_number[number], self.availability.steps[number] - self.now
+                steps = max(wait, 0) + self.ranges.crossing(robot.pace) + lengths[worst]
+                dwell = queue.dwells.max(keepdims=True)
+                (sure[number],) = self.ranges.suffice(robot, steps, dwell, queue.deliveries[worst])
+            field = self.roads.travel.earliest(outsets[sure], self.now)
+            self._surely_soonest = (self.now, self.changes), field
+        return self._surely_soonest[1]
+
+    def lengths(self, rows: Indexes | slice = ALL) -> Indexes:
+        """Of open tasks, at the usual pace; see `Ranges.length`."""
+        return self.queue.lengths(partial(self.ranges.length, pace=self.usual_pace), rows)
+
+    def battery_lasts(self, robot: Robot, route: Route) -> bool:
+        return robot.battery is None or self.ranges.shortfall(robot, route, self.now) <= 0
+
     def outset(self, robot: Robot, route: Route | None = None) -> Outset:
         """From the end of a route that goes on from the robot's release; by default from there."""
         if route is None or route.last == robot.released:
@@ -107,19 +146,26 @@ class PlanningState:
 
     def put_task(self, record: TaskRecord) -> None:
         self.drop_task(record.task.id)
-        if not record.finished:
-            self.records[record.task.id] = record
-            self._priorities[record.task.priority] += 1
-        if record.state == TaskState.QUEUED:
-            self.queue.add(record)
+        if record.finished:
+            return
+        self.records[record.task.id] = record
+        if record.task.deadline is not None:
+            self.with_deadline[record.task.id] = record
+        if not record.deferred:
+            self._priorities[record.priority] += 1
+            if record.state == TaskState.QUEUED:
+                self.queue.add(record)
+        self.deferred += record.deferred
 
     def drop_task(self, task_id: str) -> None:
         self.changes += 1
         if record := self.records.pop(task_id, None):
             self.queue.discard(task_id)
-            self._priorities[record.task.priority] -= 1
-            if not self._priorities[record.task.priority]:
-                del self._priorities[record.task.priority]
+            self.with_deadline.pop(task_id, None)
+            self.deferred -= record.deferred
+            self._priorities[record.priority] -= not record.deferred
+            if not self._priorities[record.priority]:
+                del self._priorities[record.priority]
 
     def obstruct(self, closed: frozenset[Cell], under_outsiders: frozenset[Cell]) -> None:
         """Set all the cells that are closed, and all that robots outside the fleet stand on."""
@@ -132,6 +178,9 @@ class PlanningState:
         """Add a robot, or take note of any change to it. Put its task first."""
         self.robots[robot.name] = self.by_number[robot.number] = robot
         self._usual_pace, self.held_back_at = None, max(self.held_back_at, robot.held_back_at)
+        self.with_battery.discard(robot.number)
+        if self._ranges.limits(robot):
+            self.with_battery.add(robot.number)
         self.claims.put_route(robot)
         self.claims.put_release(robot, self.now)
         if self._search is not None:
@@ -148,11 +197,19 @@ class PlanningState:
         number = self.robots.pop(name).number
         del self.by_number[number]
         self._usual_pace = None
+        self.with_battery.discard(number)
         self.claims.drop(number)
         self.availability.drop(number)
         self._note_change(roads=True)
         if self._search is not None:
             self._search.clear(number)
+
+    def _update_roads(self) -> None:
+        if self._roads_changed:
+            self._roads_changed = False
+            out = (self.by_number[number] for number in self.availability.out_of_service)
+            held = self.under_outsiders.union(*(robot.held_cells for robot in out))
+            self._roads.obstruct(self.closed, held)
 
     def _classify(self, robot: Robot) -> None:
         was_obstacle = robot.number in self.availability.out_of_service

@@ -1,17 +1,19 @@
 """The open tasks, as arrays that a policy can weigh all at once."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
 
-from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.task import URGENT, Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
 from mapd_coordinator.planning.state.roads import Roads
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 8, 16
 _RECENT, _POPULAR_AT_LEAST, _TIMES_ITS_SHARE = 40, 8, 8
-_PICKUP, _DELIVERY, _NUMBER, _PRIORITY, _ARRIVAL, _POSSIBLE = range(6)
+_COLUMNS = range(9)
+_PICKUP, _DELIVERY, _NUMBER, _PRIORITY, _ARRIVAL, _OWNER, _DWELL, _POSSIBLE, _LENGTH = _COLUMNS
 _UNKNOWN = -1
 
 
@@ -19,8 +21,10 @@ _Numbers = TypeVar("_Numbers", int, Indexes)
 
 
 def rank(priorities: _Numbers, arrivals: _Numbers, now: int, ageing: int) -> _Numbers:
-    """Priority, plus one for every `ageing` steps of waiting (none if that is 0)."""
-    return priorities + (now - arrivals) // ageing if ageing else priorities
+    """Priority, plus one for every `ageing` steps of waiting unless that is 0, or it is urgent."""
+    if not ageing:
+        return priorities
+    return priorities + (now - arrivals) // ageing * (priorities < URGENT)
 
 
 class TaskQueue:
@@ -31,8 +35,11 @@ class TaskQueue:
         self.pickups_at = np.zeros(cells, np.int32)
         self.later_stops_at = np.zeros(cells, np.int32)
         self._rows: dict[str, int] = {}
-        self._columns = np.zeros((6, 64), np.intp)
+        self._columns = np.zeros((len(_COLUMNS), 64), np.intp)
         self._roads_version = 0
+        self._owners = {"": 0}
+        self.named = 0
+        """How many of the tasks are for one robot only."""
         self._recent: deque[Cell] = deque(maxlen=_RECENT)
 
     def __len__(self) -> int:
@@ -49,6 +56,21 @@ class TaskQueue:
     @property
     def numbers(self) -> Indexes:
         return self._columns[_NUMBER, : len(self.records)]
+
+    @property
+    def dwells(self) -> Indexes:
+        return self._columns[_DWELL, : len(self.records)]
+
+    def for_only(self, robot: str) -> Mask:
+        """The tasks that name this robot; with no name, those that any may take."""
+        return np.asarray(self._columns[_OWNER, : len(self.records)] == self._owners.get(robot, -1))
+
+    def lengths(self, length: Callable[[Task], int], rows: Indexes | slice) -> Indexes:
+        """What `length` gives for some of the tasks. It is asked once for each."""
+        known = self._columns[_LENGTH, : len(self.records)]
+        for row in np.arange(len(known))[rows][known[rows] == _UNKNOWN].tolist():
+            known[row] = length(self.records[row].task)
+        return known[rows]
 
     def ranks(self, now: int, ageing: int) -> Indexes:
         return rank(
@@ -84,8 +106,9 @@ class TaskQueue:
         row, task = len(self.records), record.task
         if row == self._columns.shape[1]:
             self._columns = np.hstack([self._columns, self._columns])
-        values = task.pickup, task.delivery, record.number, task.priority, task.release, _UNKNOWN
-        self._columns[:, row] = values
+        values = task.pickup, task.delivery, record.number, record.priority, task.release
+        owner = self._owners.setdefault(task.robot, len(self._owners))
+        self._columns[:, row] = *values, owner, task.dwell, _UNKNOWN, _UNKNOWN
         self._recent.append(task.delivery)
         self._rows[task.id] = row
         self.records.append(record)
@@ -104,5 +127,6 @@ class TaskQueue:
 
     def _count(self, record: TaskRecord, change: int) -> None:
         self.pickups_at[record.task.pickup] += change
+        self.named += change * bool(record.task.robot)
         for stop in record.task.stops[1:]:
             self.later_stops_at[stop.cell] += change

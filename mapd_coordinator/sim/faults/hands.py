@@ -70,6 +70,8 @@ class Hands:
                 self._operator.remove(robot.name)
             elif "paused" in robot.activity:
                 self._operator.resume(robot.name)
+        for cell in server.planning.closed.intersection(server.planning.floor.chargers):
+            self._operator.set_closed([cell], False)
         if not server.planning.robots:
             self.bring("spare")
 

@@ -1,25 +1,44 @@
-"""Judges every dispatch against what operators and drivers have said: invariants 3, 8 and 9."""
+"""Judges every dispatch against operators, drivers and doors: invariants 3, 8 and 9."""
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.model.motion import Limits, Progress
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.sim.faults.site import Site
+
+LEAST_SEPARATION = 0.65
+"""Cells between two robots' centres."""
 
 
 class MotionJudge:
     """It keeps its own account, and asks the server nothing."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
-        self._warehouse = warehouse
+    def __init__(self, site: Site) -> None:
+        self._sim, self._warehouse = site.sim, site.sim.scenario.warehouse
+        self._doors = {
+            cell: name for name, cells in self._warehouse.doors.items() for cell in cells
+        }
+        self.least_battery = 1.0
         self.problems: list[str] = []
         self.paused: set[str] = set()
         self.closed: set[Cell] = set()
         self.stopped = False
         self._reports: dict[str, Progress] = {}
-        self._waypoints: dict[tuple[int, int], tuple[object, ...]] = {}
+        self._waypoints: dict[int, dict[int, object]] = {}
         self._released: dict[int, int] = {}
 
+    def verdict(self) -> list[str]:
+        problems, separation = (
+            self.problems + self._sim.invalid_commits,
+            self._sim.robots.min_separation,
+        )
+        if separation < LEAST_SEPARATION:
+            problems.append(f"two robots came within {separation:.2f} cells")
+        return problems + ["a battery ran flat"] * (not self.least_battery)
+
     def hear(self, report: Progress) -> None:
+        if report.battery is not None:
+            self.least_battery = min(self.least_battery, report.battery)
         if report.stamp >= self._reports.get(report.robot, report).stamp:
             self._reports[report.robot] = report
 
@@ -33,9 +52,12 @@ class MotionJudge:
         self._released[robot.route_id] = robot.released
         if robot.released < before:
             self.problems.append(f"{robot.name}'s release was taken back")
+        known, seen = self._waypoints.get(robot.route_id, {}), self._waypoints
+        seen[robot.route_id] = {}
         for sequence in range(route.first, robot.released + 1):
             point = route.cell_at(sequence), route.step_at(sequence), route.action_at(sequence)
-            if self._waypoints.setdefault((robot.route_id, sequence), point) != point:
+            seen[robot.route_id][sequence] = point
+            if known.get(sequence, point) != point:
                 self.problems.append(f"{robot.name}'s released waypoint {sequence} changed")
         held = self.stopped or robot.name in self.paused
         if held and (robot.released > before or not dispatch.halt):
@@ -52,6 +74,9 @@ class MotionJudge:
             self.problems.append(f"{robot.name} gets motion although it reports a fault")
         if cells[0] not in self.closed and self.closed.intersection(cells):
             self.problems.append(f"{robot.name} is let into a closed cell")
+        for door in filter(None, map(self._doors.get, set(cells) - {cells[0]})):
+            if not self._sim.doors.is_open(door):
+                self.problems.append(f"{robot.name} is let into {door}, which is not open")
         for other in self._reports.values():
             # A robot on its way may have left a cell since its report; one with a fault has not.
             stands = other.fault or not other.route_id

@@ -1,6 +1,7 @@
 """A trial's orders, from files and by request, and whether each ended once: invariant 10."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,10 +11,11 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.scenario import TaskFile
-from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState
+from mapd_coordinator.model.task import FLOOR_EDITED, Stop, Task, TaskRecord, TaskState
 from mapd_coordinator.sim.faults.site import Site
 
 _AWKWARD_IDS = [*(f"{n}#{m}" for n in range(2) for m in range(4, 24)), *map(str, range(4))]
+_HOPELESS = ("is removed or not in the fleet", "even a full battery")
 
 
 class Orders:
@@ -53,11 +55,17 @@ class Orders:
     def submit(self) -> None:
         stops = self._stops(self._chance.choice((2, 2, 3)))
         task = Task(f"t{self._sim.time:.1f}", 0, stops, self._chance.choice((0, 0, 5)))
-        self._submitted.append(task)
+        task = self._with_conditions(task, self._submitted, self._chance.choice((0, 0, 30)))
 
         def attempt() -> bool:
             if server := self._sim.server:
-                server.submit(replace(task, release=server.planning.now))
+                # It is refused if its robot has left, or a shelf stands on a stop.
+                with suppress(Refused):
+                    now, due = server.planning.now, task.deadline
+                    server.submit(
+                        replace(task, release=now + task.release, deadline=due and due + now)
+                    )
+                    self._submitted += [task] * (task not in self._submitted)
                 self._sim.pump()
             return server is not None
 
@@ -70,6 +78,13 @@ class Orders:
                 record = server.cancel(self._chance.choice(sorted(server.planning.records)))
                 self._cancelled.add(record.task.id)
             self._sim.pump()
+
+    def cancel_the_hopeless(self, server: Server) -> None:
+        """As an operator would, on reading why they wait."""
+        for record in list(server.planning.queue.records):
+            if any(words in server.status.task(record).reason for words in _HOPELESS):
+                self._cancelled.add(server.cancel(record.task.id).task.id)
+        self._sim.pump()
 
     def finish_work(self, failures: float) -> None:
         """Each pick and drop that is going on ends, and fails with that chance."""
@@ -88,7 +103,9 @@ class Orders:
                 self.problems.append(f"task {record.task.id} waits for no stated reason")
 
     def judge(self) -> list[str]:
-        records = list(self._sim.journal.records())
+        journal = self._sim.journal
+        ids = {record.task.id for record in (*journal.records(), *self._sim.events)}
+        records = list(filter(None, map(journal.find, sorted(ids))))
         given = [*self._submitted, *(task for file in self._files for task in file.tasks)]
         wanted, got = Counter(t.stops for t in given), Counter(r.task.stops for r in records)
         problems = [f"an order for {stops} is lost" for stops in wanted - got]
@@ -98,7 +115,10 @@ class Orders:
     def _bad_end(self, record: TaskRecord) -> str | None:
         task, state = record.task.id, record.state
         work = self._work[task, Action.PICK], self._work[task, Action.DROP]
-        if "was removed with the load" in record.reason:
+        earlier = [each and each.state for each in map(self._sim.journal.find, record.task.after)]
+        if any(each != TaskState.DELIVERED for each in earlier):
+            sound = state > TaskState.DELIVERED and work == (0, 0)
+        elif "was removed with the load" in record.reason or record.reason.startswith(FLOOR_EDITED):
             sound = state == TaskState.FAILED and max(work) <= 1
         elif task in self._failed:
             sound = state == TaskState.FAILED and work in ((1, 0), (1, 1))
@@ -113,6 +133,16 @@ class Orders:
         return tuple(
             Stop(chance.choice(self._cells), chance.choice((0, 0, 0, 0, 3, 12)))
             for _ in range(count)
+        )
+
+    def _with_conditions(self, task: Task, earlier: Sequence[Task], delay: int = 0) -> Task:
+        chance, release = self._chance, task.release + delay
+        return replace(
+            task,
+            release=release,
+            robot=chance.choice(sorted(self._sim.home)) * (chance.random() < 0.1),
+            after=(chance.choice(earlier).id,) if earlier and chance.random() < 0.2 else (),
+            deadline=release + chance.randint(1, 200) if chance.random() < 0.2 else None,
         )
 
     def _new_file(self, rows: int) -> None:
@@ -136,7 +166,7 @@ class Orders:
                     stops = self._stops()
             else:
                 stamps[name] = str(release)
-            tasks.append(Task(name, release, stops))
+            tasks.append(self._with_conditions(Task(name, release, stops), tasks))
         return TaskFile(file.path, tuple(tasks), stamps)
 
     def _start_with(self, index: int) -> None:

@@ -2,22 +2,18 @@
 
 import random
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layouts import kiva_floor, random_kiva_floor, random_maze
 from mapd_coordinator.model.motion import Limits, TimedPath
-from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, choose_starts
 from mapd_coordinator.model.warehouse import Pose
-from mapd_coordinator.planning.policies.registry import BUILT_IN
+from mapd_coordinator.sim.faults.setup import Setup, random_setup
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
-
-_LARGE_FLEETS = 0.1
 
 
 class PhysicalFleet(SimulatedFleet):
@@ -34,38 +30,34 @@ class _Due(NamedTuple):
 
 
 class Site:
-    """The seed chooses floor, fleet, policy, headway, and what the agents know of the robots."""
-
-    def __init__(self, seed: int) -> None:
-        chance = self.chance = random.Random(f"faults {seed}")
-        warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
-        count = chance.randint(2, 8)
-        if chance.random() < _LARGE_FLEETS:
-            count = chance.randint(9, 50)
-            warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
-        floor = Floor(warehouse)
-        starts = choose_starts(floor, min(count, int(floor.parking.sum())), seed)
-        slow = {robot_name(0): chance.choice((1, 1 / 3))}
+    def __init__(self, seed: int, setup: Setup | None = None, journal: Path | None = None) -> None:
+        self.chance = random.Random(f"faults {seed}")
+        setup = setup or random_setup(self.chance)
+        warehouse, starts = (
+            setup.warehouse,
+            choose_starts(Floor(setup.warehouse), setup.robots, seed),
+        )
         self.robots = PhysicalFleet(
             Limits(),
-            delay_probability=chance.choice((0.05, 0.2)),
-            speed_factors=slow,
+            delay_probability=setup.delay_probability,
+            speed_factors=setup.slow,
             seed=seed,
             period=0.1,
             confirm_work=True,
+            battery=setup.battery,
+            battery_start=setup.battery_start,
         )
         for number, cell in enumerate(starts):
             self.robots.put(robot_name(number), Pose(*warehouse.centre(cell)))
-        settings = Settings(headway=chance.choice((0, 1, 1, 2)))
-        self.journal = Journal.for_server(None, warehouse, settings.headway)
+        self.journal = Journal.for_server(journal, warehouse, setup.settings.headway)
         self.sim = LiveSimulator(
             Scenario(warehouse, starts, ()),
-            chance.choice(list(BUILT_IN)),
+            setup.policy,
             self.robots,
-            settings=settings,
-            kinematics=Kinematics(Limits(), chance.choice(({}, slow)), chance.random() < 0.15),
+            settings=setup.settings,
+            kinematics=setup.known,
             journal=self.journal,
-            processes=chance.randint(1, min(3, len(starts))),
+            processes=setup.processes,
             seed=seed,
         )
         self._due: list[_Due] = []
@@ -81,8 +73,8 @@ class Site:
         if not attempt():
             self.later(lambda: self.keep_trying(attempt, pause), pause)
 
-    def step(self) -> None:
-        self.sim.step()
+    def step(self, rest: float = 0.0) -> None:
+        self.sim.step(rest)
         if due := [entry for entry in self._due if entry.time <= self.sim.time]:
             self._due = [entry for entry in self._due if entry.time > self.sim.time]
             for entry in due:

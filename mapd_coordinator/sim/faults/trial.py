@@ -1,20 +1,12 @@
 """One seed: a minute of faults, time to recover, and the verdict."""
 
 import hashlib
-from collections.abc import Callable
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.protocol.messages import Dispatch
-from mapd_coordinator.model.motion import Progress
-from mapd_coordinator.model.robot_state import OUTSIDE
-from mapd_coordinator.sim.faults.hands import Hands
-from mapd_coordinator.sim.faults.motion_judge import MotionJudge
-from mapd_coordinator.sim.faults.operator import Operator
+from mapd_coordinator.sim.faults.mishaps import Mishaps
 from mapd_coordinator.sim.faults.orders import Orders
 from mapd_coordinator.sim.faults.site import Site
 
-LEAST_SEPARATION = 0.65
-"""Cells between two robots' centres."""
 _FAULTY_SECONDS = 60.0
 _SECONDS_TO_RECOVER = 3000.0
 _ROUND_SECONDS = 8.0
@@ -38,10 +30,8 @@ class Trial:
     def __init__(self, seed: int) -> None:
         site = self.site = Site(seed)
         self._seed, self._sim, self._robots = seed, site.sim, len(site.robots.robots)
-        self._judge = MotionJudge(site.sim.scenario.warehouse)
-        self._operator = Operator(site, self._judge)
-        self._hands, self._orders = Hands(site, self._operator, self._judge), Orders(site)
-        site.sim.on_dispatch, site.sim.on_report = self._on_dispatch, self._on_report
+        self._orders = Orders(site)
+        self._mishaps = Mishaps(site, self._orders.restart_server)
 
     def run(self, faults: bool) -> Verdict:
         if faults:
@@ -49,9 +39,7 @@ class Trial:
         self._recover()
         sim = self._sim
         run, separation = sim.conclude(), sim.robots.min_separation
-        problems = self._judge.problems + run.problems + sim.invalid_commits + self._orders.judge()
-        if separation < LEAST_SEPARATION:
-            problems.append(f"two robots came within {separation:.2f} cells")
+        problems = self._mishaps.judge.verdict() + run.problems + self._orders.judge()
         self.site.journal.close()
         digest = hashlib.sha256(repr(run.trace).encode()).hexdigest()[:16]
         return Verdict(self._seed, self._robots, problems, separation, digest)
@@ -62,8 +50,9 @@ class Trial:
         while sim.time < _FAULTY_SECONDS:
             self.site.step()
             self._orders.finish_work(failures=0.05)
-            if chance.random() < 0.05:
-                chance.choice(self._faults(chance.choice(list(sim.home))))()
+            if chance.random() < 0.06:
+                orders = (self._orders.submit, self._orders.cancel) * 2
+                chance.choice([*self._mishaps.all(chance.choice(list(sim.home))), *orders])()
                 if sim.server:
                     self._orders.ask_for_reasons(sim.server)
         network.loss = network.repeats = network.lateness = 0
@@ -81,65 +70,5 @@ class Trial:
             if sim.time > next_round:
                 next_round = sim.time + _ROUND_SECONDS
                 self._orders.ask_for_reasons(sim.server)
-                self._hands.tidy_up(sim.server)
-
-    def _faults(self, name: str) -> list[Callable[[], object]]:
-        """What may befall the fleet, or the robot with this name."""
-        hands, operator = self._hands, self._operator
-        return [
-            *(self._crash_server, lambda: self._crash_agents(name), lambda: self._silence(name)),
-            *(lambda: self._stall(name), lambda: self._break_down(name), self._close_an_area),
-            lambda: self._toggle(lambda on: (operator.pause if on else operator.resume)(name)),
-            lambda: operator.pause(name),
-            lambda: self._toggle(operator.set_stopped),
-            *(lambda: hands.move(name), lambda: hands.remove(name)),
-            lambda: hands.bring(f"tug_{self.site.chance.randrange(3)}"),
-            *(self._orders.submit, self._orders.cancel) * 2,
-        ]
-
-    def _toggle(self, switch: Callable[[bool], object]) -> None:
-        switch(True)
-        if self.site.chance.random() < 0.4:
-            switch(False)
-            switch(True)
-        self.site.later(lambda: switch(False))
-
-    def _crash_server(self) -> None:
-        if self._sim.server:
-            self._sim.server = None
-            self.site.later(self._orders.restart_server)
-
-    def _crash_agents(self, name: str) -> None:
-        sim, process = self._sim, self._sim.home[name]
-        if sim.agents.pop(process, None):
-            self.site.later(lambda: sim.start_agents(process))
-
-    def _silence(self, name: str) -> None:
-        self._sim.unreachable.add(name)
-        self.site.later(lambda: self._sim.unreachable.discard(name))
-
-    def _stall(self, name: str) -> None:
-        if robot := self.site.robots.robots.get(name):
-            robot.held_for = self.site.chance.uniform(5, 30)
-
-    def _break_down(self, name: str) -> None:
-        if robot := self.site.robots.robots.get(name):
-            robot.fault = "its bumper is pressed"
-            self.site.later(lambda: setattr(robot, "fault", ""))
-
-    def _close_an_area(self) -> None:
-        warehouse = self._sim.scenario.warehouse
-        corner = self.site.chance.randrange(warehouse.size)
-        square = (corner + dx + dy * warehouse.width for dx in (0, 1) for dy in (0, 1))
-        cells = [cell for cell in square if cell < warehouse.size]
-        self._toggle(lambda closed: self._operator.set_closed(cells, closed))
-
-    def _on_report(self, report: Progress) -> None:
-        if report.robot in self.site.robots.robots:
-            self._judge.hear(report)
-
-    def _on_dispatch(self, dispatch: Dispatch) -> None:
-        self._judge.watch(dispatch)
-        if dispatch.robot.state in OUTSIDE:
-            # Whoever removes a robot answers for its being off the floor once it is silent.
-            self._hands.lift(dispatch.robot.name)
+                self._orders.cancel_the_hopeless(sim.server)
+                self._mishaps.hands.tidy_up(sim.server)

@@ -1,6 +1,8 @@
 """The lookahead policy's view of who does what next."""
 
+import math
 from collections import Counter
+from collections.abc import Collection
 from itertools import cycle
 
 import numpy as np
@@ -11,6 +13,7 @@ from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
+from mapd_coordinator.planning.policies.lookahead.named_tasks import best_named_task, rank_of
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
 from mapd_coordinator.planning.search.engine import quickest
 from mapd_coordinator.planning.state.planning_state import PlanningState
@@ -31,7 +34,7 @@ _Sequences = quickest(Sequences)
 
 
 def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
-    return not robot.leaving and not (record and robot.is_bound_to(record))
+    return robot.takes_tasks and not (record and robot.is_bound_to(record))
 
 
 class Assignment:
@@ -49,9 +52,36 @@ class Assignment:
 
     def next_tasks(self, state: PlanningState) -> dict[Robot, TaskRecord | None]:
         """For each robot that is not bound to a load, the task that it should drive to now."""
+        named = {
+            robot: record
+            for _, robot in sorted(state.by_number.items())
+            if robot.in_service
+            and can_be_reassigned(robot, state.record_of(robot))
+            and (record := best_named_task(state, robot))
+        }
+        if not named:
+            return self._share_out(state, ())
+        # A robot does its own task unless one that any may take outranks that.
+        ranks = state.queue.ranks(state.now, state.ageing)[state.queue.for_only("")].tolist()
+        top = max(ranks, default=-math.inf)
+        bound = {
+            robot
+            for robot, record in named.items()
+            if rank_of(state, record) >= max(top, _rank_of_its_task(state, robot))
+        }
+        wanted = self._share_out(state, bound)
+        for robot, record in named.items():
+            other = wanted.get(robot)
+            if other is None or rank_of(state, other) <= rank_of(state, record):
+                wanted[robot] = record
+        return wanted
+
+    def _share_out(
+        self, state: PlanningState, but: Collection[Robot]
+    ) -> dict[Robot, TaskRecord | None]:
         robots, outsets, loose = [], [], {}
         for number, robot in sorted(state.by_number.items()):
-            if number in state.availability.out_of_service:
+            if number in state.availability.out_of_service or robot in but:
                 continue
             if can_be_reassigned(robot, record := state.record_of(robot)):
                 loose[robot] = record
@@ -61,7 +91,7 @@ class Assignment:
             else:
                 continue
             robots.append(robot)
-        records = self._pool(state, [record for record in loose.values() if record])
+        records = self._pool(state, [r for r in loose.values() if r and not r.task.robot])
         if not (records and robots):
             return dict.fromkeys(loose)
 
@@ -99,6 +129,8 @@ class Assignment:
         for (name, task), count in self.failures.items():
             if (failed := state.robots.get(name)) in robots:
                 gaps.lengthen(robots.index(failed), task, _FAILURE_STEPS * count)
+        if state.with_battery:
+            gaps.keep_within_range(state, robots, [record.task for record in records])
         weights = np.zeros_like(gaps.durations)
         weights[[len(robots) + gaps.slots[r.task.id] for r in records]] = _weights(state, records)
         problem = Problem(gaps.gaps, gaps.gaps_to, gaps.durations, weights, slowness)
@@ -115,6 +147,8 @@ class Assignment:
         """The tasks to share out. Of a long queue, those whose travel times fit the cache."""
         queue, roads = state.queue, state.roads
         rows = np.argsort(queue.numbers)
+        if queue.named:
+            rows = rows[queue.for_only("")[rows]]
         if roads.obstacles:
             possible = queue.possible(roads)
             rows = rows[(possible & (state.soonest()[queue.pickups] < FOREVER))[rows]]
@@ -134,10 +168,15 @@ class Assignment:
         return assigned + [queue.records[row] for row in rows.tolist()]
 
 
+def _rank_of_its_task(state: PlanningState, robot: Robot) -> float:
+    record = state.record_of(robot)
+    return rank_of(state, record) if record else -math.inf
+
+
 def _weights(state: PlanningState, records: list[TaskRecord]) -> Floats:
     """A task of a higher rank outweighs a whole sequence of lower ones."""
     priorities, arrivals = np.array(
-        [[j.task.priority for j in records], [j.task.release for j in records]]
+        [[j.priority for j in records], [j.task.release for j in records]]
     )
     # Tasks that came together age together, and would only upset their order by rising one by one.
     each = rank(priorities, arrivals, int(arrivals.max()), state.ageing)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Task
 from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats
@@ -64,6 +65,22 @@ class Gaps:
         steps = _steps(ticks - waits[:, None], self._pace.settle, slowness[:, None])
         self.gaps[:robots, 1 + used], self.gaps_to[1 + used, :robots] = steps, steps.T
         self.durations[:robots] = waits / slowness / TICKS
+
+    def keep_within_range(
+        self, state: PlanningState, robots: list[Robot], tasks: list[Task]
+    ) -> None:
+        """Put each task out of reach of the robots whose battery would not last for it."""
+        slots = np.array([self.slots[task.id] for task in tasks])
+        dwells = np.array([task.dwell for task in tasks])
+        lengths = self.durations[self._robots + slots] - dwells
+        for row, robot in enumerate(robots):
+            if robot.number in state.with_battery:
+                steps = self.durations[row] + self.gaps[row, 1 + slots] + lengths
+                steps *= robot.pace.slowness(self._pace)
+                beyond = ~state.ranges.suffice(robot, steps, dwells, self._deliveries[slots])
+                # The task that it has was within its range when it took it.
+                beyond &= slots != self.slots.get(robot.task, -1)
+                self.gaps[row, 1 + slots[beyond]] = self.gaps_to[1 + slots[beyond], row] = FAR
 
     def lengthen(self, robot: int, task: str, steps: float) -> None:
         """Until the robots are set again."""

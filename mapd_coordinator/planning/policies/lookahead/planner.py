@@ -5,13 +5,20 @@ from collections.abc import Collection
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.budget import Budget, InTurn
+from mapd_coordinator.planning.policies.errands import plan_errand
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
 from mapd_coordinator.planning.policies.lookahead.waiting import Waiting
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
-from mapd_coordinator.planning.search.tentative_plan import Proposal, TentativePlan, quiet_stays
+from mapd_coordinator.planning.search.tentative_plan import (
+    PlannedRoute,
+    Proposal,
+    TentativePlan,
+    quiet_stays,
+)
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _IDLE_MOVES = 2
+_SPARE_TO_WANDER = 0.25
 _ROBOTS_A_STEP = 300
 """Turns are a step apart for each so many robots, since their cost grows faster than the fleet."""
 
@@ -28,7 +35,8 @@ class Lookahead:
     ) -> Robot | None:
         """Always the same agent while it answers, since that one has the sequences."""
         able = state.by_number.keys() - state.availability.out_of_service - set(absent)
-        if not able or not (state.records or state.availability.stranded) or min(able) in done:
+        has_work = len(state.records) > state.deferred or state.availability.stranded
+        if not able or not has_work or min(able) in done:
             return None
         if (
             state.now % max(1, len(state.robots) // _ROBOTS_A_STEP)
@@ -44,7 +52,7 @@ class Lookahead:
         self._rescue(tentative)
         self._shortcuts.take(tentative, state.robots.values())
         self._waiting.observe(state)
-        idle = [each for each in wanted if tentative.plan_of(each).record is None]
+        idle = [each for each in wanted if _may_wander(state, each, tentative.plan_of(each))]
         if not (self._assignment.has_backlog and state.usual_pace.is_kinematic):
             self._waiting.move(tentative, idle, _IDLE_MOVES)
         return tentative.finish()
@@ -81,7 +89,9 @@ class Lookahead:
         stranded = [state.by_number[number] for number in sorted(state.availability.stranded)]
         for robot in self._rescues.within_budget(state, stranded):
             route, record, _ = tentative.plan_of(robot)
-            if route != robot.route and not robot.task:
+            if route != robot.route and not (robot.task or robot.errand):
+                continue
+            if not record and plan_errand(tentative, robot):
                 continue
             quiet = quiet_stays(state)
             if record and (
@@ -91,3 +101,15 @@ class Lookahead:
             for stays in (quiet & state.floor.parking, state.roads.stays):
                 if tentative.replan(robot, record, stays, work=False):
                     break
+
+
+def _may_wander(state: PlanningState, robot: Robot, plan: PlannedRoute) -> bool:
+    """Not with a task or a low battery, nor from a charger or from where it was sent."""
+    if (
+        robot.battery
+        and robot.number in state.with_battery
+        and robot.battery.spare < _SPARE_TO_WANDER
+    ):
+        return False
+    action = plan.route.action_at(plan.route.last)
+    return plan.record is None and (action is None or bool(action.task))

@@ -389,3 +389,41 @@ def test_a_removed_robots_order_is_cancelled():
     (order,) = site.state()
     site.take(path(LINE, retired=True))
     assert site.state(order=order) == ["cancelOrder"]
+
+
+def power(version, percent, charging):
+    if version[0] == "3":
+        return {"powerSupply": {"stateOfCharge": percent, "charging": charging}}
+    return {"batteryState": {"batteryCharge": percent, "charging": charging}}
+
+
+@VERSIONS
+def test_a_vehicle_starts_to_charge_by_an_action_and_is_stopped_before_its_next_order(version):
+    work = {1: {"action": Action.CHARGE}}
+    site = Site(path(LINE[:2], work=work), version)
+    (order,) = site.state(**power(version, 23.5, False))
+    (action,) = order["nodes"][1]["actions"]
+    assert (action["actionType"], action["actionParameters"]) == ("startCharging", [])
+    assert site.master.vehicles["a"].progress(0).battery == 0.235
+    docked = {"order": order, "passed": 1, "action": "FINISHED"}
+    assert site.state(1.0, **docked, **power(version, 30, True)) == []
+
+    site.take(path(LINE[:3], work=work, reached=1))
+    assert site.state(1.0, **docked, **power(version, 90, True)) == ["stopCharging"]
+    assert site.state(1.0, **docked, **power(version, 90, True)) == []
+    (onward,) = site.state(1.0, **docked, **power(version, 90, False))
+    assert [node["actions"] for node in onward["nodes"]] == [[], []]
+
+
+def test_one_that_charges_for_as_long_as_it_stands_on_its_contacts_gets_its_order_all_the_same():
+    site, charging = Site(path(LINE)), power("2", 90, True)
+    assert site.state(**charging) == ["stopCharging"]
+    assert "nodes" in site.state(seconds=11, **charging)[-1]
+
+
+@pytest.mark.parametrize("percent", [-1, 250, "80", None])
+def test_a_level_that_cannot_be_is_none_and_no_fault(percent):
+    site = Site(path(LINE))
+    site.state(**power("2", percent, False))
+    progress = site.master.vehicles["a"].progress(0)
+    assert (progress.battery, progress.fault) == (None, "")

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from mapd_coordinator.fleet.storage.journal import Journal, JournalError
+from mapd_coordinator.fleet.storage.database import JournalError
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.sim.steps import StepSimulator
@@ -81,7 +82,7 @@ def test_a_second_server_is_refused(path):
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"floor": warehouse(SMALL.replace("@", ".", 1))}, "another map"),
+        ({"floor": warehouse(SMALL.replace("r", "@"))}, "another map"),
         ({"floor": replace(FLOOR, cell_size=2)}, "another map"),
         ({"headway": 1}, "headway 0"),
     ],

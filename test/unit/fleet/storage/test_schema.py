@@ -1,14 +1,17 @@
-"""A journal of format 1, written in mid-shift by the version that had that format."""
+"""Journals of earlier formats, each written in mid-shift by a version that had that format."""
 
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
 
 from mapd_coordinator import api
 from mapd_coordinator.fleet.storage import codec, schema
-from mapd_coordinator.fleet.storage.journal import Journal, JournalError
+from mapd_coordinator.fleet.storage.database import JournalError
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.robot_state import Condition, RobotState
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.sim.live import LiveSimulator
@@ -102,3 +105,30 @@ def test_a_robot_that_was_faulty_and_astray_is_so_still(folder):
     with opened(folder) as journal:
         faults = {r.name: (r.state, r.stray_cells) for r in journal.load().robots if r.fault}
     assert faults == {"robot_1": (RobotState.FAULTY, (0,))}
+
+
+def test_a_migration_that_is_killed_leaves_it_as_it_was(folder):
+    before, program = (
+        dump(folder),
+        """
+import os, pathlib, sys
+from mapd_coordinator import api
+from mapd_coordinator.fleet.storage import journal
+journal.is_edited = lambda *_: os.kill(os.getpid(), 9)
+folder = pathlib.Path(sys.argv[1])
+journal.Journal.for_server(folder / "journal.sqlite", api.load_warehouse(folder / "floor.yaml"), 1)
+""",
+    )
+    assert subprocess.run([sys.executable, "-c", program, folder], cwd=ROOT).returncode == -9
+    assert dump(folder) == before
+
+
+def test_a_shift_of_format_2_goes_on_and_doubles_nothing(tmp_path):
+    folder = shutil.copytree(ROOT / "test/fixtures/journal_format_2", tmp_path / "shift")
+    first = ROOT / "test/fixtures/journal_format_1"
+    scenario = api.load_scenario(first / "floor.yaml", tasks=first / "orders.csv")
+    with closing(Journal.for_server(folder / "journal.sqlite", scenario.warehouse, 1)) as journal:
+        for _ in range(2):
+            sim = LiveSimulator(scenario, "cotp", journal=journal)
+            assert sim.finish(1000)
+        assert (sim.server.totals.delivered, sim.conclude().problems) == (len(scenario.tasks), [])

@@ -143,3 +143,15 @@ def test_a_request_is_no_repeat_of_an_order_whose_id_was_made_up(days):
         server = ByHand(days.scenario("orders.csv", at_once(A)), store=journal).server
         server.submit(task(days.warehouse, "0", (3, 1), (5, 1)))
     assert refusal.value.code == Code.ID_TAKEN
+
+
+def test_after_names_the_row_of_its_own_file_although_that_id_was_taken(days):
+    days.run("monday.csv", [f"a,,0,{A}"], header="id,after,release")
+    rows = [f"b,a,0,{C}", f"a,,5,{B}", f"c,a,90,{D}"]
+    with days.journal() as journal:
+        problem = days.scenario("tuesday.csv", rows, header="id,after,release")
+        simulator = StepSimulator(problem, make_planner("cotp"), store=journal)
+        simulator.step(20)
+    days.run("tuesday.csv", rows, header="id,after,release")
+    with days.journal() as journal:
+        assert [journal.find(name).task.after for name in "bc"] == [("a#2",)] * 2

@@ -241,3 +241,27 @@ def test_a_nav2_map_may_have_keys_of_its_own(tmp_path):
     with pytest.warns(UserWarning) as said:
         assert api.load_warehouse(tmp_path / "site.yaml").width == 8
     assert any("site.yaml:4: unknown key 'floor' is left out" in str(w.message) for w in said)
+
+
+WITH_DOORS = "doors:\n  In: [2, 0]\n  Wide: [[2, 1], {x: 3, y: 1}]\ngrid: |\n  r...e\n  C...e\n"
+
+
+def test_chargers_and_doors_read_back_the_same(read):
+    found = read(WITH_DOORS)
+    assert (Floor(found).chargers, found.doors) == ([5], {"In": (2,), "Wide": (7, 8)})
+    assert read(write_warehouse_yaml(found)) == found
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        ("In: [4, 0]", r"m:2: door 'In' at \(4, 0\) is not on a free cell"),
+        ("In: [2, 1]", r"m:3: door 'Wide' shares \(2, 1\) with 'In'"),
+        ("In: [9, 0]", "m:2: door 'In' at .* is off the"),
+        ("In: []", r"m:2: door 'In' must be \[x, y\]"),
+        ("Wide: [2, 0]", "m:3: door 'Wide' is given twice"),
+    ],
+)
+def test_a_door_that_cannot_be_is_refused(read, entry, words):
+    with pytest.raises(InputError, match=words):
+        read(WITH_DOORS.replace("In: [2, 0]", entry))

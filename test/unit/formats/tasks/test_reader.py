@@ -11,7 +11,7 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.tasks.reader import read_tasks
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
-from support import SMALL, task, warehouse
+from support import SMALL, map_file, task, warehouse
 
 PLAIN = warehouse(SMALL)
 NAMES = {"Büro": (3, 1), "Склад": (4, 1), "倉庫": (5, 3), "101": (7, 3), "Dock, east": (7, 1)}
@@ -178,3 +178,63 @@ def test_a_file_over_the_limit_is_refused(read, tmp_path):
         file.truncate(65 << 20)
     with pytest.raises(InputError, match="limit of 64 MB"):
         read(None)
+
+
+KINDS = f"id,{HEADER},via,robot,after,deadline\n"
+
+
+def test_the_columns_of_an_orders_conditions(read):
+    first, second = read(
+        KINDS + 'a,5,3,1,5,3,"büro| 4,3 |6 3|Dock, east",robot_2,b | b,80\nb,0,4,1,7,3'
+    )
+    via = [FLOOR.xy(stop.cell) for stop in first.stops[1:-1]]
+    assert (via, first.robot, first.after, first.deadline) == (
+        [(3, 1), (4, 3), (6, 3), (7, 1)],
+        "robot_2",
+        ("b",),
+        80,
+    )
+    assert second == task(FLOOR, "b", (4, 1), (7, 3))
+
+
+def test_a_deadline_is_a_time_where_the_releases_are(read):
+    rows = "a,08:01,3,1,5,3,,,,23:00\nb,08:00,4,1,7,3,,,,"
+    assert [(t.release, t.deadline) for t in read(KINDS + rows)] == [(60, 15 * 3600), (0, None)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (
+            "a,0,3,1,5,3,,,c\nb,0,3,1,5,3,,,a\nc,0,3,1,5,3,,,b",
+            r"t:\d: `after` goes round in a cycle: '",
+        ),
+        ("a,0,3,1,5,3\nb,0,3,1,5,3,,,a|z", "t:3: it comes after 'z', which is no task's id"),
+        ("a,0,3,1,5,3,,,a", "t:2: it cannot come after itself"),
+        ("a,0,3,1,5,3,,R 2", "t:2: robot 'R 2'"),
+        ("a,0,3,1,5,3,Dok", "t:2: via 'Dok' is not a station"),
+        ("a,0,3,1,5,3,5 2", r"t:2: stop 2 \(5, 2\) is a shelf"),
+        ("a,9,3,1,5,3,,,,8", "t:2: the deadline, step 8, is before its release"),
+        ("a,9,3,1,5,3,,,,08:30", "t:2: deadline '08:30' is a time, so the releases must be"),
+        ("a,08:00,3,1,5,3,,,,500", "t:2: deadline '500' is not a time"),
+        ("a,08:00,3,1,5,3,,,,2026-01-01 09:00", "t:2: deadline .* must both have a date"),
+    ],
+)
+def test_a_condition_that_cannot_be_is_refused_with_its_line(read, rows, words):
+    with pytest.raises(InputError, match=words):
+        read(KINDS + rows)
+
+
+def test_a_robot_that_the_fleet_does_not_have_is_refused_with_its_line(mapd, tmp_path):
+    (tmp_path / "t").write_text(KINDS + "a,0,3,1,5,3,,robot_4")
+    code, _, errors = mapd("check", "--map", map_file(tmp_path), "--tasks", tmp_path / "t")
+    assert (
+        code,
+        "t:2: there is no robot 'robot_4'; the fleet has robot_0 to robot_3" in errors,
+    ) == (2, True)
+
+
+def test_a_column_of_ones_own_that_is_like_a_condition_is_only_a_warning(read):
+    findings = Findings()
+    assert read(f"{HEADER},Robots\n0,4,1,7,3,2", findings)
+    assert "did you mean 'robot'" in findings.warnings[0]

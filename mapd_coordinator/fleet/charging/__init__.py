@@ -1,0 +1,1 @@
+"""Batteries' levels, the chargers, and who charges when."""

@@ -1,0 +1,75 @@
+"""Learns from one robot's levels how fast its battery drains and fills."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from mapd_coordinator.model.battery import LEVEL_STEP
+
+_TRUSTED, _REMEMBERED = 0.03, 0.3
+"""Changes of level: one that shows a rate, and the most that counts towards it."""
+_LEAST_STEPS, _LONGEST_GAP = 10, 100
+_JUMP = 0.1
+"""A greater change from one report to the next is another battery, or another estimate."""
+_LEAST_RATE = 1e-9
+
+
+class Use(Enum):
+    DRIVING = auto()
+    STANDING = auto()
+    CHARGING = auto()
+    OTHER = auto()
+    """It shows no rate."""
+
+
+class Reading(NamedTuple):
+    level: float
+    clock: float
+    use: Use
+
+
+class _Rate:
+    """Levels may come in whole percent, so at first they only bound the guess."""
+
+    def __init__(self, guess: float) -> None:
+        self._guess, self._change, self._steps = guess, 0.0, 0.0
+
+    def add(self, change: float, steps: float) -> None:
+        self._change, self._steps = self._change + change, self._steps + steps
+        if self._change > _REMEMBERED and self._steps > 2 * _LEAST_STEPS:
+            self._change, self._steps = self._change / 2, self._steps / 2
+
+    @property
+    def value(self) -> float:
+        change, steps = max(self._change, 0.0), self._steps
+        if steps < _LEAST_STEPS:
+            return self._guess
+        doubt = 0.0 if change >= _TRUSTED else LEVEL_STEP
+        return max(
+            min(self._guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE
+        )
+
+
+class Gauge:
+    """Rates are levels a step. It is given a first guess for each of the first three uses."""
+
+    def __init__(self, *guesses: float) -> None:
+        self._rates = dict(zip(Use, map(_Rate, guesses), strict=False))
+        self.last: Reading | None = None
+
+    @property
+    def rates(self) -> list[float]:
+        return [rate.value for rate in self._rates.values()]
+
+    def read(self, reading: Reading) -> None:
+        """Its `use` is that from now on."""
+        before, self.last = self.last, reading
+        if before is None:
+            return
+        rise, steps = reading.level - before.level, reading.clock - before.clock
+        if abs(rise) > _JUMP or steps > _LONGEST_GAP or before.use is Use.OTHER:
+            return
+        self._rates[before.use].add(rise if before.use is Use.CHARGING else -rise, steps)
+
+    def doubt_charging(self, guess: float) -> None:
+        """The time on a charger that gave nothing says nothing of the battery."""
+        self._rates[Use.CHARGING] = _Rate(guess)

@@ -1,0 +1,103 @@
+"""Takes what is old out of a journal, in short transactions that a server can wait for."""
+
+import json
+import sqlite3
+from itertools import pairwise, takewhile
+
+from mapd_coordinator.fleet.storage import codec
+from mapd_coordinator.fleet.storage.store import Horizon, TaskList
+from mapd_coordinator.model.task import TaskRecord
+
+_TASKS, _ROWS, _PAGES = 200, 4000, 200
+
+
+def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
+    """Whether there is more."""
+    first = int(horizon.history)
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        db.execute(
+            "UPDATE meta SET value = ? WHERE key = 'first_step' AND value + 0 < ?", (first, first)
+        )
+        more = [
+            _tasks(db, horizon.history),
+            _moves(db, first),
+            _levels(db, first),
+            _ids(db, horizon.ids),
+            _lists(db, horizon.ids),
+        ]
+        if not any(more):
+            db.execute("DELETE FROM memberships WHERE departed < ?", (first,))
+    give_back_space(db)
+    return any(more)
+
+
+def give_back_space(db: sqlite3.Connection) -> None:
+    """Some of it. A file that was made in an earlier format only uses its free pages again."""
+    db.executescript(f"PRAGMA incremental_vacuum({_PAGES})")
+
+
+def _ids(db: sqlite3.Connection, before: float) -> bool:
+    rows = f"SELECT rowid FROM pruned WHERE ended < ? LIMIT {_TASKS}"
+    return db.execute(f"DELETE FROM pruned WHERE rowid IN ({rows})", (before,)).rowcount == _TASKS
+
+
+def _tasks(db: sqlite3.Connection, before: float) -> bool:
+    """Of each, enough stays to know a repeat of it, and how it ended."""
+    query = f"SELECT number, ended, floor, record FROM tasks WHERE ended <= ? LIMIT {_TASKS}"
+    rows = db.execute(query, (before,)).fetchall()
+    for number, ended, floor, text in rows:
+        old = codec.load_task(text)
+        kept = TaskRecord(old.task, number, old.state, reason=old.reason, made_up_id=old.made_up_id)
+        db.execute(
+            "REPLACE INTO pruned VALUES (?, ?, ?, ?)",
+            (old.task.id, ended, floor, codec.dump_task(kept)),
+        )
+        db.execute("DELETE FROM tasks WHERE number = ?", (number,))
+    return len(rows) == _TASKS
+
+
+def _oldest(db: sqlite3.Connection, table: str, columns: str, before: int) -> list[tuple[int, ...]]:
+    """Rows are nearly in the order of their steps, so they need no index. These are deleted."""
+    query = f"SELECT step, rowid, {columns} FROM {table} ORDER BY rowid LIMIT {_ROWS}"
+    rows = list(takewhile(lambda row: row[0] < before, db.execute(query).fetchall()))
+    if rows:
+        db.execute(f"DELETE FROM {table} WHERE rowid <= ?", (rows[-1][1],))
+    return rows
+
+
+def _moves(db: sqlite3.Connection, before: int) -> bool:
+    """A robot's history then starts where the last of them took it."""
+    rows = _oldest(db, "moves", "route_id, cell, floor", before)
+    starts = {route_id: (cell, floor, route_id) for _, _, route_id, cell, floor in rows}
+    db.executemany(
+        "UPDATE memberships SET start = ?, floor = ? WHERE route_id = ?", starts.values()
+    )
+    return len(rows) == _ROWS
+
+
+def _levels(db: sqlite3.Connection, before: int) -> bool:
+    return len(_oldest(db, "levels", "route_id", before)) == _ROWS
+
+
+def _lists(db: sqlite3.Connection, before: float) -> bool:
+    """A task file is forgotten once another has been in its place for long enough."""
+    rows = db.execute("SELECT record FROM task_lists ORDER BY rowid")
+    lists = [TaskList(*json.loads(text)) for (text,) in rows]
+    old = [each for each, successor in pairwise(lists) if successor.started < before]
+    in_use = {each.series for each in lists if each not in old}
+    for each in old:
+        if each.series not in in_use and _delete_rows(db, each.series):
+            return True
+        db.execute("DELETE FROM task_lists WHERE digest = ?", (each.digest,))
+    return False
+
+
+def _delete_rows(db: sqlite3.Connection, series: int) -> bool:
+    keys = f"SELECT key FROM list_rows WHERE series = ?1 LIMIT {_ROWS}"
+    return (
+        db.execute(
+            f"DELETE FROM list_rows WHERE series = ?1 AND key IN ({keys})", (series,)
+        ).rowcount
+        == _ROWS
+    )

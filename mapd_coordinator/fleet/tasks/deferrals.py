@@ -1,0 +1,55 @@
+"""Keeps tasks from the robots until their release, and until those before them are delivered."""
+
+import heapq
+from collections import defaultdict
+
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.tasks import task_lifecycle
+from mapd_coordinator.model.task import TaskRecord, TaskState
+
+_LONGEST_REASON = 300
+
+
+class Deferrals:
+    def __init__(self, fleet: ServerState) -> None:
+        self._fleet = fleet
+        self._releases: list[tuple[int, str]] = []
+        self._successors: defaultdict[str, list[str]] = defaultdict(list)
+        fleet.agenda.deferred += [key for key, r in fleet.planning.records.items() if r.deferred]
+
+    def run(self) -> None:
+        agenda, planning = self._fleet.agenda, self._fleet.planning
+        while agenda.deferred:
+            if record := planning.records.get(agenda.deferred.pop()):
+                heapq.heappush(self._releases, (record.task.release, record.task.id))
+                for name in record.task.after:
+                    if name in planning.records:
+                        self._successors[name].append(record.task.id)
+                self._review(record.task.id)
+        while self._releases and self._releases[0][0] <= planning.now:
+            self._review(heapq.heappop(self._releases)[1])
+        while agenda.ended:
+            for name in self._successors.pop(agenda.ended.pop(), ()):
+                self._review(name)
+
+    def _review(self, task_id: str) -> None:
+        fleet, record = self._fleet, self._fleet.planning.records.get(task_id)
+        if record is None or not record.deferred:
+            return
+        # One that has been pruned since was delivered, or this task would have ended with it.
+        earlier = list(filter(None, map(fleet.find_task, record.task.after)))
+        if failed := [each for each in earlier if each.state > TaskState.DELIVERED]:
+            task_lifecycle.finish(fleet, record, TaskState.FAILED, _because_of(failed[0]))
+        elif record.task.release <= fleet.planning.now and all(each.finished for each in earlier):
+            fleet.put_task(record._replace(deferred=False))
+            fleet.agenda.news = True
+
+
+def _because_of(earlier: TaskRecord) -> str:
+    """Along a chain, each gives the first cause, and not every link."""
+    what = "failed" if earlier.state == TaskState.FAILED else "was cancelled"
+    cause = earlier.reason
+    if cause.startswith("it comes after task ") and ", which failed: " in cause:
+        cause = cause.partition(", which failed: ")[2]
+    words = f"it comes after task {earlier.task.id}, which {what}"
+    return f"{words}: {cause[:_LONGEST_REASON]}" if cause else words

@@ -1,0 +1,74 @@
+"""Which cell of one floor is which of another, by their places in the map frame."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mapd_coordinator.model.motion import wrap
+from mapd_coordinator.model.task import Stop, TaskRecord
+from mapd_coordinator.model.warehouse import BLOCKED, FREE, Cell, Pose, Warehouse
+
+_TOLERANCE = 1e-4
+"""Cells."""
+
+
+class Relocation:
+    """Raises `ValueError`, with the rest of a sentence, for grids that do not line up."""
+
+    def __init__(self, old: Warehouse, new: Warehouse) -> None:
+        self._old, self._new = old, new
+        right, up = new.in_cells(old.origin)
+        if not math.isclose(old.cell_size, new.cell_size):
+            raise ValueError(f"its cells are {old.cell_size:g} m, and not {new.cell_size:g} m")
+        turn = wrap(old.origin.yaw - new.origin.yaw) * (old.width + old.height)
+        if max(abs(right - round(right)), abs(up - round(up)), abs(turn)) > _TOLERANCE:
+            raise ValueError(
+                f"its origin, {list(old.origin)}, has moved by part of a cell or turned"
+            )
+        self.shift = round(right), new.height - old.height - round(up)
+
+    def cell(self, cell: Cell) -> Cell | None:
+        """None if it is off the new floor."""
+        x, y = self._xy(cell)
+        return self._new.cell(x, y) if self._new.contains(x, y) else None
+
+    def cells(self, cells: Sequence[Cell] | frozenset[Cell]) -> tuple[Cell, ...]:
+        """Those that are on the new floor."""
+        return tuple(new for new in map(self.cell, cells) if new is not None)
+
+    def nearest(self, cell: Cell) -> Cell:
+        (x, y), new = self._xy(cell), self._new
+        return new.cell(min(max(x, 0), new.width - 1), min(max(y, 0), new.height - 1))
+
+    def record(self, record: TaskRecord) -> TaskRecord:
+        stops = tuple(Stop(self.nearest(cell), dwell) for cell, dwell in record.task.stops)
+        return record._replace(task=replace(record.task, stops=stops))
+
+    def _xy(self, cell: Cell) -> tuple[int, int]:
+        x, y = self._old.xy(cell)
+        return x + self.shift[0], y + self.shift[1]
+
+
+def hull(present: Warehouse, earlier: Sequence[Warehouse]) -> Warehouse:
+    """A floor that allows every move which any of these did."""
+    if not earlier:
+        return present
+    marks: dict[tuple[int, int], str] = {}
+    arrows: dict[tuple[int, int], set[str | None]] = {}
+    for floor in (present, *earlier):
+        dx, dy = Relocation(floor, present).shift
+        for cell, mark in enumerate("".join(floor.grid)):
+            at = cell % floor.width + dx, cell // floor.width + dy
+            if marks.get(at, BLOCKED) == BLOCKED:
+                marks[at] = mark if floor is present or mark == BLOCKED else FREE
+            if mark != BLOCKED:
+                arrows.setdefault(at, set()).add(floor.one_way.get(cell))
+    xs, ys = (range(min(axis), max(axis) + 1) for axis in zip(*marks, strict=True))
+    grid = tuple("".join(marks.get((x, y), BLOCKED) for x in xs) for y in ys)
+    one_way = {
+        (y - ys[0]) * len(xs) + x - xs[0]: arrow
+        for (x, y), found in arrows.items()
+        if len(found) == 1 and (arrow := found.pop())
+    }
+    corner = present.position(xs[0], present.height - 1 - ys[-1])
+    return Warehouse(grid, present.cell_size, Pose(*corner, present.origin.yaw), one_way=one_way)

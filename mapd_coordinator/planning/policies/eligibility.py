@@ -1,0 +1,18 @@
+"""Which open tasks a robot may take at all: by the name on them, and by its battery."""
+
+import numpy as np
+
+from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
+from mapd_coordinator.planning.state.planning_state import PlanningState
+
+
+def may_take(state: PlanningState, robot: Robot, ticks: Ints, rows: Indexes | slice) -> Mask:
+    """For some open tasks, whose pickups it can reach in so many `ticks`."""
+    queue = state.queue
+    allowed = (queue.for_only("") | queue.for_only(robot.name))[rows]
+    if robot.number in state.with_battery:
+        steps = ticks // TICKS + state.lengths(rows) * robot.pace.slowness(state.usual_pace)
+        allowed &= state.ranges.suffice(robot, steps, queue.dwells[rows], queue.deliveries[rows])
+    return np.asarray(allowed)

@@ -1,0 +1,83 @@
+"""How far batteries go: a robot must be able to finish a task, and then reach a charger."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.task import Stop, Task
+from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
+from mapd_coordinator.planning.state.roads import Roads
+
+_Some = NDArray[Any] | int
+IN_TRAFFIC = 1.25
+"""A time on the empty floor may come to so many times as much."""
+_LATENESS = 1.1
+"""Likewise, a planned time."""
+_CHARGERS_TRIED = 2
+"""The nearest charger may fail, so a robot allows for the way to the last of so many."""
+
+
+class Ranges:
+    """On a floor with no charger, batteries set no limit."""
+
+    def __init__(self, roads: Roads) -> None:
+        self._roads, self._version = roads, -1
+        self._homes: dict[Pace, Ints] = {}
+
+    def limits(self, robot: Robot) -> bool:
+        return robot.battery is not None and bool(self._roads.floor.chargers)
+
+    def crossing(self, pace: Pace) -> int:
+        """The steps from one corner of the floor to the other."""
+        warehouse = self._roads.floor.warehouse
+        return ((warehouse.width + warehouse.height) * pace.cell + 2 * pace.corner) // TICKS
+
+    def length(self, task: Task, pace: Pace) -> int:
+        """The steps of driving from the pickup to the delivery. A closure is taken to pass."""
+        stops = [Stop(stop.cell) for stop in task.stops]
+        ticks = self._roads.time_through(task.pickup, stops, pace)
+        legs = len(stops) - 1
+        return (
+            (ticks + legs * pace.turn) // TICKS if ticks < FOREVER else legs * self.crossing(pace)
+        )
+
+    def home(self, pace: Pace) -> Ints:
+        """For each cell, the steps to allow for reaching a charger."""
+        roads = self._roads
+        if self._version != roads.version:
+            self._version, self._homes = roads.version, {}
+        if pace not in self._homes:
+            nearest = np.full((1, len(roads.open)), FOREVER, np.int32)
+            for cell in filter(roads.open.item, roads.floor.chargers):
+                ways = np.vstack((nearest, roads.travel.to_cell(cell, pace)))
+                nearest = np.sort(ways, axis=0)[:_CHARGERS_TRIED]
+            ticks = np.where(nearest < FOREVER, nearest + pace.corner, -TICKS).max(axis=0)
+            # Work goes on while all chargers are closed, until the batteries need them.
+            self._homes[pace] = np.where(ticks < 0, self.crossing(pace), ticks // TICKS)
+        return self._homes[pace]
+
+    def need(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes | int) -> Any:
+        """The level for tasks of so many steps of driving on the empty floor, which end there."""
+        assert robot.battery is not None
+        driving = (steps + self.home(robot.pace)[ends]) * IN_TRAFFIC * robot.battery.driving
+        return driving + dwells * robot.battery.standing
+
+    def suffice(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes) -> Mask:
+        assert robot.battery is not None
+        return np.asarray(self.need(robot, steps, dwells, ends) <= robot.battery.spare)
+
+    def shortfall(self, robot: Robot, route: Route, now: int) -> float:
+        """The level that a robot lacks for the work on a route; not above 0 if it lacks none."""
+        if not (robot.battery and self.limits(robot) and route.task_work_after(robot.reached)):
+            return 0.0
+        last = route.actions[-1].sequence
+        dwell = sum([a.dwell for a in route.actions if a.sequence > robot.reached])
+        steps = max(0, route.done_at(last) - now - dwell) * _LATENESS
+        steps += self.home(robot.pace).item(route.cell_at(last)) * IN_TRAFFIC
+        return float(
+            steps * robot.battery.driving + dwell * robot.battery.standing - robot.battery.spare
+        )

@@ -1,0 +1,50 @@
+"""Simulated doors, which do as they are asked."""
+
+import math
+from dataclasses import dataclass
+
+from mapd_coordinator.model.door import DoorRequest, DoorState
+
+_REPORT_SECONDS = 0.5
+
+
+@dataclass
+class _Door:
+    request: DoorRequest
+    width: float = 0.0
+    """From 0, closed, to 1, open."""
+    said: DoorState | None = None
+    said_at: float = -math.inf
+
+
+class SimulatedDoors:
+    """There is one for each name that is asked for. Each takes `seconds` to open, or to close."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._doors: dict[str, _Door] = {}
+        self.jammed: set[str] = set()
+        """These stay as they are."""
+
+    def is_open(self, name: str) -> bool:
+        return name in self._doors and self._doors[name].width == 1
+
+    def take(self, request: DoorRequest) -> None:
+        door = self._doors.setdefault(request.door, _Door(request))
+        door.request = max(door.request, request, key=lambda each: each.id)
+
+    def run(self, seconds: float) -> None:
+        for name, door in self._doors.items():
+            if name not in self.jammed:
+                change = seconds / max(self._seconds, 1e-9) * (1 if door.request.open else -1)
+                door.width = min(max(door.width + change, 0.0), 1.0)
+
+    def reports(self, time: float) -> list[DoorState]:
+        """From each door that has news, or has not spoken for a while of `time`."""
+        due = []
+        for name, door in self._doors.items():
+            state = DoorState(name, door.width == 1, door.request.id)
+            if state != door.said or time - door.said_at >= _REPORT_SECONDS:
+                door.said, door.said_at = state, time
+                due.append(state)
+        return due

@@ -1,0 +1,148 @@
+"""What may befall a fleet. Each passes by itself, or is put right by `Hands`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.fleet.storage.database import MapRefused
+from mapd_coordinator.fleet.storage.maintenance import contradictions
+from mapd_coordinator.fleet.storage.store import Horizon
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.robot_state import OUTSIDE
+from mapd_coordinator.model.warehouse import BLOCKED, Warehouse
+from mapd_coordinator.sim.faults.hands import Hands
+from mapd_coordinator.sim.faults.motion_judge import MotionJudge
+from mapd_coordinator.sim.faults.operator import Operator
+from mapd_coordinator.sim.faults.site import Site
+
+Mishap = Callable[[], object]
+
+
+class Mishaps:
+    """`restart` starts the server again after a crash."""
+
+    def __init__(self, site: Site, restart: Callable[[], None]) -> None:
+        self._site, self._sim, self._chance, self._restart = site, site.sim, site.chance, restart
+        self.judge = MotionJudge(site)
+        self.operator = Operator(site, self.judge)
+        self.hands = Hands(site, self.operator, self.judge)
+        self._floor = site.sim.scenario.warehouse
+        site.sim.on_dispatch, site.sim.on_report = self._on_dispatch, self._on_report
+
+    def of_the_day(self, name: str) -> list[Mishap]:
+        """Those that leave the fleet its robots. `name` is the robot that they befall."""
+        operator, warehouse = self.operator, self._sim.scenario.warehouse
+        return [
+            *(self._crash_server, lambda: self._crash_agents(name), lambda: self._silence(name)),
+            *(lambda: self._stall(name), lambda: self._break_down(name), self._close_an_area),
+            lambda: self._toggle(lambda on: (operator.pause if on else operator.resume)(name)),
+            lambda: operator.pause(name),
+            lambda: self._toggle(operator.set_stopped),
+            *(lambda: self.hands.move(name), lambda: self._send(name)),
+            *[self._jam_a_door] * bool(warehouse.doors),
+            *[self._cut_a_charger] * bool(self._sim.floor.chargers),
+        ]
+
+    def all(self, name: str) -> list[Mishap]:
+        return [
+            *self.of_the_day(name),
+            lambda: self.hands.remove(name),
+            lambda: self.hands.bring(f"tug_{self._chance.randrange(3)}"),
+            *(self.edit_the_floor, self._prune),
+        ]
+
+    def edit_the_floor(self) -> None:
+        """Put up a shelf where that cuts nothing off, or go back to the first floor."""
+        sim, first = self._sim, Floor(self._floor)
+        shelf = np.zeros(self._floor.size, bool)
+        shelf[self._chance.choice(np.flatnonzero(first.road).tolist())] = (
+            self._chance.random() < 0.8
+        )
+        new = self._floor.marking(shelf & ~first.doors & ~first.stations, BLOCKED)
+        if sim.server and _keeps_the_rest(first, new):
+            with suppress(MapRefused):
+                sim.edit_floor(replace(sim.scenario, warehouse=new))
+                self.judge.closed -= set(np.flatnonzero(new.marked(BLOCKED)).tolist())
+                sim.pump()
+
+    def _on_report(self, report: Progress) -> None:
+        if report.robot in self._site.robots.robots:
+            self.judge.hear(report)
+
+    def _on_dispatch(self, dispatch: Dispatch) -> None:
+        self.judge.watch(dispatch)
+        if dispatch.robot.state in OUTSIDE:
+            # Whoever removes a robot answers for its being off the floor once it is silent.
+            self.hands.lift(dispatch.robot.name)
+
+    def _toggle(self, switch: Callable[[bool], object], longest: float = 15.0) -> None:
+        switch(True)
+        if self._chance.random() < 0.4:
+            switch(False)
+            switch(True)
+        self._site.later(lambda: switch(False), longest)
+
+    def _crash_server(self) -> None:
+        if self._sim.server:
+            self._sim.server, journal = None, self._site.journal
+            self.judge.problems += contradictions(journal.load(), *journal.warehouse())
+            self._site.later(self._restart)
+
+    def _crash_agents(self, name: str) -> None:
+        sim, process = self._sim, self._sim.home[name]
+        if sim.agents.pop(process, None):
+            self._site.later(lambda: sim.start_agents(process))
+
+    def _silence(self, name: str) -> None:
+        self._sim.unreachable.add(name)
+        self._site.later(lambda: self._sim.unreachable.discard(name))
+
+    def _stall(self, name: str) -> None:
+        if robot := self._site.robots.robots.get(name):
+            robot.held_for = self._chance.uniform(5, 30)
+
+    def _break_down(self, name: str) -> None:
+        if robot := self._site.robots.robots.get(name):
+            robot.fault = "its bumper is pressed"
+            self._site.later(lambda: setattr(robot, "fault", ""))
+
+    def _close_an_area(self) -> None:
+        warehouse = self._sim.scenario.warehouse
+        corner = self._chance.randrange(warehouse.size)
+        square = (corner + dx + dy * warehouse.width for dx in (0, 1) for dy in (0, 1))
+        cells = [cell for cell in square if cell < warehouse.size]
+        self._toggle(lambda closed: self.operator.set_closed(cells, closed))
+
+    def _send(self, name: str) -> None:
+        if server := self._sim.server:
+            with suppress(Refused):
+                if self._chance.random() < 0.3:
+                    server.commands.charge(name)
+                else:
+                    server.commands.send(name, self._chance.randrange(self._floor.size))
+            self._sim.pump()
+
+    def _jam_a_door(self) -> None:
+        name, jammed = self._chance.choice(sorted(self._floor.doors)), self._sim.doors.jammed
+        self._toggle(lambda on: (jammed.add if on else jammed.discard)(name), 40)
+
+    def _cut_a_charger(self) -> None:
+        dead = self._site.robots.dead_chargers
+        place = self._floor.centre(self._chance.choice(self._sim.floor.chargers))
+        self._toggle(lambda on: (dead.add if on else dead.discard)(place), 80)
+
+    def _prune(self) -> None:
+        journal = self._site.journal
+        journal.prune_some(Horizon(journal.totals().clock - self._chance.uniform(0, 60), 0))
+
+
+def _keeps_the_rest(old: Floor, new: Warehouse) -> bool:
+    floor = Floor(new)
+    return bool(
+        (floor.road == old.road & floor.drivable).all() and (floor.parking == old.parking).all()
+    )

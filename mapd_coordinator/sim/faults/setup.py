@@ -1,0 +1,69 @@
+"""What a trial is run on: floor, fleet, policy, and what the server and the agents know."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.endpoints import with_chargers
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layouts import kiva_floor, random_kiva_floor, random_maze
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.pace import Kinematics
+from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.warehouse import FREE, Warehouse
+from mapd_coordinator.planning.policies.registry import BUILT_IN
+
+_LARGE_FLEETS, _WITH_BATTERIES, _WITH_DOORS = 0.1, 0.4, 0.35
+
+
+class Setup(NamedTuple):
+    warehouse: Warehouse
+    robots: int
+    policy: str
+    settings: Settings
+    known: Kinematics
+    slow: Mapping[str, float]
+    delay_probability: float
+    processes: int
+    battery: BatteryLife | None
+    battery_start: float
+
+
+def random_setup(chance: random.Random) -> Setup:
+    warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
+    count = chance.randint(2, 8)
+    if chance.random() < _LARGE_FLEETS:
+        count = chance.randint(9, 50)
+        warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
+    count = min(count, int(Floor(warehouse).parking.sum()))
+    settings, battery = Settings(headway=chance.choice((0, 1, 1, 2))), None
+    if chance.random() < _WITH_BATTERIES:
+        battery = BatteryLife(chance.uniform(600, 1200), 7200, chance.uniform(30, 90))
+        warehouse = with_chargers(warehouse, chance.randint(1 + count // 8, max(1, count // 2)))
+        settings = replace(settings, battery=chance.choice(((), tuple(map(str, battery)))))
+    if chance.random() < _WITH_DOORS:
+        warehouse = with_doors(warehouse, chance)
+    slow = {robot_name(0): chance.choice((1, 1 / 3))}
+    return Setup(
+        warehouse,
+        count,
+        chance.choice(list(BUILT_IN)),
+        replace(settings, door_timeout=10),
+        Kinematics(Limits(), chance.choice(({}, slow)), chance.random() < 0.15),
+        slow,
+        chance.choice((0.05, 0.2)),
+        chance.randint(1, min(3, count)),
+        battery,
+        chance.uniform(0.2, 0.5),
+    )
+
+
+def with_doors(warehouse: Warehouse, chance: random.Random) -> Warehouse:
+    cells = np.flatnonzero(Floor(warehouse).road & warehouse.marked(FREE)).tolist()
+    chosen = chance.sample(cells, min(len(cells), chance.randint(1, 3)))
+    return replace(warehouse, doors={f"door {n}": (cell,) for n, cell in enumerate(chosen)})

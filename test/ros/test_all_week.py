@@ -1,0 +1,67 @@
+"""Batteries, doors, kinds of order, an edited map and the journal's upkeep, through real nodes."""
+
+import json
+import os
+import signal
+
+from mapd_coordinator import msg, srv
+from mapd_coordinator.nodes import qos
+from support import map_file
+from support.ros import MAPD
+
+PICTURE = """
+    .......@....
+    .r.eee....c.
+    .p.@@@.@.ee.
+    .r.eee.@..p.
+    .......@....
+"""
+EXTRA = "stations: {Dock: [3, 1], Pack: [9, 2]}\ndoors: {gate: [7, 1]}\n"
+
+
+def test_a_shift_with_all_of_them_survives_a_reload_and_a_kill(fleet):
+    floor, journal = map_file(fleet.folder, PICTURE, EXTRA), fleet.folder / "journal"
+    options = "--battery", "600,6000,40", "--battery-start", 0.2, "--speedup", 10, "--task-count", 0
+    up = fleet.up("--map", floor, "--state", journal, "--trace", fleet.folder / "t.json", *options)
+    doors = fleet.listen(msg.DoorState, "door_states", qos.STREAM)
+    fleet.state(lambda state: any(robot.charging for robot in state.robots))
+    assert any(door.open for door in doors)
+
+    add = "task", "add", "Dock", "Pack", "--id"
+    fleet.mapd(
+        *add, "first", "--robot", "robot_1", "--via", "4,3", "--start", "60s", "--deadline", "2h"
+    )
+    second = fleet.mapd(*add, "second", "--after", "first", "--deadline", "1", "--json")
+    assert json.loads(second.output)["after"] == ["first"]
+    request = {"pickup": msg.Stop(x=5, y=3), "delivery": msg.Stop(x=10, y=2), "start_in": 9000.0}
+    fleet.call(srv.SubmitTask, "submit_task", id="doomed", **request)
+
+    map_file(fleet.folder, PICTURE.replace("c", "@"), EXTRA + "cell_size: 2\n")
+    assert "its cells are 1 m" in fleet.call(srv.ReloadMap, "reload_map").result.message
+    grown = " ".join(row + "." for row in PICTURE.replace(".ee.\n", ".e..\n").split())
+    map_file(fleet.folder, grown, EXTRA)
+    fleet.mapd("map", "reload")
+    (doomed,) = fleet.call(srv.GetTasks, "get_tasks", id="doomed").tasks
+    assert "its delivery (10, 2) is not a task cell" in doomed.reason
+
+    os.kill(up.child("token_server"), signal.SIGKILL)
+    state = fleet.state(lambda state: state.delivered == 2)
+    assert (state.late, state.failed, [door.name for door in state.doors]) == (1, 1, ["gate"])
+    send = srv.CommandRobot.Request.SEND
+    fleet.call(
+        srv.CommandRobot,
+        "command_robot",
+        robot="robot_1",
+        command=send,
+        place=msg.Stop(station="Dock"),
+    )
+    fleet.state(lambda state: list(state.robots[1].cells) == [13 + 3])
+    status = json.loads(fleet.mapd("status", "--json").output)
+    assert min(robot["battery"] for robot in status["robots"]) > 0.1
+    check = fleet.start([*MAPD, "journal", "check", "--state", journal])
+    assert (fleet.end_of(check), "3 finished" in check.output) == (0, True)
+
+    up.interrupt()
+    assert (fleet.end_of(up), "Deadlines      1 missed" in up.output) == (0, True)
+    first = json.loads((fleet.folder / "t.json").read_text())["tasks"][0]
+    assert (first["robot"], first["via"]) == ("robot_1", [[4, 3]])

@@ -1,0 +1,137 @@
+"""A door's cells are released only while it reports itself open."""
+
+from dataclasses import replace
+
+import pytest
+
+from mapd_coordinator.model.door import DoorCondition, DoorState
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.task import TaskState
+from support import scenario, warehouse
+from support.by_hand import ByHand
+from support.live import cells_driven, record, robot, until, until_state, wait
+
+PLAIN = warehouse("""
+    ..............@......
+    re...................
+    ..............@....e.
+    ..............@....p.
+    .....................
+""")
+NEAR, FAR = PLAIN.cell(14, 1), PLAIN.cell(14, 4)
+FLOOR = replace(PLAIN, doors={"near": (NEAR,), "far": (FAR,)})
+ACROSS = (1, 1), (19, 2)
+
+
+def conditions(sim):
+    return sim.server.status.doors()
+
+
+def test_a_robot_passes_without_stopping_and_the_door_closes_behind_it(shift):
+    sim, plain = shift(FLOOR, ACROSS), shift(PLAIN, ACROSS)
+    until_state(sim, TaskState.ASSIGNED)
+    assert conditions(sim)["near"] == DoorCondition.CLOSED
+    until(sim, lambda: NEAR in robot(sim).held_cells)
+    while NEAR in robot(sim).held_cells:
+        assert sim.doors.is_open("near")
+        sim.step()
+    for each in (sim, plain):
+        until_state(each, TaskState.DELIVERED)
+    assert record(sim).finished_at == pytest.approx(record(plain).finished_at, abs=0.2)
+    assert set(conditions(sim).values()) == {DoorCondition.CLOSED}
+
+
+def test_robots_go_round_a_door_that_stays_shut_and_use_it_again_once_it_opens(shift):
+    sim = shift(FLOOR, ACROSS)
+    sim.doors.jammed.add("near")
+    until(sim, lambda: conditions(sim)["near"] == DoorCondition.STUCK)
+    sim.start_server()
+    until_state(sim, TaskState.DELIVERED)
+    assert ((14, 1) in cells_driven(sim), (14, 4) in cells_driven(sim)) == (False, True)
+    wait(sim, 6)
+    assert sim.server.status.alerts() == ["the door near does not open; robots go round"]
+    sim.doors.jammed.clear()
+    until(sim, lambda: conditions(sim)["near"] == DoorCondition.CLOSED)
+    assert (sim.server.planning.closed, sim.notices[-1]) == (set(), "the door near opens again")
+
+
+def test_with_no_way_round_the_task_says_so_and_goes_on_when_a_door_opens(shift):
+    sim = shift(FLOOR, ACROSS, door_timeout=5)
+    sim.doors.jammed |= {"near", "far"}
+    until(sim, lambda: record(sim) and sim.server.status.task(record(sim)).held_up)
+    assert "the door near that does not open" in sim.server.status.task(record(sim)).reason
+    sim.doors.jammed.remove("far")
+
+
+SHORT = replace(warehouse("r..e"), doors={"gate": (2,)})
+
+
+def at_the_gate():
+    fleet = ByHand(scenario(SHORT))
+    fleet.reserve(0, [(1, 0), (2, 0), (3, 0)])
+    (request,) = fleet.server.pump(turns=False).doors
+    assert (request.open, fleet.robot(0).released) == (True, 1)
+    return fleet, request
+
+
+def released_after(fleet, *state):
+    fleet.server.hear_door(DoorState("gate", *state))
+    fleet.release()
+    return fleet.robot(0).released
+
+
+def test_open_on_an_earlier_request_is_not_open():
+    fleet, request = at_the_gate()
+    assert released_after(fleet, True, request.id - 1) == 1
+    assert released_after(fleet, False, request.id) == 1
+    assert released_after(fleet, True, request.id) == 3
+
+
+def test_a_door_that_names_no_request_is_believed_a_second_later():
+    fleet, _ = at_the_gate()
+    assert released_after(fleet, True) == 1
+    fleet.wait(1.1)
+    assert released_after(fleet, True) == 3
+
+
+@pytest.mark.parametrize(("opening", "asks"), [(1, False), (15, True)])
+def test_it_learns_how_early_to_ask_a_slow_door(opening, asks):
+    fleet, request = at_the_gate()
+    fleet.report(0, 1)
+    fleet.wait(0.1, steps=opening)
+    released_after(fleet, True, request.id)
+    fleet.report(0, 3)
+    fleet.release()
+    now = fleet.planning.now
+    fleet.reserve(0, [(2, 0), (1, 0), (0, 0)], steps=range(now + 20, now + 23))
+    assert [each.open for each in fleet.server.pump().doors] == [True] * asks
+
+
+def test_an_old_report_releases_nothing():
+    fleet, request = at_the_gate()
+    fleet.server.hear_door(DoorState("gate", True, request.id))
+    fleet.wait(6)
+    fleet.release()
+    assert fleet.robot(0).released == 1
+    assert fleet.server.status.alerts() == ["the door gate is not heard"]
+
+
+def test_a_door_that_shuts_ahead_of_a_released_robot_halts_it_but_not_one_that_is_in_it():
+    fleet, request = at_the_gate()
+    released_after(fleet, True, request.id)
+    fleet.server.hear_door(DoorState("gate", False, request.id))
+    assert fleet.halts() == {"robot_0": True}
+    assert (
+        fleet.server.status.robot("robot_0").activity
+        == "halted: the door gate has shut ahead of it"
+    )
+    fleet.server.hear_door(DoorState("gate", True, request.id))
+    assert fleet.halts() == {"robot_0": False}
+    fleet.report(0, 2)
+    fleet.server.hear_door(DoorState("gate", False, request.id))
+    assert fleet.halts() == {"robot_0": False}
+
+
+def test_an_unknown_door_is_refused():
+    with pytest.raises(Refused, match="no door 'hatch'"):
+        ByHand(scenario(SHORT)).server.hear_door(DoorState("hatch", True))
