@@ -10,6 +10,8 @@ from mapd_coordinator.model.warehouse import Pose
 _READINGS_KEPT = 500
 _FURTHEST_UNCORRECTED = 2.0
 """Metres. AMCL corrects every few tenths of a metre, so by then it has stopped."""
+_STRIDE = 0.05
+"""Metres. Driving is counted in strides, or the noise of a standing robot would add up."""
 
 
 def is_frame(frame_id: str, frame: str) -> bool:
@@ -42,6 +44,7 @@ class CorrectedOdometry:
         self._estimate: tuple[float, Pose] | None = None
         self._correction: Pose | None = None
         self._driven = 0.0
+        self._counted_to: Pose | None = None
         self.needs_an_estimate = True
         """It has none from a time for which it has odometry."""
 
@@ -53,11 +56,11 @@ class CorrectedOdometry:
         """The pose in the map frame. Raises `LookupError`, with the reason, if it is not known."""
         if not math.isfinite(sum(pose)):
             raise LookupError("its odometry is not a number")
-        readings = self._readings
-        if readings:
-            self._driven += math.dist(readings[-1][1][:2], pose[:2])
-            if stamp < readings[-1][0]:
-                readings.clear()
+        readings, self._counted_to = self._readings, self._counted_to or pose
+        if (way := math.dist(self._counted_to[:2], pose[:2])) >= _STRIDE:
+            self._driven, self._counted_to = self._driven + way, pose
+        if readings and stamp < readings[-1][0]:
+            readings.clear()
         readings.append((stamp, pose))
         if self._estimate:
             (then, estimate), self._estimate = self._estimate, None

@@ -34,6 +34,24 @@ def test_a_standing_robot_keeps_an_old_estimate_and_asks_for_a_new_one():
     assert corrected.needs_an_estimate
 
 
+def test_odometry_that_trembles_while_the_robot_stands_is_no_driving():
+    corrected = CorrectedOdometry()
+    corrected.hear_estimate(ODOM_IN_MAP, 0.0)
+    for time in range(1000):
+        pose = corrected.hear_odometry(Pose(0.01 * (time % 2), 0), time)
+        assert pose == pytest.approx(ODOM_IN_MAP, abs=0.01)
+
+
+def test_driving_to_and_fro_in_small_steps_adds_up():
+    corrected, out = CorrectedOdometry(), [n / 100 for n in range(80)]
+    corrected.hear_estimate(ODOM_IN_MAP, 0.0)
+    for time, x in enumerate(out + out[::-1]):
+        corrected.hear_odometry(Pose(x, 0), time)
+    with pytest.raises(LookupError, match="no pose for 2 m"):
+        for time, x in enumerate(out, 160):
+            corrected.hear_odometry(Pose(x, 0), time)
+
+
 def test_an_offset_is_ahead_and_to_the_left():
     assert offset(compose(ODOM_IN_MAP, Pose(2, 0.5)), *ODOM_IN_MAP) == pytest.approx((2, 0.5))
 
