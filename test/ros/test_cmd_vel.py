@@ -1,87 +1,11 @@
 """The cmd_vel driver in closed loop, over real topics, with robots that have noise and latency."""
 
-import math
-import random
-import time
-from collections import deque
-from functools import partial
-
 import pytest
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import Odometry
-from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
 
 from mapd_coordinator import msg, srv
-from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.warehouse import Pose
-from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
-from mapd_coordinator.report.separation import least_separation
-from mapd_coordinator.sim.body import Body
-from support import SMALL, map_file, warehouse
-from support.ros import param_options
-
-FLOOR, DT = warehouse(SMALL), 0.05
-
-
-class Robots:
-    """They own /clock, and step when all have a new command, so a slow machine changes nothing."""
-
-    def __init__(self, fleet, starts, stamped=False):
-        node, self._stamped = fleet.node, stamped
-        self.bodies = [Body(Pose(*FLOOR.centre(cell), 1.0), Limits()) for cell in starts]
-        self.commands = [(0.0, 0.0)] * len(starts)
-        self.blind, self.closest, self.time = False, math.inf, 1.0
-        self._late = [deque([(0.0, 0.0)] * 2) for _ in starts]
-        self._fresh, self._stepped, self._random = set(), 0.0, random.Random(0)
-        self._clock = node.create_publisher(Clock, "/clock", 1)
-        self._poses = [
-            node.create_publisher(PoseStamped if stamped else Odometry, f"robot_{n}/odom", 1)
-            for n in range(len(starts))
-        ]
-        for n in range(len(starts)):
-            node.create_subscription(
-                TwistStamped if stamped else Twist,
-                f"robot_{n}/cmd_vel",
-                partial(self._on_command, n),
-                1,
-            )
-        node.create_timer(0.005, self._step)
-
-    def _on_command(self, n, message):
-        twist = message.twist if self._stamped else message
-        self.commands[n] = twist.linear.x, twist.angular.z
-        self._fresh.add(n)
-
-    def _step(self):
-        if len(self._fresh) < len(self.bodies) and time.monotonic() < self._stepped + 0.5:
-            return
-        self._fresh, self._stepped = set(), time.monotonic()
-        self.time += DT + 1e-6
-        for body, late, command, publisher in zip(
-            self.bodies, self._late, self.commands, self._poses, strict=True
-        ):
-            late.append(command)
-            body.move(*(value * self._random.gauss(1, 0.05) for value in late.popleft()), DT)
-            message = PoseStamped() if self._stamped else Odometry()
-            message.header.frame_id = "map"
-            set_time(message.header.stamp, self.time)
-            set_pose(
-                getattr(message.pose, "pose", message.pose),
-                *(v + self._random.gauss(0, 0.005) for v in body.pose),
-            )
-            if not self.blind:
-                publisher.publish(message)
-        self.closest = min(self.closest, least_separation([body.pose for body in self.bodies]))
-        clock = Clock()
-        set_time(clock.clock, self.time)
-        self._clock.publish(clock)
-
-
-def driver(fleet):
-    """The options of `mapd up`."""
-    values = param_options(use_sim_time=True, latency=0.15)
-    return "--map", map_file(fleet.folder), "--driver", "cmd_vel", *values
+from support import map_file
+from support.velocity_robots import FLOOR, Robots, driver
 
 
 def test_a_fleet_delivers_and_one_robot_registers_where_it_really_stands(fleet):
