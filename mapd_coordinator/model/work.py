@@ -2,10 +2,13 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 MAX_PARAMETERS_LENGTH = 2000
+_NEARLY_A_NUMBER = re.compile(r"-?(\d+,|\.)\d+")
+_ANOTHER_PAIR = re.compile(r"[,;]\s*\w+\s*=")
 
 
 class StationWork(NamedTuple):
@@ -16,11 +19,27 @@ class StationWork(NamedTuple):
 
 def typed(text: str) -> Any:
     """A number, true, false, a list, an object or quoted text as JSON reads it; else the text."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
     try:
         value = json.loads(text, parse_constant=str, parse_float=_finite)
     except (ValueError, RecursionError):
         return text
     return text if value is None else value
+
+
+def doubt_about(text: str) -> str:
+    """What else some text with no quotation marks may have meant, as a remedy; or nothing."""
+    if typed(text) == text and _NEARLY_A_NUMBER.fullmatch(text):
+        return "write a number as 0.8"
+    return "give each KEY=VALUE apart" if typed(text) == text and _ANOTHER_PAIR.search(text) else ""
+
+
+def surely_typed(text: str) -> Any:
+    """As `typed`. Raises `ValueError`, with the rest of a sentence, where that would be a guess."""
+    if remedy := doubt_about(text):
+        raise ValueError(f"have {text[:80]!r}; {remedy}, or put text in quotation marks")
+    return typed(text)
 
 
 def _finite(text: str) -> float:
@@ -38,7 +57,7 @@ def parameters_of(entries: Iterable[str]) -> str:
             raise ValueError(f"must be printable KEY=VALUE pairs, and {entry[:80]!r} is none")
         if key in values:
             raise ValueError(f"have {key[:80]!r} twice")
-        values[key] = typed(text)
+        values[key] = surely_typed(text)
     return packed(values)
 
 

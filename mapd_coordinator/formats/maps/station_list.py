@@ -14,7 +14,7 @@ from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import wrap
 from mapd_coordinator.model.warehouse import ANY_PARKING, BLOCKED, Cell, Warehouse
-from mapd_coordinator.model.work import StationWork, packed, typed, unpacked
+from mapd_coordinator.model.work import StationWork, packed, surely_typed, unpacked
 
 _KEYS = ("at", "heading", "parameters")
 _MOST_VALUES = 200
@@ -95,5 +95,12 @@ def _value(node: yaml.Node, allowance: Iterator[int]) -> Any:
     if isinstance(node, yaml.MappingNode):
         if not all(isinstance(name, yaml.ScalarNode) for name, _ in node.value):
             raise ValueError("have a key that is not plain text")
-        return {name.value: _value(item, allowance) for name, item in node.value}
-    return node.value if getattr(node, "style", None) else typed(node.value)
+        values = {}
+        for name, item in node.value:
+            if name.value in values:
+                raise ValueError(f"have {quoted(name.value)} twice")
+            if isinstance(item, yaml.ScalarNode) and not (item.value or item.style):
+                raise ValueError(f"have {quoted(name.value)} with no value; write as `height: 0.8`")
+            values[name.value] = _value(item, allowance)
+        return values
+    return node.value if getattr(node, "style", None) else surely_typed(node.value)

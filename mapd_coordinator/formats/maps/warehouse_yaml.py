@@ -13,7 +13,7 @@ from mapd_coordinator.formats.parsing.text import fold
 from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.warehouse import ARROWS, FREE, TASK_CELL, Cell, Pose, Warehouse
-from mapd_coordinator.model.work import StationWork, typed
+from mapd_coordinator.model.work import StationWork, doubt_about, typed
 
 FORMAT = 1
 CELL_SIZES = (0.05, 100.0)
@@ -127,7 +127,7 @@ class _Dumper(yaml.SafeDumper):
     """Quotes the text that a station's parameters would take for a number, such as 1e3."""
 
     def represent_str(self, data: str) -> yaml.ScalarNode:
-        style = None if typed(data) == data else "'"
+        style = None if typed(data) == data and not doubt_about(data) else "'"
         return self.represent_scalar("tag:yaml.org,2002:str", data, style)
 
 

@@ -208,7 +208,7 @@ def test_check_reports_every_problem_at_once(mapd, tmp_path):
 def test_a_station_has_a_heading_and_typed_parameters_and_reads_back_the_same(tmp_path):
     extra = """origin: [0, 0, 0.5]
 stations:
-  Dock: {at: [3, 1], heading: north, parameters: {height: 0.5, lhd: "1", code: "1e3", on: true}}
+  Dock: {at: [3, 1], heading: north, parameters: {height: 0.5, lhd: "1", code: "1e3", on: TRUE}}
   Bay: {at: [4, 1], heading: -3}
   Plain: [5, 1]
 """
@@ -227,11 +227,24 @@ stations:
         ("{heading: east}", "floor.yaml:2: station 'Dock' needs its cell"),
         ("{at: [3, 1], parameters: EPAL}", "floor.yaml:2: parameters must be of the form"),
         ("{at: [3, 1], parameters: &a {x: *a}}", "more than 200 values"),
+        ("{at: [3, 1], parameters: {height: 0,8}}", "floor.yaml:2: parameters have '8' with no"),
+        ("{at: [3, 1], parameters: {height:0.8}}", "have 'height:0.8' with no value"),
+        ("{at: [3, 1], parameters: {height: 1, height: 2}}", "have 'height' twice"),
+        ("\n    at: [3, 1]\n    parameters:\n      height: 0,8", "have '0,8'; write a number"),
     ],
 )
 def test_a_bad_station(tmp_path, entry, words):
     with pytest.raises(api.InputError, match=re.escape(words)):
         api.load_warehouse(map_file(tmp_path, SMALL, f"stations:\n  Dock: {entry}\n"))
+
+
+@pytest.mark.parametrize("text", ["0,8", "True", ".8", "a;b=1", ""])
+def test_a_parameter_in_quotation_marks_is_text_and_reads_back_the_same(tmp_path, text):
+    extra = f"stations:\n  Dock: {{at: [3, 1], parameters: {{a: '{text}', b: [1]}}}}\n"
+    floor = api.load_warehouse(map_file(tmp_path, SMALL, extra))
+    assert json.loads(floor.station_work["Dock"].parameters)["a"] == text
+    (tmp_path / "again.yaml").write_text(write_warehouse_yaml(floor))
+    assert api.load_warehouse(tmp_path / "again.yaml") == floor
 
 
 def test_a_nav2_map_may_have_keys_of_its_own(tmp_path):
