@@ -110,7 +110,7 @@ class LiveSimulator:
         self.agents[process] = f"{process} {self.time}", Agents(make_planner(self._policy), replica)
 
     def step(self, rest: float = 0.0) -> None:
-        """One control period; or the seconds of `rest`, up to one, if no robot moves."""
+        """One control period; or the seconds of `rest`, a few at most, if no robot moves."""
         network, rests = self.network, bool(rest) and self.robots.is_still
         network.run_until(self.time + (dt := rest if rests else self.robots.period))
         if rests:

@@ -247,3 +247,10 @@ def test_bench_says_how_many_chargers(mapd, tmp_path):
     )
     assert (code, "no batteries" in out) == (0, True)
     assert "1 charger keeps every battery above its reserve" in out
+
+
+def test_low_robots_far_from_one_charger_do_not_spend_their_charge_on_taking_turns(shift):
+    floor = warehouse("p@p@p@p@@@@@@@@@@@@@@@@c " + "." * 24 + " r@r@r@@@@@@@@@@@@@@@@@@@")
+    sim = shift(floor, robots=batteries(0.17, (500, 7200, 30)), battery=("500", "7200", "30"))
+    assert sim.run_until(lambda: min(battery(sim, n).level for n in range(3)) > 0.4, 300)
+    assert lowest(sim) > 0.09

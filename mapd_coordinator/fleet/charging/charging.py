@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.gauge import Gauge, Reading, Use
-from mapd_coordinator.fleet.charging.schedule import FULL_ENOUGH, Schedule
+from mapd_coordinator.fleet.charging.outlook import FULL_ENOUGH
+from mapd_coordinator.fleet.charging.schedule import Schedule
 from mapd_coordinator.fleet.robots import errands
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot

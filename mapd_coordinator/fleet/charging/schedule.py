@@ -1,4 +1,4 @@
-"""Who charges where, and for how long.
+"""Who charges when, and for how long.
 
 Robots are sent as late as still lets each have its turn before it runs low, so their charges come
 one after another. A charge ends when it is full, is enough for all known work, or others need it.
@@ -7,92 +7,78 @@ one after another. A charge ends when it is full, is enough for all known work, 
 import math
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.charging.outlook import Outlook
+from mapd_coordinator.fleet.charging.matching import Matching
+from mapd_coordinator.fleet.charging.outlook import Outlook, battery_of
 from mapd_coordinator.fleet.robots.errands import set_errand
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.battery import LEVEL_STEP, Battery
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand, Purpose
-from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
-FULL_ENOUGH = 0.75
-"""A battery that stops rising above this level is full, and its charger is not to blame."""
 _FULL = 0.98
-_WORTH_A_TRIP = 0.2
-_USUAL_CHARGE, _LEAST_CHARGE = 0.6, 0.25
-_LEAST_LEAD = 0.05
+_USUAL_CHARGE, _FAIR_CHARGE = 0.6, 0.25
+_LEAD = 0.1
+"""A robot gives way only to one that has so much less."""
 _SHARE_AT_ONCE = 4
 """Unless they are idle or low already, one in so many robots charges at a time."""
 _IDLE_STEPS = 8
 _GENEROUS = 1.2
 """A little more charge costs far less than another trip."""
-_PER_STEP_OF_RANGE = 0.15
-"""Steps that a charger may wait longer for a robot that has one step less of range."""
+_TRIPS_EARNED = 8
+"""A charge gives at least so many times what the way to it has cost."""
 
 
-class _Turn(NamedTuple):
-    """The start of a charge."""
-
+class _Since(NamedTuple):
     step: int
     level: float
-
-
-def _battery(robot: Robot) -> Battery:
-    assert robot.battery is not None
-    return robot.battery
 
 
 class Schedule:
     def __init__(self, fleet: ServerState) -> None:
         self._fleet, self._outlook = fleet, Outlook(fleet)
-        self._turns: dict[Robot, _Turn] = {}
-        self._busy_at: dict[Robot, int] = {}
+        self._matching = Matching(fleet, self._outlook)
+        self._docked: dict[Robot, _Since] = {}
+        self._idle_since: dict[Robot, int] = {}
+        self._sent: dict[Robot, int] = {}
 
     def review(self) -> None:
-        fleet, planning, outlook = self._fleet, self._fleet.planning, self._outlook
+        planning, outlook, send = self._fleet.planning, self._outlook, self._matching.send
         robots = [planning.by_number[number] for number in sorted(planning.with_battery)]
         outlook.update()
-        self._busy_at = {
-            r: planning.now if r.task else self._busy_at.get(r, planning.now) for r in robots
-        }
-        self._turns = {
-            robot: self._turns.get(robot, _Turn(planning.now, _battery(robot).level))
+        self._watch(robots)
+        for robot in robots:
+            self._follow(robot)
+        usable = list(filter(planning.roads.open.item, planning.floor.chargers))
+        if not usable or self._fleet.controls.stopped:
+            return
+        taken = {robot.errand.cell for robot in robots if robot.errand}
+        free = [cell for cell in usable if cell not in taken]
+        able = [r for r in robots if r.in_service and r.state not in REMOVED and not r.has_charger]
+        able.sort(key=outlook.range_of)
+        send(list(filter(outlook.is_spent, able)), free, Purpose.CHARGE)
+        send([r for r in able if r.errand and r.errand.is_to_charge], free, Purpose.FULL_CHARGE)
+        at_once = min(len(usable), math.ceil(len(robots) / _SHARE_AT_ONCE))
+        self._rescue([robot for robot in able if not robot.has_charger])
+        self._stagger([robot for robot in able if not robot.has_charger], free, at_once)
+        idle = [r for r in able if planning.now - self._idle_since[r] >= _IDLE_STEPS]
+        idle = [r for r in idle if outlook.has_room(r) and not (r.errand or r.is_charging)]
+        send(idle, free, Purpose.TOP_UP)
+
+    def _watch(self, robots: list[Robot]) -> None:
+        now, docked = self._fleet.planning.now, self._docked
+        self._idle_since = {r: now if r.task else self._idle_since.get(r, now) for r in robots}
+        self._docked = {
+            robot: docked.get(robot, _Since(now, battery_of(robot).level))
             for robot in robots
             if robot.errand and robot.errand.docked
         }
-        for robot in robots:
-            self._follow(robot)
-        able = [r for r in robots if r.in_service and r.state not in REMOVED and not r.has_charger]
-        able.sort(key=outlook.range_of)
-        low = [
-            robot
-            for robot in able
-            if outlook.is_spent(robot) and self._has_room(robot, _LEAST_LEAD)
-        ]
-        taken = {robot.errand.cell for robot in robots if robot.errand}
-        usable = list(filter(planning.roads.open.item, planning.floor.chargers))
-        free = [cell for cell in usable if cell not in taken]
-        if not usable:
-            return
-        self._send(low, free, Purpose.CHARGE)
-        self._send(
-            [r for r in able if r.errand and r.errand.is_to_charge], free, Purpose.FULL_CHARGE
-        )
-        if fleet.controls.stopped:
-            return
-        at_once = min(len(usable), math.ceil(len(robots) / _SHARE_AT_ONCE))
-        self._stagger([robot for robot in able if not robot.has_charger], free, at_once)
-        idle = [r for r in able if planning.now - self._busy_at[r] >= _IDLE_STEPS and not r.errand]
-        self._send(
-            [r for r in idle if self._has_room(r) and not r.is_charging], free, Purpose.TOP_UP
-        )
-
-    def _has_room(self, robot: Robot, room: float = _WORTH_A_TRIP) -> bool:
-        return _battery(robot).level < min(self._fleet.settings.charged_level - room, FULL_ENOUGH)
+        for robot, sent in self._sent.items():
+            if robot in self._docked:
+                self._outlook.note_changeover(now - sent)
+        on_the_way = (r for r in robots if r.has_charger and r not in self._docked)
+        self._sent = {robot: self._sent.get(robot, now) for robot in on_the_way}
 
     def _follow(self, robot: Robot) -> None:
         """End a charge that is done, and give up a charger that the robot cannot get to."""
@@ -101,7 +87,7 @@ class Schedule:
             return
         lost = errand.cell in planning.closed or errand.cell not in planning.floor.chargers
         if not errand.docked:
-            lost = lost or not robot.in_service or self._way(robot, errand.cell) == FOREVER
+            lost |= not robot.in_service or self._matching.way(robot, errand.cell) == FOREVER
         if lost and errand.purpose == Purpose.FULL_CHARGE:
             set_errand(fleet, robot, Errand(errand.purpose, ANY_CHARGER))
         elif lost or (errand.docked and self._has_enough(robot, errand.purpose)):
@@ -109,120 +95,68 @@ class Schedule:
 
     def _has_enough(self, robot: Robot, purpose: Purpose) -> bool:
         """It goes on charging after that, until it gets a task or must give way."""
-        level, outlook = _battery(robot).level, self._outlook
+        level, outlook = battery_of(robot).level, self._outlook
         if purpose == Purpose.FULL_CHARGE:
             return level >= _FULL
-        work = outlook.work if purpose == Purpose.CHARGE else 0.0
-        enough = outlook.range_of(robot) >= work * _GENEROUS + 3 * outlook.task
-        return enough or level >= self._fleet.settings.charged_level
+        work = outlook.work * _GENEROUS if purpose == Purpose.CHARGE else 0.0
+        enough = outlook.range_of(robot) >= work + 3 * outlook.task_of(robot)
+        is_worth_it = purpose == Purpose.TOP_UP or self._has_earned_its_trip(robot)
+        return (enough and is_worth_it) or level >= self._fleet.settings.charged_level
+
+    def _has_earned_its_trip(self, robot: Robot) -> bool:
+        """Or robots that are all low would spend what they get on taking turns."""
+        (step, level), battery = self._docked[robot], battery_of(robot)
+        changeover = self._outlook.changeover
+        has_gained = battery.level - level >= _TRIPS_EARNED * changeover * battery.driving
+        return has_gained and self._fleet.planning.now - step >= changeover
+
+    def _may_give_way(self, other: Robot) -> list[Robot]:
+        """The robots on chargers that could make room for another, fullest first."""
+        least = battery_of(other).level + _LEAD
+        able = [r for r in self._docked if r.has_charger and r.in_service]
+        able = [r for r in able if battery_of(r).level >= least and self._has_earned_its_trip(r)]
+        return sorted(able, key=lambda robot: -battery_of(robot).level)
+
+    def _rescue(self, able: list[Robot]) -> None:
+        """`able` are the robots without a charger, lowest first."""
+        for robot in filter(self._outlook.is_in_danger, able):
+            for other in self._may_give_way(robot):
+                if not robot.task and self._matching.is_in_reach(robot, other.anchor):
+                    set_errand(self._fleet, other, None)
+                    self._matching.send([robot], [other.anchor], Purpose.CHARGE)
+                    break
 
     def _stagger(self, able: list[Robot], free: list[Cell], at_once: int) -> None:
-        """`able` are the robots without a charger, lowest first."""
-        outlook, now = self._outlook, self._fleet.planning.now
+        outlook, send = self._outlook, self._matching.send
         # A robot that lacks less than a trip would cost had better leave the rest to others.
         worth_it = outlook.work - outlook.changeover
-        needy = [r for r in able if outlook.range_of(r) < worth_it and self._has_room(r)]
-        needy = needy or [r for r in able[:1] if self._is_in_danger(r)]
+        needy = [r for r in able if outlook.range_of(r) < worth_it and outlook.has_room(r)]
         if not needy:
             return
-        ranges, lowest = list(map(outlook.range_of, needy)), _battery(needy[0])
-        charging = sum(robot.has_charger for robot in self._busy_at)
-        if not free or charging >= at_once:
-            docked = [r for r in self._turns if r.errand and r.errand.docked and r.in_service]
-            if in_danger := self._is_in_danger(needy[0]):
-                docked = [r for r in docked if self._is_in_reach(needy[0], r.anchor)]
-            robot = max(docked, key=lambda robot: _battery(robot).level, default=None)
-            if robot is None or robot.errand is None:
+        ranges = list(map(outlook.range_of, needy))
+        room = at_once - sum(robot.has_charger for robot in self._idle_since)
+        if room <= 0 or not free:
+            if (robot := self._whose_turn_is_over(needy[0], ranges, at_once)) is None:
                 return
-            (step, level), own = self._turns[robot], _battery(robot).level
-            has_had_its_turn = (
-                robot.errand.purpose != Purpose.FULL_CHARGE
-                and own >= max(level + _LEAST_CHARGE, lowest.level + _WORTH_A_TRIP / 2)
-                and outlook.pressed(ranges, at_once, now - step + outlook.changeover)
-            )
-            in_danger = in_danger and own >= lowest.level + _LEAST_LEAD
-            if not (has_had_its_turn or (in_danger and not free)):
-                return
-            free.append(robot.errand.cell)
+            free.append(robot.anchor)
             set_errand(self._fleet, robot, None)
-            charging = min(charging, at_once) - 1
-            if low := [each for each in needy if outlook.is_spent(each)]:
-                self._send(low[:1] if in_danger else low, free, Purpose.CHARGE, 1)
+            if spent := list(filter(outlook.is_spent, needy)):
+                send(spent, free, Purpose.CHARGE, 1)
                 return
-        count = outlook.pressed(
-            ranges, at_once, _USUAL_CHARGE / lowest.charging + outlook.changeover
-        )
-        self._send(
-            [r for r in needy[:count] if not r.errand], free, Purpose.CHARGE, at_once - charging
-        )
+            room = 1
+        turn = _USUAL_CHARGE / battery_of(needy[0]).charging + outlook.changeover
+        pressed = needy[: outlook.pressed(ranges, at_once, turn)]
+        send([robot for robot in pressed if not robot.errand], free, Purpose.CHARGE, room)
 
-    def _is_in_danger(self, robot: Robot) -> bool:
-        """It has waited so long that it only just reaches a charger above its reserve."""
-        battery, ranges = _battery(robot), self._fleet.planning.ranges
-        way = ranges.home(robot.pace).item(robot.anchor) * battery.driving
-        wait = 2 * self._outlook.changeover * battery.standing
-        return bool(battery.level - way - wait < self._fleet.settings.reserve + LEVEL_STEP)
-
-    def _send(
-        self, robots: list[Robot], free: list[Cell], purpose: Purpose, most: float = math.inf
-    ) -> None:
-        """The pairs that waste least go first. The chargers that are given leave `free`."""
-        pairs = sorted(
-            (cost, robot.number, cell)
-            for robot in robots
-            for cell in free
-            if (cost := self._cost(robot, cell, purpose)) is not None
-        )
-        for _, number, cell in pairs:
-            robot = self._fleet.planning.by_number[number]
-            if most > 0 and cell in free and not robot.has_charger:
-                most -= 1
-                free.remove(cell)
-                was_told = robot.errand and robot.errand.purpose == Purpose.FULL_CHARGE
-                if robot.errand and not was_told:
-                    self._fleet.agenda.notices.append(
-                        f"{robot.name} must charge, and does not go where it was sent"
-                    )
-                set_errand(
-                    self._fleet, robot, Errand(Purpose.FULL_CHARGE if was_told else purpose, cell)
-                )
-
-    def _cost(self, robot: Robot, cell: Cell, purpose: Purpose) -> float | None:
-        """None if this charger is not for this robot now."""
-        planning, battery = self._fleet.planning, _battery(robot)
-        other = planning.by_number.get(planning.claims.ends.item(cell))
-        if other and other is not robot and other.is_charging and other.battery:
-            lead = other.battery.level - battery.level
-            if self._has_room(other) and lead < (_LEAST_CHARGE if purpose == Purpose.TOP_UP else 0):
-                return None
-        wait, way = self._busy_for(robot), self._way(robot, cell)
-        if wait > self._outlook.changeover or not self._is_in_reach(robot, cell):
-            return None
-        doubt = self._outlook.changeover * 10 * (cell in self._fleet.controls.dead_chargers)
-        return wait + way + doubt + _PER_STEP_OF_RANGE * self._outlook.range_of(robot)
-
-    def _is_in_reach(self, robot: Robot, cell: Cell) -> bool:
-        """Above its reserve, or else as near as any."""
-        battery, way = _battery(robot), self._way(robot, cell)
-        steps = (self._busy_for(robot) + way) * IN_TRAFFIC
-        home = self._fleet.planning.ranges.home(robot.pace).item(self._free_at(robot))
-        has_enough = (
-            steps * battery.driving <= battery.level - LEVEL_STEP - self._fleet.settings.reserve
-        )
-        return way < FOREVER and (has_enough or way <= home)
-
-    def _busy_for(self, robot: Robot) -> int:
-        planning = self._fleet.planning
-        if not robot.task:
-            return 0
-        if robot.number in planning.availability.stranded:
-            return FOREVER
-        return max(0, robot.route.done_at(robot.route.actions[-1].sequence) - planning.now)
-
-    def _free_at(self, robot: Robot) -> Cell:
-        record = self._fleet.planning.record_of(robot)
-        return record.remaining[-1].cell if record else robot.anchor
-
-    def _way(self, robot: Robot, cell: Cell) -> int:
-        ticks = self._fleet.planning.roads.travel.time(self._free_at(robot), cell, robot.pace)
-        return ticks // TICKS if ticks < FOREVER else FOREVER
+    def _whose_turn_is_over(self, lowest: Robot, ranges: list[float], at_once: int) -> Robot | None:
+        """One that has had as long as each of those that wait can have."""
+        for robot in self._may_give_way(lowest):
+            (step, level), outlook = self._docked[robot], self._outlook
+            turn = self._fleet.planning.now - step + outlook.changeover
+            if (
+                not (robot.errand and robot.errand.purpose == Purpose.FULL_CHARGE)
+                and battery_of(robot).level >= level + _FAIR_CHARGE
+                and outlook.pressed(ranges, at_once, turn)
+            ):
+                return robot
+        return None

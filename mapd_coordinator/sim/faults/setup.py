@@ -32,6 +32,8 @@ class Setup(NamedTuple):
     processes: int
     battery: BatteryLife | None
     battery_start: float
+    period: float = 0.1
+    """Of the robots' control."""
 
 
 def random_setup(chance: random.Random) -> Setup:

@@ -42,7 +42,7 @@ class Site:
             delay_probability=setup.delay_probability,
             speed_factors=setup.slow,
             seed=seed,
-            period=0.1,
+            period=setup.period,
             confirm_work=True,
             battery=setup.battery,
             battery_start=setup.battery_start,

@@ -26,6 +26,8 @@ from mapd_coordinator.sim.faults.site import Site
 
 _ROBOTS, _CHARGERS, _BATTERY = 20, 4, BatteryLife(1200, 7200, 150)
 _SETTINGS = Settings(retention_days=1, repeat_days=2)
+_PERIOD, _REST = 0.2, 2.0
+"""Seconds: of the robots' control, and of a stride while all stand with nothing to do."""
 _HOUR, _SHIFT_HOURS, _RUSHES = 3600, 16, (2, 10)
 _ORDERS_AN_HOUR, _ORDERS_IN_A_RUSH = 60, 1000
 _MISHAP_SECONDS, _ROUND_SECONDS, _SECONDS_TO_FINISH = 300, 30, 3 * _HOUR
@@ -49,7 +51,9 @@ class Day(NamedTuple):
 class Week:
     def __init__(self, seed: int, policy: str, journal: Path) -> None:
         floor = with_doors(with_chargers(kiva_floor(35, 21), _CHARGERS), random.Random(seed))
-        setup = Setup(floor, _ROBOTS, policy, _SETTINGS, Kinematics(), {}, 0.01, 2, _BATTERY, 0.5)
+        setup = Setup(
+            floor, _ROBOTS, policy, _SETTINGS, Kinematics(), {}, 0.01, 2, _BATTERY, 0.5, _PERIOD
+        )
         site = self.site = Site(seed, setup, journal)
         self._sim, self._chance = site.sim, site.chance
         self._mishaps = Mishaps(site, site.sim.start_server)
@@ -66,7 +70,7 @@ class Week:
         sim, end, second, next_day = self._sim, days * DAY, 0, DAY
         sim.network.loss = sim.network.repeats = sim.network.lateness = 0.002
         while sim.time < end or (self._has_work and sim.time < end + _SECONDS_TO_FINISH):
-            self.site.step(rest=0.0 if self._open else 1.0)
+            self.site.step(rest=0.0 if self._open else _REST)
             for robot in self.site.robots.robots.values():
                 if work := robot.follower.awaited_work:
                     robot.follower.finish_work("the lift jammed" * (self._chance.random() < 0.001))
