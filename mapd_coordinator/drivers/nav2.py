@@ -124,7 +124,8 @@ class Nav2Driver(LocalisedDriver):
             self._shortfalls = None, 0
             self._fail(
                 "Nav2 ends its goals before the robot is there; use the goal checker of "
-                "config/nav2.yaml",
+                "config/nav2.yaml, with xy_goal_tolerance below "
+                f"{self.tracker.tolerance(aim.cell_size):.3f} m",
                 now,
             )
             return None

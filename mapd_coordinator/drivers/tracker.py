@@ -121,6 +121,10 @@ class Tracker:
             points[index] if index < len(points) and points[index].sequence == self.at + 1 else None
         )
 
+    def tolerance(self, cell_size: float) -> float:
+        """Metres short of a waypoint at which it has arrived."""
+        return min(self._metres, room_in_cell(cell_size, self._radius) / 3)
+
     def take(self, path: TimedPath) -> None:
         if self.path and path.plan_id <= self.path.plan_id:
             return
@@ -152,7 +156,7 @@ class Tracker:
         if self.at < 0 and not self._find_self(path, pose, room):
             return None
         points, first = path.waypoints, path.waypoints[0].sequence
-        tolerance, aim, self.fault = min(self._metres, room / 3), None, ""
+        tolerance, aim, self.fault = self.tolerance(path.cell_size), None, ""
         while True:
             index = self.at - first
             here = points[index]

@@ -124,3 +124,10 @@ def test_a_goal_checker_that_is_too_lax_is_named():
     loop = Loop(path(LINE[:2]), xy_goal_tolerance=0.25).run(8)
     assert any("goal checker" in progress.fault for *_, progress in loop.log)
     assert loop.progress.reached == 0
+
+
+def test_cells_too_tight_for_the_shipped_goal_checker_say_which_tolerance_would_do():
+    tight = path([(0, 0), (0.66, 0)], cell_size=0.66)
+    faults = {progress.fault for *_, progress in Loop(tight).run(10).log}
+    assert any("xy_goal_tolerance below 0.010 m" in fault for fault in faults)
+    assert Loop(tight, xy_goal_tolerance=0.009).run(10).progress.reached == 1
