@@ -3,6 +3,9 @@
 # TurtleBot 3 Burger's: give those of your robot, and the same in the fleet's parameters.
 controller_server:
   ros__parameters:
+    # Keep this line if the section that you replace has it, as a TurtleBot 3's does on Jazzy.
+    # Otherwise the rest of Nav2 does not hear the controller, and the robot stands.
+    # enable_stamped_cmd_vel: true
     controller_frequency: 20.0
     min_x_velocity_threshold: 0.001
     min_y_velocity_threshold: 0.5
