@@ -3,6 +3,7 @@
 import os
 from importlib.metadata import PackageNotFoundError
 from pathlib import Path
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from mapd_coordinator.deployment import dds
 
 OF_2, OF_3 = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+RANGE, PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
 
 
 @pytest.fixture
@@ -22,9 +24,8 @@ def added(monkeypatch):
                 raise PackageNotFoundError(name)
             return rclpy
 
-        with monkeypatch.context() as patch:
-            patch.setattr(dds, "version", version)
-            patch.setattr(os, "environ", dict(environment))
+        monkeypatch.setattr(dds, "version", version)
+        with patch.dict(os.environ, environment, clear=True):
             dds.use_our_dds_profile()
             return dict(os.environ.items() - environment.items())
 
@@ -56,3 +57,19 @@ def test_the_profile_is_in_the_spelling_of_the_installed_fast_dds(added, rclpy, 
 @pytest.mark.parametrize("rclpy", ["7.1.5", "9.1.2"])
 def test_a_users_own_profile_is_kept(added, rclpy, variable):
     assert added(rclpy, **{variable: "mine.xml"}) == {}
+
+
+@pytest.mark.parametrize(
+    ("option", "before", "after"),
+    [
+        (None, {}, {RANGE: "LOCALHOST"}),
+        (None, {RANGE: "SUBNET"}, {RANGE: "SUBNET", PEERS: "127.0.0.1"}),
+        ("localhost", {RANGE: "SUBNET"}, {RANGE: "LOCALHOST"}),
+        ("subnet", {RANGE: "LOCALHOST", PEERS: "hub"}, {RANGE: "SUBNET", PEERS: "hub;127.0.0.1"}),
+        ("subnet", {PEERS: "127.0.0.1"}, {RANGE: "SUBNET", PEERS: "127.0.0.1"}),
+    ],
+)
+def test_a_command_looks_as_far_as_it_is_told_and_always_on_this_machine(option, before, after):
+    with patch.dict(os.environ, before, clear=True):
+        dds.look_for_a_fleet(option)
+        assert dict(os.environ) == after
