@@ -1,11 +1,26 @@
 """The agents' logic: answer a wake, bring the replica up to date, plan, and commit."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 from mapd_coordinator.fleet.protocol.messages import Changes, Commit, Grant, TokenRequest, Wake
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.planning.policies.planner import Planner
 from mapd_coordinator.planning.state.planning_state import PlanningState
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """Keeps the garbage collector, which is slow in a large fleet, from holding up a commit."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class StateSource(Protocol):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from time import process_time
 
-from mapd_coordinator.fleet.agent import Agents, Replica
+from mapd_coordinator.fleet.agent import Agents, Replica, undisturbed
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.fleet.server import Server, Start
@@ -215,6 +215,7 @@ class LiveSimulator:
             with suppress(Refused):
                 self.network.send(partial(self._on_grant, sender), self.server.grant(request))
 
+    @undisturbed()
     def _on_grant(self, sender: Agents, grant: Grant) -> None:
         if self._agents_of(grant.robot) is sender:
             started = process_time()

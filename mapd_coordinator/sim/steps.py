@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.agent import Agents
+from mapd_coordinator.fleet.agent import Agents, undisturbed
 from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
@@ -55,6 +55,12 @@ class StepSimulator:
         server.advance(0.0, steps)
         self._move()
         started = time.process_time()
+        self._take_turns()
+        self.planning_seconds += time.process_time() - started
+
+    @undisturbed()
+    def _take_turns(self) -> None:
+        server = self.server
         while wake := server.offer_token():
             request = self._agents.on_wake(wake)
             assert isinstance(request, TokenRequest)
@@ -62,7 +68,6 @@ class StepSimulator:
             commit = self._agents.on_grant(server.grant(request))
             assert commit is not None
             server.commit(commit._replace(planning_seconds=time.process_time() - granted))
-        self.planning_seconds += time.process_time() - started
 
     def _move(self) -> None:
         """A robot that leaves a cell releases its follower within the same step."""

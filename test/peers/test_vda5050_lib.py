@@ -5,7 +5,7 @@ import math
 import shutil
 import sys
 from bisect import bisect
-from itertools import combinations
+from itertools import combinations, groupby
 from pathlib import Path
 
 import pytest
@@ -23,8 +23,8 @@ pytestmark = pytest.mark.skipif(
 
 
 class VirtualAgv:
-    def __init__(self, fleet, broker, name, place):
-        self._fleet, self._arguments, self._lives = fleet, (broker.port, name), []
+    def __init__(self, fleet, broker, name, place, charge=100):
+        self._fleet, self._arguments, self._lives = fleet, (broker.port, name, charge), []
         self.start(*FLOOR.centre(FLOOR.cell(*place)))
 
     def start(self, x, y):
@@ -144,3 +144,18 @@ def test_one_fleet_mixes_versions_and_drivers_and_the_doctor_finds_them(fleet):
             )
         fleet.state(lambda state: state.delivered == 6)
     assert {event.robot for event in events} >= {"old", "robot_0", "simulated"}
+
+
+def test_one_that_is_low_charges_and_is_stopped_before_it_drives_off(fleet):
+    broker = Mosquitto(fleet)
+    agv = VirtualAgv(fleet, broker, "robot_0", (1, 1), charge=11)
+    floor = map_file(fleet.folder, SMALL.replace("p", "c", 1))
+    fleet.up("--map", floor, *options(broker), "--robots", 1)
+    fleet.submit("a", (3, 1), (7, 3))
+    state = fleet.state(lambda state: state.delivered)
+    charging = [said["charging"] for _, said in agv.said("batteryState")]
+    assert ([on for on, _ in groupby(charging)][-3:], agv.said("errors")) == (
+        [False, True, False],
+        [],
+    )
+    assert state.robots[0].battery > 0.15

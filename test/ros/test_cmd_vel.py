@@ -1,10 +1,12 @@
 """The cmd_vel driver in closed loop, over real topics, with robots that have noise and latency."""
 
 import pytest
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
+from visualization_msgs.msg import MarkerArray
 
 from mapd_coordinator import msg, srv
-from support import map_file
+from support import SMALL, map_file
 from support.velocity_robots import FLOOR, Robots, driver
 
 
@@ -79,3 +81,22 @@ def test_a_driver_whose_robot_cannot_turn_within_a_cell_ends(fleet):
     node = fleet.start_node("cmd_vel_driver", robot_names=["robot_0"], robot_radius=0.6)
     assert fleet.end_of(node) == 2
     assert "cannot turn within a cell of 1 m" in node.errors
+
+
+def test_a_robot_that_publishes_a_low_battery_is_told_to_charge_before_it_works(fleet):
+    Robots(fleet, FLOOR.starts[:1])
+    options = driver(fleet)
+    map_file(fleet.folder, SMALL.replace("p", "c", 1))
+    levels, level = fleet.node.create_publisher(BatteryState, "robot_0/battery_state", 1), [11.0]
+    fleet.node.create_timer(0.1, lambda: levels.publish(BatteryState(percentage=level[0])))
+    wishes = fleet.listen(Bool, "robot_0/charge")
+    fleet.up(*options, "--robots", 1)
+    drawn = fleet.listen(MarkerArray, "markers/robots")
+    fleet.state(lambda state: state.robots[0].has_battery)
+    fleet.submit("a", (3, 1), (4, 1))
+    fleet.until(lambda: wishes and wishes[-1].data)
+    fleet.until(lambda: drawn and "11%+" in [marker.text for marker in drawn[-1].markers])
+    assert fleet.state().queued == 1
+    level[0] = 95.0
+    fleet.state(lambda state: state.delivered)
+    assert not wishes[-1].data

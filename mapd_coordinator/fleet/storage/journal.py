@@ -263,6 +263,7 @@ class Journal:
         db = self._db
         if not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             db.execute("PRAGMA auto_vacuum = INCREMENTAL")
+            db.execute("PRAGMA journal_mode = WAL")
             schema.create(db, codec.dump_floor(warehouse, headway))
         self._format = format_of(db, self.path)
         db.execute("PRAGMA synchronous = FULL")
@@ -272,6 +273,7 @@ class Journal:
                 f"{self.path}: was written with headway {stored}; use that, or a new --state file"
             )
         self.take_floor(warehouse)
+        # A backup is one file with no log.
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA journal_size_limit = {_WAL_BYTES}")
 

@@ -13,7 +13,7 @@ from nav_msgs.msg import Path
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.deployment.parameters import AGENT, kinematics_of
-from mapd_coordinator.fleet.agent import Agents, Replica
+from mapd_coordinator.fleet.agent import Agents, Replica, undisturbed
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.protocol.timing import PathTimer
 from mapd_coordinator.model.errors import Code, InputError
@@ -163,6 +163,7 @@ class AgentProcess(FleetNode):
             client, future = self._calls.popleft()
             client.remove_pending_request(future)
 
+    @undisturbed()
     def _on_grant(self, asker: Agents, request: TokenRequest, future: Any) -> None:
         response = future.result()
         if response and response.result.code == Code.OK and asker is self._agents:

@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -82,7 +83,12 @@ class TokenServer(FleetNode):
         except InputError as error:
             raise Refused(Code.INVALID, str(error)) from error
         self._scenario = scenario
-        server = self._server = self._new_server()
+        try:
+            server = self._server = self._new_server()
+        except InputError as error:
+            self.get_logger().error(f"the fleet goes on without its task file: {error}")
+            self._scenario = replace(scenario, tasks=())
+            server = self._server = self._new_server()
         self._listener.listen_for(server)
         self._handlers.serve(server)
         self._publications.speak_for(server, self._journal.floor_revision)

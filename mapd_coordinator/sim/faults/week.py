@@ -85,7 +85,7 @@ class Week:
         yield self._day()
 
     def problems(self) -> list[str]:
-        lost = [f"order {name} never ends" for name in (*self._open, *self._unsent)]
+        lost = [f"order {name} never ends" for name in (*self._open, *(t.id for t in self._unsent))]
         return self._mishaps.judge.verdict() + self._problems + lost
 
     @property
@@ -104,6 +104,8 @@ class Week:
             self._submit(server)
             if not second % _ROUND_SECONDS and self.site.is_quiet:
                 self._mishaps.hands.tidy_up(server)
+                for name in sorted(sim.home.keys() - server.planning.robots.keys()):
+                    self._mishaps.hands.bring(name)
         self._note_ends()
 
     def _order(self, count: int) -> None:

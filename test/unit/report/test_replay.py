@@ -183,3 +183,15 @@ def test_bad_poses_are_refused(mapd, tmp_path, text, words):
     (tmp_path / "poses.csv").write_text(text)
     code, _, errors = mapd("replay", tmp_path / "run.json", "--poses", tmp_path / "poses.csv")
     assert (code, words in errors) == (2, True)
+
+
+def test_batteries_show_as_they_were_at_each_moment(show):
+    problem = api.load_scenario(robots=3, task_count=4, chargers=1)
+    params = {"battery": "600,3000,40", "battery_start": 0.4}
+    trace = api.simulate(problem, motion="real", params=params).trace
+    page = show(trace)
+    page.select_option("#robot", "1")
+    expect(page.locator("#key")).to_contain_text("Charger")
+    for step, level in list(dict(trace["robots"][1]["battery"]).items())[::7]:
+        page.fill("#scrub", str(step))
+        expect(page.locator("#doing")).to_contain_text(f"Battery {int(100 * level + 0.5)}%")
