@@ -155,3 +155,11 @@ def test_after_names_the_row_of_its_own_file_although_that_id_was_taken(days):
     days.run("tuesday.csv", rows, header="id,after,release")
     with days.journal() as journal:
         assert [journal.find(name).task.after for name in "bc"] == [("a#2",)] * 2
+
+
+def test_a_file_waits_while_the_queue_is_full_and_loses_nothing(days):
+    fleet = ByHand(days.scenario("a.csv", at_once(A, B, C)), queue_limit=2)
+    assert (len(fleet.planning.queue), fleet.server.totals.pending) == (2, 1)
+    fleet.server.cancel("0")
+    fleet.release()
+    assert sorted(fleet.planning.records) == ["1", "2"]
