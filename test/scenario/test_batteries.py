@@ -254,3 +254,10 @@ def test_low_robots_far_from_one_charger_do_not_spend_their_charge_on_taking_tur
     sim = shift(floor, robots=batteries(0.17, (500, 7200, 30)), battery=("500", "7200", "30"))
     assert sim.run_until(lambda: min(battery(sim, n).level for n in range(3)) > 0.4, 300)
     assert lowest(sim) > 0.09
+
+
+def test_a_robot_whose_charger_goes_with_an_edit_of_the_floor_works_again(shift):
+    sim = shift(ONE_ROBOT, robots=batteries(0.5))
+    until(sim, lambda: robot(sim).has_charger)
+    sim.edit_floor(replace(sim.scenario, warehouse=warehouse(PICTURE.replace("c", "p"))))
+    assert robot(sim).errand is None

@@ -77,6 +77,21 @@ def test_a_deadline_behind_a_long_queue_is_met_and_goes_first_no_sooner_than_it_
     assert 3 < before < 24
 
 
+@EVERY_POLICY
+def test_another_robot_that_stays_on_the_pickup_does_not_lock_a_named_task_out(policy):
+    tasks = [
+        order(0, (3, 1), (5, 1), robot="robot_0"),
+        order(1, (5, 1), (8, 3), robot="robot_1", release=20),
+    ]
+    assert run(FLOOR, tasks, policy, "steps")[0].measures["delivered"] == 2
+
+
+def test_a_successor_is_pressing_as_soon_as_its_predecessor_is_delivered():
+    tasks = [order(0, (3, 1), (5, 1)), order(1, (12, 1), (14, 1), after=("0",), deadline=16)]
+    tasks += [order(n + 2, (6, 1), (3, 3)) for n in range(3)]
+    assert run(ONE_ROBOT, tasks, "cotp", "steps")[0].measures["late"] == 0
+
+
 @pytest.mark.parametrize("policy", ["cotp", "lookahead"])
 def test_many_deadlines_and_a_chain_are_met_together(policy):
     tasks = [order(n, (14, 3), (10, 3), deadline=130) for n in range(8)]

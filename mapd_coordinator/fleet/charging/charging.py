@@ -122,10 +122,9 @@ class Charging:
     def _watch_charger(self, robot: Robot, level: float, gauge: Gauge) -> None:
         fleet, clock, cell = self._fleet, self._fleet.totals.clock, robot.anchor
         rise = self._rises.pop(robot.route_id, None)
-        if (
-            not (robot.is_charging and robot.in_service and robot.battery)
-            or cell in fleet.planning.closed
-        ):
+        if not (robot.is_charging and robot.in_service and robot.battery):
+            return
+        if cell in fleet.planning.closed or cell not in fleet.planning.floor.chargers:
             return
         if rise and level >= rise.level + LEVEL_STEP / 2:
             rise = None

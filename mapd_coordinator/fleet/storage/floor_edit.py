@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
+from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.relocation import Relocation
 from mapd_coordinator.model.robot import Robot
@@ -69,10 +70,14 @@ class FloorEdit:
         robot.route = route._replace(cells=self._to.cells(route.cells))
         robot.revision, robot.revocable = robot.revision + 1, True
         robot.stray_cells = self._to.cells(robot.stray_cells)
-        if robot.errand and robot.errand.cell >= 0:
-            cell = self._to.cell(robot.errand.cell)
-            robot.errand = None if cell is None else robot.errand._replace(cell=cell)
+        robot.errand = robot.errand and self._errand(robot.errand)
         return robot
+
+    def _errand(self, errand: Errand) -> Errand | None:
+        if errand.is_to_charge and not self._floor.chargers:
+            return None
+        cell = ANY_CHARGER if errand.cell == ANY_CHARGER else self._to.cell(errand.cell)
+        return None if cell is None else errand._replace(cell=cell)
 
     def _record(self, record: TaskRecord, robot: Robot | None) -> TaskRecord:
         """A stop that no robot has been cleared for goes with its station."""

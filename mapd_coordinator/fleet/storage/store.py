@@ -38,7 +38,7 @@ class Totals:
     """Tasks that have missed their deadline."""
     charges: int = 0
     min_battery: float | None = None
-    step_seconds: float = 0.0
+    step_seconds: float = 1.0
     upgraded_at: float = 0.0
     """The clock when the journal came from a format that kept all. Retention counts from then."""
 

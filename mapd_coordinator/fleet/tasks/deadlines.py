@@ -21,13 +21,17 @@ class Deadlines:
     def __init__(self, fleet: ServerState) -> None:
         self._fleet = fleet
         self._lengths: dict[str, int] = {}
-        self._due = 0
+        self._due, self._seen = 0, (0, 0)
 
     def review(self) -> None:
         fleet, planning = self._fleet, self._fleet.planning
-        if not planning.with_deadline or planning.now < self._due:
+        count, before = len(planning.with_deadline), self._seen
+        self._seen = count, planning.deferred
+        # A task that is new, or no longer deferred, needs its rank before the next turn.
+        has_news = self._seen != before and count < _TASKS_A_STEP
+        if not count or (planning.now < self._due and not has_news):
             return
-        self._due = planning.now + 1 + len(planning.with_deadline) // _TASKS_A_STEP
+        self._due = planning.now + 1 + count // _TASKS_A_STEP
         for record in list(planning.with_deadline.values()):
             if (noted := task_lifecycle.note_missed(fleet, record)) is not record:
                 self._put(noted)

@@ -19,6 +19,9 @@ def holders(state: PlanningState, rows: Indexes | slice) -> Iterator[Indexes]:
     """For some open tasks' pickups, and then their deliveries: who locks each, or -1."""
     queue, claims = state.queue, state.claims
     outranking = queue.ranks(state.now, state.ageing)[rows] > state.lowest_priority
+    if queue.named:
+        # The robot that stays on its pickup could not take it.
+        outranking |= ~queue.for_only("")[rows]
     for cells in (queue.pickups[rows], queue.deliveries[rows]):
         shared = outranking | claims.ends_late[cells] | state.floor.stations[cells]
         yield np.where(shared, -1, claims.ends[cells])
@@ -31,12 +34,12 @@ def outranks_others(state: PlanningState, task: Task) -> bool:
 
 def shared_with_others(state: PlanningState, robot: Robot, task: Task) -> list[Cell]:
     """The stops of a task on which other robots' routes end without locking them."""
-    claims = state.claims
+    claims, outranks = state.claims, task.robot or outranks_others(state, task)
     return [
         cell
         for cell, _ in task.stops
         if claims.ends[cell] not in (-1, robot.number)
-        and (claims.ends_late[cell] or state.floor.stations[cell] or outranks_others(state, task))
+        and (claims.ends_late[cell] or state.floor.stations[cell] or outranks)
     ]
 
 

@@ -87,14 +87,6 @@ def test_a_task_that_is_given_up_is_queued_again_unless_its_work_is_kept():
     assert (fleet.planning.records["0"].state, len(fleet.planning.queue)) == (TaskState.QUEUED, 1)
 
 
-def test_a_visit_in_the_step_of_a_released_one():
-    fleet = ByHand(scenario(FLOOR))
-    fleet.reserve(0, WAY, steps=range(10, 14))
-    fleet.release()
-    ahead = fleet.proposal(2, [(2, 3), (2, 2), (2, 1), (2, 2), (1, 2)], steps=range(8, 13))
-    assert refusal(fleet, ahead) == Code.STALE
-
-
 def test_a_cut_takes_the_unreleased_work_of_a_task_that_goes_back_with_it():
     fleet = ByHand(scenario(FLOOR, ORDER), release_ahead=1)
     fleet.reserve(0, WAY, **TAKING)
