@@ -30,7 +30,7 @@ class BatteryLife(NamedTuple):
 
 
 class Battery(NamedTuple):
-    """What the fleet knows of one robot's battery. Rates are levels a step."""
+    """What the fleet knows of one robot's battery. Rates are levels a planned step."""
 
     level: float
     spare: float

@@ -18,6 +18,7 @@ _NO_LEVEL_SECONDS = 60.0
 _LEAST_PATIENCE, _RETRY_SECONDS = 20.0, 600.0
 _RISES_AWAITED = 3
 _MOST_FOR_WAITING = 0.1
+_FOR_A_UNIT_STEP = 3
 
 
 class _Rise(NamedTuple):
@@ -26,6 +27,11 @@ class _Rise(NamedTuple):
     level: float
     clock: float
     rate: float
+
+
+def _steps_taken(robot: Robot) -> int:
+    """For each that is planned."""
+    return 1 if robot.pace.is_kinematic else _FOR_A_UNIT_STEP
 
 
 class Charging:
@@ -45,7 +51,8 @@ class Charging:
             return
         fleet, totals = self._fleet, self._fleet.totals
         if (gauge := self._gauges.get(robot.route_id)) is None:
-            gauge = Gauge(*(robot.battery[2:] if robot.battery else self._guesses))
+            driving, *others = robot.battery[2:] if robot.battery else self._guesses
+            gauge = Gauge(driving / (_steps_taken(robot) if robot.battery else 1), *others)
             self._gauges[robot.route_id] = gauge
         if level is None or not 0 <= level <= 1:
             self._miss_level(robot, gauge.last.clock if gauge.last else self._started)
@@ -101,7 +108,7 @@ class Charging:
         turns = len(planning.robots) / max(1, len(planning.floor.chargers))
         waiting = min(turns * planning.ranges.crossing(robot.pace) * standing, _MOST_FOR_WAITING)
         spare = level - LEVEL_STEP - fleet.settings.reserve - waiting
-        robot.battery = Battery(level, spare, driving, standing, charging)
+        robot.battery = Battery(level, spare, driving * _steps_taken(robot), standing, charging)
         fleet.put_robot(robot)
         fleet.storage.batch.levels.append(Level(robot.route_id, planning.now, level))
         # A task that it could finish only under its reserve goes back, unless it has the load.

@@ -150,7 +150,7 @@ def _work(robot: Robot, record: TaskRecord, goal: tuple[int, int], at: int) -> s
     action = robot.route.action_at(at) if at > robot.reached else None
     if record.cancelling and not record.served:
         return f"puts back {task} at {goal}, once the pickup that it was cleared for is over"
-    if action:
+    if action and action.task:
         return f"{_WORK[action.kind]} {task} at {goal}"
     if not record.served:
         return f"fetches {task} at {goal}"

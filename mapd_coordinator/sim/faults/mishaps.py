@@ -76,6 +76,9 @@ class Mishaps:
 
     def _on_dispatch(self, dispatch: Dispatch) -> None:
         self.judge.watch(dispatch)
+        server, name = self._sim.server, dispatch.robot.name
+        if server and name in server.planning.robots and not server.status.robot(name).activity:
+            self.judge.problems.append(f"nothing says what {name} does")
         if dispatch.robot.state in OUTSIDE:
             # Whoever removes a robot answers for its being off the floor once it is silent.
             self.hands.lift(dispatch.robot.name)

@@ -1,4 +1,4 @@
-"""What the server refuses an agent, whatever that agent's policy says."""
+"""What the server lets an agent do, whatever that agent's policy says."""
 
 from dataclasses import replace
 
@@ -106,3 +106,15 @@ def test_nothing_is_released_past_unconfirmed_work():
     fleet.report(0, 1)
     fleet.release()
     assert fleet.robot(0).released == 2
+
+
+def test_a_robot_may_take_a_task_before_it_confirms_a_charge_that_was_called_off():
+    fleet = with_order()
+    fleet.state.put_errand(fleet.robot(0), Errand(Purpose.CHARGE, FLOOR.cell(1, 2)))
+    fleet.reserve(0, [(1, 2)], stops=(0,))
+    fleet.release()
+    fleet.report(0, 0, rear=1)
+    fleet.state.put_errand(fleet.robot(0), None)
+    fleet.reserve(0, [(2, 2), *WAY], range(2, 7), "0", (2, 4))
+    assert fleet.server.status.robot("robot_0").activity == "fetches task 0 at (3, 1)"
+    assert fleet.server.cancel("0").state == TaskState.CANCELLED
