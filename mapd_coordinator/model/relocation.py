@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from mapd_coordinator.model.motion import wrap
 from mapd_coordinator.model.task import Stop, TaskRecord
@@ -47,6 +48,27 @@ class Relocation:
     def _xy(self, cell: Cell) -> tuple[int, int]:
         x, y = self._old.xy(cell)
         return x + self.shift[0], y + self.shift[1]
+
+
+def aligned(old: Warehouse, new: Warehouse) -> Warehouse:
+    """A map that gives no origin, with the one at which it is most like an earlier map."""
+    if new.origin != Pose(0.0, 0.0) or new.cell_size != old.cell_size:
+        return new
+    marks = "".join(new.grid)
+    drawn = [(cell, mark) for cell, mark in enumerate("".join(old.grid)) if mark != FREE]
+
+    def likeness(floor: Warehouse) -> int:
+        try:
+            to = Relocation(old, floor).cell
+        except ValueError:
+            return -1
+        return sum((there := to(cell)) is not None and marks[there] == mark for cell, mark in drawn)
+
+    corners = product({0, old.width - new.width}, {0, old.height - new.height})
+    origins = sorted({Pose(*old.position(*at), old.origin.yaw) for at in corners} - {new.origin})
+    return (
+        max([new, *(replace(new, origin=at) for at in origins)], key=likeness) if origins else new
+    )
 
 
 def hull(present: Warehouse, earlier: Sequence[Warehouse]) -> Warehouse:

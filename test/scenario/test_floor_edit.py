@@ -10,6 +10,7 @@ from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.relocation import aligned
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Pose
@@ -164,3 +165,18 @@ def test_a_restart_with_the_same_tasks_on_an_edited_map_doubles_none(tmp_path, t
     totals = sim.server.totals
     assert (totals.accepted, totals.failed, sim.conclude().problems) == (5, bool(tasks), [])
     assert sim.journal.floor_revision == 1
+
+
+@pytest.mark.parametrize(
+    ("grid", "origin"),
+    [
+        ((*FLOOR.grid, "." * 18), Pose(0, -1)),
+        (("." * 18, *FLOOR.grid), Pose(0, 0)),
+        (tuple(".." + row for row in FLOOR.grid[:-1]), Pose(-2, 1)),
+    ],
+    ids=["a row below", "a row above", "columns on the left and a row less"],
+)
+def test_a_map_with_no_origin_is_put_where_it_fits_the_old_one(grid, origin):
+    drawn = replace(FLOOR, grid=grid)
+    assert aligned(FLOOR, drawn).origin == aligned(aligned(FLOOR, drawn), drawn).origin == origin
+    assert aligned(FLOOR, replace(drawn, origin=Pose(3, 3))).origin == Pose(3, 3)

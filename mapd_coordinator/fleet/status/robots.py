@@ -126,7 +126,7 @@ def _activity(fleet: ServerState, robot: Robot, at: int) -> tuple[str, str]:
         return f"waits for {other.name} to leave {xy(cell)}", other.name
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
         cause = obstruction(fleet, record) if record else ""
-        if robot.errand and not record:
+        if robot.errand and not (record or robot.errand_is_on(robot.route)):
             return f"finds no way to {xy(robot.errand.cell)} yet", ""
         return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
     if record:

@@ -17,8 +17,8 @@ IN_TRAFFIC = 1.25
 """A time on the empty floor may come to so many times as much."""
 _LATENESS = 1.1
 """Likewise, a planned time."""
-_CHARGERS_TRIED = 2
-"""The nearest charger may fail, so a robot allows for the way to the last of so many."""
+_MOST_CELLS = 20_000
+"""On a larger floor, exact lengths for a whole queue would take seconds."""
 
 
 class Ranges:
@@ -39,25 +39,29 @@ class Ranges:
     def length(self, task: Task, pace: Pace) -> int:
         """The steps of driving from the pickup to the delivery. A closure is taken to pass."""
         stops = [Stop(stop.cell) for stop in task.stops]
-        ticks = self._roads.time_through(task.pickup, stops, pace)
-        legs = len(stops) - 1
+        legs, warehouse = len(stops) - 1, self._roads.floor.warehouse
+        if warehouse.size > _MOST_CELLS:
+            places = np.array([warehouse.xy(stop.cell) for stop in stops])
+            ticks = int(abs(np.diff(places, axis=0)).sum()) * pace.cell + legs * 2 * pace.corner
+        else:
+            ticks = self._roads.time_through(task.pickup, stops, pace)
         return (
             (ticks + legs * pace.turn) // TICKS if ticks < FOREVER else legs * self.crossing(pace)
         )
 
     def home(self, pace: Pace) -> Ints:
-        """For each cell, the steps to allow for reaching a charger."""
+        """For each cell, the steps to the second nearest charger, since the nearest may fail."""
         roads = self._roads
         if self._version != roads.version:
             self._version, self._homes = roads.version, {}
         if pace not in self._homes:
-            nearest = np.full((1, len(roads.open)), FOREVER, np.int32)
+            first, second = np.full((2, len(roads.open)), FOREVER, np.int32)
             for cell in filter(roads.open.item, roads.floor.chargers):
-                ways = np.vstack((nearest, roads.travel.to_cell(cell, pace)))
-                nearest = np.sort(ways, axis=0)[:_CHARGERS_TRIED]
-            ticks = np.where(nearest < FOREVER, nearest + pace.corner, -TICKS).max(axis=0)
+                way = roads.travel.to_cell(cell, pace)
+                first, second = np.minimum(first, way), np.minimum(second, np.maximum(first, way))
+            ticks = np.where(second < FOREVER, second, first) + pace.corner
             # Work goes on while all chargers are closed, until the batteries need them.
-            self._homes[pace] = np.where(ticks < 0, self.crossing(pace), ticks // TICKS)
+            self._homes[pace] = np.where(ticks >= FOREVER, self.crossing(pace), ticks // TICKS)
         return self._homes[pace]
 
     def need(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes | int) -> Any:
