@@ -7,6 +7,7 @@ from rosgraph_msgs.msg import Clock
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import set_time
 from mapd_coordinator.report.separation import least_separation
 from support import SMALL, map_file, warehouse
@@ -29,9 +30,12 @@ class Robots:
         ]
         self._clock, self._dt = fleet.node.create_publisher(Clock, "/clock", 1), DT
         self.time, self.closest, self.speeds = 1.0, math.inf, []
+        self.may_start = lambda: True
         fleet.node.create_timer(0.03, self._step)
 
     def _step(self):
+        if not self.may_start():
+            return
         self.time += self._dt + 1e-6
         for robot in self.all:
             robot.step(self.time)
@@ -50,7 +54,9 @@ def options(fleet, **more):
 @pytest.mark.parametrize("source", ["own tf", "shared tf", "amcl"])
 def test_a_fleet_delivers_and_nav2_never_gets_more_than_is_released(fleet, source):
     robots = Robots(fleet, 2, shared_tf=source == "shared tf")
-    paths = [fleet.listen(msg.TimedPath, f"robot_{n}/timed_path", 1000) for n in range(2)]
+    paths = [fleet.listen(msg.TimedPath, f"robot_{n}/timed_path", qos.EVENTS) for n in range(2)]
+    # A path that came before this test had found its topic would seem never to have been released.
+    robots.may_start = lambda: all(paths)
     more = {"pose_type": "amcl"} if source == "amcl" else {}
     up = fleet.up_until_done(*options(fleet, **more), "--robots", 2, "--task-count", 4)
     assert fleet.outcome(up, 200)[0]["delivered"] == 4
