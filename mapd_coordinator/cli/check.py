@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
         f"{len(scenario.tasks)} tasks."
     )
     if floor.chargers or warehouse.doors:
-        print(f"{len(floor.chargers)} parking cells have a charger; {len(warehouse.doors)} doors.")
+        print(f"Chargers: {len(floor.chargers)}. Doors: {len(warehouse.doors)}.")
     if floor.well_formed:
         print("The layout is well-formed: a robot may stay on any task cell.")
     else:

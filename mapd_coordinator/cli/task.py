@@ -154,6 +154,8 @@ def record(task: Any) -> dict[str, Any]:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if not isinstance(value, list):
         return value
     return ("," if isinstance(value[0], int) else "|").join(str(_plain(each)) for each in value)
