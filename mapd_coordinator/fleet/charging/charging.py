@@ -44,6 +44,8 @@ class Charging:
         """By route id, as is the next."""
         self._rises: dict[int, _Rise] = {}
         self._started = fleet.totals.clock
+        self._worst_drain = 0.0
+        """Of those that robots have shown. It counts for a robot that has yet to show its own."""
 
     def hear(self, robot: Robot, level: float | None) -> None:
         """A level that cannot be counts as none."""
@@ -63,6 +65,7 @@ class Charging:
         before = robot.battery
         if (
             before is None
+            or (not gauge.shown_drain and self._worst_drain > 1.1 * before.driving)
             or abs(level - before.level) > 0.99 * LEVEL_STEP
             or before.level < level == 1
         ):
@@ -93,6 +96,9 @@ class Charging:
             self._gauges = {key: each for key, each in self._gauges.items() if key in present}
             self._rises = {key: each for key, each in self._rises.items() if key in present}
         if planning.with_battery:
+            self._worst_drain = max(
+                (g.shown_drain or 0.0 for g in self._gauges.values()), default=0.0
+            )
             self._schedule.review()
 
     def _use(self, robot: Robot, level: float) -> Use:
@@ -105,6 +111,7 @@ class Charging:
     def _put(self, robot: Robot, level: float, gauge: Gauge) -> None:
         fleet, planning = self._fleet, self._fleet.planning
         driving, standing, charging = gauge.rates
+        driving = gauge.shown_drain or max(driving, self._worst_drain)
         turns = len(planning.robots) / max(1, len(planning.floor.chargers))
         waiting = min(turns * planning.ranges.crossing(robot.pace) * standing, _MOST_FOR_WAITING)
         spare = level - LEVEL_STEP - fleet.settings.reserve - waiting

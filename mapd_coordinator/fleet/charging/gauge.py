@@ -39,11 +39,15 @@ class _Rate:
             self._change, self._steps = self._change / 2, self._steps / 2
 
     @property
+    def is_shown(self) -> bool:
+        return self._change >= _TRUSTED and self._steps >= _LEAST_STEPS
+
+    @property
     def value(self) -> float:
         change, steps = max(self._change, 0.0), self._steps
         if steps < _LEAST_STEPS:
             return self._guess
-        doubt = 0.0 if change >= _TRUSTED else LEVEL_STEP
+        doubt = 0.0 if self.is_shown else LEVEL_STEP
         return max(
             min(self._guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE
         )
@@ -59,6 +63,12 @@ class Gauge:
     @property
     def rates(self) -> list[float]:
         return [rate.value for rate in self._rates.values()]
+
+    @property
+    def shown_drain(self) -> float | None:
+        """While driving, once that is more than a guess."""
+        rate = self._rates[Use.DRIVING]
+        return rate.value if rate.is_shown else None
 
     def read(self, reading: Reading) -> None:
         """Its `use` is that from now on."""
