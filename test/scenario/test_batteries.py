@@ -268,3 +268,10 @@ def test_a_robot_that_has_not_driven_yet_is_taken_to_drain_like_those_that_have(
     sim = shift(FLOOR, *work, robots=batteries(1.0))
     until_state(sim, TaskState.DELIVERED, "1")
     assert robot(sim, 1).battery.driving * 400 / sim.step_seconds == pytest.approx(1, abs=0.2)
+
+
+def test_a_low_robot_whose_drain_nobody_knows_charges_before_a_long_task(shift):
+    far = task(FLOOR, 0, *LONG * 3)
+    sim = shift(ONE_ROBOT, far, robots=batteries(0.2, (600, 4000, 60)))
+    until_state(sim, TaskState.DELIVERED)
+    assert lowest(sim) >= 0.1

@@ -19,6 +19,8 @@ _LEAST_PATIENCE, _RETRY_SECONDS = 20.0, 600.0
 _RISES_AWAITED = 3
 _MOST_FOR_WAITING = 0.1
 _FOR_A_UNIT_STEP = 3
+_SHARE_ON_A_GUESS, _SURELY_ENOUGH = 0.25, 0.65
+"""While nothing is known of the drain, a robot under that level risks only so much of it."""
 
 
 class _Rise(NamedTuple):
@@ -115,6 +117,9 @@ class Charging:
         turns = len(planning.robots) / max(1, len(planning.floor.chargers))
         waiting = min(turns * planning.ranges.crossing(robot.pace) * standing, _MOST_FOR_WAITING)
         spare = level - LEVEL_STEP - fleet.settings.reserve - waiting
+        is_guess = not (fleet.settings.battery or self._worst_drain or gauge.shown_drain)
+        if is_guess and level < _SURELY_ENOUGH:
+            spare = min(spare, spare * _SHARE_ON_A_GUESS)
         robot.battery = Battery(level, spare, driving * _steps_taken(robot), standing, charging)
         fleet.put_robot(robot)
         fleet.storage.batch.levels.append(Level(robot.route_id, planning.now, level))
