@@ -37,14 +37,16 @@ if(MAPD_ROS)
   ament_get_python_install_dir(python_dir)
   set(package_dir "${python_dir}/${PROJECT_NAME}")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}"
-    ${PROJECT_NAME}/*.py ${PROJECT_NAME}/*.html ${PROJECT_NAME}/*.js ${PROJECT_NAME}/*.csv)
+    ${PROJECT_NAME}/*.py ${PROJECT_NAME}/*.html ${PROJECT_NAME}/*.js ${PROJECT_NAME}/*.csv
+    ${PROJECT_NAME}/*.css)
   list(REMOVE_ITEM sources __init__.py)
   foreach(source IN LISTS sources)
     get_filename_component(folder "${source}" DIRECTORY)
     install(FILES "${PROJECT_NAME}/${source}" DESTINATION "${package_dir}/${folder}")
   endforeach()
 
-  foreach(program token_server agent simulator cmd_vel_driver nav2_driver vda5050_driver visualizer mapd)
+  foreach(program token_server agent simulator cmd_vel_driver nav2_driver vda5050_driver visualizer
+                  http_gateway mapd)
     set(entry "nodes.main")
     if(program STREQUAL "mapd")
       set(entry "cli.main")

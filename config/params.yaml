@@ -33,7 +33,7 @@
     # Steps of waiting that raise a task's rank; 0 for never. (from 0 to 1e+09) [token_server]
     ageing: 300
     # The most queued tasks. (from 1 to 100000) [token_server]
-    queue_limit: 10000
+    queue_limit: 20000
     # The most waypoints released ahead of a robot. (from 1 to 100) [token_server]
     release_ahead: 4
     # Seconds for which an agent may hold the token. (from 0.1 to 600) [token_server]
@@ -179,5 +179,13 @@
     # Of every pick and drop, as KEY=VALUE, typed as in JSON. Stations and tasks add their own.
     # [vda5050_driver]
     vda_action_parameters: ["stationType=floor"]
+    # [HOST:]PORT of the HTTP API and the live page; empty for none. [http_gateway]
+    http: ""
+    # Its certificate chain, as PEM; empty for plain HTTP. [http_gateway]
+    tls_cert: ""
+    # The certificate's key, if that is in another file. [http_gateway]
+    tls_key: ""
+    # The file of `mapd token`; empty for the one under ROS_HOME. [http_gateway]
+    tokens: ""
     # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
     time_as_height: 0.0

@@ -17,3 +17,6 @@ float64 speedup
 string policy
 # Rises whenever the journal gets an edited map.
 uint32 floor
+# The server's computer, and the journal's path there.
+string host
+string journal_file

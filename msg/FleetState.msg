@@ -28,3 +28,5 @@ Door[] doors
 string[] alerts
 # Tasks that have missed their deadline.
 uint32 late
+# Robots' seconds on the fleet's clock.
+float64 clock

@@ -36,3 +36,5 @@ uint32 released
 bool has_battery
 float64 battery
 bool charging
+# Seconds of wall time since its pose was reported; 0 if none was.
+float64 pose_age

@@ -26,6 +26,9 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.srv import SetArea
 
         closed = options.action == "close"
-        fleet.command(SetArea, "set_area", options.given_at, closed=closed, **corners)
-    print(f"{first} to {second} is {'closed' if options.action == 'close' else 'open'}")
+        fleet.command(
+            SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
+        )
+    words = f"{first} to {second} is {'closed' if closed else 'open'}"
+    remote.report(options, words, corner=first, opposite=second, closed=closed)
     return 0

@@ -89,7 +89,7 @@ def _from_the_map(server: p.Values) -> tuple[Warehouse | None, list[str]]:
 def _from_the_fleet(fleet: Any) -> tuple[Warehouse | None, list[str]]:
     from mapd_coordinator import msg
     from mapd_coordinator.nodes import qos
-    from mapd_coordinator.nodes.conversions.fleet import warehouse_of
+    from mapd_coordinator.nodes.conversions.info import warehouse_of
 
     infos = fleet.listen(msg.FleetInfo, "fleet_info", qos.LATCHED)
     states, end = (

@@ -16,6 +16,8 @@ def run(options: argparse.Namespace) -> int:
     with remote.connect(options) as fleet:
         from mapd_coordinator.srv import CommandFleet
 
-        fleet.command(CommandFleet, "command_fleet", options.given_at, stop=stop)
-    print("the fleet stops" if stop else "the fleet goes on")
+        fleet.command(
+            CommandFleet, "command_fleet", options.given_at, stop=stop, by=remote.caller()
+        )
+    remote.report(options, "the fleet stops" if stop else "the fleet goes on", stopped=stop)
     return 0

@@ -4,25 +4,35 @@ import argparse
 import time
 from pathlib import Path
 
-from mapd_coordinator.cli import times
-from mapd_coordinator.deployment.namespace import checked_namespace, default_journal
+from mapd_coordinator.cli import remote, times
+from mapd_coordinator.deployment.namespace import checked_namespace, default_journal, is_served_here
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage import maintenance
 from mapd_coordinator.fleet.storage.retention import DAY
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.model.errors import InputError, RunError
 
-_PAUSE_SECONDS = 0.03
-
 
 def add_journal(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--state", type=Path, metavar="FILE", help="default: the real fleet's journal")
-    add("--namespace", default="", help="of that fleet")
+    text = "default: that of the fleet that runs on this machine, else the real fleet's"
+    parser.add_argument("--state", type=Path, metavar="FILE", help=text)
+    parser.add_argument("--namespace", default="", help="of that fleet")
+    remote.add_json(parser)
+    parser.set_defaults(discovery=None, timeout=10.0)
 
 
 def journal_path(options: argparse.Namespace) -> Path:
-    return Path(options.state or default_journal(checked_namespace(options.namespace))).expanduser()
+    if options.state:
+        return Path(options.state).expanduser()
+    if not is_served_here(namespace := checked_namespace(options.namespace)):
+        return default_journal(namespace)
+    with remote.connect(options) as fleet:
+        from mapd_coordinator import msg
+        from mapd_coordinator.nodes import qos
+        from mapd_coordinator.nodes.conversions.info import journal_of
+
+        infos = fleet.listen(msg.FleetInfo, "fleet_info", qos.LATCHED)
+        return journal_of(fleet.until(lambda: infos)[-1])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,15 +56,20 @@ def run(options: argparse.Namespace) -> int:
     if options.action == "backup":
         check_writable(out := options.out.expanduser())
         maintenance.back_up(path, out)
-        print(f"{out} is a copy of {path}, of {_size(out)}.")
+        words = f"{out} is a copy of {path}, of {_size(out)}."
+        remote.report(options, words, journal=str(path), copy=str(out), bytes=out.stat().st_size)
     elif options.action == "prune":
         days = _days(options.keep, "--keep"), _days(options.keep_ids, "--keep-ids")
         before = _size(path)
-        for _ in maintenance.prune(path, *days):
-            time.sleep(_PAUSE_SECONDS)
-        print(f"{path} is pruned, from {before} to {_size(path)}.")
+        for _ in maintenance.prune(path, *days, remote.caller()):
+            time.sleep(maintenance.PAUSE_SECONDS)
+        words = f"{path} is pruned, from {before} to {_size(path)}."
+        remote.report(options, words, journal=str(path), bytes=path.stat().st_size)
     else:
         found = maintenance.check(path)
+        if options.json:
+            remote.report(options, "", journal=str(path), **found._asdict())
+            return int(bool(found.problems))
         if found.problems:
             raise RunError("\n".join(f"{path}: {problem}" for problem in found.problems))
         print(

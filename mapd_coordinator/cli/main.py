@@ -19,13 +19,14 @@ _COMMANDS = {
     "bench": "run experiments, and write their tables and plots",
     "replay": "write a run as one HTML page",
     "world": "write a warehouse as a Gazebo world",
-    "map": "convert, generate or draw a map, or reload a running fleet's",
+    "map": "convert, generate, draw or edit a map, or reload a running fleet's",
     "status": "say what a running fleet does, and who waits for whom",
     "task": "add, cancel, list or watch tasks",
     "robot": "pause, resume or remove a robot, or send it to a place or a charger",
     "area": "close or open a part of the floor",
     "fleet": "stop every robot, or let them go on",
-    "history": "export a journal's tasks as CSV",
+    "history": "export a journal's tasks or commands",
+    "token": "make, list or revoke the tokens of the HTTP API",
     "journal": "back up, check or prune a journal, also while its fleet runs",
 }
 

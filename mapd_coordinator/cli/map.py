@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mapd_coordinator.cli import map_edit, remote
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.cli import remote
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.reader import PAPER, read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
@@ -19,6 +19,7 @@ from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
+from mapd_coordinator.nodes.conversions.records import task_record
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     convert = actions.add_parser("convert", help="write any map as this project's YAML")
     generate = actions.add_parser("generate", help="make a Kiva-style floor")
     show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
+    map_edit.add_arguments(actions.add_parser("edit", help="draw a floor in a browser"))
     remote.add_connection(
         actions.add_parser("reload", help="have a running fleet read its map file again")
     )
@@ -51,6 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.action == "edit":
+        return map_edit.run(options)
     if options.action == "reload":
         return _reload(options)
     warehouse = _generate(options) if options.action == "generate" else _read(options)
@@ -77,12 +81,13 @@ def _reload(options: argparse.Namespace) -> int:
     with remote.connect(options) as fleet:
         from mapd_coordinator.srv import ReloadMap
 
-        answer = fleet.call(ReloadMap, "reload_map")
-    print(
-        "The map is reloaded." if answer.changed else "The fleet has the map as it is in the file."
-    )
-    for task in answer.ended:
-        print(f"Task {task.id} fails: {task.reason}.")
+        answer = fleet.call(ReloadMap, "reload_map", by=remote.caller())
+    lines = [
+        "The map is reloaded." if answer.changed else "The fleet has the map as it is in the file.",
+        *(f"Task {task.id} fails: {task.reason}." for task in answer.ended),
+    ]
+    ended = list(map(task_record, answer.ended))
+    remote.report(options, "\n".join(lines), changed=answer.changed, ended=ended)
     return 0
 
 

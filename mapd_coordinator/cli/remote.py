@@ -1,6 +1,10 @@
 """What the commands that talk to a running fleet share. ROS is imported only when one runs."""
 
 import argparse
+import getpass
+import json
+import os
+import socket
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -8,7 +12,6 @@ from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing
 from mapd_coordinator.deployment.dds import look_for_a_fleet
 from mapd_coordinator.deployment.namespace import checked_namespace
 from mapd_coordinator.formats.parsing.findings import quoted
-from mapd_coordinator.formats.tasks.stations import coordinates
 from mapd_coordinator.model.errors import InputError
 
 
@@ -21,8 +24,26 @@ def add_whereabouts(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, an object a line")
+
+
+def report(options: argparse.Namespace, words: str, **values: Any) -> None:
+    print(json.dumps(values) if options.json else words, flush=True)
+
+
+def caller() -> str:
+    """Who gives a command, for the journal's record."""
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):
+        user = str(os.getuid())
+    return f"{user}@{socket.gethostname()}".encode(errors="replace").decode()
+
+
 def add_connection(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     add_whereabouts(parser)
+    add_json(parser)
     parser.add_argument(
         "--timeout", type=float, default=10.0, metavar="S", help="default %(default)g"
     )
@@ -49,17 +70,6 @@ def connect(options: argparse.Namespace) -> AbstractContextManager[Any]:
     from mapd_coordinator.nodes.operator import operator
 
     return operator(checked_namespace(options.namespace), options.timeout)
-
-
-def stop(text: str, dwell: int = 0) -> Any:
-    """A msg/Stop, from a station's name or X,Y."""
-    from mapd_coordinator import msg
-
-    if not (text and text.isprintable()):
-        raise InputError(f"INVALID: {text!r} is neither a station's name nor X,Y")
-    if cell := coordinates(text):
-        return msg.Stop(x=cell[0], y=cell[1], dwell=dwell)
-    return msg.Stop(station=text, dwell=dwell)
 
 
 def print_table(rows: list[list[object]]) -> None:

@@ -29,12 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     with remote.connect(options) as fleet:
+        from mapd_coordinator.nodes.conversions.places import stop_message
         from mapd_coordinator.srv import CommandRobot
 
         command = getattr(CommandRobot.Request, options.action.upper())
-        fields = {"robot": options.robot, "command": command}
+        fields = {"robot": options.robot, "command": command, "by": remote.caller()}
         if options.action == "send":
-            fields["place"] = remote.stop(options.place)
+            fields["place"] = stop_message(options.place)
         fleet.command(CommandRobot, "command_robot", options.given_at, **fields)
-    print(options.robot, _OUTCOMES[options.action])
+    words = f"{options.robot} {_OUTCOMES[options.action]}"
+    remote.report(options, words, robot=options.robot, command=options.action)
     return 0

@@ -8,12 +8,14 @@ from typing import Any
 
 from mapd_coordinator.cli import remote, times
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, TaskState
 from mapd_coordinator.model.work import parameters_of
+from mapd_coordinator.nodes.conversions.records import task_record
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add, cancel, listing, watch = actions = remote.add_actions(
+    add, cancel, listing, watch = remote.add_actions(
         parser,
         add="queue a task",
         cancel="cancel a task; a load on board is taken back to its pickup",
@@ -46,8 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     cancel.add_argument("id")
     for action in (listing, watch):
         action.add_argument("id", nargs="?", default="")
-    for action in actions:
-        action.add_argument("--json", action="store_true", help="print a JSON object for each task")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -59,10 +59,12 @@ def run(options: argparse.Namespace) -> int:
         if options.action == "add":
             tasks = [fleet.call(srv.SubmitTask, "submit_task", **_order(options)).task]
         elif options.action == "cancel":
-            tasks = [fleet.call(srv.CancelTask, "cancel_task", id=options.id).task]
+            tasks = [
+                fleet.call(srv.CancelTask, "cancel_task", id=options.id, by=remote.caller()).task
+            ]
         else:
-            tasks = fleet.call(srv.GetTasks, "get_tasks", id=options.id).tasks
-    records = [record(task) for task in tasks]
+            tasks = _look_up(fleet, options.id)
+    records = [task_record(task) for task in tasks]
     if options.json or options.action != "list":
         for each in records:
             _print(each, options.json)
@@ -76,12 +78,27 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+def _look_up(fleet: Any, task_id: str) -> list[Any]:
+    """Without an id, the unfinished tasks: a page at a time, so as not to hold the server up."""
+    from mapd_coordinator.srv import GetTasks
+
+    tasks: list[Any] = []
+    while True:
+        first = tasks[-1].number + 1 if tasks else 0
+        page = fleet.call(GetTasks, "get_tasks", id=task_id, first=first, limit=MAX_PAGE).tasks
+        tasks += page
+        if len(page) < MAX_PAGE:
+            return tasks
+
+
 def _order(options: argparse.Namespace) -> dict[str, Any]:
+    from mapd_coordinator.nodes.conversions.places import stop_message as stop
+
     if not all(0 <= dwell <= MAX_DWELL for dwell in (options.pickup_dwell, options.delivery_dwell)):
         raise InputError(f"INVALID: a dwell must be between 0 and {MAX_DWELL:,} steps")
     if not all(map(str.isprintable, options.after)):
         raise InputError("INVALID: an id of --after has a character that cannot be printed")
-    now, stop, deadline = datetime.now(), remote.stop, 0.0
+    now, deadline = datetime.now(), 0.0
     if (
         options.deadline
         and (deadline := times.seconds_until(options.deadline, "--deadline", now)) <= 0
@@ -106,6 +123,7 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
         "after": [name.strip() for entry in options.after for name in entry.split("|")],
         "start_in": max(0.0, times.seconds_until(options.start, "--start", now)),
         "deadline_in": deadline,
+        "by": remote.caller(),
     }
 
 
@@ -121,36 +139,13 @@ def _watch(fleet: Any, options: argparse.Namespace) -> int:
         if options.id:
             events += fleet.call(srv.GetTasks, "get_tasks", id=options.id).tasks
         for _ in range(40):
-            fleet.spin()
+            fleet.spin(0.05)
             while events:
                 task = events.pop(0)
-                if options.id in ("", task.id) and record(task) != shown:
-                    _print(shown := record(task), options.json)
+                if options.id in ("", task.id) and task_record(task) != shown:
+                    _print(shown := task_record(task), options.json)
                     if options.id and task.state >= TaskState.DELIVERED:
                         return int(task.state != TaskState.DELIVERED)
-
-
-def record(task: Any) -> dict[str, Any]:
-    """With the conditions that it has."""
-    conditions = {
-        "via": [[stop.x, stop.y] for stop in task.stops[1:-1]],
-        "only_robot": task.only_robot,
-        "after": list(task.after),
-    }
-    conditions = {name: value for name, value in conditions.items() if value}
-    if task.has_deadline:
-        conditions |= {"deadline": task.deadline, "late": task.urgency == task.MISSED}
-    returning = task.cancelling and task.state < TaskState.DELIVERED
-    return {
-        "id": task.id,
-        "state": TaskState(task.state).name.lower(),
-        "pickup": [task.stops[0].x, task.stops[0].y],
-        "delivery": [task.stops[-1].x, task.stops[-1].y],
-        "priority": task.priority,
-        "robot": task.robot,
-        "reason": task.reason
-        or ("cancelled; the load goes back to its pickup" if returning else ""),
-    } | conditions
 
 
 def _plain(value: object) -> object:

@@ -27,6 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speedup", type=float, metavar="X", help="run simulated robots X times as fast")
     add("--state", metavar="FILE", help="the journal, to create or to resume")
     add("--exit-when-done", action="store_true", default=None, help="stop after the last task")
+    add("--http", metavar="[HOST:]PORT", help="serve the HTTP API and the live page")
+    add("--tls-cert", metavar="FILE", help="serve them by TLS, with this PEM certificate")
+    add("--tls-key", metavar="FILE", help="and this key")
+    add("--tokens", metavar="FILE", help="of `mapd token`, if it is not the default")
     add("--namespace", default="", help="of all nodes and topics")
     add(
         "--discovery",
@@ -77,6 +81,8 @@ def _supervise(graph: Graph, robots: int, agents_per_process: int) -> int:
     processes, line = graph.fleet(robots, agents_per_process), _ProgressLine(state)
     kept = "" if line.journal.parent == graph.scratch else f", journal {state}"
     line.say(f"Starting {robots} robots with driver {graph.driver}{kept}. Ctrl-C stops the fleet.")
+    for text in graph.greeting:
+        line.say(text)
     try:
         return supervise(processes, line.say, line.refresh)
     finally:

@@ -8,6 +8,7 @@ from typing import Any
 from mapd_coordinator.deployment import parameters as p
 from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.configuration import Configuration
+from mapd_coordinator.deployment.http import prepare
 from mapd_coordinator.deployment.namespace import checked_namespace, claim
 from mapd_coordinator.deployment.params_file import write_params_file
 from mapd_coordinator.deployment.server_input import server_scenario
@@ -65,6 +66,8 @@ class Graph(Configuration):
         self.driver, self.scratch = driver, scratch
         self.namespace = checked_namespace(namespace)
         super().__init__(given, params_file)
+        self.greeting: list[str] = []
+        """Lines for the user's terminal, once `fleet` has been called."""
 
     def load(self, findings: Findings, *, simulated: bool = False) -> Scenario:
         """Check all input before anything starts, and settle the defaults that depend on it."""
@@ -100,7 +103,17 @@ class Graph(Configuration):
             processes.append(self._process(p.AGENT, f"agents_{index}", some))
         if names and (executable := DRIVERS[self.driver]):
             processes.append(self._process(executable, executable, names))
-        return processes
+        return processes + self._gateway()
+
+    def _gateway(self) -> list[Process]:
+        values = self.values(p.GATEWAY)
+        if not values["http"]:
+            if needless := [name for name in ("tls_cert", "tls_key") if name in self.given]:
+                raise InputError(f"{needless[0]} needs http, such as --http 8080")
+            return []
+        address, self.greeting = prepare(values, self.namespace)
+        self.given["http"] = str(address)
+        return [self._process(p.GATEWAY, p.GATEWAY)]
 
     def robot(self, name: str) -> Iterator[Process]:
         """One robot's agent and driver, for its own computer."""

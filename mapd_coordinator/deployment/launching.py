@@ -26,6 +26,7 @@ _FLEET_PARAMETERS = (
     *("map", "robots", "tasks", "task_count", "task_rate", "policy", "seed", "headway", "speedup"),
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
     *("battery", "battery_start", "chargers", "time_as_height", "use_sim_time"),
+    *("http", "tls_cert", "tls_key", "tokens"),
 )
 _ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
 _COMMON = {
@@ -99,6 +100,8 @@ def _fleet(graph: Graph, arguments: Mapping[str, str]) -> list[Any]:
     scenario = graph.load(Findings(), simulated=in_gazebo)
     actions = _gazebo(graph, scenario, arguments) if in_gazebo else []
     actions += [_node(process) for process in graph.fleet(len(scenario.starts))]
+    for line in graph.greeting:
+        print(line, flush=True)
     if _is_on(arguments, "rviz"):
         actions.append(_rviz(graph, scenario.warehouse))
     return actions

@@ -33,6 +33,22 @@ def default_journal(namespace: str) -> Path:
     return home / "mapd" / f"{_fleet_name(namespace)}.sqlite"
 
 
+def default_tokens(namespace: str) -> Path:
+    return default_journal(namespace).with_suffix(".tokens")
+
+
+def is_served_here(namespace: str) -> bool:
+    """Whether a token server on this machine has the namespace. Asking disturbs none."""
+    try:
+        return f"@{_lock_name(namespace)}" in Path("/proc/net/unix").read_text(errors="replace")
+    except OSError:
+        return False
+
+
+def _lock_name(namespace: str) -> str:
+    return f"mapd {sha256(_fleet_name(namespace).encode()).hexdigest()}"
+
+
 def taken(namespace: str) -> InputError:
     return InputError(
         f"another token server is running in the namespace {namespace}; "
@@ -46,7 +62,7 @@ def claim(namespace: str) -> socket.socket:
     lock = socket.socket(socket.AF_UNIX)
     try:
         if sys.platform == "linux":
-            lock.bind(f"\0mapd {sha256(_fleet_name(namespace).encode()).hexdigest()}")
+            lock.bind(f"\0{_lock_name(namespace)}")
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             lock.close()

@@ -23,6 +23,7 @@ from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
 CMD_VEL, NAV2, VDA5050 = "cmd_vel_driver", "nav2_driver", "vda5050_driver"
+GATEWAY = "http_gateway"
 Values = dict[str, Any]
 _T = TypeVar("_T")
 
@@ -186,6 +187,10 @@ PARAMETERS = {p.name: p for p in (
     _P("vda_map_id", "map", _V, "The vehicles' mapId for the map frame."),
     _P("vda_action_parameters", ("stationType=floor",), _V,
        "Of every pick and drop, as KEY=VALUE, typed as in JSON. Stations and tasks add their own."),
+    _P("http", "", (GATEWAY,), "[HOST:]PORT of the HTTP API and the live page; empty for none."),
+    _P("tls_cert", "", (GATEWAY,), "Its certificate chain, as PEM; empty for plain HTTP."),
+    _P("tls_key", "", (GATEWAY,), "The certificate's key, if that is in another file."),
+    _P("tokens", "", (GATEWAY,), "The file of `mapd token`; empty for the one under ROS_HOME."),
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
 )}

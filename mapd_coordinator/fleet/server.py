@@ -26,6 +26,7 @@ from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.fleet.traffic.retiming import put_off_late_robots
 from mapd_coordinator.model.door import DoorRequest, DoorState
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.logbook import CommandRecord
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import robot_name
@@ -118,6 +119,11 @@ class Server:
         return self._token.commits
 
     @property
+    def saved_event(self) -> int:
+        """The number of the newest task event that is stored."""
+        return self.totals.last_event - len(self._fleet.storage.batch.events)
+
+    @property
     def next_arrival(self) -> int | None:
         """The step of the task file's next order."""
         return self._file.next_arrival
@@ -193,6 +199,10 @@ class Server:
 
     def look_up(self, task_id: str) -> TaskRecord:
         return task_lifecycle.look_up(self._fleet, task_id)
+
+    def note_command(self, record: CommandRecord) -> None:
+        """It is stored together with its effect."""
+        self._fleet.storage.batch.commands.append(record)
 
     def note_separation(self, metres: float) -> None:
         least = self.totals.min_separation

@@ -14,7 +14,7 @@ class Settings:
     headway: int = 1
     ageing: int = 300
     """Steps of waiting that raise a task's rank by one; 0 for never."""
-    queue_limit: int = 10_000
+    queue_limit: int = 20_000
     release_ahead: int = 4
     """The most waypoints released beyond the one a robot has reached."""
     lease: float = 2.0

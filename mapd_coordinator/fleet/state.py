@@ -10,6 +10,7 @@ from mapd_coordinator.fleet.storage.unit_of_work import UnitOfWork
 from mapd_coordinator.model.errand import Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.history import Membership
+from mapd_coordinator.model.logbook import TaskEvent
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Outsider, Robot
@@ -21,6 +22,9 @@ from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
+_EVENTS_AN_EPOCH = 10_000
+"""Epochs go by the second, so a new journal's events are numbered above an older one's."""
+
 
 class ServerState:
     """Shared by the parts of the server, and seen by nothing outside `fleet`.
@@ -31,6 +35,7 @@ class ServerState:
     def __init__(self, floor: Floor, settings: Settings, store: Store, epoch: int) -> None:
         self.totals, self.controls, robots, outsiders, records = store.load()
         self.totals.epoch = max(self.totals.epoch + 1, epoch)
+        self.totals.last_event = self.totals.last_event or self.totals.epoch * _EVENTS_AN_EPOCH
         first_id = (self.totals.epoch << 32) + 1
         self._ids = count(first_id)
         self.settings = settings
@@ -66,7 +71,7 @@ class ServerState:
     def put_task(self, record: TaskRecord) -> None:
         before = self.planning.records.get(record.task.id)
         if before is None or (before.state, before.robot) != (record.state, record.robot):
-            self.agenda.events.append(record)
+            self._announce(record)
         self.planning.put_task(record)
         self.storage.batch.records[record.task.id] = record
         self.changes.note_task(record)
@@ -76,6 +81,17 @@ class ServerState:
             self.totals.delivered += record.state == TaskState.DELIVERED
             self.totals.cancelled += record.state == TaskState.CANCELLED
             self.totals.failed += record.state == TaskState.FAILED
+
+    def _announce(self, record: TaskRecord) -> None:
+        self.agenda.events.append(record)
+        totals, task = self.totals, record.task
+        totals.last_event += 1
+        clock, age = (
+            round(steps * self.step_seconds, 2)
+            for steps in (totals.clock, max(0.0, totals.clock - task.release))
+        )
+        what = task.id, record.state, record.robot, record.reason
+        self.storage.batch.events.append(TaskEvent(totals.last_event, clock, *what, age))
 
     def add_robot(self, name: str, cell: Cell, state: RobotState, pace: Pace) -> Robot:
         now = self.planning.now

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -37,3 +38,22 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
             for value in row
         )
     return out.getvalue()
+
+
+def replace_file(path: Path, text: str, mode: int = 0o666) -> None:
+    """Whoever reads the file, at any moment, gets all of the old text or all of the new."""
+    path = path.resolve()
+    new = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with open(
+            os.open(new, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "w", encoding="utf-8"
+        ) as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, new)
+        new.replace(path)
+    except OSError as error:
+        new.unlink(missing_ok=True)
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error

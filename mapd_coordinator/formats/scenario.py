@@ -139,3 +139,23 @@ def _noting(findings: Findings, place: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         findings.errors.append(f"{place}{error}")
+
+
+def described(scenario: Scenario) -> list[str]:
+    """What `mapd check` says of a scenario that is sound."""
+    warehouse, floor = scenario.warehouse, Floor(scenario.warehouse)
+    lines = [
+        f"OK: {warehouse.width} x {warehouse.height} cells of {warehouse.cell_size:g} m, "
+        f"{floor.task_cells.sum()} task cells, {len(warehouse.stations)} stations, "
+        f"{floor.parking.sum()} parking cells, {len(scenario.starts)} robots, "
+        f"{len(scenario.tasks)} tasks."
+    ]
+    if floor.chargers or warehouse.doors:
+        lines.append(f"Chargers: {len(floor.chargers)}. Doors: {len(warehouse.doors)}.")
+    if floor.well_formed:
+        return [*lines, "The layout is well-formed: a robot may stay on any task cell."]
+    unsafe = (floor.task_cells & ~floor.safe).sum()
+    return [
+        *lines,
+        f"The layout is not well-formed: robots drive on from {unsafe} task cells to a stay.",
+    ]

@@ -3,8 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from mapd_coordinator.model.warehouse import (
     ANY_PARKING,
@@ -22,6 +20,10 @@ _RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
 
 def regions(exits: Ints, usable: Mask) -> Ints:
     """Label the usable cells so that those with one label all reach each other; -1 elsewhere."""
+    # Here, since the import takes longer than all else that an operator's command does.
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
     source, side = np.nonzero((exits >= 0) & usable[:, None] & usable[exits])
     size = len(exits)
     graph = csr_matrix((np.ones(len(source), bool), (source, exits[source, side])), (size, size))

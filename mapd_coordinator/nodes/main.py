@@ -15,6 +15,7 @@ _NODES = {
     "nav2_driver": "drivers.nav2",
     "vda5050_driver": "drivers.vda5050",
     "visualizer": "viz.node",
+    "http_gateway": "gateway.node",
 }
 
 

@@ -14,7 +14,6 @@ from rclpy.clock import Clock, ClockType
 from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from mapd_coordinator.deployment.availability import SUPERVISOR_VARIABLE
@@ -79,19 +78,6 @@ class FleetNode(Node):
 
     def close(self) -> None:
         """Called before the process ends, while the node can still publish."""
-
-
-def bare_node(name: str, namespace: str, context: Context | None = None) -> Node:
-    """A node with no services of its own, so that hundreds of them are cheap to discover."""
-    return Node(
-        name,
-        namespace=namespace,
-        context=context,
-        use_global_arguments=False,
-        enable_rosout=False,
-        start_parameter_services=False,
-        parameter_overrides=[Parameter("start_type_description_service", value=False)],
-    )
 
 
 def new_context() -> Context:

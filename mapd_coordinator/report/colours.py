@@ -22,3 +22,7 @@ def robot_colour(number: int) -> Colour:
 def battery_colour(level: float) -> Colour:
     """From red at a tenth to green at six tenths."""
     return colorsys.hsv_to_rgb(min(max(level - 0.1, 0.0), 0.5) * 2 / 3, 0.9, 0.8)
+
+
+def in_hex(colour: Colour) -> str:
+    return "#" + "".join(f"{round(255 * part):02x}" for part in colour)

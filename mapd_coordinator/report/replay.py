@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from matplotlib.colors import to_hex
-
 from mapd_coordinator.model.history import Tracks
-from mapd_coordinator.report import colours
 from mapd_coordinator.report.checker import check_trace
+from mapd_coordinator.report.colours import in_hex, robot_colour
+from mapd_coordinator.report.floor_plan import COLOURS, FLOOR_VIEW
 from mapd_coordinator.report.measures import measure, service_seconds
 from mapd_coordinator.report.true_motion import keyframes, waiting_seconds
 
@@ -28,17 +27,12 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
 
     data = {
         "title": title,
-        "grid": trace["grid"],
-        "oneWay": trace.get("one_way", []),
-        "doors": [cell(place) for cells in trace.get("doors", {}).values() for place in cells],
-        "colours": {
-            name: to_hex(getattr(colours, name.upper()))
-            for name in ("shelf", "task_cell", "parking", "charger", "door", "load")
-        },
+        "plan": {key: trace[key] for key in ("grid", "one_way", "doors") if key in trace},
+        "colours": COLOURS,
         "robots": [
             {
                 "id": robot["id"],
-                "colour": to_hex(colours.robot_colour(number)),
+                "colour": in_hex(robot_colour(number)),
                 "cells": [cell(place) for place in robot["cells"]],
                 "joined": robot.get("joined", 0),
                 "left": robot.get("left"),
@@ -70,5 +64,6 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
     # With no "<" in it, no text of the user's can end the script element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     page = Path(__file__).with_name("replay.html").read_text(encoding="utf-8")
-    script = Path(__file__).with_name("replay.js").read_text(encoding="utf-8")
+    scripts = FLOOR_VIEW, Path(__file__).with_name("replay.js")
+    script = "".join(file.read_text(encoding="utf-8") for file in scripts)
     return page.replace("/*SCRIPT*/", script).replace("/*DATA*/", text)

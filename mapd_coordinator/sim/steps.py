@@ -29,7 +29,7 @@ class StepSimulator:
     def __init__(
         self, scenario: Scenario, planner: Planner, *, headway: int = 0, store: Store | None = None
     ) -> None:
-        settings = Settings(lockstep=True, headway=headway, ageing=0)
+        settings = Settings(lockstep=True, headway=headway, ageing=0, queue_limit=10_000)
         self._store = store or MemoryStore()
         self.server = Server(scenario, settings, planner, self._store)
         self._agents = Agents(planner, self.server)

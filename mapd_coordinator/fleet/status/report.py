@@ -40,7 +40,8 @@ class StatusReport:
         return alerts(self._fleet, {} if self._contacts.is_starting else self.doors())
 
     def robot(self, name: str) -> RobotStatus:
-        return robot_status(self._fleet, self._fleet.planning.robots[name], self._contacts[name])
+        robot, contacts = self._fleet.planning.robots[name], self._contacts
+        return robot_status(self._fleet, robot, contacts[name], contacts.time)
 
     def robots(self) -> list[RobotStatus]:
         by_number = self._fleet.planning.by_number

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.robots.contacts import Contact
+from mapd_coordinator.fleet.robots.contacts import NEVER, Contact
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.tasks import obstruction
@@ -35,9 +35,10 @@ class RobotStatus(NamedTuple):
     waits_for: str = ""
     battery: float | None = None
     charging: bool = False
+    pose_age: float = 0.0
 
 
-def robot_status(fleet: ServerState, robot: Robot, contact: Contact) -> RobotStatus:
+def robot_status(fleet: ServerState, robot: Robot, contact: Contact, time: float) -> RobotStatus:
     warehouse, record = fleet.planning.floor.warehouse, fleet.planning.record_of(robot)
     at = _waypoint_under(fleet, robot, contact.pose)
     if robot.in_service:
@@ -57,6 +58,7 @@ def robot_status(fleet: ServerState, robot: Robot, contact: Contact) -> RobotSta
         waits_for,
         robot.battery.level if robot.battery else None,
         robot.is_charging,
+        max(0.0, time - contact.driver) if contact.pose and contact.driver > NEVER else 0.0,
     )
 
 

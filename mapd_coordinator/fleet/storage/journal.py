@@ -3,12 +3,12 @@
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec, pruning, schema
+from mapd_coordinator.fleet.storage import codec, logbook, pruning, schema
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
     MapRefused,
@@ -21,13 +21,13 @@ from mapd_coordinator.fleet.storage.database import (
 from mapd_coordinator.fleet.storage.floor_edit import FloorEdit, is_edited
 from mapd_coordinator.fleet.storage.store import Batch, Horizon, Snapshot, TaskList, Totals
 from mapd_coordinator.model.history import Level, Membership, Move
+from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
 from mapd_coordinator.model.relocation import Relocation, hull
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 
-_NOW = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
 _PUT_TASK = f"""
-INSERT INTO tasks VALUES (?, ?, ?, ?, {_NOW}, {_NOW}, ?, ?)
+INSERT INTO tasks VALUES (?, ?, ?, ?, {logbook.NOW}, {logbook.NOW}, ?, ?)
 ON CONFLICT (number) DO UPDATE SET state = excluded.state, record = excluded.record,
     changed_at = excluded.changed_at, floor = excluded.floor, ended = excluded.ended
 """
@@ -142,6 +142,8 @@ class Journal:
     def save(self, batch: Batch, totals: Totals) -> None:
         with explained(self.path, "written"), self._db:
             self._save(batch, self.floor_revision)
+            logbook.add_events(self._db, batch.events, int(totals.clock))
+            logbook.add_commands(self._db, batch.commands, int(totals.clock))
             self._db.execute("REPLACE INTO meta VALUES ('totals', ?)", (codec.dump_totals(totals),))
 
     def _save(self, batch: Batch, floor: int) -> None:
@@ -211,6 +213,21 @@ class Journal:
                 record, onto = codec.load_task(text), self._onto_the_present
                 return onto[floor].record(record) if floor < len(onto) else record
             return None
+
+    def ids_in(self, states: Iterable[TaskState], first: int, limit: int) -> list[str]:
+        query = "SELECT number, id FROM tasks WHERE state = ? AND number >= ? ORDER BY 1 LIMIT ?"
+        with explained(self.path, "read"):
+            rows = [row for s in set(states) for row in self._db.execute(query, (s, first, limit))]
+        return [task_id for _, task_id in sorted(rows)[:limit]]
+
+    def events(self, after: int, limit: int) -> list[TaskEvent]:
+        with explained(self.path, "read"):
+            return logbook.events(self._db, after, limit)
+
+    def commands(self, before: int = 0, limit: int = -1) -> Iterator[CommandRecord]:
+        with explained(self.path, "read"):
+            if self._format > 2:
+                yield from logbook.commands(self._db, before, limit)
 
     def prune_some(self, horizon: Horizon) -> bool:
         with explained(self.path, "written"):

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec, pruning, schema
+from mapd_coordinator.fleet.storage import codec, logbook, pruning, schema
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
     check_pages,
@@ -20,8 +20,11 @@ from mapd_coordinator.fleet.storage.database import (
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.fleet.storage.retention import horizon
 from mapd_coordinator.fleet.storage.store import Snapshot
+from mapd_coordinator.model.logbook import CommandRecord
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.state.reservations import ReservationTable
+
+PAUSE_SECONDS = 0.03
 
 
 class Contents(NamedTuple):
@@ -106,15 +109,18 @@ def contradictions(snapshot: Snapshot, warehouse: Warehouse, headway: int) -> It
         yield f"{name} and task {task} disagree on who has it"
 
 
-def prune(path: Path, days: float, repeat_days: float) -> Iterator[None]:
-    """Yields after each transaction. Pause there, so that a server gets its turn to write."""
+def prune(path: Path, days: float, repeat_days: float, by: str = "") -> Iterator[None]:
+    """Yields after each transaction. A pause there gives a server its turn to write."""
     with closing(connect(path, "rw")) as db, explained(path, "pruned"):
         if (found := format_of(db, path)) < schema.FORMAT:
             raise JournalError(
                 f"{path}: has journal format {found}; start its fleet once to migrate it"
             )
-        before = horizon(Journal(path, db, None).totals(), days, repeat_days)
-        while pruning.prune_some(db, before):
+        totals = Journal(path, db, None).totals()
+        words = f"journal prune --keep {days:g} --keep-ids {repeat_days:g}"
+        with db:
+            logbook.add_commands(db, [CommandRecord(by, words)], int(totals.clock))
+        while pruning.prune_some(db, horizon(totals, days, repeat_days)):
             yield
         while (
             db.execute("PRAGMA auto_vacuum").fetchone()[0]

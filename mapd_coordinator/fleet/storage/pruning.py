@@ -22,7 +22,7 @@ def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
         more = [
             _tasks(db, horizon.history),
             _moves(db, first),
-            _levels(db, first),
+            *(_rows(db, table, first) for table in ("levels", "events", "commands")),
             _ids(db, horizon.ids),
             _lists(db, horizon.ids),
         ]
@@ -76,8 +76,8 @@ def _moves(db: sqlite3.Connection, before: int) -> bool:
     return len(rows) == _ROWS
 
 
-def _levels(db: sqlite3.Connection, before: int) -> bool:
-    return len(_oldest(db, "levels", "route_id", before)) == _ROWS
+def _rows(db: sqlite3.Connection, table: str, before: int) -> bool:
+    return len(_oldest(db, table, "NULL", before)) == _ROWS
 
 
 def _lists(db: sqlite3.Connection, before: float) -> bool:

@@ -46,6 +46,11 @@ _SINCE_FORMAT_3 = (
     "CREATE TABLE levels (route_id INTEGER, step INTEGER, level REAL)",
     "CREATE TABLE pruned (id TEXT NOT NULL UNIQUE, ended REAL, floor, record TEXT NOT NULL)",
     "CREATE INDEX pruned_by_end ON pruned (ended)",
+    "CREATE INDEX tasks_by_state ON tasks (state)",
+    "CREATE TABLE events (number INTEGER PRIMARY KEY, clock REAL, task TEXT, state INTEGER, "
+    "robot TEXT, reason TEXT, age REAL, at TEXT, step INTEGER)",
+    "CREATE TABLE commands (given_by TEXT, command TEXT, refusal TEXT, "
+    "number INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT, step INTEGER)",
     "INSERT INTO meta VALUES ('first_step', 0)",
     f"PRAGMA user_version = {FORMAT}",
 )

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple, Protocol
 
 from mapd_coordinator.model.history import History, Level, Membership, Move
+from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Warehouse
@@ -41,6 +42,7 @@ class Totals:
     step_seconds: float = 1.0
     upgraded_at: float = 0.0
     """The clock when the journal came from a format that kept all. Retention counts from then."""
+    last_event: int = 0
 
 
 @dataclass
@@ -117,6 +119,8 @@ class Batch:
     levels: list[Level] = field(default_factory=list)
     memberships: list[Membership] = field(default_factory=list)
     departures: list[Departure] = field(default_factory=list)
+    events: list[TaskEvent] = field(default_factory=list)
+    commands: list[CommandRecord] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return any(vars(self).values())

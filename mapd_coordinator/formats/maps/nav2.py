@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import yaml
@@ -14,7 +15,7 @@ from mapd_coordinator.formats.parsing.numbers import number
 from mapd_coordinator.formats.parsing.text import key, read_bytes
 from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import BLOCKED, FREE, Mask, Warehouse
+from mapd_coordinator.model.warehouse import BLOCKED, FREE, Mask, Pose, Warehouse
 
 MAX_PIXELS = 64_000_000
 _KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode")
@@ -28,8 +29,22 @@ def is_nav2_map(document: Document) -> bool:
     return "grid" not in names and bool(names & {"image", "resolution"})
 
 
+class Nav2Map(NamedTuple):
+    free: Mask
+    """Its pixels that are known to be free, in rows from the top."""
+    image: Path
+    resolution: float
+    origin: Pose
+
+
 def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> Warehouse:
     """A cell is free only if all of it, and a robot at its centre, is on known free pixels."""
+    free, image, resolution, origin = read_pixels(document)
+    grid = _coarsen(image, free, resolution, cell_size, robot_radius)
+    return Warehouse(grid, cell_size, origin, tasks_anywhere=True)
+
+
+def read_pixels(document: Document) -> Nav2Map:
     fields = document.fields(document.root, _KEYS, strict=False)
     for name in _KEYS[:3]:
         if name not in fields:
@@ -49,8 +64,7 @@ def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> 
         raise InputError(f"{document.place(fields['mode'])}: mode is trinary, scale or raw")
     image = document.path.parent / document.text(fields["image"], "image").replace("\\", "/")
     free = _free_pixels(image, mode, negate, threshold)
-    grid = _coarsen(image, free, resolution, cell_size, robot_radius)
-    return Warehouse(grid, cell_size, read_origin(document, fields["origin"]), tasks_anywhere=True)
+    return Nav2Map(free, image, resolution, read_origin(document, fields["origin"]))
 
 
 def _free_pixels(path: Path, mode: str, negate: bool, threshold: float) -> Mask:

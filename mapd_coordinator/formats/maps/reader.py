@@ -24,6 +24,8 @@ class Map(NamedTuple):
     path: Path
     tasks: Path | None = None
     """The task file, if the map is a whole problem."""
+    document: Document | None = None
+    """Of this project's YAML, or of a Nav2 map."""
 
 
 def read_map(
@@ -36,7 +38,8 @@ def read_map(
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
     path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
-    warehouse, tasks = _parse(path, findings, cell_size or 1.0, robot_radius)
+    found = _parse(path, findings, cell_size or 1.0, robot_radius)
+    warehouse = found.warehouse
     if cell_size:
         warehouse = replace(warehouse, cell_size=cell_size)
     if not warehouse.marked(PARKING + START).any():
@@ -47,12 +50,10 @@ def read_map(
         warehouse = with_task_cells(warehouse)
         count = warehouse.marked(TASK_CELL).sum()
         findings.warn(f"{path}: marks no task cells; derived {count} beside shelves or walls")
-    return Map(warehouse, path, tasks)
+    return found._replace(warehouse=warehouse)
 
 
-def _parse(
-    path: Path, findings: Findings, cell_size: float, robot_radius: float
-) -> tuple[Warehouse, Path | None]:
+def _parse(path: Path, findings: Findings, cell_size: float, robot_radius: float) -> Map:
     data = read_bytes(path)
     if re.match(rb"\x89PNG|P[25]\s", data):
         raise InputError(f"{path}: is an image; give the Nav2 YAML file that names it")
@@ -61,11 +62,12 @@ def _parse(
     if not lines:
         raise InputError(f"{path}: is empty")
     if lorr.is_problem(text):
-        return lorr.read_problem(path, text, findings)
+        warehouse, tasks = lorr.read_problem(path, text, findings)
+        return Map(warehouse, path, tasks)
     if kiva.is_kiva_map(lines):
-        return kiva.read_kiva_map(path, lines, findings), None
+        return Map(kiva.read_kiva_map(path, lines, findings), path)
     if movingai.is_movingai_map(lines):
-        return movingai.read_movingai_map(path, lines, findings), None
+        return Map(movingai.read_movingai_map(path, lines, findings), path)
     if not any(":" in line for _, line in lines):
         hint = f"; give {path.stem}, which it overlays" if path.suffix == ".pd" else ""
         raise InputError(
@@ -74,5 +76,5 @@ def _parse(
         )
     document = Document(text, path, findings)
     if nav2.is_nav2_map(document):
-        return nav2.read_nav2_map(document, cell_size, robot_radius), None
-    return read_warehouse_yaml(document), None
+        return Map(nav2.read_nav2_map(document, cell_size, robot_radius), path, None, document)
+    return Map(read_warehouse_yaml(document), path, None, document)

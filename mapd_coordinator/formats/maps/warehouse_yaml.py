@@ -19,7 +19,7 @@ FORMAT = 1
 CELL_SIZES = (0.05, 100.0)
 _KEYS = (
     *("format", "grid", "cell_size", "origin"),
-    *("stations", "doors", "one_way", "starts", "tasks_anywhere"),
+    *("stations", "doors", "one_way", "starts", "tasks_anywhere", "background"),
 )
 _LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcEPRC", *ARROWS)}
 
@@ -134,7 +134,13 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, _Dumper.represent_str)
 
 
-def write_warehouse_yaml(warehouse: Warehouse) -> str:
+def background_of(document: Document) -> str:
+    """The Nav2 map that the editor shows under the floor, or nothing."""
+    node = document.fields(document.root, _KEYS).get("background")
+    return document.text(node, "background") if node else ""
+
+
+def write_warehouse_yaml(warehouse: Warehouse, background: str = "") -> str:
     """Text that reads back as an equal warehouse."""
     cells = list("".join(warehouse.grid))
     lanes = []
@@ -150,6 +156,7 @@ def write_warehouse_yaml(warehouse: Warehouse) -> str:
         "one_way": lanes,
         "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
         "tasks_anywhere": warehouse.tasks_anywhere,
+        "background": background,
     }
     fields = {"format": FORMAT, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
     fields |= {name: value for name, value in optional.items() if value}

@@ -21,14 +21,15 @@ from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.model.work import unpacked
 from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.bare import bare_node
 from mapd_coordinator.nodes.conversions.fleet import (
     changes_of,
     commit_request,
     robot_of,
-    warehouse_of,
 )
+from mapd_coordinator.nodes.conversions.info import warehouse_of
 from mapd_coordinator.nodes.conversions.motion import fill_path, set_pose
-from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node
+from mapd_coordinator.nodes.runtime import FleetNode, backlog
 from mapd_coordinator.nodes.watchdog import Watchdog
 from mapd_coordinator.planning.policies.registry import make_planner
 

@@ -2,16 +2,12 @@
 
 from array import array
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.protocol.messages import Changes, Commit, RobotProgress
-from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
-from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.battery import Battery
 from mapd_coordinator.model.errand import Errand, errand_of
 from mapd_coordinator.model.pace import Pace
@@ -27,16 +23,6 @@ _ROBOT_FIELDS = (
     *("name", "number", "route_id", "revision", "released", "reached", "rear"),
     *("task", "revocable", "facing", "held_back_at"),
 )
-
-
-def warehouse_of(info: msg.FleetInfo) -> Warehouse:
-    """Raises `InputError` for information that no server of this version sends."""
-    findings = Findings()
-    warehouse = read_warehouse_yaml(Document(info.warehouse, Path("fleet_info"), findings))
-    if not (1e-4 < info.step_seconds < 1e5 and 1e-3 < info.speedup < 1e4 and info.headway < 1e4):
-        findings.error("fleet_info: a step, the speed-up or the headway is out of range")
-    findings.raise_errors()
-    return warehouse
 
 
 def task_message(

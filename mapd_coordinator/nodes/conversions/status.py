@@ -10,10 +10,10 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.status.robots import RobotStatus
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.nodes.conversions.fleet import task_message
+from mapd_coordinator.nodes.conversions.records import COUNTS
 
 TASKS_SHOWN = 500
 _ALERTS_SHOWN = 5
-COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed")
 _LEVELS = {
     msg.RobotState.ACTIVE: DiagnosticStatus.OK,
     msg.RobotState.PAUSED: DiagnosticStatus.WARN,
@@ -48,6 +48,7 @@ def fleet_state(server: Server) -> msg.FleetState:
         doors=[msg.Door(name=name, condition=int(each)) for name, each in status.doors().items()],
         alerts=status.alerts(),
         late=totals.late,
+        clock=totals.clock * totals.step_seconds,
     )
 
 
@@ -70,6 +71,7 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
         has_battery=robot.battery is not None,
         battery=robot.battery or 0.0,
         charging=robot.charging,
+        pose_age=robot.pose_age,
     )
 
 

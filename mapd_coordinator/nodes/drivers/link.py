@@ -7,7 +7,8 @@ from rclpy.context import Context
 
 from mapd_coordinator import msg
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.nodes.runtime import FleetNode, backlog, bare_node, new_context
+from mapd_coordinator.nodes.bare import bare_node
+from mapd_coordinator.nodes.runtime import FleetNode, backlog, new_context
 from mapd_coordinator.nodes.watchdog import Watchdog
 
 _LATELY_SECONDS = 5.0

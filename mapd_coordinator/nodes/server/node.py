@@ -22,10 +22,12 @@ from mapd_coordinator.model.errors import Code, InputError, Refused
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.nodes.conversions.status import task_state
 from mapd_coordinator.nodes.runtime import FleetNode
+from mapd_coordinator.nodes.server.command_log import CommandLog, Handler
 from mapd_coordinator.nodes.server.conclusion import write_results
 from mapd_coordinator.nodes.server.listener import Listener
+from mapd_coordinator.nodes.server.lookups import Lookups
 from mapd_coordinator.nodes.server.publications import Publications
-from mapd_coordinator.nodes.server.services import Handler, Services
+from mapd_coordinator.nodes.server.services import Services, answer_with
 from mapd_coordinator.nodes.server.sole_server import SoleServer
 from mapd_coordinator.planning.policies.registry import server_planner
 
@@ -63,12 +65,14 @@ class TokenServer(FleetNode):
 
     def _serve(self) -> None:
         server = self._server = self._new_server()
-        self._listener, self._handlers = Listener(self, server, self._pump), Services(server)
+        self._log = log = CommandLog(lambda record: self._server.note_command(record))
+        self._listener = Listener(self, server, self._pump)
+        self._handlers, self._lookups = Services(server, log), Lookups(server, self._journal)
         own = {"reload_map": (srv.ReloadMap, self._reload_map)}
-        for name, (kind, handler) in (self._handlers.by_name | own).items():
-            self.create_service(kind, name, partial(self._answer, handler))
+        for name, (kind, handler) in (self._handlers.by_name | self._lookups.by_name | own).items():
+            self.create_service(kind, name, partial(self._answer, log.recording(name, handler)))
         self.create_service(SetBool, "stop_fleet", self._on_stop)
-        self._publications = Publications(self, server, self._journal.floor_revision)
+        self._publications = Publications(self, server, self._journal)
         self._is_serving = True
 
     def _reload_map(self, _: Any, response: Any) -> None:
@@ -91,7 +95,8 @@ class TokenServer(FleetNode):
             server = self._server = self._new_server()
         self._listener.listen_for(server)
         self._handlers.serve(server)
-        self._publications.speak_for(server, self._journal.floor_revision)
+        self._lookups.serve(server)
+        self._publications.speak_for(server)
         response.changed = True
         response.ended = [task_state(server, server.look_up(r.task.id)) for r in server.abandoned]
         self.get_logger().info("the map is reloaded")
@@ -122,9 +127,9 @@ class TokenServer(FleetNode):
     def _answer(self, handler: Handler, request: Any, response: Any) -> Any:
         self._server.advance(time.monotonic(), 0.0)
         try:
-            handler(request, response)
-        except Refused as refusal:
-            response.result = msg.Result(code=int(refusal.code), message=str(refusal))
+            answer_with(handler, request, response)
+        except JournalError as error:
+            self._broken, self.exit_code = error, 2
         self._pump()
         if self._broken:
             return type(response)(
@@ -133,7 +138,8 @@ class TokenServer(FleetNode):
         return response
 
     def _on_stop(self, request: Any, response: Any) -> Any:
-        self._server.commands.set_stopped(request.data)
+        command = self._log.recording("command_fleet", self._handlers.by_name["command_fleet"][1])
+        command(srv.CommandFleet.Request(stop=request.data), None)
         self._pump()
         response.success = self._broken is None
         response.message = str(

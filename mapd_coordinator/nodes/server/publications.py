@@ -1,5 +1,6 @@
 """All that the token server publishes."""
 
+import socket
 import time
 from collections.abc import Callable
 
@@ -7,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Outbox, Server
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.fleet import robot_message, task_message
@@ -20,8 +22,8 @@ _STATE_SHARE = 0.05
 
 
 class Publications:
-    def __init__(self, node: FleetNode, server: Server, floor: int) -> None:
-        self._node = node
+    def __init__(self, node: FleetNode, server: Server, journal: Journal) -> None:
+        self._node, self._journal = node, journal
         self._next_state = self._next_diagnostics = 0.0
         self._shown_version = 0
         self._wakes = node.create_publisher(msg.Wake, "wake", qos.REPEATED)
@@ -33,16 +35,17 @@ class Publications:
         self._doors = node.create_publisher(msg.DoorRequest, "door_requests", qos.STREAM)
         self._infos = node.create_publisher(msg.FleetInfo, "fleet_info", qos.LATCHED)
         node.every(CHECK_SECONDS, self._name_the_unheard)
-        self.speak_for(server, floor)
+        self.speak_for(server)
 
-    def speak_for(self, server: Server, floor: int) -> None:
-        """`floor` is the revision of its floor."""
+    def speak_for(self, server: Server) -> None:
         self._server, self._warehouse = server, server.planning.floor.warehouse
-        self._origin = {"journal": server.totals.journal, "floor": floor}
+        self._origin = {"journal": server.totals.journal, "floor": self._journal.floor_revision}
         named = ("frame_id", "headway", "ageing", "speedup", "policy")
         info = msg.FleetInfo(
             warehouse=write_warehouse_yaml(self._warehouse),
             step_seconds=server.totals.step_seconds,
+            host=socket.gethostname(),
+            journal_file=str(self._journal.path and self._journal.path.resolve()),
             **self._origin,
             **{name: self._node.values[name] for name in named},
         )

@@ -1,8 +1,7 @@
-"""What each of the token server's services does. Each fills in its response or raises `Refused`."""
+"""The token server's services that change something. Each fills in its response or refuses."""
 
 import math
 import uuid
-from collections.abc import Callable
 from typing import Any
 
 from mapd_coordinator import msg, srv
@@ -10,24 +9,32 @@ from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import MAX_RELEASE, MAX_STOPS, Stop, Task, stop_name
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
 from mapd_coordinator.nodes.conversions.status import task_state
+from mapd_coordinator.nodes.server.command_log import CommandLog, Handler
 
-Handler = Callable[[Any, Any], None]
+
+def answer_with(handler: Handler, request: Any, response: Any) -> None:
+    try:
+        handler(request, response)
+    except Refused as refusal:
+        response.result = msg.Result(code=int(refusal.code), message=str(refusal))
 
 
 class Services:
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, log: CommandLog) -> None:
         self.serve(server)
+        self._submit_order = log.recording("submit_task", self._submit_task)
         self.by_name: dict[str, tuple[Any, Handler]] = {
             "request_token": (srv.RequestToken, self._request_token),
             "commit_path": (srv.CommitPath, self._commit_path),
             "submit_task": (srv.SubmitTask, self._submit_task),
+            "submit_tasks": (srv.SubmitTasks, self._submit_tasks),
             "cancel_task": (srv.CancelTask, self._cancel_task),
-            "get_tasks": (srv.GetTasks, self._get_tasks),
             "command_robot": (srv.CommandRobot, self._command_robot),
             "get_stamp": (srv.GetStamp, self._get_stamp),
             "command_fleet": (srv.CommandFleet, self._command_fleet),
@@ -45,7 +52,17 @@ class Services:
     def _commit_path(self, request: Any, _: Any) -> None:
         self._server.commit(commit_of(request))
 
+    def _submit_tasks(self, request: Any, response: Any) -> None:
+        if len(request.orders) > MAX_PAGE:
+            raise Refused(Code.INVALID, f"one request holds {MAX_PAGE} orders at most")
+        for order in request.orders:
+            answer = srv.SubmitTask.Response()
+            answer_with(self._submit_order, order, answer)
+            response.results.append(answer.result)
+            response.tasks.append(answer.task)
+
     def _submit_task(self, request: Any, response: Any) -> None:
+        request.id = request.id or uuid.uuid4().hex[:12]
         if len(request.via) > MAX_STOPS - 2:
             raise Refused(Code.INVALID, f"a task has at most {MAX_STOPS} stops")
         places = [request.pickup, *request.via, request.delivery]
@@ -54,14 +71,14 @@ class Services:
             parameters = parameters_of(request.parameters)
         except ValueError as error:
             raise Refused(Code.INVALID, f"the parameters {error}") from error
-        name, release = request.id or uuid.uuid4().hex[:12], self._server.planning.now
+        release = self._server.planning.now
         if request.start_in:
             release = math.ceil(self._clock_in(request.start_in, "start_in"))
         deadline = (
             int(self._clock_in(request.deadline_in, "deadline_in")) if request.deadline_in else None
         )
         conditions = request.robot, tuple(dict.fromkeys(request.after)), deadline
-        task = Task(name, release, stops, request.priority, parameters, *conditions)
+        task = Task(request.id, release, stops, request.priority, parameters, *conditions)
         response.task = task_state(self._server, self._server.submit(task))
 
     def _clock_in(self, seconds: float, what: str) -> float:
@@ -73,15 +90,6 @@ class Services:
 
     def _cancel_task(self, request: Any, response: Any) -> None:
         response.task = task_state(self._server, self._server.cancel(request.id))
-
-    def _get_tasks(self, request: Any, response: Any) -> None:
-        if request.id:
-            records = [self._server.look_up(request.id)]
-        else:
-            records = sorted(
-                self._server.planning.records.values(), key=lambda record: record.number
-            )
-        response.tasks = [task_state(self._server, record) for record in records]
 
     def _get_stamp(self, _: Any, response: Any) -> None:
         response.stamp = self._server.commands.new_stamp()

@@ -11,7 +11,7 @@ from mapd_coordinator import msg
 from mapd_coordinator.deployment.parameters import VISUALIZER
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.nodes import qos
-from mapd_coordinator.nodes.conversions.fleet import warehouse_of
+from mapd_coordinator.nodes.conversions.info import warehouse_of
 from mapd_coordinator.nodes.runtime import FleetNode
 from mapd_coordinator.nodes.viz.fixed_frame import FixedFrame
 from mapd_coordinator.nodes.viz.map_offer import MapOffer

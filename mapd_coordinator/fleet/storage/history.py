@@ -1,0 +1,41 @@
+"""A journal's tasks and commands as tables."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.storage.journal import DatedRecord, Journal
+from mapd_coordinator.model.task import TaskState, Urgency
+
+_OF_A_TASK = (
+    *("id", "state", "priority", "release", "pickup_x", "pickup_y", "delivery_x", "delivery_y"),
+    *("robot", "picked_up", "delivered", "queued_at", "changed_at", "reason", "deadline", "late"),
+)
+
+
+class Table(NamedTuple):
+    header: tuple[str, ...]
+    rows: Iterator[list[object]]
+    """Read while the journal is open. None stands for no value."""
+
+
+def task_table(journal: Journal) -> Table:
+    return Table(_OF_A_TASK, map(_row, journal.dated_records()))
+
+
+def command_table(journal: Journal) -> Table:
+    """Oldest first."""
+    records = reversed(list(journal.commands()))
+    rows: Iterator[list[object]] = ([r.at, r.by, r.command, r.refusal] for r in records)
+    return Table(("at", "by", "command", "refusal"), rows)
+
+
+def _row(dated: DatedRecord) -> list[object]:
+    record, task, xy = dated.record, dated.record.task, dated.warehouse.xy
+    return [
+        *(task.id, record.state.name.lower(), task.priority, task.release),
+        *(*xy(task.pickup), *xy(task.delivery), record.robot),
+        record.served[0] if record.served else None,
+        record.served[-1] if record.state == TaskState.DELIVERED else None,
+        *(dated.queued_at, dated.changed_at, record.reason, task.deadline),
+        None if task.deadline is None else int(record.urgency == Urgency.MISSED),
+    ]

@@ -1,0 +1,55 @@
+"""What an operator should look at, the worst first: who waits for whom, and why."""
+
+from collections import Counter
+
+from mapd_coordinator.web.fleet import Record, View
+
+_LONG_WAIT = 5.0
+"""Robots' seconds. Shorter waits are ordinary traffic."""
+_TASKS_NAMED = 5
+
+
+class Alerts:
+    def __init__(self) -> None:
+        self._waiting_since: dict[tuple[str, str], float] = {}
+
+    def of(self, view: View) -> list[Record]:
+        status = view.status
+        robots = {each["robot"]: each for each in (*status["robots"], *status["outsiders"])}
+        waits = [(name, each["waits_for"]) for name, each in robots.items() if each["waits_for"]]
+        self._waiting_since = {pair: self._waiting_since.get(pair, view.clock) for pair in waits}
+        causes = {name: _first_cause(robots, name) for name, _ in waits}
+        held = Counter(causes.values())
+        found = []
+        for name, robot in robots.items():
+            if robot["condition"] != "active":
+                level = "warning" if robot["condition"] in ("paused", "retired") else "error"
+                more = f" It holds up {held[name]} more." * bool(held[name])
+                found.append(_alert(level, f"{name} is {robot['activity']}.{more}", name))
+        found += [_alert("warning", f"{text}.") for text in _named(status)]
+        for (name, other), since in self._waiting_since.items():
+            if view.clock - since >= _LONG_WAIT and (cause := robots.get(causes[name])):
+                why = f"{cause['robot']}: {cause['activity']}"
+                through = "" if cause["robot"] == other else "At the head of the line is "
+                text = f"{name} {robots[name]['activity']}. {through}{why}."
+                found.append(_alert("info", text, name))
+        return sorted(found, key=lambda alert: ("error", "warning", "info").index(alert["level"]))
+
+
+def _named(status: Record) -> list[str]:
+    tasks = status["held_up"]
+    texts = [f"Task {task['id']} is held up: {task['reason']}" for task in tasks[:_TASKS_NAMED]]
+    more = len(tasks) - len(texts)
+    return [*status["alerts"], *texts, *[f"{more} more tasks are held up"] * bool(more)]
+
+
+def _first_cause(robots: dict[str, Record], name: str) -> str:
+    seen = set()
+    while name not in seen and name in robots and robots[name]["waits_for"]:
+        seen.add(name)
+        name = robots[name]["waits_for"]
+    return name
+
+
+def _alert(level: str, text: str, robot: str = "") -> Record:
+    return {"level": level, "text": text, "robot": robot}

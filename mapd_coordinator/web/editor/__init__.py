@@ -1,0 +1,1 @@
+"""The floor editor. It needs no ROS."""

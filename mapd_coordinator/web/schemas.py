@@ -1,0 +1,160 @@
+"""The bodies of requests and answers. They suit both pydantic 1 and 2."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import BaseModel, Field, confloat, conint, constr
+
+from mapd_coordinator.model.task import MAX_DWELL, MAX_ID_LENGTH, MAX_PRIORITY
+
+if TYPE_CHECKING:
+    Name = str
+    Whole = int
+    Dwell = int
+    Priority = int
+    Seconds = float
+    Days = float
+else:
+    Name = constr(strict=True, min_length=1, max_length=MAX_ID_LENGTH)
+    Whole = conint(strict=True, ge=-(10**9), le=10**9)
+    Dwell = conint(strict=True, ge=0, le=MAX_DWELL)
+    Priority = conint(strict=True, ge=-MAX_PRIORITY, le=MAX_PRIORITY)
+    Seconds, Days = confloat(ge=0, le=1e7), confloat(ge=0, le=1e5)
+
+State = Literal["queued", "assigned", "picked_up", "delivered", "cancelled", "failed"]
+_PLACE = "A station's name, or [x, y]: the column and the row from the top left."
+
+
+class _Request(BaseModel, extra="forbid"):
+    pass
+
+
+class Order(_Request):
+    id: Name | None = Field(None, description="With one, a repeat acts once.")
+    pickup: Name | tuple[Whole, Whole] = Field(description=_PLACE)
+    delivery: Name | tuple[Whole, Whole] = Field(description=_PLACE)
+    via: list[Name | tuple[Whole, Whole]] = Field([], description="Stops on the way, in order.")
+    priority: Priority = Field(0, description="Higher goes sooner.")
+    robot: Name | None = Field(None, description="The only one that may take it.")
+    after: list[Name] = Field([], description="Tasks to be delivered before its pickup.")
+    start_in: Seconds = Field(0, description="Seconds until it may be taken.")
+    deadline_in: Seconds = Field(0, description="Seconds until it is due; 0 for no deadline.")
+    pickup_dwell: Dwell = Field(0, description="Steps.")
+    delivery_dwell: Dwell = Field(0, description="Steps.")
+    parameters: dict[str, Any] = Field({}, description="Of the pick and the drop.")
+
+
+class Batch(_Request):
+    tasks: list[Order]
+
+
+class Destination(_Request):
+    place: Name | tuple[Whole, Whole] = Field(description=_PLACE)
+
+
+class Area(_Request):
+    corner: tuple[Whole, Whole]
+    opposite: tuple[Whole, Whole] | None = Field(None, description="Without, it is one cell.")
+
+
+class Retention(_Request):
+    keep: Days = Field(description="Days for which finished tasks and moves are kept.")
+    keep_ids: Days = Field(description="Days for which a repeat of a pruned task acts once.")
+
+
+class Problem(BaseModel):
+    code: str
+    detail: str
+
+
+class Task(BaseModel):
+    id: str
+    state: State
+    pickup: list[int]
+    delivery: list[int]
+    priority: int
+    robot: str
+    reason: str = Field(description="Why it waits, or why it has ended as it has.")
+    via: list[list[int]] = []
+    only_robot: str = ""
+    after: list[str] = []
+    deadline: int = Field(0, description="A step.")
+    late: bool = False
+
+
+class Tasks(BaseModel):
+    tasks: list[Task]
+    next: int | None = Field(description="The `cursor` of the next page; null on the last.")
+
+
+class Outcome(BaseModel):
+    id: str
+    status: int = Field(description="That which the order would have had alone.")
+    task: Task | None = None
+    code: str = ""
+    detail: str = ""
+
+
+class Outcomes(BaseModel):
+    accepted: int
+    refused: int
+    results: list[Outcome]
+
+
+class Robot(BaseModel):
+    robot: str
+    condition: Literal["active", "silent", "stalled", "faulty", "paused", "retired"]
+    cell: list[int]
+    pose: list[float] = Field(description="x, y and yaw: metres and radians in the map frame.")
+    task: str
+    loaded: bool
+    waits_for: str
+    activity: str
+    battery: float | None
+    charging: bool
+
+
+class Status(BaseModel):
+    step: int
+    stopped: bool
+    closed: list[list[int]]
+    pending: int
+    queued: int
+    in_progress: int
+    delivered: int
+    cancelled: int
+    failed: int
+    late: int
+    robots: list[Robot]
+    outsiders: list[Robot]
+    held_up: list[Task]
+    waiting: list[Task]
+    doors: dict[str, str]
+    alerts: list[str]
+
+
+class Floor(BaseModel):
+    grid: list[str]
+    cell_size: float
+    origin: list[float]
+    one_way: list[list[int | str]]
+    stations: dict[str, list[int]]
+    doors: dict[str, list[list[int]]]
+    tasks_anywhere: bool
+
+
+class Command(BaseModel):
+    number: int
+    at: str
+    by: str
+    command: str
+    refusal: str
+
+
+class Commands(BaseModel):
+    commands: list[Command]
+    next: int | None = Field(description="The `cursor` of the next page; null on the last.")
+
+
+class Reloaded(BaseModel):
+    changed: bool
+    ended: list[Task]

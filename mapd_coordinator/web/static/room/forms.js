@@ -1,0 +1,99 @@
+// The forms whose places can be picked on the floor. One is open at a time.
+import { call, toast } from "./client.js";
+
+function cellOf(text) {
+  const match = text.match(/^\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?\s*$/);
+  return match && [Number(match[1]), Number(match[2])];
+}
+
+const randomId = () => [...crypto.getRandomValues(new Uint8Array(4))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+
+// Each sends its form, and gives what to tell.
+const SENDERS = {
+  async order({ pickup, delivery, task, priority }) {
+    // The id stays in the form if no answer comes, so that trying again cannot double the order.
+    task.value ||= randomId();
+    await call("POST", "api/v1/tasks", { id: task.value, pickup: pickup.value, delivery: delivery.value, priority: Number(priority.value) });
+    return `Order ${task.value} is queued.`;
+  },
+  async area({ corner, opposite }, { action }) {
+    const corners = { corner: cellOf(corner.value), opposite: cellOf(opposite.value || corner.value) };
+    if (!corners.corner || !corners.opposite) throw new Error("write each corner as X,Y, such as 7,3");
+    await call("POST", `api/v1/areas/${action}`, corners);
+    return `The area is ${action === "close" ? "closed" : "open"}.`;
+  },
+  async send({ place }, { robot }) {
+    await call("POST", `api/v1/robots/${encodeURIComponent(robot)}/send`, { place: place.value });
+    return `${robot} goes to ${place.value} once it has no task.`;
+  },
+};
+
+export class Forms {
+  open = null;
+  #robot = null;
+  #opener = null;
+  #next = 0;
+
+  constructor(view) {
+    this.view = view;
+    for (const form of document.querySelectorAll("aside form")) {
+      form.onreset = () => this.#closed(form);
+      form.oninput = () => view.redraw();
+      form.onsubmit = (event) => this.#submit(form, event);
+      this.#places(form).forEach((input, i) => (input.onfocus = () => (this.#next = i)));
+    }
+  }
+
+  #places(form = this.open) { return [...form.querySelectorAll("[data-place]")]; }
+
+  // On a touch screen no field gets the focus, which would put a keyboard over the floor.
+  show(id, opener, robot) {
+    this.close();
+    [this.open, this.#opener, this.#robot, this.#next] = [$(id), opener, robot, 0];
+    this.open.hidden = false;
+    document.body.classList.add("picking");
+    if (!matchMedia("(pointer: coarse)").matches) this.#places()[0].focus();
+    this.open.scrollIntoView({ block: "nearest" });
+  }
+
+  close() { this.open?.reset(); }
+
+  #closed(form) {
+    if (form.contains(document.activeElement)) this.#opener?.focus();
+    form.hidden = true;
+    form.querySelector("[role=alert]").textContent = "";
+    document.body.classList.remove("picking");
+    this.open = null;
+    this.view.redraw();
+  }
+
+  pick(cell) {
+    const places = this.#places(), input = places[this.#next];
+    input.value = (input.dataset.place !== "cell" && this.view.stationAt(cell)) || cell.join(",");
+    this.#next = (this.#next + 1) % places.length;
+    if (!this.#next) this.open.querySelector("button").focus();
+    this.view.redraw();
+  }
+
+  draw() {
+    if (!this.open) return;
+    const { view } = this, places = this.#places(), { stations } = view.plan;
+    const cells = places.map(({ value }) => cellOf(value) ?? (Object.hasOwn(stations, value) && stations[value]));
+    if (this.open.id === "area") return cells[0] && view.outline(cells[0], cells[1] || cells[0]);
+    cells.forEach((cell, i) => {
+      if (!cell) return;
+      view.outline(cell);
+      view.tag(places[i].name, cell[0] + 0.5, cell[1]);
+    });
+  }
+
+  async #submit(form, event) {
+    event.preventDefault();
+    try {
+      toast(await SENDERS[form.id](form.elements, { action: event.submitter.value, robot: this.#robot }));
+      if (this.open === form) this.close();
+    } catch (error) {
+      form.querySelector("[role=alert]").textContent = `${error.status < 500 ? "Refused" : "Not done"}: ${error.message}.`;
+    }
+  }
+}

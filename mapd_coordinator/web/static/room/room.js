@@ -1,0 +1,156 @@
+// The live page.
+import { call, hasToken, setToken, takeToken, toast } from "./client.js";
+import { Feed } from "./feed.js";
+import { Forms } from "./forms.js";
+import { Motion } from "./motion.js";
+import { setText, showAlerts, showChosen, showCommands, showFigures, showRobots, showTasks } from "./panels.js";
+import { CLOSED, RELEASED, drawScene } from "./scene.js";
+
+const ROLES = ["viewer", "dispatcher", "operator"];
+const all = (selector) => document.querySelectorAll(selector);
+const view = new FloorView($("floor"), DARK), motion = new Motion(), forms = new Forms(view);
+let frame = null, heardAt = null, lost = "", role = "viewer", chosen = null, list = "tasks", listedAt = -Infinity;
+const may = (needed) => ROLES.indexOf(role) >= ROLES.indexOf(needed);
+
+// --- What comes from the fleet ---
+
+const feed = new Feed({
+  open(holder) {
+    role = holder.role;
+    setText($("holder"), `${holder.name} · ${role}`);
+    for (const button of all("[data-role]")) button.classList.toggle("barred", !may(button.dataset.role));
+    $("sign-in").close();
+  },
+  floor(plan) {
+    view.setFloor(plan, plan.colours);
+    motion.forget();
+    $("key").replaceChildren(...view.key([["Closed", CLOSED], ["Released to a robot", RELEASED]]));
+    $("stations").replaceChildren(...Object.keys(plan.stations).map((name) => new Option(name, name)));
+  },
+  frame(newest) {
+    [frame, heardAt] = [newest, new Date()];
+    motion.add(frame);
+    setContact("");
+    setText($("about"), `${frame.namespace === "/" ? "" : `${frame.namespace} · `}${frame.policy}${frame.speedup === 1 ? "" : ` · ${frame.speedup}× real time`}`);
+    showFigures(frame);
+    showAlerts(frame, choose);
+    showChosen(frame.robots.find((robot) => robot.robot === chosen));
+    if (performance.now() > listedAt + 900) showList();
+    view.redraw();
+  },
+  beat({ server }) {
+    if (!server) setContact("the token server is not heard");
+  },
+  broken({ status, message }) {
+    if (status === 401) {
+      setText($("sign-in-problem"), hasToken() ? "That token is not valid, or has been revoked." : "");
+      if (!$("sign-in").open) $("sign-in").showModal();
+    }
+    setContact(status === 401 ? "this page has no valid token" : status ? message : "this page cannot reach the fleet");
+  },
+});
+
+function setContact(why) {
+  lost = why;
+  const since = heardAt ? ` What you see is from ${heardAt.toLocaleTimeString()}, and robots may be moving.` : "";
+  const banner = lost ? `${heardAt ? "Contact lost" : "No contact"}: ${lost}.${since}` : frame.stopped ? "The fleet is stopped." : "";
+  setText($("banner"), banner);
+  setText($("contact"), lost ? "No contact" : "Live");
+  $("contact").className = lost ? "bad" : "good";
+  document.body.classList.toggle("lost", Boolean(lost));
+  document.title = `${lost ? "No contact · " : frame.stopped ? "Stopped · " : ""}Control room`;
+  const resumes = !lost && frame.stopped;
+  setText($("stop"), resumes ? "Resume the fleet" : "Stop the fleet");
+  if ($("stop").classList.contains("resume") !== resumes) $("stop").changedAt = performance.now();
+  $("stop").classList.toggle("resume", resumes);
+}
+
+async function showList() {
+  listedAt = performance.now();
+  if (list === "tasks") showTasks(frame, view, may("dispatcher") ? cancel : null);
+  else if (list === "robots") showRobots(frame, choose);
+  else await call("GET", "api/v1/commands?limit=50").then(({ commands }) => list === "commands" && showCommands(commands), () => {});
+}
+
+view.onFrame = (now) => {
+  const shown = motion.advance(now);
+  if (!shown) return;
+  drawScene(view, motion, shown, frame, chosen);
+  forms.draw();
+  view.drawCursor();
+  if (!lost) view.redraw();
+};
+
+// --- What the operator does ---
+
+async function command(method, path, done) {
+  try {
+    toast(done(await call(method, `api/v1/${path}`)));
+    listedAt = -Infinity;
+  } catch (error) {
+    toast(`${error.status < 500 ? "Refused" : "Not done"}: ${error.message}.`, true);
+  }
+}
+
+function cancel(id) {
+  command("DELETE", `tasks/${encodeURIComponent(id)}`, (task) => `Order ${id} is ${task.state === "cancelled" ? task.state : task.reason}.`);
+}
+
+function choose(name) {
+  if (forms.open?.id === "send") forms.close();
+  chosen = name;
+  showChosen(frame?.robots.find((robot) => robot.robot === name));
+  if (motion.pose(name)) view.show(motion.pose(name));
+  if (name && document.activeElement.matches(":focus-visible")) $("let-go").focus();
+  view.redraw();
+}
+
+view.onPick = (x, y) => {
+  const cell = [Math.floor(x), Math.floor(y)];
+  if (forms.open) return view.contains(cell) && forms.pick(cell);
+  const names = frame?.robots.map((robot) => robot.robot) ?? [];
+  choose(names[view.nearest(names.map((name) => motion.pose(name)), x, y)] ?? null);
+};
+view.onCursor = (cell) => setText($("place"), `${view.stationAt(cell) ?? ""} (${cell.join(", ")})`);
+view.listenToKeys();
+
+$("stop").onclick = () => {
+  const resumes = $("stop").classList.contains("resume");
+  // A second click on Stop, or one that a colleague's stop has overtaken, must not start the fleet.
+  if (resumes && performance.now() < $("stop").changedAt + 1500) return toast("The fleet is stopped.");
+  command("POST", `fleet/${resumes ? "resume" : "stop"}`, () => (resumes ? "The fleet goes on." : "The fleet stops."));
+};
+const OUTCOMES = { pause: "is paused", resume: "is back in service", charge: "goes to charge once it has no task" };
+for (const button of all("[data-command]"))
+  button.onclick = () =>
+    command("POST", `robots/${encodeURIComponent(chosen)}/${button.dataset.command}`, (done) => `${done.robot} ${OUTCOMES[done.command]}.`);
+for (const button of all("[data-form]")) button.onclick = () => forms.show(button.dataset.form, button, chosen);
+for (const button of all("[data-list]"))
+  button.onclick = () => {
+    list = button.dataset.list;
+    for (const tab of all("[data-list]")) {
+      tab.ariaPressed = tab === button;
+      $(tab.dataset.list).hidden = tab !== button;
+    }
+    if (frame) showList();
+  };
+$("let-go").onclick = () => {
+  choose(null);
+  $("floor").focus();
+};
+$("in").onclick = () => view.zoom(1.5);
+$("out").onclick = () => view.zoom(1 / 1.5);
+$("fit").onclick = () => view.fit();
+$("holder").onclick = () => $("sign-in").showModal();
+$("sign-in").onsubmit = (event) => {
+  event.preventDefault();
+  setToken(event.target.token.value);
+  event.target.reset();
+  feed.open();
+};
+document.onkeydown = ({ key }) => key === "Escape" && (forms.open ? forms.close() : choose(null));
+window.onhashchange = () => takeToken() && feed.open();
+
+takeToken();
+feed.open();
+export { motion, view };

@@ -1,0 +1,74 @@
+"""Server-sent events: their form, their number, and their end."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import aclosing
+from typing import Any
+
+from starlette.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from mapd_coordinator.web import limits
+from mapd_coordinator.web.guard import Client
+from mapd_coordinator.web.refusals import busy, encode
+
+KEEP_ALIVE = ":\n\n"
+_BEAT_SECONDS = 1.0
+
+
+def server_event(name: str, data: Any, number: int | None = None) -> str:
+    return f"id: {number}\n" * (number is not None) + f"event: {name}\ndata: {encode(data)}\n\n"
+
+
+class Pulse:
+    """Wakes all who wait."""
+
+    def __init__(self) -> None:
+        self._event = asyncio.Event()
+
+    def beat(self) -> None:
+        self._event.set()
+        self._event = asyncio.Event()
+
+    async def wait(self) -> bool:
+        """False after a second with no beat."""
+        try:
+            return await asyncio.wait_for(self._event.wait(), _BEAT_SECONDS)
+        except asyncio.TimeoutError:
+            return False
+
+
+class Streams:
+    def __init__(self) -> None:
+        self.open: Counter[str] = Counter()
+        """By token."""
+        self.are_closing = False
+
+    def response(
+        self, client: Client, texts: AsyncGenerator[str, None], first: str = ""
+    ) -> StreamingResponse:
+        """It ends when its token is revoked. A slow reader holds up nothing but itself."""
+        name, count = client.holder.name, self.open
+        if count[name] >= limits.STREAMS_A_TOKEN or count.total() >= limits.STREAMS:
+            raise busy(
+                f"a token may have {limits.STREAMS_A_TOKEN} streams open, and all {limits.STREAMS}"
+            )
+        count[name] += 1
+
+        async def while_allowed() -> AsyncIterator[str]:
+            yield first or KEEP_ALIVE
+            async for text in texts:
+                if self.are_closing or not client.is_still_let_in():
+                    return
+                yield text
+
+        class Stream(StreamingResponse):
+            async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+                try:
+                    async with aclosing(texts):
+                        await super().__call__(scope, receive, send)
+                finally:
+                    count[name] -= 1
+
+        return Stream(while_allowed(), 200, {"X-Accel-Buffering": "no"}, "text/event-stream")
