@@ -2,8 +2,6 @@
 
 import argparse
 import os
-import sys
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,14 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from mapd_coordinator.bench.live_fleet import live_fleet
 from mapd_coordinator.bench.results import Results
-from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
-from mapd_coordinator.deployment.description import Graph
 from mapd_coordinator.deployment.supervisor import Supervisor
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.motion import Limits, default_step_seconds
@@ -128,26 +123,11 @@ class _Running:
 
 @contextmanager
 def _running(out: Results, given: dict[str, Any]) -> Iterator[_Running]:
-    from mapd_coordinator.nodes.operator import operator
-
-    with tempfile.TemporaryDirectory(dir=out.folder) as scratch:
-        graph = Graph(
-            given, driver="sim", scratch=Path(scratch).resolve(), namespace=f"bench_{os.getpid()}"
-        )
-        scenario = graph.load(Findings())
-        supervisor = Supervisor(graph.fleet(len(scenario.starts)), out.failures.append)
-        try:
-            with operator(graph.namespace, 120) as client:
-                yield _Running(supervisor, client, scenario)
-        finally:
-            if supervisor.stop():
-                out.failures.append("the server did not end well")
+    with live_fleet(out, given) as fleet:
+        yield _Running(fleet.supervisor, fleet.operator, fleet.scenario)
 
 
 def graph(options: argparse.Namespace, out: Results) -> None:
-    if problem := missing_ros() or ("it needs Linux" if sys.platform != "linux" else None):
-        raise InputError(f"mapd bench graph: {problem}")
-    os.environ[DISCOVERY_VARIABLE] = "LOCALHOST"
     path = out.folder.resolve() / "floor.yaml"
     for robots in options.fleets or [200]:
         write_file(path, write_warehouse_yaml(kiva_floor(101, 81, robots=robots)))

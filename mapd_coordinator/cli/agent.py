@@ -8,8 +8,8 @@ from pathlib import Path
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.cli import remote
 from mapd_coordinator.deployment.availability import missing_ros
-from mapd_coordinator.deployment.dds import look_for_a_fleet
 from mapd_coordinator.deployment.description import DRIVERS, Graph
+from mapd_coordinator.deployment.discovery import look_for_a_fleet
 from mapd_coordinator.deployment.supervisor import supervise
 from mapd_coordinator.model.errors import InputError
 

@@ -30,12 +30,13 @@ _EXPERIMENTS = {
     "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
     "faults": ("safety.faults", 5000, "live fleets with crashes and a bad network"),
     "graph": ("graph.graph", 1, "200 robots in real time through ROS"),
+    "http": ("http.http", 1, "200 orders a second over HTTP, with 50 viewers"),
 }
 _OF_YOUR_OWN = ("sweep", "chargers")
 _USED_BY = {
     ("map", "tasks", "task_rate", "cell_size", "target", "headway", "chargers"): _OF_YOUR_OWN,
-    ("robots",): (*_OF_YOUR_OWN, "scale", "graph"),
-    ("policy",): (*_OF_YOUR_OWN, "scale", "graph", "week"),
+    ("robots",): (*_OF_YOUR_OWN, "scale", "graph", "http"),
+    ("policy",): (*_OF_YOUR_OWN, "scale", "graph", "http", "week"),
     ("task_count",): (*_OF_YOUR_OWN, "scale", "shift"),
     ("motion",): (*_OF_YOUR_OWN, "scale"),
     ("seed",): ("delays", "faults", "week"),

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from mapd_coordinator.deployment.availability import DISCOVERY_VARIABLE, missing_ros
-from mapd_coordinator.deployment.dds import look_for_a_fleet
+from mapd_coordinator.deployment.discovery import look_for_a_fleet
 from mapd_coordinator.deployment.namespace import checked_namespace
 from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.model.errors import InputError

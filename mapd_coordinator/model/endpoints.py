@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor, easily_bypassed
@@ -14,12 +13,16 @@ _CELLS_PER_PARKING = 15
 
 
 def _beside(warehouse: Warehouse, cells: Mask, *, or_edge: bool = False) -> Mask:
+    from scipy import ndimage
+
     shape = warehouse.height, warehouse.width
     return np.asarray(ndimage.binary_dilation(cells.reshape(shape), border_value=or_edge).ravel())
 
 
 def _shelves(warehouse: Warehouse) -> Mask:
     """The obstacles that stand free of the outer walls."""
+    from scipy import ndimage
+
     blocked = warehouse.marked(BLOCKED)
     walls = ndimage.binary_propagation(
         np.zeros((warehouse.height, warehouse.width), bool),

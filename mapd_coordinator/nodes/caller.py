@@ -9,7 +9,7 @@ from rclpy.node import Node
 from mapd_coordinator import srv
 from mapd_coordinator.model.errors import Code, Refused, RunError
 
-_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.25, 2.0
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.15, 2.0
 """The first request or reply after discovery is often lost, so the second follows soon."""
 _PROMPT_SECONDS, _MOST_ASKINGS = 0.1, 5
 

@@ -1,5 +1,7 @@
 """The node behind the commands that operate a running fleet."""
 
+import atexit
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,7 +36,7 @@ class Operator(Caller):
 @contextmanager
 def operator(namespace: str, timeout: float) -> Iterator[Operator]:
     """A refusal within it ends the command."""
-    use_our_dds_profile()
+    use_our_dds_profile(quick=True)
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         yield Operator(namespace, timeout)
@@ -43,3 +45,5 @@ def operator(namespace: str, timeout: float) -> Iterator[Operator]:
         raise (RunError if is_ours else InputError)(f"{refusal.code.name}: {refusal}") from refusal
     finally:
         rclpy.try_shutdown()
+        # Python would spend 0.1 s on collecting garbage as it ends.
+        atexit.register(gc.freeze)

@@ -18,7 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from mapd_coordinator.deployment.availability import SUPERVISOR_VARIABLE
 from mapd_coordinator.deployment.dds import use_our_dds_profile
-from mapd_coordinator.deployment.parameters import PARAMETERS, Values, settled
+from mapd_coordinator.deployment.parameters import PARAMETERS, SERVER, Values, settled
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name
 
@@ -99,7 +99,7 @@ def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
 
 def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> int:
     """Spin until a signal comes or the node is done. Bad input gives 2."""
-    use_our_dds_profile()
+    use_our_dds_profile(quick=name == SERVER)
     while True:
         try:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -7,6 +7,8 @@ const percent = (level) => `${Math.round(100 * level)}%`;
 const element = (tag, text = "", className = "") =>
   Object.assign(document.createElement(tag), { textContent: text, className });
 
+const isDark = (colour) => [0.3, 0.59, 0.11].reduce((sum, share, i) => sum + share * parseInt(colour.substr(1 + 2 * i, 2), 16), 0) < 120;
+
 const LIGHT = { ground: "#ffffff", grid: "#00000012", ink: "#1d2330", faint: "#5a6475", tint: ["70", "90", "a0"] };
 const DARK = { ground: "#171d28", grid: "#ffffff0d", ink: "#f2f5fa", faint: "#9aa6b8", tint: ["26", "24", "90"] };
 const SIDES = { ArrowRight: [1, 0], ArrowDown: [0, 1], ArrowLeft: [-1, 0], ArrowUp: [0, -1] };
@@ -177,13 +179,13 @@ class FloorView {
     if (heading != null && scale > 12) {
       pen.beginPath();
       pen.arc(x, y, radius, heading - 0.6, heading + 0.6);
-      Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 0.11 }).stroke();
+      Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 0.08 }).stroke();
     }
     if (loaded) {
       this.square([x, y], 0.48, "#fff");
       this.square([x, y], 0.38, this.colours.load);
     } else if (scale > 24) {
-      this.label(name.replace(/^robot_/, "").slice(0, 3), x, y, "#10141c");
+      this.label(name.replace(/^robot_/, "").slice(0, 3), x, y, isDark(colour) ? "#fff" : "#10141c");
     }
     if (battery == null || scale <= 8) return;
     pen.fillStyle = "#10141c";

@@ -1,11 +1,10 @@
 """The replay page, in headless Chromium."""
 
 import json
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from mapd_coordinator import api
 from mapd_coordinator.formats.poses import read_poses
@@ -16,15 +15,6 @@ from mapd_coordinator.model.scenario import choose_starts, random_tasks
 from support import scenario, task, warehouse
 
 MARKUP = '</script><img src=x onerror="document.title=1">/*SCRIPT*/'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("google-chrome")
-    if not program:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

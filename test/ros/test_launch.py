@@ -1,8 +1,11 @@
 """The launch files, under the real `ros2 launch`."""
 
 import json
+import re
 import shutil
+from contextlib import suppress
 
+import httpx
 import pytest
 
 from mapd_coordinator import msg
@@ -55,6 +58,23 @@ def test_an_agent_on_its_own_computer_joins_and_ctrl_c_is_clean(fleet):
         fleet.end_of(process)
         assert "Traceback" not in process.output + process.errors
         assert not process.family
+
+
+def test_the_http_api_is_served_at_the_link_that_is_printed(fleet):
+    run = launch(fleet, "warehouse.launch.py", robots=2, http=0)
+    url, token = fleet.until(lambda: re.search(r"at (\S+)#token=(\S+)\n", run.output)).groups()
+    fleet.state()
+
+    def status():
+        with suppress(httpx.TransportError):
+            headers = {"Authorization": f"Bearer {token}"}
+            return httpx.get(f"{url}api/v1/fleet", headers=headers, trust_env=False).json()
+
+    assert len(fleet.until(status)["robots"]) == 2
+    run.interrupt()
+    fleet.end_of(run)
+    assert "Traceback" not in run.output + run.errors
+    assert not any(token in log.read_text() for log in fleet.folder.glob("ros/log/**/*.log"))
 
 
 def test_a_bad_argument_starts_nothing(fleet):

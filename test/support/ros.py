@@ -54,7 +54,7 @@ def processes_in_group(group):
 class Process:
     """Leads a process group of its own."""
 
-    def __init__(self, command, log, **environment):
+    def __init__(self, command, log, cwd=None, **environment):
         self._out, self._err = log.with_suffix(".out"), log.with_suffix(".err")
         with self._out.open("w") as out, self._err.open("w") as err:
             self.handle = subprocess.Popen(
@@ -62,6 +62,7 @@ class Process:
                 stdout=out,
                 stderr=err,
                 stdin=subprocess.DEVNULL,
+                cwd=cwd,
                 env=os.environ | environment,
                 start_new_session=True,
             )

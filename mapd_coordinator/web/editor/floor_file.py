@@ -54,7 +54,11 @@ class FloorFile:
         """Whether it is in this project's format, and so is shown with nothing derived."""
         notes = Findings(findings.errors)
         self.warehouse, path, _, document = read_map(
-            source.map, notes, robots=source.robots, cell_size=source.cell_size, robot_radius=source.robot_radius
+            source.map,
+            notes,
+            robots=source.robots,
+            cell_size=source.cell_size,
+            robot_radius=source.robot_radius,
         )
         findings.raise_errors()
         if document is None or nav2.is_nav2_map(document):

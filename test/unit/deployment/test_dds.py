@@ -1,14 +1,15 @@
 """The environment that DDS gets."""
 
 import os
-from importlib.metadata import PackageNotFoundError
+from importlib.metadata import version
 from pathlib import Path
 from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
 
-from mapd_coordinator.deployment import dds
+from mapd_coordinator.deployment import dds, discovery
+from mapd_coordinator.resources import config_file
 
 OF_2, OF_3 = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
 RANGE, PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
@@ -19,12 +20,7 @@ def added(monkeypatch):
     """What the choice of a profile adds to an environment, beside a version of rclpy or none."""
 
     def choose(rclpy, **environment):
-        def version(name):
-            if name != "rclpy" or not rclpy:
-                raise PackageNotFoundError(name)
-            return rclpy
-
-        monkeypatch.setattr(dds, "version", version)
+        monkeypatch.setattr(dds, "rclpy_version", lambda: rclpy)
         with patch.dict(os.environ, environment, clear=True):
             dds.use_our_dds_profile()
             return dict(os.environ.items() - environment.items())
@@ -71,5 +67,18 @@ def test_a_users_own_profile_is_kept(added, rclpy, variable):
 )
 def test_a_command_looks_as_far_as_it_is_told_and_always_on_this_machine(option, before, after):
     with patch.dict(os.environ, before, clear=True):
-        dds.look_for_a_fleet(option)
+        discovery.look_for_a_fleet(option)
         assert dict(os.environ) == after
+
+
+def test_the_version_is_that_of_the_installed_rclpy():
+    assert dds.rclpy_version() == version("rclpy")
+
+
+@pytest.mark.parametrize("name", ["fastdds", "fastdds3"])
+def test_the_quick_profile_has_all_of_the_other(name):
+    def writer(file):
+        text = config_file(file).read_text()
+        return text[text.index("<data_writer") :]
+
+    assert writer(f"{name}-quick.xml") == writer(f"{name}.xml")

@@ -33,7 +33,7 @@ export function showFigures(frame) {
   const gauged = frame.robots.filter((robot) => robot.battery !== null);
   $("battery-figure").hidden = !gauged.length;
   if (gauged.length)
-    figure("battery", percent(Math.min(...gauged.map((robot) => robot.battery))), `${gauged.filter((robot) => robot.charging).length} charging`);
+    figure("battery", percent(Math.min(...gauged.map((robot) => robot.battery))), `lowest; ${gauged.filter((robot) => robot.charging).length} charging`);
 }
 
 // Makes a list's rows those of `entries`, each with a `key` of its own.

@@ -148,7 +148,7 @@ $("sign-in").onsubmit = (event) => {
   event.target.reset();
   feed.open();
 };
-document.onkeydown = ({ key }) => key === "Escape" && (forms.open ? forms.close() : choose(null));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && (forms.open ? forms.close() : choose(null)));
 window.onhashchange = () => takeToken() && feed.open();
 
 takeToken();

@@ -6,7 +6,10 @@ export const CLOSED = "#ff5a54a0", RELEASED = "#62b0ff50";
 // `latest` is the newest frame, and `shown` the one at the robots' moment.
 export function drawScene(view, motion, shown, latest, chosen) {
   view.drawFloor();
-  for (const [x, y] of latest.closed) view.square([x + 0.5, y + 0.5], 0.92, CLOSED);
+  for (const [x, y] of latest.closed) {
+    view.square([x + 0.5, y + 0.5], 1, CLOSED);
+    if (view.scale > 12) view.label("×", x + 0.5, y + 0.5, view.theme.ink, 0.7);
+  }
   for (const [name, cells] of Object.entries(view.plan.doors))
     if (latest.doors[name] === "open") for (const [x, y] of cells) view.square([x + 0.5, y + 0.5], 0.7, view.theme.ground);
 
