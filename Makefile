@@ -16,7 +16,7 @@ PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt package.xml scripts/program.in \
 	$(shell find msg srv kernel config launch mapd_coordinator -type f -not -name '*.pyc')
 
-.PHONY: build demo test test-peers test-wheel lint clean
+.PHONY: build demo live test test-peers test-wheel lint clean
 
 build: $(VENV)/fleet.bash
 
@@ -24,6 +24,10 @@ demo: build
 	$(RUN) mapd up --robots 20 --task-count 100 --speedup 10 --exit-when-done \
 		--trace $(VENV)/demo.json
 	@$(RUN) mapd replay $(VENV)/demo.json -o "$(CURDIR)/demo.html"
+
+live: build
+	$(RUN) mapd up --http 8080 --robots 30 --policy lookahead --task-count 20000 --task-rate 0.4 \
+		--chargers 6 --battery 3600,20000,300
 
 test: build $(VENV)/.test-tools
 	$(RUN) python -m pytest -n 2 --dist worksteal --ignore test/peers $(ARGS)

@@ -14,7 +14,7 @@ from mapd_coordinator.web.refusals import busy
 
 _T = TypeVar("_T")
 _QUICK_SECONDS, _LONGEST_REST = 0.01, 0.1
-_ORDERS_A_REQUEST = 25
+_ORDERS_A_REQUEST, _GATHERING_SECONDS = 25, 0.025
 _OVERDUE = "the token server has not answered in time; a repeat of the request acts once"
 
 
@@ -91,3 +91,6 @@ class OrderLane:
                 outcomes = [error] * len(some)
             for each, outcome in zip(some, outcomes, strict=True):
                 each.outcome.set_result(outcome)
+            if 1 < len(some) + len(waiting) < _ORDERS_A_REQUEST:
+                # Several senders are at work, so more orders are about to come.
+                await asyncio.sleep(_GATHERING_SECONDS)

@@ -18,7 +18,7 @@ from mapd_coordinator.nodes.runtime import FleetNode
 from mapd_coordinator.nodes.watchdog import CHECK_SECONDS
 
 _STATE_SHARE = 0.05
-"""Of the server's time, the most that it spends on describing the fleet."""
+"""Of the server's time, the most that it spends on describing the fleet, if it can in 2 s."""
 
 
 class Publications:
@@ -85,7 +85,7 @@ class Publications:
             self._diagnostics.publish(diagnostics(state, self._node.get_fully_qualified_name()))
         also()
         self._shown_version = self._server.version
-        self._next_state = now + max(0.1, (time.monotonic() - now) / _STATE_SHARE)
+        self._next_state = now + min(max(0.1, (time.monotonic() - now) / _STATE_SHARE), 2.0)
 
     def _name_the_unheard(self) -> None:
         self._unheard.publish(msg.Unheard(**self._server.status.unheard()._asdict()))

@@ -17,7 +17,7 @@ export class Motion {
     if (gap < 0 || gap > 10) this.forget();
     this.#offset = Math.min(offset, this.#offset + 0.005);
     // A driving robot reports at every cell. The next report must be here before it is needed.
-    if (gap > 0 && gap < 10) this.#lag += 0.1 * (Math.min(gap, 1) + 0.8 / Math.max(1, frame.speedup) - this.#lag);
+    if (gap > 0 && gap < 10) this.#lag += 0.1 * (Math.min(gap, frame.robots.some((robot) => robot.way.length) ? 2.5 : 0.3) + 0.8 / Math.max(1, frame.speedup) - this.#lag);
     this.#frames = [...this.#frames.slice(-KEPT), frame];
     const tracks = new Map();
     for (const { robot, at, age } of frame.robots) {
