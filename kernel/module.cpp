@@ -218,6 +218,17 @@ PYBIND11_MODULE(_kernel, module) {
            py::arg("until") = FOREVER)
       .def_readonly("states_made", &Search::states_made)
       .def("clear", &Search::clear)
+      .def("constrain", [](Search& self, const std::vector<std::array<int32_t, 3>>& rows) {
+        std::vector<Search::Constraint> constraints;
+        for (const auto& [cell, step, source] : rows) {
+          require(step >= 0 && step < FOREVER, "the step is out of range");
+          constraints.push_back({checked(cell, self.size()), step, source});
+        }
+        self.constrain(constraints);
+      })
+      .def("closes_cycle", [](const Search& self, int32_t robot, int32_t source, int32_t target, int32_t step) {
+        return self.closes_cycle(robot, source, checked(target, self.size()), step);
+      })
       .def("meeting", [](const Search& self, int32_t robot, const py::object& leg, int32_t gap) {
         const auto [cells, steps] = waypoints(leg, self.size());
         return self.meeting(robot, cells, steps, checked_gap(gap));

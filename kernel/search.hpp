@@ -29,12 +29,8 @@ class Search {
     for (size_t i = 0, next = 1; i < cells.size(); i = next++) {
       while (next < cells.size() && cells[next] == cells[i]) ++next;
       const bool last = next == cells.size();
-      const Visit visit{steps[i], last ? until : steps[next], robot, last ? -1 : cells[next],
-                        std::max(gap, headway_)};
-      auto& here = visits_[cells[i]];
-      here.insert(std::find_if(here.begin(), here.end(),
-                               [&](const Visit& other) { return other.arrive > visit.arrive; }),
-                  visit);
+      add({steps[i], last ? until : steps[next], robot, last ? -1 : cells[next], std::max(gap, headway_)},
+          cells[i]);
     }
     cells_of_[robot] = std::move(cells);
   }
@@ -47,6 +43,23 @@ class Search {
                  here.end());
     }
     cells_of_.erase(robot);
+  }
+
+  struct Constraint {
+    int32_t cell, step, source;
+  };
+
+  void constrain(const std::vector<Constraint>& constraints) {
+    clear(CONSTRAINT);
+    barred_moves_.clear();
+    for (const Constraint& each : constraints) {
+      if (each.source >= 0) {
+        barred_moves_.push_back(each);
+      } else {
+        add({each.step, each.step + 1, CONSTRAINT, -1, 0}, each.cell);
+        cells_of_[CONSTRAINT].push_back(each.cell);
+      }
+    }
   }
 
   std::vector<int32_t> meeting(int32_t robot, const std::vector<int32_t>& cells,
@@ -124,6 +137,7 @@ class Search {
         const int32_t to = travel_.exits[at.cell][side];
         if (to < 0) continue;
         const auto enter = [&](Ticks time, int32_t until) {
+          while (is_barred(at.cell, to, time / TICKS)) time = (time / TICKS + 1) * TICKS;
           const Ticks step = time / TICKS;
           if (step > until || step - 1 > node.until) return;
           if (step - 1 == node.until && closes_cycle(robot, at.cell, to, step)) return;
@@ -142,7 +156,21 @@ class Search {
     return {};
   }
 
+  bool closes_cycle(int32_t robot, int32_t source, int32_t target, int32_t step) const {
+    for (size_t links = cells_of_.size(); links > 0 && target >= 0; --links) {
+      const auto& here = visits_[target];
+      const auto leaving = std::find_if(here.begin(), here.end(), [&](const Visit& visit) {
+        return visit.leave == step && visit.robot != robot && visit.robot != CONSTRAINT;
+      });
+      if (leaving == here.end()) return false;
+      if ((target = leaving->next) == source) return true;
+    }
+    return false;
+  }
+
  private:
+  static constexpr int32_t CONSTRAINT = -1;  // the robot of a visit that stands for a constraint
+
   struct Visit {
     int32_t arrive, leave, robot, next, gap;
   };
@@ -204,16 +232,16 @@ class Search {
     return true;
   }
 
-  bool closes_cycle(int32_t robot, int32_t source, int32_t target, int32_t step) const {
-    for (size_t links = cells_of_.size(); links > 0 && target >= 0; --links) {
-      const auto& here = visits_[target];
-      const auto leaving = std::find_if(here.begin(), here.end(), [&](const Visit& visit) {
-        return visit.leave == step && visit.robot != robot;
-      });
-      if (leaving == here.end()) return false;
-      if ((target = leaving->next) == source) return true;
-    }
-    return false;
+  void add(const Visit& visit, int32_t cell) {
+    auto& here = visits_[cell];
+    const auto is_later = [&](const Visit& other) { return other.arrive > visit.arrive; };
+    here.insert(std::find_if(here.begin(), here.end(), is_later), visit);
+  }
+
+  bool is_barred(int32_t source, int32_t target, Ticks step) const {
+    return std::any_of(barred_moves_.begin(), barred_moves_.end(), [&](const Constraint& each) {
+      return each.step == step && each.cell == target && each.source == source;
+    });
   }
 
   Leg leg(int32_t goal) const {
@@ -238,6 +266,7 @@ class Search {
   const int32_t* const taken_until_;
   std::vector<std::vector<Visit>> visits_;
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;
+  std::vector<Constraint> barred_moves_;
   std::vector<Node> nodes_;
   std::vector<int32_t> newest_;
 };

@@ -27,6 +27,11 @@ _PUBLISHED_BEST = (59.12, 140.22, 215.74, 23.01, 28.30, 88.75, 300.90, 113.78)
 # pibt2's C++ TP in ms a step, on a machine that runs `_yardstick` in 0.29 s.
 _PIBT2_MS, _PIBT2_YARDSTICK = (1.12, 1.56, 18.4, None), 0.29
 _REPEATS = 5
+# Service times of Ma et al.'s own program, for the same instances as `_SMALL_PEERS`.
+_AUTHORS = {
+    "tpts": (88.25, 181.03, 258.36, 30.27, 58.06, 126.96),
+    "central": (74.79, 163.79, 248.74),
+}
 
 
 def small_instance(data: Path, robots: int, rate: float) -> Source:
@@ -65,6 +70,27 @@ def token_passing(options: argparse.Namespace, out: Results) -> None:
         for ((rate, robots, _), row), run in zip(theirs.items(), results, strict=True)
     ]
     out.table("Service time of TP (steps)", ["rate", "robots", "ours", "Ma et al.", "ratio"], rows)
+
+
+def swaps_and_central(options: argparse.Namespace, out: Results) -> None:
+    cases: list[Case] = []
+    figures: list[float] = []
+    for policy, own in _AUTHORS.items():
+        cases += [Case(small_instance(options.data, *c), policy) for c in _SMALL_PEERS][: len(own)]
+        figures += own
+    out.runs(results := in_parallel(run_case, cases, options.jobs))
+    rows = [
+        [
+            run.case.policy,
+            _label(run.case.source, run.robots),
+            *(f"{value:.2f}" for value in (run.measures["service_time"], theirs)),
+            f"{run.measures['service_time'] / theirs:.3f}",
+            f"{run.measures['cpu_s']:.1f}",
+        ]
+        for run, theirs in zip(results, figures, strict=True)
+    ]
+    header = ["policy", "instance", "ours", "Ma et al.", "ratio", "CPU (s)"]
+    out.table(f"Service time in steps; the yardstick takes {_yardstick():.2f} s", header, rows)
 
 
 def peers(options: argparse.Namespace, out: Results) -> None:

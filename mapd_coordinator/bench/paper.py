@@ -1,25 +1,30 @@
 """The coTP paper's experiment, and what each of its two additions contributes."""
 
 import argparse
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from mapd_coordinator.bench.results import TITLES, Results, published, with_interval
-from mapd_coordinator.bench.runner import Case, Cells, by_cell, in_parallel, mean, run_case
+from mapd_coordinator.bench.results import TITLES, Published, Results, published, with_interval
+from mapd_coordinator.bench.runner import Case, Cells, Result, by_cell, in_parallel, mean, run_case
 from mapd_coordinator.formats.scenario import Source
 
 RATES, FLEETS = (1.0, 2.0, 5.0, 10.0), (20, 30, 40, 50)
 _ABLATION = ("tp", "cotp-no-rule", "cotp-no-stay", "cotp")
 
 
-def _run(options: argparse.Namespace, out: Results, policies: tuple[str, ...]) -> Cells:
+def _results(options: argparse.Namespace, policies: Iterable[str], dwell: int = 0) -> list[Result]:
     cases = [
-        Case(Source(robots=robots, task_rate=rate, seed=seed), policy)
+        Case(Source(robots=robots, task_rate=rate, seed=seed), policy, pickup_dwell=dwell)
         for rate, robots, policy, seed in product(RATES, FLEETS, policies, range(options.seeds))
     ]
-    results = in_parallel(run_case, cases, options.jobs)
+    return in_parallel(run_case, cases, options.jobs)
+
+
+def _run(options: argparse.Namespace, out: Results, policies: tuple[str, ...]) -> Cells:
+    results = _results(options, policies)
     cells = by_cell(results)
     out.runs(results)
     out.summary(cells)
@@ -69,6 +74,8 @@ def paper(options: argparse.Namespace, out: Results) -> None:
     header = ["rate", "robots", "measured", "from the paper's tables"]
     out.table("Break-even robot speed (m/s, 1 m cells): coTP pays below it", header, rows)
 
+    _with_a_step_at_the_pickup(options, out, cells, theirs)
+
     for name in ("service_time", "makespan"):
         out.plot(cells, name, theirs)
     figure = Figure(figsize=(7, 3.8), layout="constrained")
@@ -86,6 +93,28 @@ def paper(options: argparse.Namespace, out: Results) -> None:
     axes.set(xlabel="Moves to the pickup", ylabel="Tasks a run", title="1 task a step, 50 robots")
     axes.legend()
     out.picture("pickup_lengths", figure)
+
+
+def _with_a_step_at_the_pickup(
+    options: argparse.Namespace, out: Results, plain: Cells, theirs: Published
+) -> None:
+    """The paper does not say how long a pickup takes. This shows what its tables suggest."""
+    printed_as = {"tp": "tp", "cotp": "cotp", "cotp-literal": "cotp"}
+    results = _results(options, printed_as, dwell=1)
+    out.runs(results, "runs_with_dwell")
+    cells, rows = by_cell(results), []
+    for rate, robots in product(RATES, FLEETS):
+        row: list[object] = [f"{rate:g}", robots]
+        for policy, printed in printed_as.items():
+            figure = theirs[rate, robots, printed]["service_time"]
+            row += [figure] * (policy == printed)
+            for runs in filter(None, (each.get((rate, robots, policy)) for each in (plain, cells))):
+                ours = mean(runs, "service_time")
+                row.append(f"{ours:.1f} ({ours / figure - 1:+.0%})")
+        rows.append(row)
+    header = ["rate", "robots", "paper TP", "tp", "tp, dwell", "paper coTP", "cotp", "cotp, dwell"]
+    title = "Service time with and without one step of dwell at the pickup, against the paper's"
+    out.table(title, [*header, "cotp-literal, dwell"], rows)
 
 
 def ablation(options: argparse.Namespace, out: Results) -> None:

@@ -68,8 +68,8 @@ class Results:
         text = (" | ".join(map(str.rjust, line, widths)) for line in lines)
         self.say(f"## {title}\n\n" + "\n".join(f"| {line} |" for line in text))
 
-    def runs(self, results: list[Result]) -> None:
-        """Write runs.csv, and note each run that failed its check."""
+    def runs(self, results: list[Result], name: str = "runs") -> None:
+        """Write them as CSV, and note each run that failed its check."""
         rows = []
         for case, robots, measures, _, problems in results:
             source = case.source
@@ -93,7 +93,7 @@ class Results:
             *results[0].measures,
             "sound",
         ]
-        write_file(self.folder / "runs.csv", csv_text(header, rows))
+        write_file(self.folder / f"{name}.csv", csv_text(header, rows))
 
     def summary(self, cells: Cells) -> None:
         measured = next(iter(cells.values()))[0].measures

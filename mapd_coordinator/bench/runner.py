@@ -5,20 +5,22 @@ import os
 import signal
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from copy import copy
-from functools import partial
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 from tqdm import tqdm
 
 from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
+from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.report.measures import pickup_lengths
 from mapd_coordinator.sim.run import run_steps
@@ -33,6 +35,8 @@ class Case(NamedTuple):
     headway: int = 0
     real: RealMotion | None = None
     """Its parameters then give the headway."""
+    pickup_dwell: int = 0
+    """For every task, in steps."""
 
 
 class Result(NamedTuple):
@@ -61,24 +65,42 @@ def run_case(case: Case) -> Result:
         run = real.run(scenario, case.policy, on_step=watch)
     else:
         scenario = load_scenario(case.source, Findings())
+        if case.pickup_dwell:
+            tasks = (
+                replace(t, stops=(Stop(t.pickup, case.pickup_dwell), *t.stops[1:]))
+                for t in scenario.tasks
+            )
+            scenario = replace(scenario, tasks=tuple(tasks))
         run = run_steps(scenario, make_planner(case.policy), case.headway, watch)
     measures = run.measures | own | {"cpu_s": time.process_time() - started}
     return Result(case, len(scenario.starts), measures, pickup_lengths(run.trace), run.problems)
 
 
-def in_parallel(work: Callable[[_In], _Out], items: Sequence[_In], jobs: int | None) -> list[_Out]:
-    """Results in the order of the items, with a progress bar on standard error."""
-    bar = partial(tqdm, total=len(items), unit="run", leave=False, mininterval=1)
-    jobs = min(jobs or os.cpu_count() or 1, len(items))
-    if jobs <= 1:
-        return list(bar(map(work, items)))
+def cores(jobs: int | None) -> int:
+    return jobs or os.cpu_count() or 1
+
+
+@contextmanager
+def workers(count: int) -> Iterator[Callable[..., Iterable[Any]]]:
+    """A `map` on so many processes."""
+    if count <= 1:
+        yield map
+        return
     context = multiprocessing.get_context("spawn")
     # Ctrl-C reaches the workers too, and ends them without a traceback each.
-    pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    pool = ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
     try:
-        return list(bar(pool.map(work, items)))
+        yield pool.map
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_parallel(work: Callable[[_In], _Out], items: Sequence[_In], jobs: int | None) -> list[_Out]:
+    """Results in the order of the items, with a progress bar on standard error."""
+    with workers(min(cores(jobs), len(items))) as each:
+        return list(
+            tqdm(each(work, items), total=len(items), unit="run", leave=False, mininterval=1)
+        )
 
 
 def by_cell(results: Iterable[Result]) -> Cells:
@@ -93,8 +115,11 @@ def mean(runs: list[Result], name: str) -> float:
 
 
 def interval(runs: list[Result], name: str) -> float:
-    """Half the width of the mean's 95% interval, by Student's t; 0 for a single run."""
-    values = [run.measures[name] for run in runs]
+    return half_width([run.measures[name] for run in runs])
+
+
+def half_width(values: Sequence[float]) -> float:
+    """Of the mean's 95% interval, by Student's t; 0 for a single value."""
     if len(values) < 2:
         return 0.0
-    return float(stats.t.ppf(0.975, len(values) - 1) * np.std(values, ddof=1) / len(values) ** 0.5)
+    return float(stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / len(values) ** 0.5)

@@ -21,6 +21,8 @@ _EXPERIMENTS = {
     "paper": ("paper.paper", 10, "the coTP paper's experiment"),
     "ablation": ("paper.ablation", 10, "coTP with each of its two additions switched off"),
     "kiva-tp": ("kiva.token_passing", 1, "TP against Ma et al.'s figures (needs --data)"),
+    "kiva-ma": ("kiva.swaps_and_central", 1, "tpts and central, likewise (needs --data)"),
+    "policies": ("policies.policies", 2, "every policy, in steps and in seconds"),
     "peers": ("kiva.peers", 1, "lookahead against other programs (needs --data)"),
     "speed": ("kiva.speed", 1, "planning time against a C++ TP (needs --data)"),
     "motion": ("motion.motion", 1, "seconds with real motion, by policy (needs --data)"),

@@ -19,7 +19,7 @@ _COMMANDS = {
     "bench": "run experiments, and write their tables and plots",
     "replay": "write a run as one HTML page",
     "world": "write a warehouse as a Gazebo world",
-    "map": "convert, generate, draw or edit a map, or reload a running fleet's",
+    "map": "convert, generate, draw, edit or optimize a map, or reload a running fleet's",
     "status": "say what a running fleet does, and who waits for whom",
     "task": "add, cancel, list or watch tasks",
     "robot": "pause, resume or remove a robot, or send it to a place or a charger",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapd_coordinator.cli import map_edit, remote
+from mapd_coordinator.cli import map_edit, map_optimize, remote
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.reader import PAPER, read_map
@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     generate = actions.add_parser("generate", help="make a Kiva-style floor")
     show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
     map_edit.add_arguments(actions.add_parser("edit", help="draw a floor in a browser"))
+    map_optimize.add_arguments(
+        actions.add_parser("optimize", help="place parking, chargers and stations")
+    )
     remote.add_connection(
         actions.add_parser("reload", help="have a running fleet read its map file again")
     )
@@ -53,10 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.action == "edit":
-        return map_edit.run(options)
-    if options.action == "reload":
-        return _reload(options)
+    others = {"edit": map_edit.run, "optimize": map_optimize.run, "reload": _reload}
+    if options.action in others:
+        return others[options.action](options)
     warehouse = _generate(options) if options.action == "generate" else _read(options)
     if options.chargers is not None:
         warehouse = with_chargers(warehouse, options.chargers)

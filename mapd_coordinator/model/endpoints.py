@@ -12,14 +12,14 @@ from mapd_coordinator.model.warehouse import BLOCKED, CHARGER, PARKING, TASK_CEL
 _CELLS_PER_PARKING = 15
 
 
-def _beside(warehouse: Warehouse, cells: Mask, *, or_edge: bool = False) -> Mask:
+def beside(warehouse: Warehouse, cells: Mask, *, or_edge: bool = False) -> Mask:
     from scipy import ndimage
 
     shape = warehouse.height, warehouse.width
     return np.asarray(ndimage.binary_dilation(cells.reshape(shape), border_value=or_edge).ravel())
 
 
-def _shelves(warehouse: Warehouse) -> Mask:
+def shelves(warehouse: Warehouse) -> Mask:
     """The obstacles that stand free of the outer walls."""
     from scipy import ndimage
 
@@ -37,8 +37,8 @@ def with_parking(warehouse: Warehouse, robots: int) -> Warehouse:
     floor = Floor(warehouse)
     road, parking = floor.road.copy(), floor.parking.copy()
     cells = np.flatnonzero(road & ~floor.marked_task_cells & ~floor.doors)
-    busy = _beside(warehouse, floor.marked_task_cells | _shelves(warehouse))[cells]
-    in_the_open = ~_beside(warehouse, ~floor.drivable, or_edge=True)[cells]
+    busy = beside(warehouse, floor.marked_task_cells | shelves(warehouse))[cells]
+    in_the_open = ~beside(warehouse, ~floor.drivable, or_edge=True)[cells]
     # Multiples of the golden ratio spread the cells of one kind evenly over the floor.
     scatter = (cells * 0.6180339887) % 1
     wanted = max(
@@ -79,9 +79,9 @@ def with_task_cells(warehouse: Warehouse) -> Warehouse:
     """The cells beside shelves; without shelves, those along the walls."""
     floor = Floor(warehouse)
     road = floor.road & ~floor.doors
-    cells = road & _beside(warehouse, _shelves(warehouse))
+    cells = road & beside(warehouse, shelves(warehouse))
     if cells.sum() < 2:
-        cells = road & _beside(warehouse, warehouse.marked(BLOCKED), or_edge=True)
+        cells = road & beside(warehouse, warehouse.marked(BLOCKED), or_edge=True)
     return replace(
         warehouse.marking(cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True
     )

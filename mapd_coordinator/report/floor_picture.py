@@ -2,8 +2,11 @@
 
 import io
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -16,6 +19,40 @@ _NO_STAY = (0.80, 0.72, 0.92)
 
 def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
     """`kind` is png, svg or pdf. The axes give the x and y that task files use."""
+    return floors_picture({"": warehouse}, kind)
+
+
+def floors_picture(floors: Mapping[str, Warehouse], kind: str) -> bytes:
+    """Floors of one size, by title, one under the other."""
+    warehouse = next(iter(floors.values()))
+    inches = min(0.35, 14 / warehouse.width, 10 / warehouse.height) / len(floors) ** 0.5
+    size = max(7, warehouse.width * inches + 1), len(floors) * (warehouse.height * inches + 1.4)
+    figure = Figure(figsize=size, layout="constrained")
+    handles: dict[str, Artist] = {}
+    for number, (title, warehouse) in enumerate(floors.items(), 1):
+        axes = figure.add_subplot(len(floors), 1, number)
+        axes.set_title(title, loc="left", pad=14)
+        handles |= _draw(axes, warehouse, inches)
+    figure.legend(
+        handles=list(handles.values()),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=len(handles),
+        frameon=False,
+    )
+    return picture_file(figure, kind, max(100, 1.5 / inches))
+
+
+def picture_file(figure: Figure, kind: str, dpi: float) -> bytes:
+    data = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(data, format=kind, dpi=dpi, bbox_inches="tight")
+    return data.getvalue()
+
+
+def _draw(axes: Axes, warehouse: Warehouse, inches: float) -> dict[str, Artist]:
+    """With cells of so many inches. Returns the legend's entries."""
     floor, pixels = Floor(warehouse), np.ones((warehouse.size, 3))
     layers = {
         "shelf": (~floor.drivable, colours.SHELF),
@@ -29,10 +66,6 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
     }
     for cells, colour in layers.values():
         pixels[cells] = colour
-    inches = min(0.35, 14 / warehouse.width, 10 / warehouse.height)
-    size = max(7, warehouse.width * inches + 1), warehouse.height * inches + 1.4
-    figure = Figure(figsize=size, layout="constrained")
-    axes = figure.subplots()
     axes.imshow(pixels.reshape(warehouse.height, warehouse.width, 3), interpolation="nearest")
     axes.set(xlabel=f"x (cells of {warehouse.cell_size:g} m)", ylabel="y")
     axes.locator_params(integer=True)
@@ -43,9 +76,11 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
         axes.vlines(
             np.arange(warehouse.width) + 0.5, -0.5, warehouse.height - 0.5, "#00000018", lw=0.5
         )
-    handles: list[object] = [
-        Patch(color=colour, label=name) for name, (cells, colour) in layers.items() if cells.any()
-    ]
+    handles: dict[str, Artist] = {
+        name: Patch(color=colour, label=name)
+        for name, (cells, colour) in layers.items()
+        if cells.any()
+    }
     marks = {"o": list(warehouse.starts)}
     for cell, arrow in warehouse.one_way.items():
         marks.setdefault(arrow, []).append(cell)
@@ -55,7 +90,7 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
             dots = axes.scatter(
                 x, y, s=(36 * inches) ** 2, c="#1d2330", marker=marker, linewidths=0, label="start"
             )
-            handles += [dots] * (marker == "o")
+            handles |= {"start": dots} if marker == "o" else {}
     for name, cell in [
         *warehouse.stations.items(),
         *((n, c[0]) for n, c in warehouse.doors.items()),
@@ -70,15 +105,4 @@ def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
             parse_math=False,
             bbox={"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0},
         )
-    figure.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=len(handles),
-        frameon=False,
-    )
-    data = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(data, format=kind, dpi=max(100, 1.5 / inches), bbox_inches="tight")
-    return data.getvalue()
+    return handles

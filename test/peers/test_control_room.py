@@ -130,7 +130,9 @@ def test_a_robot_is_drawn_between_its_reports_and_round_a_corner(fleet, tab):
         """async () => {
           const motion = new (await import("./motion.js")).Motion(), now = performance.now();
           [[0.5, 0.5, 0], [1.5, 0.5, 0], [2.5, 1.5, 1.57]].forEach((at, n) =>
-            motion.add({ heard: n - 2, speedup: 1, robots: [{ robot: "a", at, age: 0, way: [1] }] }));
+            motion.add({
+              heard: n - 2, speedup: 1, robots: [{ robot: "a", at, age: 0, way: [1] }],
+            }));
           return Array.from({ length: 160 }, (_, n) => {
             motion.advance(now - 1500 + 20 * n);
             return motion.pose("a");

@@ -78,7 +78,7 @@ class Policy:
 
 class CustomPlanner(TokenPassing):
     def __init__(self, policy: Policy) -> None:
-        super().__init__(stay_reservation=policy.stay_reservation, allocation_rule=False)
+        super().__init__(stay_reservation=policy.stay_reservation, rivals=None)
         self._policy = policy
         self._declined_here = False
 

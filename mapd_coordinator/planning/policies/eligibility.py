@@ -4,6 +4,7 @@ import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
@@ -16,3 +17,7 @@ def may_take(state: PlanningState, robot: Robot, ticks: Ints, rows: Indexes | sl
         steps = ticks // TICKS + state.lengths(rows) * robot.pace.slowness(state.usual_pace)
         allowed &= state.ranges.suffice(robot, steps, queue.dwells[rows], queue.deliveries[rows])
     return np.asarray(allowed)
+
+
+def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
+    return robot.takes_tasks and not (record and robot.is_bound_to(record))

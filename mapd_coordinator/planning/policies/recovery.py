@@ -19,7 +19,7 @@ class WithRecovery:
     """It changes routes, and never who has which task. Nobody is late in the step model."""
 
     def __init__(self, planner: Planner) -> None:
-        self._planner, self._shortcuts = planner, Shortcuts(_same_or_quiet_stay)
+        self._planner, self._shortcuts = planner, Shortcuts(same_or_quiet_stay)
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
@@ -45,7 +45,7 @@ def _held_back(state: PlanningState) -> list[Robot]:
     return [r for r in state.robots.values() if r.held_back_at == state.now and r.task]
 
 
-def _same_or_quiet_stay(state: PlanningState, plan: PlannedRoute) -> Mask:
+def same_or_quiet_stay(state: PlanningState, plan: PlannedRoute) -> Mask:
     stays, end = quiet_stays(state), plan.route.cells[-1]
     stays[end] = state.roads.stays[end]
     return stays

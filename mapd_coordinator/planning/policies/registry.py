@@ -7,33 +7,48 @@ from functools import partial
 from pathlib import Path
 
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.planning.policies.allocation_rule import (
+    Rivals,
+    every_robot,
+    robots_with_a_task,
+)
+from mapd_coordinator.planning.policies.cotp_cbs import CotpCbs
 from mapd_coordinator.planning.policies.custom import CustomPlanner, Policy, place_of
 from mapd_coordinator.planning.policies.planner import Planner
 from mapd_coordinator.planning.policies.recovery import WithRecovery
+from mapd_coordinator.planning.policies.task_swaps import TaskSwaps
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 
 DEFAULT_POLICY = "cotp"
 
 
 def _lookahead() -> Planner:
-    # scipy.optimize is slow to import, and no other policy needs it.
+    # scipy.optimize is slow to import, and only this policy and the next need it.
     from mapd_coordinator.planning.policies.lookahead.planner import Lookahead
 
     return Lookahead()
 
 
-def _token_passing(*, stay_reservation: bool, allocation_rule: bool) -> Planner:
-    return WithRecovery(
-        TokenPassing(stay_reservation=stay_reservation, allocation_rule=allocation_rule)
-    )
+def _central() -> Planner:
+    from mapd_coordinator.planning.policies.central import Central
+
+    return WithRecovery(Central())
+
+
+def _token_passing(*, stay_reservation: bool, rivals: Rivals | None) -> Planner:
+    return WithRecovery(TokenPassing(stay_reservation=stay_reservation, rivals=rivals))
 
 
 BUILT_IN: dict[str, Callable[[], Planner]] = {
-    "cotp": partial(_token_passing, stay_reservation=True, allocation_rule=True),
-    "tp": partial(_token_passing, stay_reservation=False, allocation_rule=False),
+    "cotp": partial(_token_passing, stay_reservation=True, rivals=every_robot),
+    "tp": partial(_token_passing, stay_reservation=False, rivals=None),
     "lookahead": _lookahead,
-    "cotp-no-stay": partial(_token_passing, stay_reservation=False, allocation_rule=True),
-    "cotp-no-rule": partial(_token_passing, stay_reservation=True, allocation_rule=False),
+    "cotp-no-stay": partial(_token_passing, stay_reservation=False, rivals=every_robot),
+    "cotp-no-rule": partial(_token_passing, stay_reservation=True, rivals=None),
+    "cotp-literal": partial(_token_passing, stay_reservation=True, rivals=robots_with_a_task),
+    "cotp-cbs": lambda: WithRecovery(CotpCbs()),
+    "tpts": lambda: WithRecovery(TaskSwaps()),
+    "central": _central,
 }
 
 

@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.policies.budget import Budget, InTurn
-from mapd_coordinator.planning.search.engine import Search
+from mapd_coordinator.planning.search.alone import Alone, in_the_way
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
 from mapd_coordinator.planning.state.planning_state import PlanningState
-from mapd_coordinator.planning.state.roads import Roads
 
 _TRIES, _ROBOTS_A_TRY = 6, 25
 _LARGEST_GROUP = 4
@@ -21,16 +18,6 @@ _RETRY_STEPS = 4
 _SEARCHES_A_TRY = 8
 _MOST_STEPS = 2000
 """Of the delayed routes that are tried in one turn, together. Long routes are dear to search."""
-
-
-def _finish(robot: Robot, plan: PlannedRoute) -> int:
-    """The step of a plan's last unreleased work, or 0 if it has none."""
-    actions = plan.route.actions
-    return (
-        plan.route.done_at(actions[-1].sequence)
-        if actions and actions[-1].sequence > robot.released
-        else 0
-    )
 
 
 def _stops(robot: Robot, plan: PlannedRoute) -> tuple[Stop, ...]:
@@ -42,7 +29,7 @@ def _delay(state: PlanningState, robot: Robot, plan: PlannedRoute) -> int:
     """At the most: the steps that its last work comes later than it would on an empty floor."""
     at, pace = state.outset(robot), robot.pace
     least = state.roads.time_through(at.cell, _stops(robot, plan), pace) - pace.settle
-    return _finish(robot, plan) - (max(at.going, state.now * TICKS) + least) // TICKS
+    return plan.finish(robot) - (max(at.going, state.now * TICKS) + least) // TICKS
 
 
 def _any_stay(state: PlanningState, plan: PlannedRoute) -> Mask:
@@ -55,7 +42,7 @@ class Shortcuts:
     def __init__(self, stays: Callable[[PlanningState, PlannedRoute], Mask] = _any_stay) -> None:
         self._stays = stays
         self._in_turn = InTurn()
-        self._empty: tuple[Roads, Search] | None = None
+        self._alone = Alone()
         self._due: dict[str, tuple[int, int]] = {}
         """By robot: the finish that was last looked at, and the step at which to look again."""
 
@@ -65,7 +52,7 @@ class Shortcuts:
         tries = _TRIES + len(state.robots) // _ROBOTS_A_TRY
         for robot in self._in_turn.within_budget(state, robots):
             plan = tentative.plan_of(robot)
-            finish = _finish(robot, plan)
+            finish = plan.finish(robot)
             seen, due = self._due.get(robot.name, (0, 0))
             if finish and (finish != seen or state.now >= due):
                 if (delay := _delay(state, robot, plan)) > 0:
@@ -77,46 +64,35 @@ class Shortcuts:
             robot = state.by_number[number]
             if steps > _MOST_STEPS or not tries or budget.is_spent:
                 break
-            finish = _finish(robot, tentative.plan_of(robot))
+            finish = tentative.plan_of(robot).finish(robot)
             if ideal := self._quicker_alone(state, robot, tentative.plan_of(robot)):
                 steps, tries = steps + finish - state.now, tries - 1
                 self._try(tentative, robot, ideal, budget)
-                finish = _finish(robot, tentative.plan_of(robot))
+                finish = tentative.plan_of(robot).finish(robot)
             else:
                 steps += (finish - state.now) // _SEARCHES_A_TRY
             self._due[robot.name] = finish, state.now + _RETRY_STEPS if ideal else finish
 
     def _quicker_alone(self, state: PlanningState, robot: Robot, plan: PlannedRoute) -> Leg | None:
-        roads, stops = state.roads, _stops(robot, plan)
-        if self._empty is None or self._empty[0] is not roads:
-            nothing_released = np.zeros_like(state.claims.last_released_step)
-            self._empty = roads, Search(roads.travel, 0, nothing_released)
-        if not stops:
+        if not (stops := _stops(robot, plan)):
             return None
-        leg = self._empty[1].find(0, state.outset(robot), 0, state.now, stops, None, True)
-        return leg if leg and leg.steps[-1] + stops[-1].dwell < _finish(robot, plan) else None
+        leg = self._alone.leg(state, robot, stops)
+        return leg if leg and leg.steps[-1] + stops[-1].dwell < plan.finish(robot) else None
 
     def _try(self, tentative: TentativePlan, robot: Robot, ideal: Leg, budget: Budget) -> None:
         state = tentative.state
-        met = state.search.meeting(robot.number, ideal, robot.pace.gap)
-        others = [state.by_number[number] for number in met]
-        group = [
-            robot,
-            *[o for o in others if o.in_service and not o.must_stay_to_charge(o.route)][
-                : _LARGEST_GROUP - 1
-            ],
-        ]
+        group = [robot, *in_the_way(state, robot, ideal)[: _LARGEST_GROUP - 1]]
         before = {member: tentative.plan_of(member) for member in group}
-        slack = sum(_finish(member, plan) for member, plan in before.items())
+        slack = sum(plan.finish(member) for member, plan in before.items())
         for member in group[1:]:
             tentative.lift(member)
         # Robots with work go before those that only need somewhere to stand.
-        for member in sorted(group, key=lambda member: not _finish(member, before[member])):
+        for member in sorted(group, key=lambda member: not before[member].finish(member)):
             record, stays = before[member].record, self._stays(state, before[member])
             if budget.is_spent or not tentative.replan(member, record, stays):
                 slack = 0
                 break
-            slack -= _finish(member, tentative.plan_of(member))
+            slack -= tentative.plan_of(member).finish(member)
         if slack <= 0:
             for member, plan in before.items():
                 tentative.put(member, plan)

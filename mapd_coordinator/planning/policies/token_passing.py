@@ -10,6 +10,7 @@ from mapd_coordinator.model.route import FOREVER, Leg, Route
 from mapd_coordinator.model.task import Task, TaskRecord
 from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.policies import endpoints
+from mapd_coordinator.planning.policies.allocation_rule import Rivals, rivals_time
 from mapd_coordinator.planning.policies.eligibility import may_take
 from mapd_coordinator.planning.policies.errands import plan_errand
 from mapd_coordinator.planning.search.tentative_plan import (
@@ -33,11 +34,10 @@ class _Options(NamedTuple):
 
 
 class TokenPassing:
-    """With both options this is coTP, and with neither TP."""
+    """With stay reservation and an allocation rule's `rivals` this is coTP; with neither, TP."""
 
-    def __init__(self, *, stay_reservation: bool, allocation_rule: bool) -> None:
-        self._stay_reservation = stay_reservation
-        self._allocation_rule = allocation_rule
+    def __init__(self, *, stay_reservation: bool, rivals: Rivals | None) -> None:
+        self._stay_reservation, self._rivals = stay_reservation, rivals
         self._woken: tuple[object, _Options] | None = None
         """What `next_robot` found, for `plan` to reuse where both have the same state."""
 
@@ -52,10 +52,10 @@ class TokenPassing:
         numbers = sorted(robots.free.difference(done, absent))
         numbers = [n for n in numbers if n >= first] + [n for n in numbers if n < first]
         rows: Indexes | slice = ALL
-        if self._allocation_rule and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
+        if self._rivals and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
             theirs = state.roads.travel.earliest(robots.outsets[numbers], state.now)
-            rows = (theirs[queue.pickups] <= _rivals_time(state, ALL)).nonzero()[0]
+            rows = (theirs[queue.pickups] <= rivals_time(state, self._rivals, ALL)).nonzero()[0]
         chunk = max(1, _PAIRS_AT_ONCE // max(1, len(queue.pickups[rows])))
         for start in range(0, len(numbers), chunk):
             some = np.array(numbers[start : start + chunk])
@@ -89,14 +89,20 @@ class TokenPassing:
         return self._evacuate(state, robot)
 
     def _options(
-        self, state: PlanningState, numbers: Indexes, rows: Indexes | slice = ALL
+        self,
+        state: PlanningState,
+        numbers: Indexes,
+        rows: Indexes | slice = ALL,
+        outsets: Indexes | None = None,
     ) -> _Options:
-        robots, roads, pickups = state.availability, state.roads, state.queue.pickups[rows]
-        time = roads.travel.between(robots.outsets[numbers], pickups, state.now)
+        """By default, the robots set off from where they become free."""
+        roads, pickups = state.roads, state.queue.pickups[rows]
+        outsets = state.availability.outsets[numbers] if outsets is None else outsets
+        time = roads.travel.between(outsets, pickups, state.now)
         eligible = time < FOREVER
-        if self._allocation_rule:
+        if self._rivals:
             # Leave a task to a robot that can finish its route and still arrive first.
-            eligible &= time <= _rivals_time(state, rows)
+            eligible &= time <= rivals_time(state, self._rivals, rows)
         # Neither end of the task may be locked by another robot's route.
         for holders in endpoints.holders(state, rows):
             eligible &= (holders == numbers[:, None]) | (holders < 0)
@@ -160,13 +166,6 @@ class TokenPassing:
                     Proposal(robot.name, robot.revision, robot.released, robot.task, leg, stranded)
                 ]
         return []
-
-
-def _rivals_time(state: PlanningState, rows: Indexes | slice) -> Ints:
-    """The ticks until a robot that is sure to be able to take a task can be at its pickup."""
-    queue = state.queue
-    times = state.surely_soonest()[queue.pickups[rows]]
-    return np.where(queue.for_only("")[rows], times, FOREVER) if queue.named else times
 
 
 def _moment(state: PlanningState, robot: Robot) -> object:

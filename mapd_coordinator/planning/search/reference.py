@@ -18,6 +18,17 @@ from mapd_coordinator.planning.state.travel_times import TravelTimes
 _NEVER = FOREVER * TICKS
 
 
+class Constraint(NamedTuple):
+    """A robot may not have a cell at a step, nor leave less than its gap before that.
+
+    With a `source`, it only may not enter the cell from there at that step.
+    """
+
+    cell: int
+    step: int
+    source: int = -1
+
+
 class _Node(NamedTuple):
     served: int
     step: int
@@ -55,6 +66,8 @@ class Search:
         self._taken_until = taken_until
         self._table = ReservationTable(headway)
         self._gaps: dict[int, int] = {}
+        self._constraints: frozenset[Constraint] = frozenset()
+        self._barred: defaultdict[int, list[int]] = defaultdict(list)
         self.states_made = 0
         """By all searches so far: a measure of effort that can be repeated."""
 
@@ -64,6 +77,15 @@ class Search:
 
     def clear(self, robot: int) -> None:
         self._table.clear(robot)
+
+    def constrain(self, constraints: Sequence[Constraint]) -> None:
+        """For every search from now on, in place of those before."""
+        self._constraints, self._barred = frozenset(constraints), defaultdict(list)
+        for cell, step, source in constraints:
+            self._barred[cell] += [step] * (source < 0)
+
+    def closes_cycle(self, robot: int, source: int, target: int, step: int) -> bool:
+        return self._table.closes_cycle(robot, source, target, step)
 
     def meeting(self, robot: int, leg: Leg, gap: int) -> list[int]:
         """The other robots that a leg would run into, first met first."""
@@ -99,6 +121,9 @@ class Search:
         start = start._replace(going=going, standing=max(start.standing, going))
         if table.occupant(robot, start.cell, since, going // TICKS + 1) is not None:
             return None
+        near = range(since - self._headway, going // TICKS + 1 + self._headway)
+        if any(step in near for step in self._barred[start.cell]):
+            return None
         tables = [self._travel.to_cell(stop.cell, pace) for stop in stops]
         rest = [stop.dwell * TICKS for stop in stops]
         for i in reversed(range(len(stops) - 1)):
@@ -107,10 +132,12 @@ class Search:
         not_before = 0
         if stays is None and wait_to_stay:
             others = [visit.leave for visit in table.visits[stops[-1].cell] if visit.robot != robot]
+            others += [step + 1 for step in self._barred[stops[-1].cell]]
             not_before = max(others, default=0) * TICKS
 
         # Past the table's last change all steps are alike, so the states are finite.
-        horizon = max(table.last_change(), int(self._taken_until.max())) + 1
+        constrained = (each.step + 1 for each in self._constraints)
+        horizon = max(table.last_change(), int(self._taken_until.max()), *constrained) + 1
         horizon += max(self._gaps.values(), default=0)
         seen: defaultdict[tuple[int, ...], list[_Lag]] = defaultdict(list)
         heap: list[tuple[int, int, int, _Node]] = []
@@ -163,6 +190,7 @@ class Search:
             moved = _Node(served, step + 1, onward, max(at.pace.gap, self._headway), node)
             if self._is_free(robot, moved, step + 1, step + 1, enters=True) and not (
                 self._table.closes_cycle(robot, at.cell, to, step + 1)
+                or (to, step + 1, at.cell) in self._constraints
             ):
                 yield moved
         if served < len(stops) and at.cell == stops[served].cell and step == at.going // TICKS:
@@ -174,6 +202,8 @@ class Search:
         self, robot: int, node: _Node, first: int, last: int, enters: bool = False
     ) -> bool:
         """A node's cell, from one step to another."""
+        if any(first <= step <= last + node.gap for step in self._barred[node.at.cell]):
+            return False
         return not any(
             other.leave + (self._gaps[other.robot] if enters else 0) > first
             and other.arrive <= last + node.gap

@@ -1,14 +1,16 @@
 """New routes for one or more robots, planned against each other before any is committed."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Leg, Route, WaypointAction
+from mapd_coordinator.model.route import FOREVER, Leg, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Mask
+from mapd_coordinator.planning.search.cbs import Cbs, Effort, Member
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
@@ -76,6 +78,21 @@ class PlannedRoute(NamedTuple):
     record: TaskRecord | None
     after: int
 
+    def finish(self, robot: Robot) -> int:
+        """The step of its last unreleased work, or 0 if it has none."""
+        actions = self.route.actions
+        is_ahead = actions and actions[-1].sequence > robot.released
+        return self.route.done_at(actions[-1].sequence) if is_ahead else 0
+
+
+class Wish(NamedTuple):
+    """A robot's task or none, and where it may end; see `Search.find`."""
+
+    robot: Robot
+    record: TaskRecord | None
+    stays: Mask | None
+    wait_to_stay: bool = True
+
 
 class TentativePlan:
     """Holds its routes in the state's search until `finish`, which must be called."""
@@ -99,12 +116,41 @@ class TentativePlan:
 
     def lift(self, robot: Robot) -> None:
         """Hide a robot's unreleased route from the search, until it is replanned or put back."""
+        member = self.member(robot, (), None)
+        self.state.search.reserve(robot.number, member.kept, robot.pace.gap, member.gone)
+
+    def member(self, robot: Robot, stops: tuple[Stop, ...], stays: Mask | None) -> Member:
+        """A robot's problem from its release on."""
         state, route = self.state, self.plan_of(robot).route
         at = state.outset(robot)
         way_on = (cell for cell in route.cells[robot.released - route.first :] if cell != at.cell)
         side = state.floor.warehouse.side(at.cell, next(way_on, at.cell))
         kept, gone = route.between(route.first, robot.released), at.next_cell_at(side, state.now)
-        state.search.reserve(robot.number, kept, robot.pace.gap, gone // TICKS)
+        return Member(robot.number, kept, gone // TICKS, at, stops, stays)
+
+    def replan_jointly(self, wishes: Sequence[Wish], effort: Effort, below: int = FOREVER) -> bool:
+        """By CBS, if the steps of their last work sum to `below` that. Else nothing changes."""
+        state, members = self.state, []
+        for robot, record, stays, wait_to_stay in wishes:
+            member = self.member(robot, (), stays)
+            stops = stops_left(robot, member.kept, record)
+            members.append(member._replace(stops=stops, wait_to_stay=wait_to_stay))
+        legs = Cbs(state.search, members, state.now, state.headway).solve(effort, below)
+        plans = {
+            robot: PlannedRoute(extend(robot, member.kept, record, leg), record, robot.released)
+            for (robot, record, *_), member, leg in zip(wishes, members, legs or (), strict=False)
+        }
+        if plans and all(self._may_have(robot, *plan[:2]) for robot, plan in plans.items()):
+            for robot, plan in plans.items():
+                self.put(robot, plan)
+            return True
+        for robot, *_ in wishes:
+            state.search.reserve(robot.number, self.plan_of(robot).route, robot.pace.gap)
+        return False
+
+    def _may_have(self, robot: Robot, route: Route, record: TaskRecord | None) -> bool:
+        is_new = record and record.task.id != robot.task
+        return not is_new or self.state.battery_lasts(robot, route)
 
     def replan(
         self,
@@ -128,7 +174,7 @@ class TentativePlan:
         if (leg := find_leg(self.state, robot, kept, stops, None if docks else stays)) is None:
             return False
         route = extend(robot, kept, record, leg)
-        if record and record.task.id != robot.task and not self.state.battery_lasts(robot, route):
+        if not self._may_have(robot, route, record):
             return False
         self.put(robot, PlannedRoute(route, record, min(after, old.after)))
         return True

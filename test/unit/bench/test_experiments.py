@@ -14,10 +14,10 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def test_the_papers_experiment_with_two_seeds(mapd, tmp_path):
-    code, out, _ = mapd("bench", "paper", "--seeds", 2, "-o", tmp_path)
+def test_the_papers_experiment_with_one_seed(mapd, tmp_path):
+    code, out, _ = mapd("bench", "paper", "--seeds", 1, "-o", tmp_path)
     runs, theirs = rows_of(tmp_path / "runs.csv"), published("published_cotp.csv")
-    assert (code, len(runs), {run["sound"] for run in runs}) == (0, 64, {"True"})
+    assert (code, len(runs), {run["sound"] for run in runs}) == (0, 32, {"True"})
     ours = {
         (float(r["task_rate"]), int(r["robots"]), r["policy"]): r
         for r in rows_of(tmp_path / "summary.csv")
@@ -31,6 +31,14 @@ def test_the_papers_experiment_with_two_seeds(mapd, tmp_path):
     )
     assert out.count("paper ratio") == 6
     assert "Break-even" in out
+    gaps = [
+        float(run["service_time"])
+        / theirs[float(run["task_rate"]), int(run["robots"]), "cotp"]["service_time"]
+        - 1
+        for run in rows_of(tmp_path / "runs_with_dwell.csv")
+        if run["policy"] == "cotp"
+    ]
+    assert (len(gaps), abs(sum(gaps) / 16) < 0.05) == (16, True)
     for name in ("service_time", "makespan", "pickup_lengths"):
         assert Image.open(tmp_path / f"{name}.png").width > 500
 

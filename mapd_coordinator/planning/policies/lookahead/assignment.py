@@ -12,9 +12,11 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
+from mapd_coordinator.planning.policies.eligibility import can_be_reassigned
 from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
 from mapd_coordinator.planning.policies.lookahead.named_tasks import best_named_task, rank_of
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
+from mapd_coordinator.planning.policies.whole_fleet import FAILURE_STEPS, Failures
 from mapd_coordinator.planning.search.engine import quickest
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import rank
@@ -22,7 +24,6 @@ from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 _MOST_TASKS = 1200
 _RANK_FACTOR, _RANKS_TOLD_APART = 100.0, 3
-_FAILURE_STEPS = 5
 _MOVES, _MOST_RUNS = 20, 200
 _KINDS_OF_MOVE = ((0.6, 3), (1.0, 3), (0.6, 50), (0.6, 3))
 """Share of the robots, and length of the runs: mostly short ones, and now and then whole tails."""
@@ -31,10 +32,6 @@ _MOVE_SIZE = 30_000
 _REAL_STEPS_WORK = 2_000_000
 """Of that size, for all moves of a step's first turn. A real step leaves time for more."""
 _Sequences = quickest(Sequences)
-
-
-def can_be_reassigned(robot: Robot, record: TaskRecord | None) -> bool:
-    return robot.takes_tasks and not (record and robot.is_bound_to(record))
 
 
 class Assignment:
@@ -47,8 +44,7 @@ class Assignment:
         self._step = -1
         self.has_backlog = False
         """More tasks wait than it has shared out."""
-        self.failures: Counter[tuple[str, str]] = Counter()
-        """How often in a row no route was found for a robot and a task."""
+        self.failures: Failures = Counter()
 
     def next_tasks(self, state: PlanningState) -> dict[Robot, TaskRecord | None]:
         """For each robot that is not bound to a load, the task that it should drive to now."""
@@ -128,7 +124,7 @@ class Assignment:
         self.failures = Counter({k: n for k, n in self.failures.items() if k[1] in gaps.slots})
         for (name, task), count in self.failures.items():
             if (failed := state.robots.get(name)) in robots:
-                gaps.lengthen(robots.index(failed), task, _FAILURE_STEPS * count)
+                gaps.lengthen(robots.index(failed), task, FAILURE_STEPS * count)
         if state.with_battery:
             gaps.keep_within_range(state, robots, [record.task for record in records])
         weights = np.zeros_like(gaps.durations)

@@ -1,0 +1,1 @@
+"""Places parking, chargers and stations, judged by simulation."""

@@ -1,0 +1,30 @@
+"""coTP's allocation rule: leave a task to a robot that can finish its route and be there first."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.warehouse import Indexes, Ints
+from mapd_coordinator.planning.state.planning_state import PlanningState
+
+Rivals = Callable[[PlanningState], Ints]
+"""For each cell, the ticks until one of the robots that the rule counts can be there."""
+
+
+def every_robot(state: PlanningState) -> Ints:
+    return state.surely_soonest()
+
+
+def robots_with_a_task(state: PlanningState) -> Ints:
+    """As the paper prints it. A robot whose battery may not last still does not count."""
+    busy = np.array([number for number, robot in state.by_number.items() if robot.task], np.intp)
+    times = state.roads.travel.earliest(state.availability.outsets[busy], state.now)
+    return np.maximum(times, state.surely_soonest()) if state.with_battery else times
+
+
+def rivals_time(state: PlanningState, rivals: Rivals, rows: Indexes | slice) -> Ints:
+    """To the pickups of some open tasks. A task for one robot is left to no other."""
+    queue = state.queue
+    times = rivals(state)[queue.pickups[rows]]
+    return np.where(queue.for_only("")[rows], times, FOREVER) if queue.named else times
