@@ -8,11 +8,15 @@
     use_sim_time: false
     # A map file, or `warehouse` for the paper's layout. [token_server]
     map: "warehouse"
+    # Of a layout with several: its level, graph or type of vehicle. [token_server]
+    map_part: ""
     # Robots to expect at the start; -1 for the map's starts, else 20. (from -1 to 10000)
     # [token_server]
     robots: -1
     # A task file; empty for random tasks. [token_server]
     tasks: ""
+    # The task file's own headings, as pickup=Von,delivery=Nach. [token_server]
+    columns: ""
     # Random tasks, or tasks taken from the file; -1 for all of a file. (from -1 to 1e+06)
     # [token_server]
     task_count: -1

@@ -9,7 +9,7 @@ from typing import Any
 from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.formats import scenario as _scenario
 from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
-from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
@@ -48,11 +48,13 @@ def _reported() -> Iterator[Findings]:
         warnings.warn(warning, stacklevel=4)
 
 
-def load_warehouse(map: str | Path = PAPER, *, cell_size: float | None = None) -> Warehouse:
+def load_warehouse(
+    map: str | Path = PAPER, *, cell_size: float | None = None, map_part: str = ""
+) -> Warehouse:
     """Read a map in any known format; by default, the paper's warehouse."""
-    source = _scenario.Source(map=map, cell_size=cell_size)
+    source = _scenario.Source(map=map, cell_size=cell_size, map_part=map_part)
     with _reported() as findings:
-        found = read_map(source.map, findings, cell_size=source.cell_size)
+        found = source.read_map(findings)
         check_layout(found.path, Floor(found.warehouse), findings)
     return found.warehouse
 
@@ -68,6 +70,8 @@ def load_scenario(
     cell_size: float | None = None,
     max_speed: float | None = None,
     chargers: int | None = None,
+    map_part: str = "",
+    columns: str = "",
 ) -> Scenario:
     """The scenario that `mapd simulate` runs with the options of these names.
 
@@ -82,6 +86,8 @@ def load_scenario(
         seed=seed,
         cell_size=cell_size,
         chargers=chargers,
+        map_part=map_part,
+        columns=columns,
     )
     with _reported() as findings:
         if max_speed is None:

@@ -31,3 +31,6 @@ bool has_work_yaw
 float64 work_yaw
 # Of the station and the task, for the work: a JSON object, or empty for none.
 string parameters
+# The site's own ids of this cell, and of the edge that leads here; empty where the map has none.
+string node_id
+string edge_id

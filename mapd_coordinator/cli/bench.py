@@ -37,6 +37,7 @@ _EXPERIMENTS = {
 _OF_YOUR_OWN = ("sweep", "chargers")
 _USED_BY = {
     ("map", "tasks", "task_rate", "cell_size", "target", "headway", "chargers"): _OF_YOUR_OWN,
+    ("map_part", "columns"): _OF_YOUR_OWN,
     ("robots",): (*_OF_YOUR_OWN, "scale", "graph", "http"),
     ("policy",): (*_OF_YOUR_OWN, "scale", "graph", "http", "week"),
     ("task_count",): (*_OF_YOUR_OWN, "scale", "shift"),

@@ -80,7 +80,14 @@ def _names_a_map(options: argparse.Namespace, server: p.Values) -> bool:
 
 def _from_the_map(server: p.Values) -> tuple[Warehouse | None, list[str]]:
     size, radius = server["cell_size"] or None, server["robot_radius"]
-    source = Source(map=server["map"], robots=0, task_count=0, cell_size=size, robot_radius=radius)
+    source = Source(
+        map=server["map"],
+        robots=0,
+        task_count=0,
+        cell_size=size,
+        robot_radius=radius,
+        map_part=server["map_part"],
+    )
     with shared.warnings_printed() as findings:
         warehouse = load_scenario(source, findings).warehouse
     return warehouse, list(map(robot_name, range(len(warehouse.starts))))

@@ -11,12 +11,14 @@ import numpy as np
 from mapd_coordinator.cli import map_edit, map_optimize, remote
 from mapd_coordinator.cli import options as shared
 from mapd_coordinator.formats.maps.grid import check_size
-from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.layouts.lif_writer import write_lif
+from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.graph_layout import Misfit
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
 from mapd_coordinator.nodes.conversions.records import task_record
@@ -26,7 +28,7 @@ _PICTURES = ("png", "svg", "pdf")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    convert = actions.add_parser("convert", help="write any map as this project's YAML")
+    convert = actions.add_parser("convert", help="write any map as this project's YAML, or as LIF")
     generate = actions.add_parser("generate", help="make a Kiva-style floor")
     show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
     map_edit.add_arguments(actions.add_parser("edit", help="draw a floor in a browser"))
@@ -49,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for action in (convert, generate, show):
         shared.add_geometry(action)
         shared.add_chargers(action)
-        kinds = ", ".join(_PICTURES) if action is show else "YAML"
+        kinds = ", ".join(_PICTURES) if action is show else "YAML, or LIF if it ends in .json"
         action.add_argument(
             "-o", "--out", type=Path, metavar="FILE", help=f"{kinds}; default: standard output"
         )
@@ -59,11 +61,27 @@ def run(options: argparse.Namespace) -> int:
     others = {"edit": map_edit.run, "optimize": map_optimize.run, "reload": _reload}
     if options.action in others:
         return others[options.action](options)
-    warehouse = _generate(options) if options.action == "generate" else _read(options)
+    kind = options.out.suffix[1:].lower() if options.out else ""
+    if options.action == "show" and options.out and kind not in _PICTURES:
+        raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
+    try:
+        warehouse = _generate(options) if options.action == "generate" else _read(options)
+    except Misfit as misfit:
+        if options.action == "show" and options.out:
+            from mapd_coordinator.report.misfit_picture import misfit_picture
+
+            write_file(options.out, misfit_picture(misfit, kind))
+            raise InputError(f"{misfit.finding}; {options.out} shows it in red") from misfit
+        raise
     if options.chargers is not None:
         warehouse = with_chargers(warehouse, options.chargers)
     if options.action != "show":
-        text = write_warehouse_yaml(warehouse)
+        is_lif = kind in ("json", "lif")
+        text = (
+            write_lif(warehouse, options.out.name.partition(".")[0])
+            if is_lif
+            else write_warehouse_yaml(warehouse)
+        )
         if options.out:
             write_file(options.out, text)
         else:
@@ -71,8 +89,6 @@ def run(options: argparse.Namespace) -> int:
     elif options.out:
         from mapd_coordinator.report.floor_picture import floor_picture
 
-        if (kind := options.out.suffix[1:].lower()) not in _PICTURES:
-            raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
         write_file(options.out, floor_picture(warehouse, kind))
     else:
         _print(warehouse)
@@ -98,13 +114,7 @@ def _read(options: argparse.Namespace) -> Warehouse:
     name = options.file or options.map or PAPER
     if options.out and options.out.resolve() == Path(name).resolve():
         raise InputError(f"{name}: would be written over; name another file with -o")
-    found = read_map(
-        name,
-        findings,
-        robots=source.robots,
-        cell_size=source.cell_size,
-        robot_radius=source.robot_radius,
-    )
+    found = replace(source, map=name).read_map(findings)
     shared.print_warnings(findings)
     findings.raise_errors()
     return found.warehouse
@@ -136,6 +146,10 @@ def _print(warehouse: Warehouse) -> None:
             ),
         )
     print(". free   @ shelf   e task cell   p parking   r start   c charger   > < ^ v one way")
+    if warehouse.no_moves:
+        print(
+            f"{len(warehouse.no_moves)} more moves between these cells do not exist; -o draws them"
+        )
     for name, cell in warehouse.stations.items():
         print(f"station {name}: {warehouse.xy(cell)}")
     for name, cells in warehouse.doors.items():

@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rounds", type=int, metavar="N", help="in place of a budget, for a result that repeats")
     add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     add("--seed", type=int, metavar="S", help="default 0")
+    shared.add_columns(parser)
     shared.add_chargers(parser)
     shared.add_geometry(parser)
     shared.add_motion(parser)

@@ -41,12 +41,19 @@ def add_chargers(parser: argparse.ArgumentParser) -> None:
 def add_geometry(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--cell-size", type=float, metavar="M", help="metres (default: the map's own, else 1)")
+    add("--map-part", metavar="NAME,...", help="of a layout: its level, graph or type of vehicle")
     add("--robot-radius", type=float, metavar="M", help=f"metres (default {Source.robot_radius})")
+
+
+def add_columns(parser: argparse.ArgumentParser) -> None:
+    text = "your file's headings, as pickup=Von,delivery=Nach"
+    parser.add_argument("--columns", metavar="COLUMN=HEADING,...", help=text)
 
 
 def add_tasks(parser: argparse.ArgumentParser, *, rate: bool = True) -> None:
     add = parser.add_argument
     add("--tasks", metavar="FILE", help="a task file; without one, tasks are random")
+    add_columns(parser)
     add(
         "--task-count",
         type=int,

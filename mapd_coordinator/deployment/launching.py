@@ -26,7 +26,7 @@ _FLEET_PARAMETERS = (
     *("map", "robots", "tasks", "task_count", "task_rate", "policy", "seed", "headway", "speedup"),
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
     *("battery", "battery_start", "chargers", "time_as_height", "use_sim_time"),
-    *("http", "tls_cert", "tls_key", "tokens"),
+    *("http", "tls_cert", "tls_key", "tokens", "map_part", "columns"),
 )
 _ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
 _COMMON = {

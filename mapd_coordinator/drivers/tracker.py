@@ -5,19 +5,23 @@ from typing import NamedTuple
 
 from mapd_coordinator.drivers.frames import offset
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.motion import Limits, Progress, TimedPath, Waypoint, wrap
+from mapd_coordinator.model.motion import (
+    Limits,
+    Progress,
+    TimedPath,
+    Waypoint,
+    least_cell_size,
+    wrap,
+)
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Pose
 
-_LEAST_ROOM = 0.03
-"""Metres to spare between the footprint and its cell's edge."""
-
 
 def check_footprint(limits: Limits, cell_size: float) -> None:
-    if limits.robot_radius + _LEAST_ROOM > cell_size / 2:
+    if cell_size < (least := least_cell_size(limits.robot_radius)):
         raise InputError(
             f"a robot of radius {limits.robot_radius:g} m cannot turn within a cell of "
-            f"{cell_size:g} m; use cells of {2 * (limits.robot_radius + _LEAST_ROOM):.2f} m or "
+            f"{cell_size:g} m; use cells of {least:.2f} m or "
             "more, or correct robot_radius"
         )
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
-from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.nav2 import is_nav2_map
+from mapd_coordinator.formats.maps.nav2_advice import what_would_fit
+from mapd_coordinator.formats.maps.reader import PAPER, Map, read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import CELL_SIZES
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.tables import MAX_ROWS
@@ -18,6 +20,7 @@ from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import MAX_ROBOTS
 from mapd_coordinator.model.scenario import (
+    DEFAULT_ROBOTS,
     GENERATED,
     Scenario,
     TaskFile,
@@ -53,6 +56,10 @@ class Source:
     cell_size: float | None = None
     robot_radius: float = Limits.robot_radius
     chargers: int | None = None
+    map_part: str = ""
+    """Of a layout: its level, graph or type of vehicle."""
+    columns: str = ""
+    """Of the task file, as pickup=Von,delivery=Nach."""
     files_under_way: frozenset[str] = frozenset()
     """The task files that the fleet's journal has read from."""
 
@@ -61,6 +68,16 @@ class Source:
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
                 raise InputError(f"{name} must be between {low:,} and {high:,}, not {value}")
+
+    def read_map(self, findings: Findings) -> Map:
+        return read_map(
+            self.map,
+            findings,
+            robots=self.robots,
+            cell_size=self.cell_size,
+            robot_radius=self.robot_radius,
+            part=self.map_part,
+        )
 
 
 def load_scenario(source: Source, findings: Findings, live: Limits | None = None) -> Scenario:
@@ -80,13 +97,7 @@ def inspect_scenario(
     """Reads as much as it can, and leaves what is wrong in `findings`."""
     found = None
     with _noting(findings):
-        found = read_map(
-            source.map,
-            findings,
-            robots=source.robots,
-            cell_size=source.cell_size,
-            robot_radius=source.robot_radius,
-        )
+        found = source.read_map(findings)
     if found is None:
         return None
     warehouse = found.warehouse
@@ -98,6 +109,17 @@ def inspect_scenario(
     if robots is None and found.tasks and len(warehouse.starts) > parking:
         robots = parking
         findings.warn(f"{found.path}: there is parking for only {parking} of the team; using those")
+    wanted = DEFAULT_ROBOTS if robots is None else robots
+    if (
+        found.document
+        and is_nav2_map(found.document)
+        and (parking < wanted or not floor.road.any())
+    ):
+        advice = what_would_fit(
+            found.document, max(1, wanted), warehouse.cell_size, source.robot_radius
+        )
+        findings.errors.append(f"{found.path}: {advice}")
+        return None
     starts: tuple[int, ...] = ()
     tasks: tuple[Task, ...] = ()
     task_file = None
@@ -119,6 +141,7 @@ def inspect_scenario(
                 rate=source.task_rate,
                 step_seconds=seconds,
                 robots=len(starts),
+                columns=source.columns,
                 is_under_way=str(path.resolve()) in source.files_under_way,
             )
             tasks = task_file.tasks[: source.task_count]

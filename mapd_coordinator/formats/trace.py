@@ -84,6 +84,8 @@ def _malformed_part(trace: Trace) -> str | None:
             )
         ):
             return f"robot {index}"
+    if not _are_lists(trace.get("no_moves", []), lambda x: is_place(x[:2]) and is_place(x[2:])):
+        return "no_moves"
     doors = trace.get("doors", {})
     if not (
         isinstance(doors, dict) and all(_are_lists(cells, is_place) for cells in doors.values())

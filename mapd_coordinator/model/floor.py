@@ -131,14 +131,19 @@ def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) ->
         warehouse.cell(x + dx, y + dy) if warehouse.contains(x + dx, y + dy) else -1
         for dx, dy in _RING
     ]
-    if any(near in warehouse.one_way for near in (cell, *ring)):
-        return False
     on_road = [near >= 0 and bool(road[near]) for near in ring]
     # Each side that is not joined to the next one by their corner ends a stretch of road.
     stretches = sum(
         on_road[i] and not (on_road[i + 1] and on_road[(i + 2) % 8]) for i in range(0, 8, 2)
     )
-    if stretches > 1 or not any(on_road[::2]):
+    if warehouse.no_moves:
+        if not _has_a_way_round(
+            warehouse, cell, {near for near in ring if near >= 0 and road[near]}
+        ):
+            return False
+    elif (
+        stretches > 1 or not any(on_road[::2]) or any(c in warehouse.one_way for c in (cell, *ring))
+    ):
         return False
     return all(
         any(
@@ -148,3 +153,16 @@ def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) ->
         for stay in ring[::2]
         if stay >= 0 and safe[stay]
     )
+
+
+def _has_a_way_round(warehouse: Warehouse, cell: Cell, ring: set[Cell]) -> bool:
+    """Whether every way through a cell can be driven within the ring instead."""
+    exits = {near: ring.intersection(warehouse.exits[near].tolist()) for near in (cell, *ring)}
+    entries = [near for near in ring if cell in warehouse.exits[near]]
+    for entry in entries:
+        reached = {entry}
+        for _ in ring:
+            reached = reached.union(*(exits[near] for near in reached))
+        if not exits[cell] <= reached:
+            return False
+    return bool(entries and exits[cell])

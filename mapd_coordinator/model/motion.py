@@ -71,6 +71,8 @@ class Waypoint(NamedTuple):
     station: str = ""
     work_yaw: float | None = None
     parameters: str = ""
+    node_id: str = ""
+    edge_id: str = ""
 
     def is_in_line_with(self, other: "Waypoint") -> bool:
         """Whether both are entered with one heading."""
@@ -119,3 +121,8 @@ class Progress(NamedTuple):
 def wrap(angle: float) -> float:
     """The same angle, between -pi and pi."""
     return math.remainder(angle, math.tau)
+
+
+def least_cell_size(robot_radius: float) -> float:
+    """In which a robot can turn, with 3 cm to spare on each side."""
+    return round(2 * (robot_radius + 0.03), 9)

@@ -1,7 +1,7 @@
 """The warehouse: a four-connected grid, and where it lies in the world."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +23,8 @@ FREE, BLOCKED, TASK_CELL, PARKING, START, CHARGER = ".", "@", "e", "p", "r", "c"
 ANY_PARKING = PARKING + START + CHARGER
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
 ANY_SIDE = -1
+Edge = tuple[Cell, Cell]
+"""From a cell to its neighbour."""
 
 
 class Pose(NamedTuple):
@@ -34,6 +36,16 @@ class Pose(NamedTuple):
 
 
 _MAP_ORIGIN = Pose(0.0, 0.0)
+
+
+def position_id(x: float, y: float) -> str:
+    """The name of a node that has none of its own: its place in millimetres."""
+    return f"{round(x * 1000)}_{round(y * 1000)}"
+
+
+def ends_id(start: str, end: str) -> str:
+    """Likewise of an edge, from its nodes' names."""
+    return f"{start}-to-{end}"
 
 
 @dataclass(frozen=True)
@@ -56,6 +68,11 @@ class Warehouse:
     """For those of the stations that have a heading or parameters."""
     doors: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
     """Named cells that are released only while their door reports itself open."""
+    no_moves: frozenset[Edge] = frozenset()
+    """Moves that the grid and its arrows would allow, but that do not exist."""
+    node_ids: Mapping[Cell, str] = field(default_factory=dict)
+    edge_ids: Mapping[Edge, str] = field(default_factory=dict)
+    """The names by which the site's vehicles know some cells and moves."""
 
     @cached_property
     def width(self) -> int:
@@ -157,4 +174,31 @@ class Warehouse:
             inside = (x + dx >= 0) & (x + dx < self.width) & (y + dy >= 0) & (y + dy < self.height)
             to = np.where(inside, cells + dx + dy * self.width, 0)
             exits[:, side] = np.where(inside & allowed & allowed[to], to, -1)
+        for move in self.no_moves:
+            exits[move[0], self.side(*move)] = -1
         return exits
+
+    def with_graph_of(self, other: "Warehouse") -> "Warehouse":
+        """With another's `no_moves` and ids, at the same x and y, as far as they apply here."""
+
+        def cell(old: Cell) -> Cell:
+            x, y = other.xy(old)
+            return self.cell(x, y) if self.contains(x, y) and self.grid[y][x] != BLOCKED else -1
+
+        def edge(old: Edge) -> Edge:
+            return cell(old[0]), cell(old[1])
+
+        return replace(
+            self,
+            node_ids={cell(old): name for old, name in other.node_ids.items() if cell(old) >= 0},
+            edge_ids={
+                edge(old): name for old, name in other.edge_ids.items() if min(edge(old)) >= 0
+            },
+        ).without(edge(old) for old in other.no_moves if min(edge(old)) >= 0)
+
+    def without(self, moves: Iterable[Edge]) -> "Warehouse":
+        """With just these `no_moves`, less those that are impossible anyway."""
+        exits = replace(self, no_moves=frozenset()).exits
+        return replace(
+            self, no_moves=frozenset(m for m in moves if exits[m[0], self.side(*m)] == m[1])
+        )

@@ -34,8 +34,15 @@ def _problems(trace: Mapping[str, Any], complete: bool) -> Iterator[str]:
     if len({task["id"] for task in trace["tasks"]}) < len(trace["tasks"]):
         yield "two tasks have one id"
     against = {(x, y): _AGAINST[arrow] for x, y, arrow in trace.get("one_way", ())}
+    missing = {((x0, y0), (x1, y1)) for x0, y0, x1, y1 in trace.get("no_moves", ())}
     for name, path in paths.items():
         yield from _bad_moves(name, path, trace["grid"], against)
+        for step, move in enumerate(pairwise(path) if missing else (), 1):
+            if move in missing:
+                yield (
+                    f"step {step}: {name} drives from {move[0]} to {move[1]}, where there "
+                    "is no edge"
+                )
     yield from _meetings(trace, paths)
     yield from _bad_tasks(trace["tasks"], paths, complete)
     yield from _broken_conditions(trace["tasks"])

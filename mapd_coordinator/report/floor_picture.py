@@ -7,12 +7,14 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.warehouse import CHARGER, Warehouse
 from mapd_coordinator.report import colours
+from mapd_coordinator.report.floor_plan import missing_moves
 
 _NO_STAY = (0.80, 0.72, 0.92)
 
@@ -81,6 +83,11 @@ def _draw(axes: Axes, warehouse: Warehouse, inches: float) -> dict[str, Artist]:
         for name, (cells, colour) in layers.items()
         if cells.any()
     }
+    if warehouse.no_moves:
+        bars = list(missing_moves(warehouse))
+        handles["no edge"] = axes.add_collection(
+            LineCollection(bars, colors="#1d2330", label="no edge, or > one way")
+        )
     marks = {"o": list(warehouse.starts)}
     for cell, arrow in warehouse.one_way.items():
         marks.setdefault(arrow, []).append(cell)

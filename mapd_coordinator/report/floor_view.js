@@ -112,6 +112,10 @@ class FloorView {
     pen.fillStyle = this.theme.grid;
     for (let x = 0; x <= width; x++) pen.fillRect(x, 0, 1 / scale, height);
     for (let y = 0; y <= height; y++) pen.fillRect(0, y, width, 1 / scale);
+    // A move that does not exist has a bar on the side of the cell that it would leave.
+    pen.fillStyle = this.theme.faint;
+    for (const [x0, y0, x1, y1] of this.plan.no_moves ?? [])
+      pen.fillRect(x0 + 0.94 * (x1 > x0), y0 + 0.94 * (y1 > y0), x0 === x1 ? 1 : 0.06, y0 === y1 ? 1 : 0.06);
     for (const [x, y, arrow] of this.plan.one_way ?? [])
       this.label({ ">": "→", v: "↓", "<": "←", "^": "↑" }[arrow], x + 0.5, y + 0.5, this.theme.faint, 0.6);
   }

@@ -27,7 +27,9 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
 
     data = {
         "title": title,
-        "plan": {key: trace[key] for key in ("grid", "one_way", "doors") if key in trace},
+        "plan": {
+            key: trace[key] for key in ("grid", "one_way", "doors", "no_moves") if key in trace
+        },
         "colours": COLOURS,
         "robots": [
             {

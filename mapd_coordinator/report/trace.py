@@ -42,6 +42,10 @@ def build_trace(
     trace: Trace = {"format": TRACE_FORMAT, "grid": list(warehouse.grid), "headway": headway}
     if warehouse.one_way:
         trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
+    if warehouse.no_moves:
+        trace["no_moves"] = [
+            [*places[cell], *places[to]] for cell, to in sorted(warehouse.no_moves)
+        ]
     if warehouse.doors:
         trace["doors"] = {
             n: [places[cell] for cell in cells] for n, cells in warehouse.doors.items()

@@ -139,6 +139,7 @@ class Floor(BaseModel):
     one_way: list[list[int | str]]
     stations: dict[str, list[int]]
     doors: dict[str, list[list[int]]]
+    no_moves: list[list[int]]
     tasks_anywhere: bool
 
 

@@ -15,7 +15,7 @@ from mapd_coordinator.drivers.vda5050.factsheet import ActionKind, Factsheet
 from mapd_coordinator.drivers.vda5050.versions import Message
 from mapd_coordinator.model.motion import TimedPath, Waypoint, wrap
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.warehouse import Pose, ends_id, position_id
 from mapd_coordinator.model.work import unpacked
 
 HORIZON = 30
@@ -41,8 +41,8 @@ class OrderName(NamedTuple):
 
 
 def node_id(point: Waypoint) -> str:
-    """The same for every visit to a cell: its centre in millimetres."""
-    return f"{round(point.x * 1000)}_{round(point.y * 1000)}" + "_now" * math.isnan(point.time)
+    """The same for every visit to a cell: the site's own id, or else its centre."""
+    return point.node_id or position_id(point.x, point.y) + "_now" * math.isnan(point.time)
 
 
 def temporary_node(sequence: int, pose: Pose) -> Waypoint:
@@ -114,7 +114,10 @@ class OrderWriter:
                 node["actions"] = [self._action(path, point)]
             if nodes:
                 ends = {"startNodeId": nodes[-1]["nodeId"], "endNodeId": node["nodeId"]}
-                edge = {"edgeId": "-to-".join(ends.values()), "sequenceId": sequence_id - 1}
+                edge = {
+                    "edgeId": point.edge_id or ends_id(*ends.values()),
+                    "sequenceId": sequence_id - 1,
+                }
                 edges.append(edge | common | ends | {"maxSpeed": speed})
             nodes.append(node | {"nodePosition": position})
         head = {"orderId": str(order.name), "orderUpdateId": order.update_id}

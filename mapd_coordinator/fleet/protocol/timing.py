@@ -1,6 +1,7 @@
 """Turns a dispatch into a timed path: metres, headings, and the times to expect."""
 
 import math
+from itertools import pairwise
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.model.motion import Limits, TimedPath, Waypoint, wrap
@@ -51,6 +52,12 @@ class PathTimer:
         waypoints = [
             Waypoint(route.first + i, x, y, yaws[i], times[i]) for i, (x, y) in enumerate(points)
         ]
+        if (ids := self._warehouse.node_ids) or self._warehouse.edge_ids:
+            edges = map(self._warehouse.edge_ids.get, pairwise((-1, *route.cells)))
+            waypoints = [
+                point._replace(node_id=ids.get(cell, ""), edge_id=edge or "")
+                for point, cell, edge in zip(waypoints, route.cells, edges, strict=True)
+            ]
         for i, action in actions.items():
             waypoints[i] = self._with_work(waypoints[i], route.cells[i], action, dispatch)
         return TimedPath(

@@ -83,15 +83,21 @@ def load_controls(text: str) -> Controls:
 def dump_floor(warehouse: Warehouse, headway: int) -> str:
     """Without what may change freely under a journal, such as the starts and the doors."""
     grid, lanes = warehouse.grid, sorted(warehouse.one_way.items())
-    more = dict(warehouse.stations), warehouse.tasks_anywhere
+    more = dict(warehouse.stations), warehouse.tasks_anywhere, sorted(warehouse.no_moves)
     return encode([grid, warehouse.cell_size, warehouse.origin, lanes, headway, *more])
 
 
 def load_floor(text: str) -> tuple[Warehouse, int]:
     grid, size, origin, lanes, headway, *more = json.loads(text)
-    stations, anywhere = more or ({}, False)
+    stations, anywhere, no_moves = more or ({}, False, ())
     floor = Warehouse(
-        tuple(grid), size, Pose(*origin), stations, dict(lanes), tasks_anywhere=anywhere
+        tuple(grid),
+        size,
+        Pose(*origin),
+        stations,
+        dict(lanes),
+        tasks_anywhere=anywhere,
+        no_moves=frozenset((cell, to) for cell, to in no_moves),
     )
     return floor, headway
 

@@ -16,7 +16,7 @@ def is_edited(old: Warehouse, new: Warehouse) -> bool:
 
     def layout(warehouse: Warehouse) -> object:
         grid = [row.replace(START, PARKING) for row in warehouse.grid]
-        return grid, warehouse.cell_size, warehouse.origin, warehouse.one_way
+        return grid, warehouse.cell_size, warehouse.origin, warehouse.one_way, warehouse.no_moves
 
     moved = any(new.stations.get(name, cell) != cell for name, cell in old.stations.items())
     return moved or layout(old) != layout(new) or old.tasks_anywhere > new.tasks_anywhere

@@ -1,6 +1,5 @@
 """League of Robot Runners problems: a JSON file that names a map, starts and tasks."""
 
-import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 from mapd_coordinator.formats.maps.grid import compare_header
 from mapd_coordinator.formats.maps.movingai import is_movingai_map, read_movingai_map
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.json_values import parse_json
 from mapd_coordinator.formats.parsing.numbers import whole
 from mapd_coordinator.formats.parsing.text import numbered_lines, read_text
 from mapd_coordinator.model.errors import InputError
@@ -27,12 +27,7 @@ def is_problem(text: str) -> bool:
 
 def read_problem(path: Path, text: str, findings: Findings) -> tuple[Warehouse, Path]:
     """The warehouse with the team's starts, and the file of tasks."""
-    try:
-        problem = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: is not valid JSON: {error.msg}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON: {error}") from error
+    problem = parse_json(text, path)
     for name in sorted(problem.keys() - {*_FILES, "teamSize", *_UNUSED}):
         findings.warn(f"{path}: the key {quoted(name)} is not used")
     for name in _FILES:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import yaml
 
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.warehouse_yaml import read_origin
@@ -23,9 +22,7 @@ _UNKNOWN_GREY = 205
 
 
 def is_nav2_map(document: Document) -> bool:
-    names = {
-        key(name.value) for name, _ in document.root.value if isinstance(name, yaml.ScalarNode)
-    }
+    names = set(map(key, document.keys))
     return "grid" not in names and bool(names & {"image", "resolution"})
 
 
@@ -38,8 +35,12 @@ class Nav2Map(NamedTuple):
 
 
 def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> Warehouse:
+    return coarsened(read_pixels(document), cell_size, robot_radius)
+
+
+def coarsened(pixels: Nav2Map, cell_size: float, robot_radius: float) -> Warehouse:
     """A cell is free only if all of it, and a robot at its centre, is on known free pixels."""
-    free, image, resolution, origin = read_pixels(document)
+    free, image, resolution, origin = pixels
     grid = _coarsen(image, free, resolution, cell_size, robot_radius)
     return Warehouse(grid, cell_size, origin, tasks_anywhere=True)
 
@@ -98,7 +99,7 @@ def _coarsen(
     """Cells count from the image's bottom left corner, which is the origin."""
     shape = [math.floor(pixels * resolution / cell_size + 1e-9) for pixels in free.shape]
     if not min(shape):
-        raise InputError(f"{path}: is smaller than one cell of {cell_size:g} m")
+        return (BLOCKED,)
     check_size(f"{path} in cells of {cell_size:g} m", shape[1], shape[0])
     clear, reach = free[::-1], max(cell_size / 2, robot_radius)
     for count in shape:

@@ -6,13 +6,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mapd_coordinator import resources
-from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2
+from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
+from mapd_coordinator.formats.maps.grid import MAX_CELLS
+from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf
+from mapd_coordinator.formats.maps.layouts.reader import warehouse_from
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
+from mapd_coordinator.formats.parsing import tables
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_bytes
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.endpoints import with_parking, with_task_cells
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.graph_layout import GraphLayout
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.warehouse import PARKING, START, TASK_CELL, Warehouse
 
@@ -35,10 +40,11 @@ def read_map(
     robots: int | None = None,
     cell_size: float | None = None,
     robot_radius: float = Limits.robot_radius,
+    part: str = "",
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
     path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
-    found = _parse(path, findings, cell_size or 1.0, robot_radius)
+    found = _parse(path, findings, cell_size, robot_radius, part)
     warehouse = found.warehouse
     if cell_size:
         warehouse = replace(warehouse, cell_size=cell_size)
@@ -53,28 +59,57 @@ def read_map(
     return found._replace(warehouse=warehouse)
 
 
-def _parse(path: Path, findings: Findings, cell_size: float, robot_radius: float) -> Map:
+def _parse(
+    path: Path, findings: Findings, cell_size: float | None, robot_radius: float, part: str
+) -> Map:
+    def from_graph(layout: GraphLayout, note: str = "") -> Map:
+        return Map(warehouse_from(layout, path, findings, cell_size, robot_radius, note), path)
+
     data = read_bytes(path)
     if re.match(rb"\x89PNG|P[25]\s", data):
         raise InputError(f"{path}: is an image; give the Nav2 YAML file that names it")
+    if tables.is_workbook(data, path):
+        return Map(
+            sheet.read_sheet(tables.first_sheet(data, path, MAX_CELLS), path, findings), path
+        )
     text = decode(data, path, findings)
+    if re.match(r"\s*<[?!A-Za-z]", text) and "=" in text:
+        return from_graph(opentcs.read_plant_model(path, text, findings, part))
+    if lif.is_lif(text) and not lorr.is_problem(text[:10_000]):
+        return from_graph(*lif.read_lif(path, text, findings, part))
+    if found := _grid_of_text(path, text, findings):
+        return found
+    document = Document(text, path, findings)
+    if rmf.is_rmf(document):
+        return from_graph(rmf.read_rmf(document, part))
+    if nav2.is_nav2_map(document):
+        return Map(
+            nav2.read_nav2_map(document, cell_size or 1.0, robot_radius), path, None, document
+        )
+    return Map(read_warehouse_yaml(document), path, None, document)
+
+
+def _grid_of_text(path: Path, text: str, findings: Findings) -> Map | None:
+    """None for what may be YAML."""
     lines = numbered_lines(text)
-    if not lines:
-        raise InputError(f"{path}: is empty")
     if lorr.is_problem(text):
         warehouse, tasks = lorr.read_problem(path, text, findings)
         return Map(warehouse, path, tasks)
-    if kiva.is_kiva_map(lines):
+    if lines and kiva.is_kiva_map(lines):
         return Map(kiva.read_kiva_map(path, lines, findings), path)
-    if movingai.is_movingai_map(lines):
+    if lines and movingai.is_movingai_map(lines):
         return Map(movingai.read_movingai_map(path, lines, findings), path)
-    if not any(":" in line for _, line in lines):
-        hint = f"; give {path.stem}, which it overlays" if path.suffix == ".pd" else ""
-        raise InputError(
-            f"{path}:{lines[0][0]}: is not a map in a known format (this project's YAML, Kiva, "
-            f"MovingAI, pibt2, League of Robot Runners or Nav2){hint}"
-        )
-    document = Document(text, path, findings)
-    if nav2.is_nav2_map(document):
-        return Map(nav2.read_nav2_map(document, cell_size, robot_radius), path, None, document)
-    return Map(read_warehouse_yaml(document), path, None, document)
+    if re.search(r"(?im)^\W{0,3}(grid|image|levels|format|stations)\W{0,3}:", text):
+        return None
+    if path.suffix != ".pd" and (rows := sheet.drawn_rows(text, path)):
+        return Map(sheet.read_sheet(rows, path, findings), path)
+    if not lines:
+        raise InputError(f"{path}: is empty")
+    if any(":" in line for _, line in lines):
+        return None
+    hint = f"; give {path.stem}, which it overlays" if path.suffix == ".pd" else ""
+    raise InputError(
+        f"{path}:{lines[0][0]}: is not a map in a known format (this project's YAML, a "
+        "spreadsheet, "
+        f"Nav2, LIF, openTCS, Open-RMF, Kiva, MovingAI, pibt2 or League of Robot Runners){hint}"
+    )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import yaml
 
+from mapd_coordinator.formats.maps import graph_lists
 from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
 from mapd_coordinator.formats.maps.door_list import read_doors
 from mapd_coordinator.formats.maps.grid import read_grid
@@ -20,6 +21,7 @@ CELL_SIZES = (0.05, 100.0)
 _KEYS = (
     *("format", "grid", "cell_size", "origin"),
     *("stations", "doors", "one_way", "starts", "tasks_anywhere", "background"),
+    *graph_lists.KEYS,
 )
 _LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcEPRC", *ARROWS)}
 
@@ -72,7 +74,7 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
         warehouse = replace(warehouse, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
     if node := fields.get("doors"):
         warehouse = replace(warehouse, doors=read_doors(document, node, warehouse))
-    return warehouse
+    return graph_lists.with_graph(document, fields, warehouse)
 
 
 def read_origin(document: Document, node: yaml.Node) -> Pose:
@@ -157,6 +159,7 @@ def write_warehouse_yaml(warehouse: Warehouse, background: str = "") -> str:
         "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
         "tasks_anywhere": warehouse.tasks_anywhere,
         "background": background,
+        **graph_lists.written_graph(warehouse),
     }
     fields = {"format": FORMAT, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
     fields |= {name: value for name, value in optional.items() if value}

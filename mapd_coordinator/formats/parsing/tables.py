@@ -6,9 +6,10 @@ import io
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.model.errors import InputError
@@ -76,8 +77,8 @@ def _table(rows: Iterator[Row], path: Path) -> Table:
     return Table(header, body)
 
 
-def table_from_workbook(data: bytes, path: Path, score: Score, findings: Findings) -> Table | None:
-    """The first sheet that has a header."""
+@contextmanager
+def _workbook(data: bytes, path: Path) -> Iterator[Any]:
     import openpyxl
 
     try:
@@ -86,30 +87,66 @@ def table_from_workbook(data: bytes, path: Path, score: Score, findings: Finding
                 raise InputError(f"{path}: unpacks to over {_MAX_UNPACKED_BYTES >> 20} MB")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            table = None
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                values = islice(sheet.iter_rows(values_only=True), 2 * MAX_ROWS)
-                rows = (
-                    (n, list(map(_text, row[:_MAX_COLUMNS]))) for n, row in enumerate(values, 1)
-                )
-                head = list(islice(rows, _ROWS_ABOVE_HEADER))
-                scores = [score(cells) for _, cells in head]
-                if max(scores, default=0) < 2:
-                    continue
-                if table:
-                    findings.warn(
-                        f"{path}: only the first sheet of tasks is read, not {quoted(sheet.title)}"
-                    )
-                else:
-                    table = _table(iter([*head[scores.index(max(scores)) :], *rows]), path)
-            return table
+            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except InputError:
         raise
     # A damaged workbook makes openpyxl, zipfile and the XML parser raise errors of any type.
     except Exception as error:
         raise InputError(f"{path}: is not a readable .xlsx workbook ({error})") from error
+
+
+def _rows_of(sheet: Any, columns: int) -> Iterator[Row]:
+    sheet.reset_dimensions()
+    values = islice(sheet.iter_rows(values_only=True), 2 * MAX_ROWS)
+    return ((n, list(map(_text, row[:columns]))) for n, row in enumerate(values, 1))
+
+
+def first_sheet(data: bytes, path: Path, most_cells: int) -> list[Row]:
+    """The first that has any text."""
+    with _workbook(data, path) as book:
+        for sheet in book.worksheets:
+            rows = []
+            for row in _rows_of(sheet, most_cells):
+                rows.append(row)
+                if (most_cells := most_cells - len(row[1])) < 0:
+                    raise InputError(f"{path}:{row[0]}: has more cells than a map may have")
+            if any(any(cells) for _, cells in rows):
+                return rows
+    return []
+
+
+def rows_from_text(text: str, separator: str, path: Path) -> list[Row]:
+    return list(_csv_rows(io.StringIO(text), separator, 0, path))
+
+
+def table_from_workbook(data: bytes, path: Path, score: Score, findings: Findings) -> Table | None:
+    """The first sheet that has a header."""
+    table = None
+    with _workbook(data, path) as book:
+        for sheet in book.worksheets:
+            rows = _rows_of(sheet, _MAX_COLUMNS)
+            head = list(islice(rows, _ROWS_ABOVE_HEADER))
+            scores = [score(cells) for _, cells in head]
+            if max(scores, default=0) < 2:
+                continue
+            if table:
+                findings.warn(
+                    f"{path}: only the first sheet of tasks is read, not {quoted(sheet.title)}"
+                )
+            else:
+                table = _table(iter([*head[scores.index(max(scores)) :], *rows]), path)
+    return table
+
+
+def first_words(data: bytes, path: Path) -> Row:
+    """A workbook's first row with two values or more."""
+    with _workbook(data, path) as book:
+        rows = (
+            row
+            for sheet in book.worksheets
+            for row in islice(_rows_of(sheet, _MAX_COLUMNS), _ROWS_ABOVE_HEADER)
+        )
+        return next((row for row in rows if sum(map(bool, row[1])) > 1), (1, []))
 
 
 def _text(value: object) -> str:

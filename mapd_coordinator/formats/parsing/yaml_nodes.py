@@ -1,6 +1,8 @@
 """YAML as a tree of text with line numbers. Nothing is constructed, so nothing can be run."""
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +15,12 @@ from mapd_coordinator.model.errors import InputError
 
 MAX_YAML_BYTES = 8 << 20
 _T = TypeVar("_T")
+_ODD = "\u00a0\u2000-\u200b\u202f\u205f\u3000"
+_SPACES = re.compile(
+    rf"""(?P<quoted>(?<!\w)(?:"[^"\n]{{0,500}}"|'[^'\n]{{0,500}}'))"""
+    rf"|(?:^|(?<=[-:,\[{{]))[ {_ODD}]+|(?<![ {_ODD}])[ {_ODD}]+(?=$|[:,\]}}#])",
+    re.MULTILINE,
+)
 
 
 class Document:
@@ -20,11 +28,13 @@ class Document:
         self.path, self.findings = path, findings
         if len(text) > MAX_YAML_BYTES:
             raise InputError(f"{path}: is larger than YAML's limit of {MAX_YAML_BYTES >> 20} MB")
+        text = self._with_plain_spaces(text)
         try:
             root = yaml.compose(text, yaml.SafeLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             hint = "; indent with spaces" if "\\t" in str(error.problem) else ""
+            hint = hint or _odd_character(text.split("\n")[max(0, line - 2) : line])
             raise InputError(f"{path}:{line}: is not valid YAML: {error.problem}{hint}") from error
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from error
@@ -33,6 +43,20 @@ class Document:
         if not isinstance(root, yaml.MappingNode):
             raise InputError(f"{path}:1: expected lines of the form `key: value`")
         self.root = root
+        self.keys = {name.value for name, _ in root.value if isinstance(name, yaml.ScalarNode)}
+
+    def _with_plain_spaces(self, text: str) -> str:
+        """Word processors and web pages put others where YAML needs a space. Names keep theirs."""
+
+        def plain(match: re.Match[str]) -> str:
+            if match["quoted"] or not (odd := match[0].replace(" ", "")):
+                return match[0]
+            self.findings.warn(
+                f"{self.path}: {_named(odd[0])} is read as a space, where YAML needs one"
+            )
+            return " " * len(match[0].replace("\u200b", ""))
+
+        return _SPACES.sub(plain, text) if re.search(f"[{_ODD}]", text) else text
 
     def place(self, node: yaml.Node) -> str:
         return f"{self.path}:{node.start_mark.line + 1}"
@@ -103,3 +127,15 @@ def flag(text: str) -> bool:
     if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
         raise ValueError("is neither true nor false")
     return text.lower() in ("true", "yes", "1")
+
+
+def _named(character: str) -> str:
+    return f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+
+
+def _odd_character(lines: list[str]) -> str:
+    """One that looks like YAML's punctuation or like nothing, as the end of a message."""
+    for character in "".join(lines)[:2000]:
+        if not character.isascii() and unicodedata.category(character)[0] in "PZC":
+            return f"; there is a {_named(character)} here, which YAML takes for a letter"
+    return ""

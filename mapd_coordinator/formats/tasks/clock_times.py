@@ -1,7 +1,7 @@
 """A column of clock times or dates."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 
@@ -10,6 +10,13 @@ _ZONE = r"\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
 _DATE = r"(\d{1,4})([-/.])(\d{1,2})[-/.](\d{1,4})"
 _MOMENT = re.compile(rf"(?:{_DATE})?(?:[t\s,]*{_TIME}{_ZONE})?", re.IGNORECASE)
 _HALF_DAY = 12 * 3600
+_DOTTED = re.compile(
+    r"(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[t\s,]+)?(?P<hour>[01]?\d|2[0-3])(?P<mark>[.,h]\s?)"
+    r"(?P<minute>[0-5]\d)(?:\.(?P<second>[0-5]\d))?\s*(?:(?P<half>[ap]\.?m\.?)|(?P<word>uhr|h))?",
+    re.IGNORECASE,
+)
+_SHORTENED = re.compile(r"(0?[1-9]|1\d|2[0-3])(?:[.,]([0-5]\d?)0*)?")
+_PACKED = re.compile(r"(0[1-9]|1\d|2[0-3])[0-5]\d")
 
 
 class ClockTimeError(ValueError):
@@ -20,6 +27,44 @@ class ClockTimeError(ValueError):
 
 def is_moment(text: str) -> bool:
     return bool(text and _MOMENT.fullmatch(text))
+
+
+def with_colons(texts: Collection[str]) -> dict[str, str]:
+    """The usual spelling of a column's times like 08.15 and 8h15.
+
+    Raises `ClockTimeError` for a column that could as well be of steps.
+    """
+    written = [text for text in sorted(texts) if text]
+    dotted = {text: match for text in written if (match := _DOTTED.fullmatch(text))}
+    rest = [text for text in written if text not in dotted]
+    if (
+        dotted
+        and all(":" in text and is_moment(text) for text in rest)
+        and (rest or any(map(_is_plainly_a_time, dotted.values())))
+    ):
+        with_seconds = {text: m["second"] or "00" for text, m in dotted.items()}
+        return {
+            text: m.expand(rf"\g<date>\g<hour>:\g<minute>:{with_seconds[text]} \g<half>").strip()
+            for text, m in dotted.items()
+        }
+    # A spreadsheet takes 08.30 for a number, and saves it as 8.3.
+    short = [_SHORTENED.fullmatch(text) for text in written]
+    doubtful = (
+        [m[0] for m in short if m and len((m[2] or "").rstrip("0")) == 2] if all(short) else []
+    )
+    if all(map(_PACKED.fullmatch, written)):
+        doubtful = [text for text in written if text[0] == "0"]
+    if doubtful:
+        cause = "may be a time of day or a number of steps; write times as 08:15, and whole steps"
+        raise ClockTimeError(doubtful[0], cause)
+    return {}
+
+
+def _is_plainly_a_time(match: re.Match[str]) -> bool:
+    if match["second"] and not match["date"]:
+        return not (1 <= int(match["minute"]) <= 12 and int(match["hour"]))
+    has_words = match["date"] or match["half"] or match["word"] or match["mark"][0] in "hH"
+    return bool(has_words or (len(match["hour"]) == 2 and match["hour"][0] == "0"))
 
 
 def seconds_of(texts: set[str], later: Iterable[str] = ()) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Reads a task file of any known format, which it tells by content, and checks each task."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,7 +8,8 @@ from mapd_coordinator.formats.maps import kiva, lorr
 from mapd_coordinator.formats.parsing import tables
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_bytes
-from mapd_coordinator.formats.tasks.task_table import EXPECTED, TaskTable, known_columns
+from mapd_coordinator.formats.tasks.headings import EXPECTED, HOW_TO_MAP, Headings
+from mapd_coordinator.formats.tasks.task_table import TaskTable
 from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
@@ -24,6 +26,7 @@ def read_tasks(
     rate: float,
     step_seconds: float,
     robots: int = 0,
+    columns: str = "",
     is_under_way: bool = False,
 ) -> TaskFile:
     """A file that `is_under_way` may have stops that an edit of the floor has made impossible."""
@@ -32,7 +35,9 @@ def read_tasks(
     stamps: dict[str, str] = {}
     stations: dict[str, tuple[str, ...]] = {}
     errors = len(findings.errors)
-    for place, task, stamp, names in _parse(path, floor.warehouse, findings, rate, step_seconds):
+    for place, task, stamp, names in _parse(
+        path, Headings(columns), floor.warehouse, findings, rate, step_seconds
+    ):
         if (problem := problem_with_cells(task, floor)) and is_under_way:
             findings.warn(f"{place}: {problem}; the order fails if it is still to come")
             problem = None
@@ -58,16 +63,22 @@ def read_tasks(
 
 
 def _parse(
-    path: Path, warehouse: Warehouse, findings: Findings, rate: float, step_seconds: float
+    path: Path,
+    headings: Headings,
+    warehouse: Warehouse,
+    findings: Findings,
+    rate: float,
+    step_seconds: float,
 ) -> Iterator[TaskRow]:
     data = read_bytes(path)
     if tables.is_workbook(data, path):
-        table = tables.table_from_workbook(data, path, known_columns, findings)
+        table = tables.table_from_workbook(data, path, headings.score, findings)
+        line, words = (0, []) if table else tables.first_words(data, path)
     else:
         text = decode(data, path, findings, warehouse.stations)
         if text.count("\n") > 2 * tables.MAX_ROWS:
             raise InputError(f"{path}: has more than the limit of {tables.MAX_ROWS:,} rows")
-        table = tables.table_from_text(text, path, known_columns)
+        table = tables.table_from_text(text, path, headings.score)
         if table is None:
             lines = numbered_lines(text)
             if not lines:
@@ -76,6 +87,14 @@ def _parse(
                 return kiva.read_kiva_tasks(path, lines, warehouse, findings)
             if lorr.is_task_list(lines):
                 return lorr.read_task_list(path, lines, warehouse, rate, findings)
+            line, first = next(
+                (each for each in lines[:100] if re.search("[,;\t|]", each[1])), lines[0]
+            )
+            words = re.split("[,;\t|]", first[:2000])
     if table is None:
-        raise InputError(f"{path}:1: has no header; expected the columns {EXPECTED}")
-    return TaskTable(table, path, warehouse, step_seconds, findings).tasks()
+        found = ", ".join(quoted(word.strip(' "')) for word in words[:12]) or "nothing"
+        raise InputError(
+            f"{path}:{line}: has no header that is known, but {found}; expected the columns "
+            f"{EXPECTED}, or {HOW_TO_MAP}"
+        )
+    return TaskTable(table, headings, path, warehouse, step_seconds, findings).tasks()

@@ -1,6 +1,5 @@
 """The project's own task list, format 1: a table with a header."""
 
-import difflib
 import math
 import re
 from collections.abc import Iterator
@@ -10,8 +9,8 @@ from typing import NamedTuple
 from mapd_coordinator.formats.parsing import numbers
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.tables import Table
-from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.formats.tasks import clock_times
+from mapd_coordinator.formats.tasks.headings import ENDS, Headings
 from mapd_coordinator.formats.tasks.stations import Stations, coordinates
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import TaskRow
@@ -19,16 +18,9 @@ from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import parameters_of
 
-_ENDS = ("pickup", "delivery")
 _TIMES = ("release", "deadline")
 _NUMBERS = (*_TIMES, "priority", "pickup_dwell", "delivery_dwell")
-_OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
-_FURTHER = ("parameters", "via", "robot", "after", "deadline")
-"""A heading that is like one of these may be a column of the user's own in an older file."""
-_PLACES = tuple(end + axis for end in _ENDS for axis in ("", "_x", "_y"))
-_COLUMNS = {key(name): name for name in _OPTIONAL + _FURTHER + _PLACES}
 _DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,]0+)?")
-EXPECTED = "release, and pickup_x, pickup_y, delivery_x, delivery_y or pickup, delivery"
 
 
 class _Place(NamedTuple):
@@ -37,16 +29,13 @@ class _Place(NamedTuple):
     """Nothing if it was given as a cell."""
 
 
-def known_columns(cells: list[str]) -> int:
-    return len({key(cell[:100]) for cell in cells} & _COLUMNS.keys())
-
-
 class TaskTable:
     """`step_seconds` turns clock times into steps."""
 
     def __init__(
         self,
         table: Table,
+        headings: Headings,
         path: Path,
         warehouse: Warehouse,
         step_seconds: float,
@@ -55,13 +44,14 @@ class TaskTable:
         self._path, self._warehouse, self._findings = path, warehouse, findings
         self._stations = Stations(warehouse)
         self._width = len(table.header[1])
-        self._columns = self._read_header(*table.header)
+        self._columns, date = headings.read(f"{path}:{table.header[0]}", table.header[1], findings)
         # Exports that were pasted together repeat the header.
         self._rows = [
             (line, cells)
             for line, cells in table.rows
             if cells != table.header[1] and not (cells[0].startswith("#") and not any(cells[1:]))
         ]
+        self._respell_times(date)
         numeric = [at for name, at in self._columns.items() if name in _NUMBERS or name[-2] == "_"]
         self._decimal = numbers.decimal_marks(
             cells[at] for _, cells in self._rows for at in numeric if at < len(cells)
@@ -81,7 +71,7 @@ class TaskTable:
                 continue
             row = {name: cells[at] for name, at in self._columns.items() if at < len(cells)}
             problems: list[str] = []
-            pickup, delivery = (self._stop(row, end, problems) for end in _ENDS)
+            pickup, delivery = (self._stop(row, end, problems) for end in ENDS)
             via = [self._via(text, problems) for text in _entries(row.get("via", ""))]
             stops, stations = zip(pickup, *via, delivery, strict=True)
             release = self._time(row, "release", problems)
@@ -97,43 +87,20 @@ class TaskTable:
                 stamp = self._seconds.get(row.get("release", ""), release)
                 yield TaskRow(place, task, None if row.get("id") else str(stamp), stations)
 
-    def _read_header(self, line: int, cells: list[str]) -> dict[str, int]:
-        place, columns, unknown = f"{self._path}:{line}", {}, []
-        for at, cell in enumerate(cells):
-            name = _COLUMNS.get(key(cell[:100]))
-            if name in columns:
-                raise InputError(f"{place}: there are two {name} columns; keep one")
-            if name:
-                columns[name] = at
-            elif cell:
-                unknown.append(cell)
-        missing = [
-            f"{end}_{axis}" if any(name.endswith(("_x", "_y")) for name in columns) else end
-            for end in _ENDS
-            for axis in "xy"
-            if end not in columns and f"{end}_{axis}" not in columns
-        ]
-        if unknown and "release" not in columns:
-            missing.append("release")
-        absent = [name for name in _OPTIONAL if name not in columns]
-        if missing:
-            absent += [name for name in _PLACES if name not in columns]
-        for cell in unknown:
-            if meant := _misspelling_of(cell, absent):
-                raise InputError(f"{place}: unknown column {quoted(cell)}; did you mean {meant!r}?")
-        if missing:
-            others = f"; {', '.join(map(quoted, unknown[:5]))} is not known" if unknown else ""
-            raise InputError(f"{place}: no {missing[0]} column{others}; expected {EXPECTED}")
-        if unknown:
-            further = [name for name in _FURTHER if name not in columns]
-            meant = next(filter(None, (_misspelling_of(cell, further) for cell in unknown)), None)
-            self._findings.warn(
-                f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}"
-                + (f"; did you mean {meant!r}?" if meant else "")
-            )
-        if "release" not in columns:
-            self._findings.warn(f"{place}: no release column, so every task is released at once")
-        return columns
+    def _respell_times(self, date: int | None) -> None:
+        """In the rows themselves: with their dates, and with colons."""
+        for name in filter(self._columns.__contains__, _TIMES):
+            at, lines = self._columns[name], self._lines_by_value(name)
+            try:
+                spelled = clock_times.with_colons(lines)
+            except clock_times.ClockTimeError as error:
+                where = f"{self._path}:{lines[error.text]}"
+                raise InputError(f"{where}: {name} {quoted(error.text)} {error}") from error
+            for _, cells in self._rows:
+                if at < len(cells):
+                    cells[at] = spelled.get(cells[at], cells[at])
+                    if name == "release" and date is not None and date < len(cells):
+                        cells[at] = f"{cells[date].removesuffix(' 00:00:00')} {cells[at]}".strip()
 
     def _read_moments(self, step_seconds: float) -> dict[str, float]:
         lines, due = (self._lines_by_value(name) for name in _TIMES)
@@ -248,13 +215,3 @@ def _parameters(text: str, problems: list[str]) -> str:
     except ValueError as error:
         problems.append(f"parameters {error}")
         return ""
-
-
-def _misspelling_of(cell: str, names: list[str]) -> str | None:
-    """The name that a heading is within a slip or two of."""
-    written = key(cell[:100])
-    for close in difflib.get_close_matches(written, [key(name) for name in names], 3, 0.7):
-        blocks = difflib.SequenceMatcher(None, written, close).get_matching_blocks()
-        if len(close) > 2 and max(len(written), len(close)) - sum(b.size for b in blocks) <= 2:
-            return _COLUMNS[close]
-    return None

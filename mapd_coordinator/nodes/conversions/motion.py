@@ -52,10 +52,20 @@ def fill_work(to: msg.Waypoint, point: Waypoint) -> None:
 def _waypoint_of(w: msg.Waypoint) -> Waypoint:
     place = w.sequence, w.x, w.y, w.yaw, seconds_of(w.time)
     if not w.action:
-        return Waypoint(*place)
+        return Waypoint(*place, node_id=w.node_id, edge_id=w.edge_id)
     unpacked(w.parameters)
     yaw = w.work_yaw if w.has_work_yaw else None
-    return Waypoint(*place, Action(w.action), w.task, w.dwell, w.station, yaw, w.parameters)
+    return Waypoint(
+        *place,
+        Action(w.action),
+        w.task,
+        w.dwell,
+        w.station,
+        yaw,
+        w.parameters,
+        w.node_id,
+        w.edge_id,
+    )
 
 
 def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: float) -> None:
@@ -66,6 +76,8 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
         to.sequence, to.x, to.y, to.yaw = point[:4]
         if point.action or to.action:
             fill_work(to, point)
+        if point.node_id or point.edge_id or to.node_id or to.edge_id:
+            to.node_id, to.edge_id = point.node_id, point.edge_id
         set_time(to.time, now + point.time / speedup)
     set_time(message.header.stamp, now)
     message.robot, message.route_id, message.plan_id = path.robot, path.route_id, path.plan_id

@@ -55,7 +55,7 @@ class Drawing(BaseModel):
                 one_way={new.cell(x, y): arrow for x, y, arrow in self.one_way},
                 doors={n: tuple(new.cell(*at) for at in cells) for n, cells in self.doors.items()},
                 listed_starts=tuple(new.cell(*at) for at in self.starts),
-            )
+            ).with_graph_of(opened)
         except ValueError as error:
             raise InputError(str(error)) from error
 

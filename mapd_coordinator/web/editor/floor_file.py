@@ -6,7 +6,7 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from mapd_coordinator.formats.maps import nav2
-from mapd_coordinator.formats.maps.reader import PAPER, read_map
+from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.maps.warehouse_yaml import (
     background_of,
     read_warehouse_yaml,
@@ -53,13 +53,7 @@ class FloorFile:
     def _read(self, source: Source, findings: Findings) -> bool:
         """Whether it is in this project's format, and so is shown with nothing derived."""
         notes = Findings(findings.errors)
-        self.warehouse, path, _, document = read_map(
-            source.map,
-            notes,
-            robots=source.robots,
-            cell_size=source.cell_size,
-            robot_radius=source.robot_radius,
-        )
+        self.warehouse, path, _, document = source.read_map(notes)
         findings.raise_errors()
         if document is None or nav2.is_nav2_map(document):
             self._named = path.name if document else ""

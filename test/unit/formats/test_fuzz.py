@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 from contextlib import suppress
 
 import openpyxl
@@ -9,11 +10,15 @@ import pytest
 from PIL import Image
 
 from mapd_coordinator.deployment.params_file import read_params_file
+from mapd_coordinator.formats.maps.layouts.lif_writer import write_lif
 from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.poses import read_poses
 from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.formats.trace import read_trace
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.report.replay import replay_page
+from mapd_coordinator.web.tokens import TokenFile
+from support import layouts, warehouse
 
 
 def saved(save):
@@ -25,6 +30,9 @@ def saved(save):
 BOOK = openpyxl.Workbook()
 for row in (["release", "pickup", "delivery"], [3, "a", "b"]):
     BOOK.active.append(row)
+DRAWN = openpyxl.Workbook()
+for row in (["r", None, "e", None, "Dock"], [None, "X", ".", None, "."]):
+    DRAWN.active.append(row)
 GREY = Image.new("L", (30, 20), 254)
 NAV2 = "resolution: 0.2\norigin: [0, 0, 0]\nnegate: 0\nfree_thresh: 0.25\nmode: trinary\n"
 FILES = {
@@ -51,6 +59,17 @@ FILES = {
     '"robots": [{"id": "a", "joined": 0, "cells": [[0, 0], [1, 0]]}], '
     '"tasks": [{"id": "0", "release": 0, "pickup": [0, 0], "delivery": [1, 0], '
     '"robot": "a", "picked_up": 0, "delivered": 1}]}',
+    **{name: make() for name, make in layouts.FORMATS.items()},
+    "our_lif": write_lif(warehouse("r.e.e ....c", stations={"a": 2}, one_way={6: ">"}), "hall"),
+    "graph": "no_moves: [[1, 0, east]]\nnode_ids: {a: [1, 0]}\nedge_ids: {b: [1, 0, west]}\n"
+    "doors: {d: [3, 1]}\ngrid: |\n  r.e.e\n  .....\n",
+    "sheet": "r;;e;;Dock\n;X;>;;.\n",
+    "sheet_xlsx": saved(DRAWN.save),
+    "usual": "Order,Date,Time,From,To,via,after,due,parameters\n"
+    "x,2026-01-31,08.15,a,b,4 0,,2026-01-31 09.00,h=1\ny,2026-01-31,08.16,b,a,,x,,\n",
+    "poses": "time,robot,x,y,yaw\n0,a,0.5,0.5,0\n0.05,a,0.6,0.5,0\n",
+    "tokens": '{"format": 1, "tokens": [{"name": "a", "role": "viewer", '
+    '"created": "", "sha256": "0"}]}',
     "params": "/**:\n  ros__parameters:\n    robots: 3\n    speedup: 2.0\n"
     '    robot_names: ["a"]\n    stamped: true\n',
 }
@@ -92,6 +111,9 @@ PIECES = [
     ),
 ]
 
+VALUES = b"0 -1 1e-9 0.5 7 1e7 1e300 NaN null true [] {} [[]] [null]".split()
+VALUES += b'"" "0" "1e7" "NaN" "\\n" "\\ud800"'.split()
+
 
 def mutated(data, chance):
     data = bytearray(data)
@@ -109,12 +131,25 @@ def mutated(data, chance):
     return bytes(data)
 
 
+def with_another_value(data, chance):
+    """Still well-formed, which damaged bytes seldom are."""
+    values = list(re.finditer(rb'"[^"]*"|[-\d.]+|\[[^][]*\]|\{[^{}]*\}|true|false', data))
+    if not values or chance.random() < 0.5:
+        return mutated(data, chance)
+    start, end = chance.choice(values).span()
+    return data[:start] + chance.choice((*VALUES, chance.choice(values)[0])) + data[end:]
+
+
 def read(folder, name):
     if name == "trace":
         return replay_page(read_trace(folder / name), "")
     if name == "params":
         return read_params_file(folder / name)
-    if name in ("csv", "times", "xlsx", "task"):
+    if name == "poses":
+        return read_poses(folder / name)
+    if name == "tokens":
+        return TokenFile(folder / name).read()
+    if name in ("usual", "csv", "times", "xlsx", "task"):
         return load_scenario(Source(map=folder / "yaml", tasks=folder / name), Findings())
     return load_scenario(
         Source(map=folder / PART_OF.get(name, name), robots=1, task_count=2), Findings()
@@ -129,6 +164,6 @@ def test_fuzzing_gives_only_clean_errors(tmp_path, name, rounds=150):
     assert read(tmp_path, name)
     chance = random.Random(name)
     for _ in range(rounds):
-        (tmp_path / name).write_bytes(mutated(files[name], chance))
+        (tmp_path / name).write_bytes(with_another_value(files[name], chance))
         with suppress(InputError):
             read(tmp_path, name)

@@ -1,0 +1,1 @@
+"""Other fleet managers' graphs, and the grids that they make."""

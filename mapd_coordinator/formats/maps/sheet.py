@@ -1,0 +1,111 @@
+"""A floor that is drawn in a spreadsheet: a mark or a station's name in each cell."""
+
+import re
+from pathlib import Path
+
+from mapd_coordinator.formats.maps.coordinates import problem_with_name
+from mapd_coordinator.formats.maps.grid import check_size
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.tables import Row, rows_from_text
+from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.warehouse import ARROWS, BLOCKED, FREE, TASK_CELL, Warehouse
+
+_LEGEND = {mark: mark for mark in (*".@eprc", *ARROWS)}
+_LEGEND |= dict.fromkeys(("", "0"), FREE) | dict.fromkeys("#x1", BLOCKED)
+_LEGEND |= dict(zip("→↓←↑", ARROWS, strict=True))
+_SAMPLE = 200
+
+
+def drawn_rows(text: str, path: Path) -> list[Row] | None:
+    """Of a CSV file, if it is a drawing."""
+    sample = "\n".join(text[:100_000].split("\n")[:_SAMPLE])
+    separator = max(",;\t", key=sample.count)
+    cells = re.split(rf"[{separator}\n]", sample.rstrip("\n"))
+    if separator not in sample:
+        rows = [(n, [line.strip(' "')]) for n, line in enumerate(text.split("\n"), 1)]
+        return rows if _are_whole_rows(rows) else None
+    return rows_from_text(text, separator, path) if _are_mostly_marks(cells) else None
+
+
+def read_sheet(rows: list[Row], path: Path, findings: Findings) -> Warehouse:
+    if _are_whole_rows(rows):
+        rows = [(line, list(_plain(cells[0]))) for line, cells in rows if any(cells)]
+    rows = _without_rulers(
+        [(line, list(map(_plain, cells))) for line, cells in rows if cells or line < rows[-1][0]]
+    )
+    if not _are_mostly_marks([cell for _, cells in rows[:_SAMPLE] for cell in cells]):
+        raise InputError(
+            f"{path}: is a workbook, but no drawing of a floor; put one of . @ e p r c in "
+            "each cell. "
+            "Colours are not read"
+        )
+    width = max(len(cells) for _, cells in rows)
+    check_size(path, width, len(rows))
+    marks, stations, one_way = [], dict[str, int](), dict[int, str]()
+    for y, (line, cells) in enumerate(rows):
+        for x, text in enumerate(cells + [""] * (width - len(cells))):
+            mark = _LEGEND.get(text.lower(), TASK_CELL)
+            if mark in ARROWS:
+                one_way[y * width + x], mark = mark, FREE
+            elif text.lower() not in _LEGEND:
+                if (
+                    problem := problem_with_name(text, stations)
+                    if len(text) > 1
+                    else (
+                        "is no mark; use . @ e p r c > < ^ v, or a station's name of two "
+                        "letters or more"
+                    )
+                ):
+                    findings.error(f"{path}:{line}: {quoted(text)} at ({x}, {y}) {problem}")
+                stations[text] = y * width + x
+            marks.append(mark)
+    if BLOCKED not in marks:
+        findings.warn(
+            f"{path}: has no shelf or wall; write @ or X in those cells, since colours are not read"
+        )
+    findings.warn(
+        f"{path}: is a spreadsheet of {width} x {len(rows)} cells; the empty ones are free floor"
+    )
+    grid = tuple("".join(marks[at : at + width]) for at in range(0, len(marks), width))
+    return Warehouse(grid, stations=stations, one_way=one_way)
+
+
+def _plain(text: str) -> str:
+    """A spreadsheet needs an apostrophe before an @."""
+    return text.strip().removeprefix("'")
+
+
+def _are_mostly_marks(cells: list[str]) -> bool:
+    written = [text for cell in cells if (text := _plain(cell.strip(' "')).lower())]
+    if written and set(written) <= {"0", "1"}:
+        return True
+    words = [text for text in written if not text.isdecimal()]
+    marks = sum(text in _LEGEND for text in words)
+    return 2 * marks > len(words) or (marks > 1 and 4 * (len(words) - marks) < len(cells))
+
+
+def _are_whole_rows(rows: list[Row]) -> bool:
+    """Each row is one text, in the first column."""
+    texts = [_plain(cells[0]).lower() for _, cells in rows if any(cells)]
+    is_drawn = (
+        len(set(map(len, texts))) == 1
+        and len(texts[0]) > 1
+        and set("".join(texts)) <= _LEGEND.keys()
+    )
+    return is_drawn and not any(any(cells[1:]) for _, cells in rows)
+
+
+def _without_rulers(rows: list[Row]) -> list[Row]:
+    """A first row or column that counts the others is no part of the floor."""
+
+    def counts(cells: list[str]) -> bool:
+        numbers = [cell for cell in cells if cell]
+        return len(numbers) > 2 and any(
+            numbers == [str(n + i) for i in range(len(numbers))] for n in (0, 1)
+        )
+
+    if rows and counts(rows[0][1]):
+        rows = rows[1:]
+    if counts([cells[0] for _, cells in rows if cells]):
+        rows = [(line, cells[1:]) for line, cells in rows]
+    return rows
