@@ -27,6 +27,7 @@ _EXPERIMENTS = {
     "speed": ("kiva.speed", 1, "planning time against a C++ TP (needs --data)"),
     "motion": ("motion.motion", 1, "seconds with real motion, by policy (needs --data)"),
     "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
+    "backlog": ("backlog.backlog", 1, "planning time for a backlog, and for ten times as much"),
     "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
     "week": ("week.week", 1, "20 robots for a week, with batteries, doors and faults"),
     "delays": ("safety.delays", 1000, "live fleets whose robots run late"),
@@ -38,10 +39,10 @@ _OF_YOUR_OWN = ("sweep", "chargers")
 _USED_BY = {
     ("map", "tasks", "task_rate", "cell_size", "target", "headway", "chargers"): _OF_YOUR_OWN,
     ("map_part", "columns"): _OF_YOUR_OWN,
-    ("robots",): (*_OF_YOUR_OWN, "scale", "graph", "http"),
-    ("policy",): (*_OF_YOUR_OWN, "scale", "graph", "http", "week"),
-    ("task_count",): (*_OF_YOUR_OWN, "scale", "shift"),
-    ("motion",): (*_OF_YOUR_OWN, "scale"),
+    ("robots",): (*_OF_YOUR_OWN, "scale", "backlog", "graph", "http"),
+    ("policy",): (*_OF_YOUR_OWN, "scale", "backlog", "graph", "http", "week"),
+    ("task_count",): (*_OF_YOUR_OWN, "scale", "backlog", "shift"),
+    ("motion",): (*_OF_YOUR_OWN, "scale", "backlog"),
     ("seed",): ("delays", "faults", "week"),
     ("days",): ("week",),
 }

@@ -239,7 +239,7 @@ class Server:
             planning.now = int(self.totals.clock)
             self._token.allow_turns()
             fleet.agenda.awaiting_turn.clear()
-            fleet.agenda.to_release.update(planning.by_number)
+            fleet.agenda.to_release.update(planning.availability.with_a_way_on)
             if not (fleet.settings.lockstep or fleet.controls.stopped):
                 put_off_late_robots(fleet)
             self._charging.review()

@@ -95,7 +95,9 @@ class ServerState:
 
     def add_robot(self, name: str, cell: Cell, state: RobotState, pace: Pace) -> Robot:
         now = self.planning.now
-        number = next(n for n in count() if n not in self.planning.by_number)
+        taken = self.planning.by_number
+        is_full = len(taken) == len(self.planning.availability.cells)
+        number = len(taken) if is_full else next(n for n in count() if n not in taken)
         robot = Robot(
             name, number, self.new_id(), Route(0, (cell,), (now,)), state=state, pace=pace
         )

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mapd_coordinator.model.bypass import easily_bypassed
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.floor import Floor, easily_bypassed
+from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS
 from mapd_coordinator.model.warehouse import BLOCKED, CHARGER, PARKING, TASK_CELL, Mask, Warehouse
 

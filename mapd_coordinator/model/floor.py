@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mapd_coordinator.model.bypass import bypassed, easily_bypassed
 from mapd_coordinator.model.warehouse import (
     ANY_PARKING,
     BLOCKED,
@@ -14,8 +15,6 @@ from mapd_coordinator.model.warehouse import (
     Mask,
     Warehouse,
 )
-
-_RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
 
 
 def regions(exits: Ints, usable: Mask) -> Ints:
@@ -74,6 +73,22 @@ class Floor:
                 road[cell], safe[cell] = False, True
         return safe
 
+    @cached_property
+    def resting(self) -> Mask:
+        """Those, and the listed starts that traffic gets round. No route is made to end on these.
+
+        Without them, a large fleet that starts all over the floor would first have to park.
+        """
+        resting, road = self.safe.copy(), self.road & ~self.safe
+        for cell in self.warehouse.listed_starts:
+            if (
+                road[cell]
+                and not self.doors[cell]
+                and bypassed(self.warehouse, cell, road, resting)
+            ):
+                road[cell], resting[cell] = False, True
+        return resting
+
     def problem_with_stop(self, cell: Cell) -> str | None:
         """Why no task can call at a cell, as the rest of a sentence that names it."""
         anywhere = self.warehouse.tasks_anywhere
@@ -122,47 +137,3 @@ class Floor:
         from_road = exits[road]
         entered[from_road[from_road >= 0]] = True
         return np.asarray(entered & ((exits >= 0) & road[exits]).any(axis=1))
-
-
-def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) -> bool:
-    """Whether traffic gets round a cell within the eight cells about it."""
-    x, y = warehouse.xy(cell)
-    ring = [
-        warehouse.cell(x + dx, y + dy) if warehouse.contains(x + dx, y + dy) else -1
-        for dx, dy in _RING
-    ]
-    on_road = [near >= 0 and bool(road[near]) for near in ring]
-    # Each side that is not joined to the next one by their corner ends a stretch of road.
-    stretches = sum(
-        on_road[i] and not (on_road[i + 1] and on_road[(i + 2) % 8]) for i in range(0, 8, 2)
-    )
-    if warehouse.no_moves:
-        if not _has_a_way_round(
-            warehouse, cell, {near for near in ring if near >= 0 and road[near]}
-        ):
-            return False
-    elif (
-        stretches > 1 or not any(on_road[::2]) or any(c in warehouse.one_way for c in (cell, *ring))
-    ):
-        return False
-    return all(
-        any(
-            way not in (cell, -1) and road[way] and stay in warehouse.exits[way]
-            for way in warehouse.exits[stay]
-        )
-        for stay in ring[::2]
-        if stay >= 0 and safe[stay]
-    )
-
-
-def _has_a_way_round(warehouse: Warehouse, cell: Cell, ring: set[Cell]) -> bool:
-    """Whether every way through a cell can be driven within the ring instead."""
-    exits = {near: ring.intersection(warehouse.exits[near].tolist()) for near in (cell, *ring)}
-    entries = [near for near in ring if cell in warehouse.exits[near]]
-    for entry in entries:
-        reached = {entry}
-        for _ in ring:
-            reached = reached.union(*(exits[near] for near in reached))
-        if not exits[cell] <= reached:
-            return False
-    return bool(entries and exits[cell])

@@ -7,6 +7,8 @@ from itertools import groupby, islice, pairwise, starmap
 from typing import Any
 
 _Place = tuple[int, int]
+_REVIEW_STEPS = 16
+"""So often, robots whose path has ended are left out of the steps to come."""
 _AGAINST = {">": (-1, 0), "<": (1, 0), "v": (0, -1), "^": (0, 1)}
 _MOST_PROBLEMS = 50
 
@@ -70,9 +72,16 @@ def _meetings(trace: Mapping[str, Any], paths: dict[str, list[_Place]]) -> Itera
     comings_and_goings = {step for span in spans.values() for step in span} - {float("inf")}
     on: defaultdict[_Place, list[str]] = defaultdict(list)
     last_gone: dict[_Place, tuple[int, str, _Place]] = {}
+    stirring = paths
     for step in sorted({*range(max(map(len, paths.values()), default=0)), *comings_and_goings}):
         arrivals: list[tuple[str, _Place | None, _Place]] = []
-        for name, path in paths.items():
+        if step in comings_and_goings or step % _REVIEW_STEPS == 1:
+            stirring = {
+                n: p
+                for n, p in paths.items()
+                if max(len(p), spans[n][0] + 1) > step or spans[n][1] == step
+            }
+        for name, path in stirring.items():
             joined, left = spans[name]
             if step == joined < left:
                 arrivals.append((name, None, _at(path, step)))

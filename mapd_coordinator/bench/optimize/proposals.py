@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from mapd_coordinator.bench.optimize.days import Days
 from mapd_coordinator.bench.optimize.site import Placement, Site
-from mapd_coordinator.model.floor import Floor, easily_bypassed
+from mapd_coordinator.model.bypass import easily_bypassed
+from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.warehouse import CHARGER, PARKING, Cell
 from mapd_coordinator.planning.search.engine import TravelTimes

@@ -24,7 +24,7 @@ from mapd_coordinator.planning.search.tentative_plan import (
     quiet_stays,
 )
 from mapd_coordinator.planning.state.planning_state import PlanningState
-from mapd_coordinator.planning.state.task_queue import rank
+from mapd_coordinator.planning.state.task_queue import first_of, rank
 
 _LARGEST_GROUP = 20
 _EFFORT = Effort(nodes=30, states=150_000)
@@ -113,9 +113,11 @@ def _oldest(state: PlanningState, robots: list[Robot]) -> list[TaskRecord]:
     if queue.named:
         usable &= np.any([queue.for_only(name) for name in ("", *(r.name for r in robots))], axis=0)
     rows = usable.nonzero()[0]
-    order = np.lexsort((queue.numbers[rows], -queue.ranks(state.now, state.ageing)[rows]))
+    keys = queue.numbers[rows] - (queue.ranks(state.now, state.ageing, rows) << 32)
     records = [record for robot in robots if (record := state.record_of(robot))]
-    records += [queue.records[row] for row in rows[order[: max(_OLDEST, len(robots))]].tolist()]
+    records += [
+        queue.records[row] for row in rows[first_of(keys, max(_OLDEST, len(robots)))].tolist()
+    ]
     return sorted(records, key=lambda record: -_rank(state, record))
 
 

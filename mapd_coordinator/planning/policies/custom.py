@@ -89,6 +89,10 @@ class CustomPlanner(TokenPassing):
             self._evacuate(state, robot, blocks_pickup=True) if self._declined_here else []
         )
 
+    def _shortlist(self, state: PlanningState, robot: Robot) -> list[TaskRecord]:
+        """A user's policy chooses among all."""
+        return []
+
     def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
         records = {record.task.id: record for record in super()._candidates(state, robot)}
         if not records:

@@ -18,7 +18,7 @@ from mapd_coordinator.planning.state.task_queue import rank
 def holders(state: PlanningState, rows: Indexes | slice) -> Iterator[Indexes]:
     """For some open tasks' pickups, and then their deliveries: who locks each, or -1."""
     queue, claims = state.queue, state.claims
-    outranking = queue.ranks(state.now, state.ageing)[rows] > state.lowest_priority
+    outranking = queue.ranks(state.now, state.ageing, rows) > state.lowest_priority
     if queue.named:
         # The robot that stays on its pickup could not take it.
         outranking |= ~queue.for_only("")[rows]

@@ -1,6 +1,7 @@
 """Token Passing (Ma et al. 2017), and coTP's two additions to it (Shimokawa and Matsui)."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,11 @@ from mapd_coordinator.planning.search.tentative_plan import (
     quiet_stays,
 )
 from mapd_coordinator.planning.state.planning_state import ALL, PlanningState
+from mapd_coordinator.planning.state.task_queue import first_of
 
 _PAIRS_AT_ONCE = 4000
 _MOST_SEARCHES = 100
+_LONG_QUEUE, _SHORTLIST = 600, 24
 
 
 class _Options(NamedTuple):
@@ -40,6 +43,7 @@ class TokenPassing:
         self._stay_reservation, self._rivals = stay_reservation, rivals
         self._woken: tuple[object, _Options] | None = None
         """What `next_robot` found, for `plan` to reuse where both have the same state."""
+        self._shortlisted: tuple[object, list[TaskRecord]] = None, []
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
@@ -51,6 +55,8 @@ class TokenPassing:
             return None
         numbers = sorted(robots.free.difference(done, absent))
         numbers = [n for n in numbers if n >= first] + [n for n in numbers if n < first]
+        if numbers and self._shortlist(state, robot := state.by_number[numbers[0]]):
+            return robot
         rows: Indexes | slice = ALL
         if self._rivals and len(numbers) * len(queue) > _PAIRS_AT_ONCE:
             # In a large fleet few of the tasks have one of these robots as their soonest.
@@ -79,7 +85,7 @@ class TokenPassing:
                 return proposals
         elif robot.number in state.availability.free:
             nearest = None
-            for record in _some_of(self._candidates(state, robot), state.now):
+            for record in self._to_try(state, robot):
                 if proposals := self._take(state, robot, record):
                     return proposals
                 nearest = nearest or record
@@ -100,7 +106,7 @@ class TokenPassing:
         outsets = state.availability.outsets[numbers] if outsets is None else outsets
         time = roads.travel.between(outsets, pickups, state.now)
         eligible = time < FOREVER
-        if self._rivals:
+        if self._rivals and len(pickups):
             # Leave a task to a robot that can finish its route and still arrive first.
             eligible &= time <= rivals_time(state, self._rivals, rows)
         # Neither end of the task may be locked by another robot's route.
@@ -113,6 +119,26 @@ class TokenPassing:
                 eligible[index] &= may_take(state, state.by_number[number], time[index], rows)
         return _Options(time, eligible)
 
+    def _to_try(self, state: PlanningState, robot: Robot) -> Iterator[TaskRecord]:
+        yield from (first := self._shortlist(state, robot))
+        yield from islice(_some_of(self._candidates(state, robot), state.now), len(first), None)
+
+    def _shortlist(self, state: PlanningState, robot: Robot) -> list[TaskRecord]:
+        """Of a long queue, the first few of `_candidates`, found without weighing them all."""
+        queue, number = state.queue, np.array([robot.number])
+        if len(queue) < _LONG_QUEUE:
+            return []
+        if self._shortlisted[0] != (moment := _moment(state, robot)):
+            times = state.roads.travel.earliest(state.availability.outsets[number], state.now)
+            rows = queue.of_the_highest_rank(state.now, state.ageing)
+            if isinstance(rows, slice):
+                rows = np.flatnonzero((times <= _reach(times, queue.pickups_at))[queue.pickups])
+            keys = (times[queue.pickups[rows]].astype(np.int64) << 32) + queue.numbers[rows]
+            rows = rows[first_of(keys, _SHORTLIST)]
+            (eligible,) = self._options(state, number, rows).eligible
+            self._shortlisted = moment, [queue.records[row] for row in rows[eligible].tolist()]
+        return self._shortlisted[1]
+
     def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:
         """The tasks to try: highest rank, then the pickup reached soonest, then oldest."""
         queue = state.queue
@@ -122,7 +148,7 @@ class TokenPassing:
             (time,), (eligible,) = self._options(state, np.array([robot.number]))
         rows = eligible.nonzero()[0]
         if len(rows) > 1:
-            ranks = queue.ranks(state.now, state.ageing)[rows]
+            ranks = queue.ranks(state.now, state.ageing, rows)
             rows = rows[np.lexsort((queue.numbers[rows], time[rows], -ranks))]
         return [queue.records[row] for row in rows.tolist()]
 
@@ -151,7 +177,11 @@ class TokenPassing:
     ) -> list[Proposal]:
         """Stay if that is in nobody's way, else go to the nearest parking that allows a stay."""
         end = robot.route.cells[-1]
-        settled = state.roads.stays[end] and not (robot.leaving and not state.floor.parking[end])
+        settled = (
+            state.floor.resting[end]
+            and state.roads.open[end]
+            and not (robot.leaving and not state.floor.parking[end])
+        )
         if settled and (
             robot.task or robot.errand or not (blocks_pickup or state.queue.later_stops_at[end])
         ):
@@ -166,6 +196,14 @@ class TokenPassing:
                     Proposal(robot.name, robot.revision, robot.released, robot.task, leg, stranded)
                 ]
         return []
+
+
+def _reach(times: Ints, counts: Ints) -> int:
+    """The time within which there are enough pickups for a shortlist."""
+    cells = np.flatnonzero(counts)
+    cells = cells[first_of(times[cells], _SHORTLIST)]
+    enough = np.searchsorted(counts[cells].cumsum(), _SHORTLIST)
+    return int(times[cells[min(enough, len(cells) - 1)]])
 
 
 def _moment(state: PlanningState, robot: Robot) -> object:

@@ -29,6 +29,8 @@ class Availability:
         self.stranded: set[int] = set()
         """Those whose route leaves a task or an errand undone, or ends where they cannot stay."""
         self.out_of_service: set[int] = set()
+        self.with_a_way_on: set[int] = set()
+        """Those whose route may go on beyond its release. It can have others too."""
 
     def put(self, robot: Robot, record: TaskRecord | None, closed: frozenset[Cell]) -> None:
         number, route = robot.number, robot.route
@@ -37,11 +39,13 @@ class Availability:
             self.steps = np.pad(self.steps, (0, more), constant_values=FOREVER)
             self.outsets = np.vstack((self.outsets, [_NEVER] * more))
         self.drop(number)
+        if robot.released < route.last:
+            self.with_a_way_on.add(number)
         if not robot.in_service:
             self.out_of_service.add(number)
             return
         end = route.cells[-1]
-        rest_at = self._floor.parking if robot.leaving and not robot.task else self._floor.safe
+        rest_at = self._floor.parking if robot.leaving and not robot.task else self._floor.resting
         if not rest_at[end] or end in closed:
             self.stranded.add(number)
         free_at = robot.released if robot.revocable else route.last
@@ -65,4 +69,5 @@ class Availability:
         self.free.discard(number)
         self.stranded.discard(number)
         self.out_of_service.discard(number)
+        self.with_a_way_on.discard(number)
         self.steps[number], self.outsets[number, GOING] = FOREVER, FOREVER * TICKS

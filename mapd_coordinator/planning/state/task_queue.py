@@ -2,9 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapd_coordinator.model.task import URGENT, Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
@@ -25,6 +26,14 @@ def rank(priorities: _Numbers, arrivals: _Numbers, now: int, ageing: int) -> _Nu
     if not ageing:
         return priorities
     return priorities + (now - arrivals) // ageing * (priorities < URGENT)
+
+
+def first_of(keys: NDArray[Any], count: int) -> Indexes:
+    """The indexes of so many least keys, in order."""
+    if len(keys) <= 8 * count:
+        return keys.argsort(kind="stable")[:count]
+    some = keys.argpartition(count)[:count]
+    return some[keys[some].argsort()]
 
 
 class TaskQueue:
@@ -61,6 +70,9 @@ class TaskQueue:
     def dwells(self) -> Indexes:
         return self._columns[_DWELL, : len(self.records)]
 
+    def row_of(self, task_id: str) -> int | None:
+        return self._rows.get(task_id)
+
     def for_only(self, robot: str) -> Mask:
         """The tasks that name this robot; with no name, those that any may take."""
         return np.asarray(self._columns[_OWNER, : len(self.records)] == self._owners.get(robot, -1))
@@ -68,17 +80,25 @@ class TaskQueue:
     def lengths(self, length: Callable[[Task], int], rows: Indexes | slice) -> Indexes:
         """What `length` gives for some of the tasks. It is asked once for each."""
         known = self._columns[_LENGTH, : len(self.records)]
-        for row in np.arange(len(known))[rows][known[rows] == _UNKNOWN].tolist():
+        unknown = known[rows] == _UNKNOWN
+        for row in np.arange(len(known))[rows][unknown].tolist() if unknown.any() else ():
             known[row] = length(self.records[row].task)
         return known[rows]
 
-    def ranks(self, now: int, ageing: int) -> Indexes:
-        return rank(
-            self._columns[_PRIORITY, : len(self.records)],
-            self._columns[_ARRIVAL, : len(self.records)],
-            now,
-            ageing,
-        )
+    def ranks(self, now: int, ageing: int, rows: Indexes | slice = slice(None)) -> Indexes:
+        priorities, arrivals = self._columns[_PRIORITY : _ARRIVAL + 1, : len(self.records)]
+        return rank(priorities[rows], arrivals[rows], now, ageing)
+
+    def of_the_highest_rank(self, now: int, ageing: int) -> Indexes | slice:
+        """Their rows."""
+        priorities, arrivals = self._columns[_PRIORITY : _ARRIVAL + 1, : len(self.records)]
+        low, high = int(priorities.min()), int(priorities.max())
+        if low == high and not (
+            ageing and (now - arrivals.min()) // ageing > (now - arrivals.max()) // ageing
+        ):
+            return slice(None)
+        ranks = self.ranks(now, ageing)
+        return np.flatnonzero(ranks == ranks.max())
 
     def possible(self, roads: Roads) -> Mask:
         """For each task, whether the obstacles leave a way between all of its stops."""

@@ -13,6 +13,7 @@ from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.policies.eligibility import can_be_reassigned
+from mapd_coordinator.planning.policies.lookahead import backlog
 from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
 from mapd_coordinator.planning.policies.lookahead.named_tasks import best_named_task, rank_of
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
@@ -87,6 +88,12 @@ class Assignment:
             else:
                 continue
             robots.append(robot)
+        if backlog.is_long(state):
+            self.has_backlog = True
+            self.failures = Counter(
+                {k: n for k, n in self.failures.items() if k[1] in state.records}
+            )
+            return backlog.choose(state, loose, self.failures)
         records = self._pool(state, [r for r in loose.values() if r and not r.task.robot])
         if not (records and robots):
             return dict.fromkeys(loose)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.planning.policies.budget import InTurn
+from mapd_coordinator.planning.policies.lookahead import backlog
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
 from mapd_coordinator.planning.policies.lookahead.waiting import Waiting
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
@@ -48,6 +49,8 @@ class Lookahead:
         reassign(tentative, changes_in(wanted), self._assignment.failures)
         rescue(tentative, self._rescues)
         self._shortcuts.take(tentative, state.robots.values())
+        if backlog.is_long(state):
+            return tentative.finish()
         self._waiting.observe(state)
         idle = [each for each in wanted if _may_wander(state, each, tentative.plan_of(each))]
         if not (self._assignment.has_backlog and state.usual_pace.is_kinematic):
