@@ -275,3 +275,16 @@ def test_a_low_robot_whose_drain_nobody_knows_charges_before_a_long_task(shift):
     sim = shift(ONE_ROBOT, far, robots=batteries(0.2, (600, 4000, 60)))
     until_state(sim, TaskState.DELIVERED)
     assert lowest(sim) >= 0.1
+
+
+def test_a_robot_that_is_slower_than_its_agent_knows_keeps_its_reserve(shift):
+    slow = SimulatedFleet(
+        Limits(),
+        speed_factors={"robot_0": 0.2},
+        battery=BatteryLife(500, 5000, 60),
+        battery_start=0.6,
+    )
+    far = warehouse("r" + "." * 20 + "ee " + "c" + "." * 20 + "ee")
+    sim = shift(far, *[((21, 0), (22, 1)), ((22, 0), (21, 1))] * 9, robots=slow)
+    assert sim.finish(1500)
+    assert lowest(sim) >= 0.1

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.gauge import Gauge, Reading, Use
+from mapd_coordinator.fleet.charging.lag import Lag
 from mapd_coordinator.fleet.charging.outlook import FULL_ENOUGH
 from mapd_coordinator.fleet.charging.schedule import Schedule
 from mapd_coordinator.fleet.robots import errands
@@ -19,6 +20,8 @@ _LEAST_PATIENCE, _RETRY_SECONDS = 20.0, 600.0
 _RISES_AWAITED = 3
 _MOST_FOR_WAITING = 0.1
 _FOR_A_UNIT_STEP = 3
+_LAG_ALLOWED = 1.05
+"""Plans leave room for so much of a robot's lag, so only the rest counts as drain."""
 _SHARE_ON_A_GUESS, _SURELY_ENOUGH = 0.25, 0.65
 """While nothing is known of the drain, a robot under that level risks only so much of it."""
 
@@ -43,7 +46,8 @@ class Charging:
         life = BatteryLife.parse(given) if given else BatteryLife()
         self._guesses = [fleet.step_seconds / seconds for seconds in life]
         self._gauges: dict[int, Gauge] = {}
-        """By route id, as is the next."""
+        """By route id, as are the next two."""
+        self._lags: dict[int, Lag] = {}
         self._rises: dict[int, _Rise] = {}
         self._started = fleet.totals.clock
         self._worst_drain = 0.0
@@ -57,10 +61,11 @@ class Charging:
         if (gauge := self._gauges.get(robot.route_id)) is None:
             driving, *others = robot.battery[2:] if robot.battery else self._guesses
             gauge = Gauge(driving / (_steps_taken(robot) if robot.battery else 1), *others)
-            self._gauges[robot.route_id] = gauge
+            self._gauges[robot.route_id], self._lags[robot.route_id] = gauge, Lag(robot)
         if level is None or not 0 <= level <= 1:
             self._miss_level(robot, gauge.last.clock if gauge.last else self._started)
             return
+        self._lags[robot.route_id].note(robot, gauge.driven_until(totals.clock))
         gauge.read(Reading(level, totals.clock, self._use(robot, level)))
         if totals.min_battery is None or level < totals.min_battery:
             totals.min_battery = level
@@ -96,6 +101,7 @@ class Charging:
         if len(self._gauges) > len(planning.robots):
             present = {robot.route_id for robot in planning.robots.values()}
             self._gauges = {key: each for key, each in self._gauges.items() if key in present}
+            self._lags = {key: each for key, each in self._lags.items() if key in present}
             self._rises = {key: each for key, each in self._rises.items() if key in present}
         if planning.with_battery:
             self._worst_drain = max(
@@ -120,7 +126,8 @@ class Charging:
         is_guess = not (fleet.settings.battery or self._worst_drain or gauge.shown_drain)
         if is_guess and level < _SURELY_ENOUGH:
             spare = min(spare, spare * _SHARE_ON_A_GUESS)
-        robot.battery = Battery(level, spare, driving * _steps_taken(robot), standing, charging)
+        driving *= max(_steps_taken(robot), self._lags[robot.route_id].ratio / _LAG_ALLOWED)
+        robot.battery = Battery(level, spare, driving, standing, charging)
         fleet.put_robot(robot)
         fleet.storage.batch.levels.append(Level(robot.route_id, planning.now, level))
         # A task that it could finish only under its reserve goes back, unless it has the load.

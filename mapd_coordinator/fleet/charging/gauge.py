@@ -70,6 +70,12 @@ class Gauge:
         rate = self._rates[Use.DRIVING]
         return rate.value if rate.is_shown else None
 
+    def driven_until(self, clock: float) -> float:
+        """The steps of driving since the last reading."""
+        if self.last is None or self.last.use is not Use.DRIVING:
+            return 0.0
+        return min(clock - self.last.clock, _LONGEST_GAP)
+
     def read(self, reading: Reading) -> None:
         """Its `use` is that from now on."""
         before, self.last = self.last, reading
