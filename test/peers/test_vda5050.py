@@ -5,14 +5,16 @@ import os
 import signal
 import subprocess
 from collections import Counter
+from dataclasses import replace
 
+import pytest
 from vda5050 import OrderBuilder
 from vda5050.model.common import Error
 from vda5050.model.state import Map
 from vda5050.serialization.codec import encode
 
-from mapd_coordinator import msg, srv
-from support import SMALL, map_file, warehouse
+from mapd_coordinator import api, msg, srv
+from support import SMALL, layouts, map_file, warehouse
 from support.ros import param_options
 from support.vda import Mosquitto, Vehicles, free_port
 
@@ -173,3 +175,19 @@ def test_an_order_that_is_not_this_fleets_is_cancelled(fleet):
         agv.held = False
         fleet.submit("a", (3, 1), (7, 3))
         assert fleet.state(lambda state: state.delivered)
+
+
+def test_orders_use_the_ids_and_only_the_edges_of_the_sites_layout(fleet):
+    site = fleet.folder / "site.json"
+    site.write_text(layouts.lif(), encoding="utf-8")
+    with pytest.warns(match="LIF layout"):
+        floor = api.load_warehouse(str(site))
+    broker, floor = Mosquitto(fleet), replace(floor, listed_starts=(floor.cell(0, 2),))
+    with Vehicles(floor, 1, broker.port) as vehicles:
+        fleet.up("--map", site, *driver(fleet, broker.port)[2:], "--robots", 1)
+        fleet.submit("a", (4, 0), (1, 2))
+        fleet.state(lambda state: state.delivered)
+    orders = [m for kind, m in vehicles.agvs[0].transport.received if kind == "order"]
+    assert {node["nodeId"] for order in orders for node in order["nodes"]} > {"QR-32", "QR-00"}
+    edges = {(e["edgeId"], e["startNodeId"], e["endNodeId"]) for m in orders for e in m["edges"]}
+    assert edges <= {(f"{start}>{end}", start, end) for start, end in layouts.EDGES}

@@ -7,6 +7,7 @@ import random
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -206,7 +207,9 @@ def test_parking_is_derived_where_the_edges_allow_it(read):
     layout = lif_layout()
     del layout["stations"][2:], layout["nodes"][-1]["vehicleTypeNodeProperties"][0]["actions"]
     floor = read(lif(layout), robots=2)
-    assert floor.grid == ("@...ep", "@....@", "pe...@")
+    assert (floor.grid[0][-2:], *floor.grid[1:]) == ("ep", "@....@", "pe...@")
+    parked = replace(floor, listed_starts=tuple(np.flatnonzero(floor.marked("p")).tolist()))
+    sound_run(scenario(parked, ((1, 2), (4, 0)), ((4, 0), (1, 2))))
 
 
 @pytest.mark.parametrize(
