@@ -10,7 +10,8 @@ from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT, RANGES, Source
 
 def backlog(options: argparse.Namespace, out: Results) -> None:
     few = options.task_count or DEFAULT_TASK_COUNT
-    name, rows = "service_time_s" if options.real else "service_time", []
+    name = "service_time_s" if options.real else "service_time"
+    rows: list[list[object]] = []
     for robots, policy in product(options.fleets or [20], options.policies):
         # A shared machine's speed drifts, so the short run is timed before and after the long one.
         cases = [

@@ -202,7 +202,7 @@ def _reach(times: Ints, counts: Ints) -> int:
     """The time within which there are enough pickups for a shortlist."""
     cells = np.flatnonzero(counts)
     cells = cells[first_of(times[cells], _SHORTLIST)]
-    enough = np.searchsorted(counts[cells].cumsum(), _SHORTLIST)
+    enough = int(np.searchsorted(counts[cells].cumsum(), _SHORTLIST))
     return int(times[cells[min(enough, len(cells) - 1)]])
 
 

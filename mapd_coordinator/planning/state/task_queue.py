@@ -87,7 +87,7 @@ class TaskQueue:
 
     def ranks(self, now: int, ageing: int, rows: Indexes | slice = slice(None)) -> Indexes:
         priorities, arrivals = self._columns[_PRIORITY : _ARRIVAL + 1, : len(self.records)]
-        return rank(priorities[rows], arrivals[rows], now, ageing)
+        return np.asarray(rank(priorities[rows], arrivals[rows], now, ageing))
 
     def of_the_highest_rank(self, now: int, ageing: int) -> Indexes | slice:
         """Their rows."""
