@@ -30,9 +30,9 @@ def drawn_rows(text: str, path: Path) -> list[Row] | None:
 def read_sheet(rows: list[Row], path: Path, findings: Findings) -> Warehouse:
     if _are_whole_rows(rows):
         rows = [(line, list(_plain(cells[0]))) for line, cells in rows if any(cells)]
-    rows = _without_rulers(
-        [(line, list(map(_plain, cells))) for line, cells in rows if cells or line < rows[-1][0]]
-    )
+    rows = [(line, list(map(_plain, cells))) for line, cells in rows]
+    rows = _without_caption(_without_blank_end(rows), path, findings)
+    rows = _without_rulers(_without_caption(rows[::-1], path, findings)[::-1])
     if not _are_mostly_marks([cell for _, cells in rows[:_SAMPLE] for cell in cells]):
         raise InputError(
             f"{path}: is a workbook, but no drawing of a floor; put one of . @ e p r c in "
@@ -93,6 +93,31 @@ def _are_whole_rows(rows: list[Row]) -> bool:
         and set("".join(texts)) <= _LEGEND.keys()
     )
     return is_drawn and not any(any(cells[1:]) for _, cells in rows)
+
+
+def _without_blank_end(rows: list[Row]) -> list[Row]:
+    """A line with no separator is no row of empty cells."""
+    drawn = (at for at, (_, cells) in enumerate(rows, 1) if len(cells) > 1 or any(cells))
+    return rows[: max(drawn, default=0)]
+
+
+def _without_caption(rows: list[Row], path: Path, findings: Findings) -> list[Row]:
+    """Words in the first two columns before the first mark, and the empty rows after them."""
+    top = 0
+    for at, (line, cells) in enumerate(rows):
+        has_marks = any(cell.lower() in _LEGEND for cell in cells if cell)
+        if has_marks or any(cells[2:]):
+            break
+        if any(cells[:1]):
+            findings.warn(
+                f"{path}:{line}: {quoted(cells[0])} is read as a caption and left out; "
+                "if it is a station, write . in a free cell of its row"
+            )
+        elif any(cells):
+            break
+        if top or any(cells):
+            top = at + 1
+    return rows[top:]
 
 
 def _without_rulers(rows: list[Row]) -> list[Row]:

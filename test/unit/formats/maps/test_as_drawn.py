@@ -34,6 +34,33 @@ def test_a_floor_drawn_in_a_spreadsheet(tmp_path, cells, separator):
     assert api.load_warehouse(path) == FLOOR
 
 
+@pytest.mark.parametrize("title", ["Hall 2\n", "sep=,\n", "Hall 2,,,,\nDrawn,May,,,\n,,,,\n\n"])
+@pytest.mark.parametrize("cells", [CELLS[1:], RULED])
+def test_a_title_is_no_row_of_the_floor(tmp_path, title, cells):
+    (path := tmp_path / "floor.csv").write_text(text := "\n".join(map(",".join, cells)))
+    expected = api.load_warehouse(path)
+    path.write_text(title + text)
+    with pytest.warns(UserWarning, match="floor.csv:1: .* is read as a caption"):
+        assert api.load_warehouse(path) == expected
+
+
+def test_a_note_below_is_no_row_of_the_floor(tmp_path):
+    (path := tmp_path / "floor.csv").write_text("\n".join(map(",".join, CELLS)) + "\n\nKey,e: task")
+    with pytest.warns(UserWarning, match="floor.csv:6: 'Key' is read as a caption"):
+        assert api.load_warehouse(path) == FLOOR
+
+
+@pytest.mark.parametrize("end", ["\n\n\n", "\n  \n", "\n\n \n\n"])
+def test_blank_lines_at_the_end_are_no_rows_of_the_floor(tmp_path, end):
+    (path := tmp_path / "floor.csv").write_text("\n".join(map(",".join, CELLS)) + end)
+    assert api.load_warehouse(path) == FLOOR
+
+
+def test_a_station_in_the_first_cell_is_no_title(tmp_path):
+    (path := tmp_path / "floor.csv").write_text("Dock,.,\nr,@,e\n")
+    assert api.load_warehouse(path).stations == {"Dock": 0}
+
+
 def test_rows_of_marks_in_one_column(tmp_path):
     (path := tmp_path / "floor.csv").write_text("r.ee.\n..@@.\n")
     assert api.load_warehouse(path).grid == ("r.ee.", "..@@.")
