@@ -266,7 +266,10 @@ def test_a_robot_whose_charger_goes_with_an_edit_of_the_floor_works_again(shift)
 def test_a_robot_that_has_not_driven_yet_is_taken_to_drain_like_those_that_have(shift):
     work = [replace(task(FLOOR, n, *LONG), robot="robot_0") for n in range(2)]
     sim = shift(FLOOR, *work, robots=batteries(1.0))
+    until(sim, lambda: "robot_1" in sim.server.planning.robots)
+    sim.server.commands.pause("robot_1")
     until_state(sim, TaskState.DELIVERED, "1")
+    assert robot(sim, 1).reached == 0
     assert robot(sim, 1).battery.driving * 400 / sim.step_seconds == pytest.approx(1, abs=0.2)
 
 
