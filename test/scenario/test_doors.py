@@ -132,6 +132,53 @@ def test_a_door_that_shuts_ahead_of_a_released_robot_halts_it_but_not_one_that_i
     assert fleet.halts() == {"robot_0": False}
 
 
+def is_asked_to_open(fleet):
+    """By the request that is repeated a second later."""
+    fleet.wait(1)
+    (request,) = fleet.server.pump(turns=False).doors
+    return request.open
+
+
+def test_it_is_held_open_for_whatever_stands_in_it():
+    fleet = ByHand(scenario(SHORT))
+    assert not is_asked_to_open(fleet)
+    fleet.stands("tug", (2, 0))
+    assert is_asked_to_open(fleet)
+    fleet.stands("tug", (3, 0))
+    assert not is_asked_to_open(fleet)
+
+
+@pytest.mark.parametrize("is_released", [False, True])
+def test_in_a_stopped_fleet_it_stays_open_only_for_a_robot_that_is_released_through(is_released):
+    fleet, request = at_the_gate()
+    released_after(fleet, is_released, request.id)
+    fleet.server.commands.set_stopped(True)
+    assert is_asked_to_open(fleet) == is_released
+
+
+def test_a_door_that_is_still_open_when_asked_to_close_is_barred():
+    fleet = ByHand(scenario(SHORT))
+    (closing,) = fleet.server.pump(turns=False).doors
+    released_after(fleet, True, closing.id)
+    assert (conditions(fleet), fleet.state.barred) == ({"gate": DoorCondition.OPEN}, {2})
+
+
+def test_only_the_time_that_it_is_wanted_and_shut_counts_towards_being_stuck():
+    def after(seconds, *state):
+        notices = []
+        for _ in range(seconds):
+            fleet.pass_time(1, heard=[0])
+            fleet.server.hear_door(DoorState("gate", *state))
+            notices += fleet.server.pump(turns=False).notices
+        return [notice for notice in notices if "door" in notice]
+
+    fleet = ByHand(scenario(SHORT), door_timeout=5)
+    assert after(10, False) == []
+    fleet.reserve(0, [(1, 0), (2, 0), (3, 0)])
+    assert after(3, False) + after(10, True) + after(3, False) == []
+    assert after(10, False) == ["the door gate does not open; robots go round"]
+
+
 def test_an_unknown_door_is_refused():
     with pytest.raises(Refused, match="no door 'hatch'"):
         ByHand(scenario(SHORT)).server.hear_door(DoorState("hatch", True))

@@ -124,7 +124,7 @@ def test_an_order_whose_predecessor_fails_ends_with_that_reason_along_the_chain(
         TaskState.FAILED,
         "it comes after task 1198, which failed: it comes after task 0, which was cancelled",
     )
-    late = sim.server.submit(order("late", after=("0",)))
+    late = sim.server.submit(order("late", release=9000, after=("0",)))
     assert (late.state, late.reason) == (TaskState.FAILED, record(sim, "1").reason)
 
 

@@ -57,6 +57,16 @@ def test_a_fast_robot_does_not_wait_for_the_clock():
     assert (fleet.planning.now, fleet.robot(1).released) == (0, 7)
 
 
+def test_in_lockstep_a_waypoint_is_released_at_its_step():
+    fleet = ByHand(scenario(CROSS), lockstep=True)
+    fleet.reserve(0, DOWN)
+    for step in range(3):
+        fleet.release()
+        assert fleet.robot(0).released == step
+        fleet.report(0, step)
+        fleet.wait(0.1, steps=1)
+
+
 def test_no_new_visit_goes_ahead_of_a_released_one():
     fleet = ByHand(scenario(CROSS))
     fleet.reserve(0, DOWN, steps=range(20, 24))
