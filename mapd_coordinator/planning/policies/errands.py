@@ -30,14 +30,17 @@ def _trade_places(tentative: TentativePlan, robot: Robot, cell: int) -> bool:
         state.roads.stays.copy(),
     )
     stays[cell] = False
+
+    def replan(each: Robot) -> bool:
+        """From its release on, work included: the first may cross all that was lifted."""
+        if each is robot:
+            return tentative.replan(robot, None, state.roads.stays)
+        plan = before[each]
+        return tentative.replan(each, plan.record, stays, work=plan.finish(each) > 0)
+
     for first, second in ((robot, other), (other, robot)):
         tentative.lift(second)
-        if all(
-            tentative.replan(each, None, state.roads.stays)
-            if each is robot
-            else tentative.send_on(each, stays)
-            for each in (first, second)
-        ):
+        if replan(first) and replan(second):
             return True
         for each, plan in before.items():
             tentative.put(each, plan)
