@@ -124,8 +124,9 @@ def test_an_order_whose_predecessor_fails_ends_with_that_reason_along_the_chain(
         TaskState.FAILED,
         "it comes after task 1198, which failed: it comes after task 0, which was cancelled",
     )
-    late = sim.server.submit(order("late", release=9000, after=("0",)))
-    assert (late.state, late.reason) == (TaskState.FAILED, record(sim, "1").reason)
+    for each in (order("late", after=("0",)), order("not due", release=9000, after=("0",))):
+        late = sim.server.submit(each)
+        assert (late.state, late.reason) == (TaskState.FAILED, record(sim, "1").reason)
 
 
 def test_a_start_time_outlasts_a_restart_and_a_repeat_does_not_move_it(shift):
