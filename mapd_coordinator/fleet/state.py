@@ -3,6 +3,7 @@
 from itertools import count
 
 from mapd_coordinator.fleet.agenda import Agenda
+from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.fleet.protocol.change_log import ChangeLog
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import Departure, Store
@@ -19,7 +20,6 @@ from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.planning_state import PlanningState
-from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 _EVENTS_AN_EPOCH = 10_000
@@ -42,7 +42,7 @@ class ServerState:
         # Only in lockstep do agents search on the server's own state.
         cache_bytes = CACHE_BYTES if settings.lockstep else CACHE_BYTES // 6
         self.planning = PlanningState(floor, settings.headway, settings.ageing, cache_bytes)
-        self.table = ReservationTable(settings.headway)
+        self.table = VisitTable(settings.headway)
         self.outsiders = {outsider.name: outsider for outsider in outsiders}
         self.storage = UnitOfWork(store, self.totals)
         self.changes = ChangeLog(self.planning, first_id)

@@ -180,5 +180,6 @@ def described(scenario: Scenario) -> list[str]:
     unsafe = (floor.task_cells & ~floor.safe).sum()
     return [
         *lines,
-        f"The layout is not well-formed: robots drive on from {unsafe} task cells to a stay.",
+        f"The layout is not well-formed: {unsafe} task cells are in the way of traffic, so robots "
+        "will not wait there after a delivery.",
     ]

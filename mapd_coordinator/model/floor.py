@@ -75,9 +75,10 @@ class Floor:
 
     @cached_property
     def resting(self) -> Mask:
-        """Those, and the listed starts that traffic gets round. No route is made to end on these.
+        """The safe cells, and the listed starts that traffic gets round.
 
-        Without them, a large fleet that starts all over the floor would first have to park.
+        No route is made to end on such a start, but a robot need not leave it. Otherwise a
+        large fleet that starts all over the floor would first have to park.
         """
         resting, road = self.safe.copy(), self.road & ~self.safe
         for cell in self.warehouse.listed_starts:
@@ -88,6 +89,21 @@ class Floor:
             ):
                 road[cell], resting[cell] = False, True
         return resting
+
+    @cached_property
+    def lay_bys(self) -> Mask:
+        """Where robots may stay when closures or breakdowns leave too little parking.
+
+        These are the resting places, and as many more cells of the road as traffic gets round with
+        all of them taken. Dead ends and corners are chosen first.
+        """
+        lay_bys, road = self.resting.copy(), self.road & ~self.resting
+        cells = np.flatnonzero(road & ~self.doors & ~self.task_cells)
+        ways_out = (self.warehouse.exits[cells] >= 0).sum(axis=1)
+        for cell in cells[ways_out.argsort(kind="stable")].tolist():
+            if easily_bypassed(self.warehouse, cell, road, lay_bys):
+                road[cell], lay_bys[cell] = False, True
+        return lay_bys
 
     def problem_with_stop(self, cell: Cell) -> str | None:
         """Why no task can call at a cell, as the rest of a sentence that names it."""

@@ -154,7 +154,7 @@ class Robot:
     def is_bound_to(self, record: TaskRecord) -> bool:
         """Whether it may already have touched its load, so that the task can go to no other."""
         action = self.route.action_at(self.released) if self.reached < self.released else None
-        return bool(record.served or (action and action.task))
+        return bool(record.served or (action and action.task == record.task.id))
 
     def checked(self) -> "Robot":
         """Itself, as read from a file or a message. Raises `ValueError` if it makes no sense."""

@@ -36,6 +36,17 @@ class Leg(NamedTuple):
     stops: tuple[int, ...]
 
 
+class Proposal(NamedTuple):
+    """Keep a robot's route up to waypoint `after`, and go on by `leg`. See msg/Proposal."""
+
+    robot: str
+    revision: int
+    after: int
+    task: str
+    leg: Leg
+    revocable: bool = True
+
+
 class Route(NamedTuple):
     """Waypoints: the robot enters `cells[i]` at `steps[i]`, and stays on the last for ever.
 
@@ -63,10 +74,6 @@ class Route(NamedTuple):
             if action.sequence == sequence:
                 return action
         return None
-
-    def task_work_after(self, sequence: int) -> int:
-        """How many stops of a task come after a waypoint."""
-        return sum([action.sequence > sequence for action in self.actions if action.task])
 
     def done_at(self, sequence: int) -> int:
         """The step at which the robot has reached a waypoint and done its work there."""

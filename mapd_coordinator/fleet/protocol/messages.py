@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Proposal
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.planning.search.tentative_plan import Proposal
 
 
 class Wake(NamedTuple):

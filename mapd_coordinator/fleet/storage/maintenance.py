@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.fleet.storage import codec, logbook, pruning, schema
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
@@ -22,7 +23,6 @@ from mapd_coordinator.fleet.storage.retention import horizon
 from mapd_coordinator.fleet.storage.store import Snapshot
 from mapd_coordinator.model.logbook import CommandRecord
 from mapd_coordinator.model.warehouse import Warehouse
-from mapd_coordinator.planning.state.reservations import ReservationTable
 
 PAUSE_SECONDS = 0.03
 
@@ -95,7 +95,7 @@ def check(path: Path) -> Contents:
 
 
 def contradictions(snapshot: Snapshot, warehouse: Warehouse, headway: int) -> Iterator[str]:
-    table, robots = ReservationTable(headway), snapshot.robots
+    table, robots = VisitTable(headway), snapshot.robots
     for robot in robots:
         table.reserve(robot.number, robot.route)
     for robot in robots:

@@ -101,7 +101,8 @@ def abandon(fleet: ServerState, record: TaskRecord) -> bool:
 
 
 def _is_putting_down(robot: Robot, record: TaskRecord) -> bool:
-    return robot.working and bool(record.served) and len(record.remaining) == 1
+    action = robot.route.action_at(robot.released) if robot.working else None
+    return action is not None and (action.task, action.kind) == (record.task.id, Action.DROP)
 
 
 def _can_go_back(fleet: ServerState, record: TaskRecord) -> bool:
@@ -141,6 +142,9 @@ def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str
     """A robot has done the work of a waypoint, or failed. True if a load is now stuck on it."""
     if (record := fleet.planning.records.get(action.task)) is None:
         return False
+    # A cancel may overtake a released stop on the way. No other work counts out of its turn.
+    is_due = action.kind == record.remaining_actions[0] or (record.cancelling and record.served)
+    error = error if is_due else "the robot came to it out of turn"
     if error:
         work = {Action.PICK: "pickup", Action.DROP: "drop"}.get(action.kind, "stop")
         reason = f"the {work} failed: {error}"

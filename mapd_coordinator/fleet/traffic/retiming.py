@@ -8,11 +8,11 @@ import heapq
 from bisect import bisect_right
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.check.visits import Visit
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.warehouse import Cell
-from mapd_coordinator.planning.state.reservations import Visit
 from mapd_coordinator.planning.state.timeline import Arrival, Outset, arrival, planned_outset
 
 _TOLERATED_STEPS = 1

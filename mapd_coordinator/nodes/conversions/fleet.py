@@ -13,10 +13,9 @@ from mapd_coordinator.model.errand import Errand, errand_of
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import RobotState
-from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
+from mapd_coordinator.model.route import Action, Leg, Proposal, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Warehouse
-from mapd_coordinator.planning.search.tentative_plan import Proposal
 from mapd_coordinator.srv import CommitPath
 
 _ROBOT_FIELDS = (

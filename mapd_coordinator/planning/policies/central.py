@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, Proposal
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.policies import whole_fleet
@@ -17,12 +17,7 @@ from mapd_coordinator.planning.policies.budget import InTurn
 from mapd_coordinator.planning.policies.eligibility import can_be_reassigned
 from mapd_coordinator.planning.policies.whole_fleet import FAILURE_STEPS, Failures, Wanted
 from mapd_coordinator.planning.search.cbs import Effort
-from mapd_coordinator.planning.search.tentative_plan import (
-    Proposal,
-    TentativePlan,
-    Wish,
-    quiet_stays,
-)
+from mapd_coordinator.planning.search.tentative_plan import TentativePlan, Wish, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import first_of, rank
 

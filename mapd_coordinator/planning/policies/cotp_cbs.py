@@ -1,7 +1,7 @@
 """coTP, with a new route planned by CBS together with the routes that are in its way."""
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg
+from mapd_coordinator.model.route import FOREVER, Leg, Proposal
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies import endpoints
 from mapd_coordinator.planning.policies.allocation_rule import every_robot
@@ -9,12 +9,7 @@ from mapd_coordinator.planning.policies.recovery import same_or_quiet_stay
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.search.alone import Alone, in_the_way
 from mapd_coordinator.planning.search.cbs import Effort
-from mapd_coordinator.planning.search.tentative_plan import (
-    Proposal,
-    TentativePlan,
-    Wish,
-    quiet_stays,
-)
+from mapd_coordinator.planning.search.tentative_plan import TentativePlan, Wish, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _MOST_OTHERS = 6

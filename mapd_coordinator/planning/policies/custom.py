@@ -8,11 +8,10 @@ from functools import cached_property
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, Proposal
 from mapd_coordinator.model.task import URGENT, Stop, Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Ints, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
-from mapd_coordinator.planning.search.tentative_plan import Proposal
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Protocol
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.planning.search.tentative_plan import Proposal
+from mapd_coordinator.model.route import Proposal
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 

@@ -9,8 +9,9 @@ from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.policies.budget import Budget, InTurn
 from mapd_coordinator.planning.search.alone import Alone, in_the_way
-from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, stops_left
+from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan
 from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.stops import stops_left
 
 _TRIES, _ROBOTS_A_TRY = 6, 25
 _LARGEST_GROUP = 4

@@ -12,18 +12,13 @@ import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Route
+from mapd_coordinator.model.route import Proposal, Route
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
-from mapd_coordinator.planning.search.tentative_plan import (
-    PlannedRoute,
-    Proposal,
-    TentativePlan,
-    extend,
-    quiet_stays,
-)
+from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import ALL, PlanningState
+from mapd_coordinator.planning.state.stops import extend
 from mapd_coordinator.planning.state.task_queue import rank
 
 _MOST_SEARCHES = 40

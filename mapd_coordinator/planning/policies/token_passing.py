@@ -7,21 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg, Route
+from mapd_coordinator.model.route import FOREVER, Leg, Proposal, Route
 from mapd_coordinator.model.task import Task, TaskRecord
 from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.policies import endpoints
 from mapd_coordinator.planning.policies.allocation_rule import Rivals, rivals_time
 from mapd_coordinator.planning.policies.eligibility import may_take
-from mapd_coordinator.planning.policies.errands import plan_errand
-from mapd_coordinator.planning.search.tentative_plan import (
-    Proposal,
-    TentativePlan,
-    extend,
-    find_leg,
-    quiet_stays,
-)
+from mapd_coordinator.planning.policies.making_way import plan_errand, plan_parking, plan_task
+from mapd_coordinator.planning.search.tentative_plan import TentativePlan, find_leg, quiet_stays
 from mapd_coordinator.planning.state.planning_state import ALL, PlanningState
+from mapd_coordinator.planning.state.stops import extend
 from mapd_coordinator.planning.state.task_queue import first_of
 
 _PAIRS_AT_ONCE = 4000
@@ -84,14 +79,15 @@ class TokenPassing:
             if proposals := tentative.finish(plan_errand(tentative, robot)):
                 return proposals
         elif robot.number in state.availability.free:
-            nearest = None
+            tried = []
             for record in self._to_try(state, robot):
                 if proposals := self._take(state, robot, record):
                     return proposals
-                nearest = nearest or record
-            # A closed aisle can leave robots that stay, safely so far, on the only way round.
-            if nearest and state.roads.obstacles and (way := _force_way(state, robot, nearest)):
-                return way
+                tried.append(record)
+            # Closed cells can leave robots that stay, safely so far, on the only way round.
+            is_tight = state.roads.obstacles or state.availability.stranded
+            if tried and is_tight and (proposals := _take_by_force(state, robot, tried)):
+                return proposals
         return self._evacuate(state, robot)
 
     def _options(
@@ -195,7 +191,19 @@ class TokenPassing:
                 return [
                     Proposal(robot.name, robot.revision, robot.released, robot.task, leg, stranded)
                 ]
-        return []
+        if settled:
+            return self._make_room(state, robot)
+        tentative = TentativePlan(state)
+        return tentative.finish(plan_parking(tentative, robot))
+
+    def _make_room(self, state: PlanningState, robot: Robot) -> list[Proposal]:
+        """With nowhere else to stay, a robot locks for ever the tasks that need its cell."""
+        if not (state.roads.obstacles or state.availability.stranded):
+            return []
+        cell, queue = robot.route.cells[-1], state.queue
+        rows = np.flatnonzero((queue.deliveries == cell) & queue.possible(state.roads))
+        locked = [queue.records[row] for row in rows[queue.numbers[rows].argsort()].tolist()]
+        return _take_by_force(state, robot, locked) if locked else []
 
 
 def _reach(times: Ints, counts: Ints) -> int:
@@ -231,7 +239,23 @@ def _take_turns(
 
 
 def _force_way(state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:
-    tentative, stays = TentativePlan(state), quiet_stays(state)
-    return tentative.finish(
-        tentative.replan(robot, record, stays) or tentative.force_way(robot, record, stays)
-    )
+    tentative = TentativePlan(state)
+    return tentative.finish(plan_task(tentative, robot, record, quiet_stays(state)))
+
+
+def _take_by_force(
+    state: PlanningState, robot: Robot, records: Sequence[TaskRecord]
+) -> list[Proposal]:
+    """Plan one of some tasks for which no robot finds a way while the others stay where they are.
+
+    The first is tried in every turn, and the rest take turns. The robot that a task is left to may
+    be unable to pass another, so the other free robots take turns at it too.
+    """
+    free = [state.by_number[number] for number in sorted(state.availability.free)]
+    turn, other = divmod(state.now, max(1, len(free)))
+    tries = (robot, records[0]), (free[other] if free else robot, records[turn % len(records)])
+    for each, record in dict.fromkeys(tries):
+        may_have = record.task.robot in ("", each.name) and each.number in state.availability.free
+        if may_have and (proposals := _force_way(state, each, record)):
+            return proposals
+    return []

@@ -1,4 +1,4 @@
-"""What the policies share in which the token's holder plans for every robot."""
+"""Shared by `lookahead` and `central`, in which the token's holder plans for every robot."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -6,7 +6,7 @@ from collections.abc import Collection
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.budget import Budget, InTurn
-from mapd_coordinator.planning.policies.errands import plan_errand
+from mapd_coordinator.planning.policies.making_way import plan_errand, plan_parking, plan_task
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
@@ -14,13 +14,13 @@ Wanted = dict[Robot, TaskRecord | None]
 Failures = Counter[tuple[str, str]]
 """By a robot's name and a task's id: how often in a row no route was found."""
 FAILURE_STEPS = 5
-"""What each of those adds to the way."""
+"""The steps that each such failure adds to the way, so that another robot gets its chance."""
 
 
 def planning_robot(
     state: PlanningState, done: Collection[int], absent: Collection[int]
 ) -> Robot | None:
-    """If there is work: always the same one, while its agent answers."""
+    """The robot that plans for all, if there is work: the lowest number whose agent answers."""
     able = state.by_number.keys() - state.availability.out_of_service - set(absent)
     has_work = len(state.records) > state.deferred or state.availability.stranded
     return state.by_number[min(able)] if able and has_work and min(able) not in done else None
@@ -33,7 +33,7 @@ def changes_in(wanted: Wanted) -> Wanted:
 
 
 def reassign(tentative: TentativePlan, changed: Wanted, failures: Failures) -> None:
-    """One robot after another, by CA*. One that finds no way to give its task up keeps it."""
+    """Plan the new tasks one robot after another. A robot with no way to a stay keeps its task."""
     stays = tentative.state.roads.stays
     kept = {r.task for r in changed if r.task and not tentative.replan(r, None, stays)}
     budget = Budget(tentative.state)
@@ -41,8 +41,7 @@ def reassign(tentative: TentativePlan, changed: Wanted, failures: Failures) -> N
         if budget.is_spent:
             break
         if record and robot.task not in kept and record.task.id not in kept:
-            tentative.clear([stop.cell for stop in record.task.stops], robot, stays)
-            if tentative.replan(robot, record, stays) or tentative.force_way(robot, record, stays):
+            if plan_task(tentative, robot, record, stays, clear=True):
                 failures.pop((robot.name, record.task.id), None)
             else:
                 failures[robot.name, record.task.id] += 1
@@ -59,10 +58,8 @@ def rescue(tentative: TentativePlan, in_turn: InTurn) -> None:
         if not record and plan_errand(tentative, robot):
             continue
         quiet = quiet_stays(state)
-        if record and (
-            tentative.replan(robot, record, quiet) or tentative.force_way(robot, record, quiet)
-        ):
+        if record and plan_task(tentative, robot, record, quiet):
             continue
-        for stays in (quiet & state.floor.parking, state.roads.stays):
-            if tentative.replan(robot, record, stays, work=False):
-                break
+        choices = quiet & state.floor.parking, state.roads.stays
+        if not any(tentative.replan(robot, record, stays, work=False) for stays in choices):
+            plan_parking(tentative, robot)

@@ -7,47 +7,12 @@ import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg, Route, WaypointAction
+from mapd_coordinator.model.route import FOREVER, Leg, Proposal, Route
 from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.search.cbs import Cbs, Effort, Member
 from mapd_coordinator.planning.state.planning_state import PlanningState
-
-
-class Proposal(NamedTuple):
-    """Keep a robot's route up to waypoint `after`, and go on by `leg`. See msg/Proposal."""
-
-    robot: str
-    revision: int
-    after: int
-    task: str
-    leg: Leg
-    revocable: bool = True
-
-
-def stops_left(robot: Robot, kept: Route, record: TaskRecord | None) -> tuple[Stop, ...]:
-    """Of the task, or else the errand: those neither confirmed nor on the kept route."""
-    if record:
-        return record.remaining[kept.task_work_after(robot.reached) :]
-    return () if robot.errand is None or robot.errand_is_on(kept) else (Stop(robot.errand.cell),)
-
-
-def extend(robot: Robot, kept: Route, record: TaskRecord | None, leg: Leg) -> Route:
-    """The route that goes on by a leg, which serves the task's last stops, or else the errand."""
-    if not leg.stops:
-        return kept.extended(leg)
-    if record is None:
-        assert robot.errand is not None
-        action = WaypointAction(kept.last + 1 + leg.stops[0], robot.errand.action, "", 0)
-        return kept.extended(leg, (action,))
-    count = len(leg.stops)
-    work = zip(leg.stops, record.remaining_actions[-count:], record.remaining[-count:], strict=True)
-    first = kept.last + 1
-    actions = [
-        WaypointAction(first + index, kind, record.task.id, stop.dwell)
-        for index, kind, stop in work
-    ]
-    return kept.extended(leg, tuple(actions))
+from mapd_coordinator.planning.state.stops import extend, stops_left
 
 
 def quiet_stays(state: PlanningState) -> Mask:
@@ -103,8 +68,7 @@ class TentativePlan:
         self.ends = state.claims.ends.copy()
 
     def plan_of(self, robot: Robot) -> PlannedRoute:
-        plan = self._plans.get(robot)
-        return plan or PlannedRoute(robot.route, self.state.record_of(robot), robot.route.last)
+        return self._plans.get(robot) or self._committed(robot)
 
     def put(self, robot: Robot, plan: PlannedRoute) -> None:
         old_end = self.plan_of(robot).route.cells[-1]
@@ -113,6 +77,20 @@ class TentativePlan:
         self.ends[plan.route.cells[-1]] = robot.number
         self._plans[robot] = plan
         self.state.search.reserve(robot.number, plan.route, robot.pace.gap)
+
+    def plans(self) -> dict[Robot, PlannedRoute]:
+        """What has been planned so far, for `restore`."""
+        return dict(self._plans)
+
+    def restore(self, plans: dict[Robot, PlannedRoute]) -> None:
+        """Undo all that has been planned since `plans` was taken."""
+        for robot, plan in list(self._plans.items()):
+            if plan is not plans.get(robot):
+                self.put(robot, plans.get(robot) or self._committed(robot))
+        self._plans = dict(plans)
+
+    def _committed(self, robot: Robot) -> PlannedRoute:
+        return PlannedRoute(robot.route, self.state.record_of(robot), robot.route.last)
 
     def lift(self, robot: Robot) -> None:
         """Hide a robot's unreleased route from the search, until it is replanned or put back."""
@@ -140,7 +118,7 @@ class TentativePlan:
             robot: PlannedRoute(extend(robot, member.kept, record, leg), record, robot.released)
             for (robot, record, *_), member, leg in zip(wishes, members, legs or (), strict=False)
         }
-        if plans and all(self._may_have(robot, *plan[:2]) for robot, plan in plans.items()):
+        if plans and all(self.may_have(robot, *plan[:2]) for robot, plan in plans.items()):
             for robot, plan in plans.items():
                 self.put(robot, plan)
             return True
@@ -148,7 +126,8 @@ class TentativePlan:
             state.search.reserve(robot.number, self.plan_of(robot).route, robot.pace.gap)
         return False
 
-    def _may_have(self, robot: Robot, route: Route, record: TaskRecord | None) -> bool:
+    def may_have(self, robot: Robot, route: Route, record: TaskRecord | None) -> bool:
+        """A robot takes a new task only if its battery lasts for the route."""
         is_new = record and record.task.id != robot.task
         return not is_new or self.state.battery_lasts(robot, route)
 
@@ -174,7 +153,7 @@ class TentativePlan:
         if (leg := find_leg(self.state, robot, kept, stops, None if docks else stays)) is None:
             return False
         route = extend(robot, kept, record, leg)
-        if not self._may_have(robot, route, record):
+        if not self.may_have(robot, route, record):
             return False
         self.put(robot, PlannedRoute(route, record, min(after, old.after)))
         return True
@@ -206,9 +185,7 @@ class TentativePlan:
         for goal in goals:
             way += self.state.roads.shortest_way(way[-1], goal)
         self.clear(way, robot, stays)
-        return self.replan(robot, record, stays) or self.replan(
-            robot, record, self.state.roads.stays
-        )
+        return any(self.replan(robot, record, each) for each in (stays, self.state.roads.stays))
 
     def finish(self, keep: bool = True) -> list[Proposal]:
         """Put the search back as it was, and return what differs from the state."""

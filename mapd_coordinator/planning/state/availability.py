@@ -8,6 +8,7 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Indexes
+from mapd_coordinator.planning.state.stops import stops_left
 from mapd_coordinator.planning.state.timeline import Outset, planned_outset
 from mapd_coordinator.planning.state.travel_times import GOING
 
@@ -51,7 +52,7 @@ class Availability:
         free_at = robot.released if robot.revocable else route.last
         available = robot.takes_tasks
         if record:
-            if route.task_work_after(robot.reached) == len(record.remaining):
+            if not stops_left(robot, route, record):
                 free_at = route.actions[-1].sequence
             else:
                 self.stranded.add(number)

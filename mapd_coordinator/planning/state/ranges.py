@@ -76,7 +76,8 @@ class Ranges:
 
     def shortfall(self, robot: Robot, route: Route, now: int) -> float:
         """The level that a robot lacks for the work on a route; not above 0 if it lacks none."""
-        if not (robot.battery and self.limits(robot) and route.task_work_after(robot.reached)):
+        has_work = any(action.task and action.sequence > robot.reached for action in route.actions)
+        if not (robot.battery and self.limits(robot) and has_work):
             return 0.0
         last = route.actions[-1].sequence
         dwell = sum([a.dwell for a in route.actions if a.sequence > robot.reached])

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Proposal
 from mapd_coordinator.planning.policies.budget import InTurn
 from mapd_coordinator.planning.policies.lookahead import backlog
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
@@ -14,11 +15,7 @@ from mapd_coordinator.planning.policies.whole_fleet import (
     reassign,
     rescue,
 )
-from mapd_coordinator.planning.search.tentative_plan import (
-    PlannedRoute,
-    Proposal,
-    TentativePlan,
-)
+from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _IDLE_MOVES = 2

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from mapd_coordinator import api
+from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.model.pace import Pace
-from mapd_coordinator.planning.state.reservations import ReservationTable
 from support import random_pace, scenario, warehouse
 from support.by_hand import ByHand
 
@@ -31,7 +31,7 @@ def test_random_progress(seed):
             fleet.report(robot.number, min(robot.released, robot.reached + chance.randint(1, 2)))
         fleet.wait(0.1, steps=chance.choice((1, 1, 4)))
         fleet.release()
-        table = ReservationTable(headway)
+        table = VisitTable(headway)
         for old in before:
             robot = fleet.robot(old.number)
             assert robot.route.between(0, old.released) == old.route.between(0, old.released)

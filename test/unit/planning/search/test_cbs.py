@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 import pytest
 
+from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search import engine, reference
 from mapd_coordinator.planning.search.cbs import Cbs, Effort, Member
 from mapd_coordinator.planning.state import travel_times
-from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.timeline import Outset
 from support import warehouse
 
@@ -33,7 +33,7 @@ def solve(kind, floor, starts, goals, headway=0, effort=AMPLE, **bound):
     ]
     if (legs := Cbs(search, members, 0, headway).solve(effort, **bound)) is None:
         return None
-    table = ReservationTable(headway)
+    table = VisitTable(headway)
     for member, leg in zip(members, legs, strict=True):
         table.reserve(member.number, member.kept.extended(leg))
     assert [leg.cells[-1] for leg in legs] == list(goals)

@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
 from mapd_coordinator.model.pace import TICKS, Pace
@@ -13,7 +14,6 @@ from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.search import reference as search
 from mapd_coordinator.planning.state import travel_times
-from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.timeline import Outset, arrival
 from support import random_pace, warehouse
 
@@ -131,7 +131,7 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
     headway, taken_until = chance.choice((0, 0, 1, 2)), np.zeros(floor.size, np.int32)
     taken_until[chance.sample(cells, 5)] = chance.randrange(12)
     both = [searcher(kind, floor, headway, taken_until) for kind in ENGINES]
-    table = ReservationTable(headway)
+    table = VisitTable(headway)
     routes = [Route(0, (cell,), (0,)) for cell in chance.sample(cells, 7)]
     paces = [random_pace(chance) if seed % 2 else Pace() for _ in routes]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet.token import commits
-from mapd_coordinator.planning.policies.errands import plan_errand
+from mapd_coordinator.planning.policies.making_way import plan_errand
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan
 from support import scenario, warehouse
 from support.by_hand import ByHand

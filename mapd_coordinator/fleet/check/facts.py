@@ -1,0 +1,21 @@
+"""All that the check knows of the fleet."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.warehouse import Cell
+
+
+class Facts(NamedTuple):
+    floor: Floor
+    now: int
+    headway: int
+    robots: Mapping[str, Robot]
+    records: Mapping[str, TaskRecord]
+    """The unfinished tasks."""
+    closed: frozenset[Cell]
+    held: frozenset[Cell]
+    """The cells of robots that are out of service or outside the fleet."""
