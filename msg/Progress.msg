@@ -28,3 +28,10 @@ float64 max_turn_rate
 # Whether `battery` is filled in: from 0, flat, to 1, full. A robot without is never sent to charge.
 bool has_battery
 float64 battery
+# Of the newest TimedPath that the driver has taken. With 0 the next two fields are ignored, and a
+# halted robot is taken to stand once it has stopped making progress.
+uint64 plan_id
+# That path has `halt` set, and the robot has confirmed that it obeys.
+bool halted
+# Why the robot does not obey the halt; empty if it does, or if the driver does not know why.
+string halt_error

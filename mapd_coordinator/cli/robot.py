@@ -5,7 +5,7 @@ import argparse
 from mapd_coordinator.cli import remote
 
 _OUTCOMES = {
-    "pause": "is paused",
+    "pause": "is told to pause; `mapd status` says so if it may still be moving",
     "resume": "is back in service",
     "remove": "is leaving; its cells are freed once it has stopped reporting",
     "send": "goes there once it has no task",

@@ -4,6 +4,7 @@ import argparse
 import json
 
 from mapd_coordinator.cli import remote
+from mapd_coordinator.model.fleet_stop import stop_in_words
 
 _WAITING_SHOWN = 5
 
@@ -29,7 +30,8 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps(status))
         return 0
     tasks = ", ".join(f"{status[name]} {name.replace('_', ' ')}" for name in COUNTS)
-    print(f"Step {status['step']}. Tasks: {tasks}." + " THE FLEET IS STOPPED." * status["stopped"])
+    stop = f" {stop_in_words(status['unconfirmed_halts'], str.upper)}." if status["stopped"] else ""
+    print(f"Step {status['step']}. Tasks: {tasks}.{stop}")
     if closed := status["closed"]:
         print(f"{len(closed)} cells are closed, the first at {closed[0]}.")
     robots = status["robots"] + status["outsiders"]

@@ -10,6 +10,10 @@ class VelocityDriver(LocalisedDriver):
         super().__init__(follower, origin, pose_timeout)
         self.follower = follower
 
+    @property
+    def commands_motion(self) -> bool:
+        return not self.follower.is_still
+
     def command(self, now: float, dt: float) -> tuple[float, float]:
         """Speed and turn rate: zero on a stale pose, off course, and on any stop."""
         if (fresh := self.fresh_pose(now)) is None:

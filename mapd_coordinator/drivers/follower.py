@@ -55,6 +55,11 @@ class Follower(Tracker):
             return self.stand()
         return self._speed, self._turn_rate
 
+    @property
+    def is_still(self) -> bool:
+        """Whether its last command was to stand."""
+        return (self._speed, self._turn_rate) == _STILL
+
     def stand(self) -> tuple[float, float]:
         self._speed, self._turn_rate = _STILL
         return _STILL

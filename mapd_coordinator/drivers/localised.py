@@ -45,6 +45,11 @@ class LocalisedDriver:
         age = now - self._stamp
         return (self._pose, max(age, 0.0)) if self._pose and abs(age) <= self._timeout else None
 
+    @property
+    def commands_motion(self) -> bool:
+        """Whether the robot may still be acting on a command to move. A subclass can tell."""
+        return True
+
     def progress(self, now: float) -> Progress:
         fault, age = self.tracker.fault, now - self._stamp
         if self._pose is None:
@@ -53,6 +58,5 @@ class LocalisedDriver:
             fault = "its pose is stale; check the pose topic, and that the clocks agree"
         if self.stops:
             fault = "its emergency stop is on"
-        return self.tracker.progress(self._pose, now)._replace(
-            fault=fault, battery=self.battery.level(now)
-        )
+        progress = self.tracker.progress(self._pose, now, stands=not self.commands_motion)
+        return progress._replace(fault=fault, battery=self.battery.level(now))

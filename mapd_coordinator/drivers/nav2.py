@@ -53,6 +53,8 @@ class Nav2Driver(LocalisedDriver):
         self._shortfalls: tuple[_Target | None, int] = None, 0
         self._failure, self._retry_at, self._pause = "", 0.0, _FIRST_PAUSE
         self._failed_at = -1
+        self._has_lost_goal = False
+        """The last goal was given up without word from Nav2 that it has ended."""
 
     def update(self, now: float, dt: float, is_ready: bool) -> Goal | Cancel | None:
         """What to ask of Nav2, whose action server `is_ready` or not."""
@@ -60,14 +62,17 @@ class Nav2Driver(LocalisedDriver):
         aim = tracker.track(fresh[0], dt, is_settled=self._target is None) if fresh else None
         self._is_ready = is_ready
         if not is_ready:
+            self._has_lost_goal |= self._target is not None
             self._target, self._is_cancelling = None, False
             return None
         if not was_ready:
             # A goal from before this driver's start, or from before an outage, may still run.
+            self._has_lost_goal = False
             self._retry_at = max(self._retry_at, now + _CANCEL_SECONDS)
             return Cancel()
         if self._target is not None and now - self._heard > _ANSWER_SECONDS:
             self._fail("Nav2's controller has stopped answering", now)
+            self._has_lost_goal = True
             return Cancel()
         is_held = self.stops or tracker.fault or tracker.path is None or tracker.path.halt
         if is_held or fresh is None or self._is_cancelling:
@@ -84,6 +89,8 @@ class Nav2Driver(LocalisedDriver):
 
     def hear_end(self, number: int, outcome: Outcome, why: str, now: float) -> None:
         """A goal that has been replaced ends as aborted, which means nothing."""
+        if number == self._number:
+            self._has_lost_goal = False
         if number != self._number or self._target is None:
             return
         target, was_cancelled, self._target = self._target, self._is_cancelling, None
@@ -94,10 +101,18 @@ class Nav2Driver(LocalisedDriver):
         elif not was_cancelled:
             self._fail(why if outcome == Outcome.FAILED else "its goal was cancelled in Nav2", now)
 
+    @property
+    def commands_motion(self) -> bool:
+        """A controller that has gone quiet may be following its last goal still."""
+        return self._target is not None or self._has_lost_goal
+
     def progress(self, now: float) -> Progress:
         progress = super().progress(now)
-        missing = "Nav2's follow_path action is not there" * (not self._is_ready)
-        return progress._replace(fault=progress.fault or missing or self._failure)
+        trouble = self._failure if self._is_ready else "Nav2's follow_path action is not there"
+        progress = progress._replace(fault=progress.fault or trouble)
+        if self.tracker.path and self.tracker.path.halt and not progress.halted:
+            return progress._replace(halt_error="Nav2 has not confirmed that its goal has ended")
+        return progress
 
     def _fail(self, why: str, now: float) -> None:
         """The fleet goes round it for a while, and for longer each time that it gets no further."""
@@ -108,7 +123,7 @@ class Nav2Driver(LocalisedDriver):
     def _cancel(self, now: float) -> Cancel | None:
         """Until the goal has ended, since a request can be lost, or overtake the goal."""
         self._is_cancelling = self._target is not None
-        if not self._is_cancelling or now - self._cancelled < _CANCEL_SECONDS:
+        if not self.commands_motion or now - self._cancelled < _CANCEL_SECONDS:
             return None
         self._cancelled = now
         return Cancel()

@@ -12,7 +12,8 @@ class Reporting:
     def is_due(self, progress: Progress, time: float, period: float) -> bool:
         """Whether to send this report. If so, it counts as sent."""
         percent = progress.battery and round(progress.battery, 2)
-        news = progress.route_id, progress.reached, progress.rear, progress.fault, percent
+        halt = progress.halted and progress.plan_id, progress.halt_error
+        news = progress.route_id, progress.reached, progress.rear, progress.fault, percent, halt
         before, sent = self._last.get(progress.robot, ((), -math.inf))
         if news == before and time - sent < period:
             return False

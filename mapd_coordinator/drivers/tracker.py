@@ -145,11 +145,21 @@ class Tracker:
         self.reached, self._action_error, self._worked = self.at, error, None
         return True
 
-    def progress(self, pose: Pose | None, stamp: float) -> Progress:
-        if self.path is None or self.at < 0:
-            return Progress(self.robot, 0, 0, 0, pose, stamp, "", self.fault)
-        marks = self.path.route_id, self.reached, self.rear
-        return Progress(self.robot, *marks, pose, stamp, self._action_error, self.fault)
+    def progress(self, pose: Pose | None, stamp: float, stands: bool = False) -> Progress:
+        """`stands` confirms a halt: whatever steers the robot has stopped it."""
+        path, marks, action_error = self.path, (0, 0, 0), ""
+        if path and self.at >= 0:
+            marks, action_error = (path.route_id, self.reached, self.rear), self._action_error
+        return Progress(
+            self.robot,
+            *marks,
+            pose,
+            stamp,
+            action_error,
+            self.fault,
+            plan_id=path.plan_id if path else 0,
+            halted=bool(path and path.halt and stands),
+        )
 
     def track(self, pose: Pose, dt: float, is_settled: bool = True) -> Aim | None:
         """Note progress, and say where to head. Work begins only once the robot `is_settled`."""

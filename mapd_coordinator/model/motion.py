@@ -116,6 +116,9 @@ class Progress(NamedTuple):
     fault: str = ""
     limits: OwnLimits | None = None
     battery: float | None = None
+    plan_id: int = 0
+    halted: bool = False
+    halt_error: str = ""
 
 
 def wrap(angle: float) -> float:

@@ -121,6 +121,7 @@ def test_a_door_that_shuts_ahead_of_a_released_robot_halts_it_but_not_one_that_i
     released_after(fleet, True, request.id)
     fleet.server.hear_door(DoorState("gate", False, request.id))
     assert fleet.halts() == {"robot_0": True}
+    fleet.confirm_halt(0)
     assert (
         fleet.server.status.robot("robot_0").activity
         == "halted: the door gate has shut ahead of it"

@@ -15,7 +15,14 @@ class ActionParameter(NamedTuple):
 
 class ActionKind(NamedTuple):
     parameters: Mapping[str, ActionParameter]
-    blocking_type: str = "HARD"
+    blocking_types: tuple[str, ...] = ()
+    """Those that the factsheet lists, if any."""
+
+    @property
+    def blocking_type(self) -> str:
+        """For the action on a node, where the vehicle must stand while it works."""
+        listed = self.blocking_types
+        return "SOFT" if "SOFT" in listed and "HARD" not in listed else "HARD"
 
 
 @dataclass(frozen=True)
@@ -77,4 +84,6 @@ def _action(action: Any) -> ActionKind:
         for each in _either(action, "actionParameters")
     }
     allowed = _either(action, "blockingTypes")
-    return ActionKind(parameters, "SOFT" if "SOFT" in allowed and "HARD" not in allowed else "HARD")
+    return ActionKind(
+        parameters, tuple(each for each in ("HARD", "SOFT", "NONE") if each in allowed)
+    )

@@ -1,6 +1,9 @@
 """Pauses a vehicle and lets it go on. A pause that was made on the vehicle is never lifted."""
 
-from mapd_coordinator.drivers.vda5050.outbox import Outbox
+import math
+
+from mapd_coordinator.drivers.vda5050.outbox import RETRY_SECONDS, Outbox
+from mapd_coordinator.drivers.vda5050.state import VehicleState
 
 _LONGEST_DELAY = 35.0
 """Seconds after which a pause that has not been reported will not come any more."""
@@ -10,23 +13,56 @@ class Pausing:
     def __init__(self, outbox: Outbox) -> None:
         self._outbox = outbox
         self.is_ours = False
-        """A pause of this driver's is in force, or may yet take effect."""
+        """A pause that this driver asked for is in force, or may yet take effect."""
         self._is_confirmed = False
         self._asked = 0.0
+        self._lifted = -math.inf
+        """When a stopPause was sent that the vehicle has not been seen to act on."""
+        self._failure = ""
+        """Why a startPause has failed, kept while the next attempts are under way."""
 
-    def update(self, wanted: bool, paused: bool, now: float) -> None:
-        """`paused` is what the vehicle last said."""
-        if paused:
-            # A halted vehicle that is paused may have been so by this driver's forerunner.
+    def update(self, wanted: bool, state: VehicleState | None, now: float) -> None:
+        """`state` is the vehicle's newest, or None if that could not be read."""
+        if state and state.paused:
+            # A halted vehicle may have been paused by this driver before the driver restarted.
             self.is_ours |= wanted
-            self._is_confirmed = self.is_ours
-            if self.is_ours and not wanted:
-                self._send("stopPause", "startPause", now)
-        elif wanted:
-            if self._send("startPause", "stopPause", now):
-                self.is_ours, self._is_confirmed, self._asked = True, False, now
-        elif self._is_confirmed or now - self._asked > _LONGEST_DELAY:
+            self._is_confirmed, self._failure = self.is_ours, ""
+            if self.is_ours and not wanted and self._send("stopPause", "startPause", now):
+                self._lifted = now
+            return
+        self._lifted = -math.inf
+        if wanted:
+            self._ask(state, now)
+            return
+        self._failure = ""
+        if self._is_confirmed or now - self._asked > _LONGEST_DELAY:
             self.is_ours = self._is_confirmed = False
+
+    def has_halted(self, state: VehicleState, heard: float) -> bool:
+        """A state that was heard just after a stopPause may be older than that action's effect."""
+        return state.paused and not state.driving and heard > self._lifted + RETRY_SECONDS
+
+    def why_not_halted(self, state: VehicleState) -> str:
+        """What the vehicle's state tells of the cause, for an operator; empty if nothing."""
+        if not state.is_automatic:
+            return f"it takes no commands, since {state.fault}"
+        if state.paused:
+            return "it reports that it is paused, but still driving" if state.driving else ""
+        if self._failure:
+            return f"it refuses startPause: {self._failure}"
+        if state.last_error:
+            return f"it has not acted on startPause, and reports {state.last_error}"
+        return "it has not acted on startPause"
+
+    def _ask(self, state: VehicleState | None, now: float) -> None:
+        action_id = self._outbox.last("startPause").action_id
+        status, result = state.actions.get(action_id, ("", "")) if state else ("", "")
+        if status == "FAILED":
+            self._failure = result or "the vehicle gives no reason"
+        # libVDA5050++ takes a second startPause for an error while it is braking for the first.
+        is_braking = status == "RUNNING" and now - self._asked < _LONGEST_DELAY
+        if not is_braking and self._send("startPause", "stopPause", now):
+            self.is_ours, self._is_confirmed, self._asked = True, False, now
 
     def _send(self, action: str, opposite: str, now: float) -> bool:
         self._outbox.forget(opposite)

@@ -76,6 +76,9 @@ class VehicleState:
     map_id: str = ""
     battery: float | None = None
     charging: bool = False
+    driving: bool = False
+    last_error: str = ""
+    """The last entry in its list of errors, of any level."""
 
 
 def read_state(payload: bytes, version: Version, map_id: str | None) -> VehicleState:
@@ -97,7 +100,7 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         faults.append(f"it is in the mode {state['operatingMode']}")
     if state["safetyState"][names.stop] != "NONE":
         faults.append("its emergency stop is on")
-    rejections, critical = [], ""
+    rejections, critical, cause = [], "", ""
     for error in state["errors"]:
         cause = f"{error['errorType']}: {error.get('errorDescription') or 'no description'}"
         references = {
@@ -112,6 +115,7 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         NodeState(str(n["nodeId"]), int(n["sequenceId"]), n["released"] is True)
         for n in state["nodeStates"]
     ]
+    instant_actions = state.get("instantActionStates") or ()
     power = state.get(names.power) or {}
     percent = power.get(names.level)
     return VehicleState(
@@ -124,7 +128,7 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
                 str(action["actionStatus"]),
                 str(action.get(names.result) or ""),
             )
-            for action in state["actionStates"]
+            for action in (*state["actionStates"], *instant_actions)
         },
         pose,
         state.get("paused") is True,
@@ -132,8 +136,10 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         tuple(rejections),
         is_automatic,
         critical,
-        len(state.get("instantActionStates") or ()),
+        len(instant_actions),
         str(position["mapId"]) if pose else "",
         percent / 100 if isinstance(percent, int | float) and 0 <= percent <= 100 else None,
         power.get("charging") is True,
+        state.get("driving") is True,
+        cause,
     )

@@ -68,6 +68,7 @@ class Vehicle:
 
     def learn(self, factsheet: Factsheet) -> None:
         self._writer = replace(self._writer, factsheet=factsheet)
+        self._outbox.factsheet = factsheet
 
     def ask_for_factsheet(self, now: float) -> bool:
         """Whether it is in a state to be asked."""
@@ -83,16 +84,36 @@ class Vehicle:
         if self._state is None and not self._nonsense:
             return None
         pose = self._state.pose if self._state and not self._nonsense else None
-        fault, limits, place = (
-            self._nonsense or self._fault,
-            self._writer.factsheet.limits,
-            self._place,
+        path, place = self._path, self._place
+        is_placed = path is not None and place.at >= 0
+        marks = (path.route_id, place.reached, place.rear) if path and is_placed else (0, 0, 0)
+        return Progress(
+            self._robot,
+            *marks,
+            pose,
+            stamp,
+            action_error=place.action_error if is_placed else "",
+            fault=self._nonsense or self._fault,
+            limits=self._writer.factsheet.limits,
+            battery=self._state.battery if self._state else None,
+            plan_id=path.plan_id if path else 0,
+            halted=bool(path and path.halt) and not self._defies_halt(),
+            halt_error=self._halt_error(),
         )
-        level = self._state.battery if self._state else None
-        if self._path is None or place.at < 0:
-            return Progress(self._robot, 0, 0, 0, pose, stamp, "", fault, limits, level)
-        marks = self._path.route_id, place.reached, place.rear
-        return Progress(self._robot, *marks, pose, stamp, place.action_error, fault, limits, level)
+
+    def _defies_halt(self) -> bool:
+        """Whether the path says halt, and the vehicle has not confirmed that it stands."""
+        if not (self._path and self._path.halt):
+            return False
+        state = None if self._nonsense else self._state
+        return not (state and self._pausing.has_halted(state, self._heard))
+
+    def _halt_error(self) -> str:
+        if not self._defies_halt():
+            return ""
+        if self._state and not self._nonsense:
+            return self._pausing.why_not_halted(self._state)
+        return self._nonsense
 
     def update(self, now: float) -> list[tuple[str, Message]]:
         """The messages to send, each with its topic."""
@@ -100,11 +121,12 @@ class Vehicle:
             self._state, self._nonsense = None, ""
         path, state = self._path, self._state
         is_busy = path and self._place.reached < path.waypoints[path.released].sequence
-        is_due = (is_busy or self._fault) and now - self._heard > _ASK_SECONDS
+        awaits_news = is_busy or self._fault or self._defies_halt()
+        is_due = awaits_news and now - self._heard > _ASK_SECONDS
         if state is None or self._nonsense or (is_due and state.is_automatic):
             self._outbox.instant("stateRequest", now, _ASK_SECONDS)
         if self._nonsense:
-            self._pausing.update(True, False, now)
+            self._pausing.update(True, None, now)
         elif state:
             self._fault = state.fault
             if path:
@@ -122,7 +144,7 @@ class Vehicle:
             return
         # A pause made on the vehicle stays the vehicle's, whatever else is wrong with it.
         is_theirs = state.paused and not self._pausing.is_ours
-        self._pausing.update(path.halt or bool(self._fault and not is_theirs), state.paused, now)
+        self._pausing.update(path.halt or bool(self._fault and not is_theirs), state, now)
         if state.paused and not self._pausing.is_ours:
             self._fault = self._fault or "it is paused on the vehicle"
         self._tidy_up(state, now)
@@ -224,8 +246,8 @@ class Vehicle:
         return Order(name, 0, points, self._tolerance(path), first, works_first)
 
     def _send(self, path: TimedPath, state: VehicleState, order: Order, now: float) -> None:
-        what, (last, sent) = (order.name, order.update_id), self._outbox.last("order")
-        if last == what and self._heard > sent:
+        what, last = (order.name, order.update_id), self._outbox.last("order")
+        if last.content == what and self._heard > last.time:
             causes = [why for name, why in state.rejections if name in ("", str(order.name))]
             self._rejection = what, causes[0] if causes else ""
         if self._rejection[0] == what and self._rejection[1]:
@@ -235,7 +257,7 @@ class Vehicle:
         except ValueError as error:
             self._fault = str(error)
             return
-        if now - sent >= self._writer.factsheet.order_interval:
+        if now - last.time >= self._writer.factsheet.order_interval:
             self._outbox.order(what, message, now)
 
 

@@ -32,7 +32,10 @@ class Version(NamedTuple):
                 n | {"nodePosition": self._position(n["nodePosition"])} for n in message["nodes"]
             ]
             return message | {"nodes": nodes, "edges": list(map(self._edge, message["edges"]))}
-        if self[:2] == (2, 0):
+        if self.major == 3:
+            # 3.0 allows an instant action no other blocking type.
+            return {"actions": [each | {"blockingType": "NONE"} for each in message["actions"]]}
+        if self.minor == 0:
             # 2.0's text, its schema and vda-5050-lib each have their own names for these.
             actions = [each | {"actionName": each["actionType"]} for each in message["actions"]]
             return {"actions": actions, "instantActions": actions}

@@ -1,9 +1,10 @@
 """Decides which robots' routes to send to their agents, and which of those robots must halt."""
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.fleet.robots.halts import Halt
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.robot_state import PAUSED, Condition
+from mapd_coordinator.fleet.traffic.halting import Halting
+from mapd_coordinator.model.robot_state import Condition
 
 _RESEND_MOVING_SECONDS = 1.5
 _RESEND_RESTING_SECONDS = 5.0
@@ -28,22 +29,20 @@ class Dispatcher:
         fleet, agenda, planning = self._fleet, self._fleet.agenda, self._fleet.planning
         if not (agenda.to_dispatch or agenda.departed):
             return []
-        out = (planning.by_number[number] for number in planning.availability.out_of_service)
-        intruded = planning.under_outsiders.union(*(robot.stray_cells for robot in out))
-        dispatches = [Dispatch(fleet.new_id(), robot, True) for robot in agenda.departed]
+        halting, dispatches = Halting(fleet), []
+        for robot in agenda.departed:
+            fleet.halts.pop(robot.name, None)
+            dispatches.append(Dispatch(fleet.new_id(), robot, True))
         for name in sorted(agenda.to_dispatch):
-            robot = planning.robots[name]
-            halt = fleet.controls.stopped or _must_stand(robot)
-            halt = halt or bool(intruded and intruded & robot.held_cells)
-            halt = halt or bool(fleet.shut and fleet.shut.intersection(robot.cells_to_come))
+            robot, plan_id = planning.robots[name], fleet.new_id()
+            if halt := halting.cause(robot) is not None:
+                fleet.halts.setdefault(name, Halt(plan_id, time))
+            else:
+                fleet.halts.pop(name, None)
             record = planning.record_of(robot)
             parameters = record.task.parameters if record else ""
-            dispatches.append(Dispatch(fleet.new_id(), robot.copy(), halt, parameters))
+            dispatches.append(Dispatch(plan_id, robot.copy(), halt, parameters))
             self._sent[name] = time
         agenda.to_dispatch.clear()
         agenda.departed.clear()
         return dispatches
-
-
-def _must_stand(robot: Robot) -> bool:
-    return robot.state in PAUSED or robot.condition == Condition.RETIRED

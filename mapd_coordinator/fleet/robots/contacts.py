@@ -33,6 +33,12 @@ class Contact:
     pose: Pose | None = None
     moved: Moment | None = None
     """When it last made progress, or had nowhere to go. None if it has not since a stall."""
+    advanced: float = NEVER
+    """When it last reported a further waypoint."""
+    plan_id: int = 0
+    """From its newest report, as are the next two. See msg/Progress."""
+    halted: bool = False
+    halt_error: str = ""
 
 
 class Contacts:

@@ -95,6 +95,9 @@ class RobotRegistry:
             self._contacts[robot.name].stamp = NEVER
         if health := self._health(robot):
             self._apply(robot, health)
+        if (halt := self._fleet.halts.get(robot.name)) and halt.review(robot, self._contacts):
+            # A new version has the fleet's state published at once.
+            self._fleet.changes.note_progress(robot.name)
         errands.review(self._fleet, robot)
         at_its_end = robot.reached == robot.route.last
         if robot.leaving and at_its_end and planning.floor.parking[robot.anchor] and not robot.task:

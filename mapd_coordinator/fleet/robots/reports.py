@@ -70,6 +70,8 @@ class DriverReports:
         contact = self._contacts[name]
         contact.driver, contact.stamp = self._contacts.time, progress.stamp
         contact.pose, contact.limits = progress.pose, progress.limits
+        contact.plan_id, contact.halted = progress.plan_id, progress.halted
+        contact.halt_error = _plain(progress.halt_error)
 
     def _note_facing(self, robot: Robot, pose: Pose | None) -> None:
         """Only a robot that stands may face another way than its route says."""
@@ -127,6 +129,7 @@ class DriverReports:
         action = robot.route.action_at(reached) if reached > robot.reached else None
         robot.reached, robot.rear = max(reached, robot.reached), max(rear, robot.rear)
         fleet.put_progress(robot)
+        self._contacts[robot.name].advanced = self._contacts.time
         self._registry.note_motion(robot)
         self._releaser.moved(robot)
         if action is None:

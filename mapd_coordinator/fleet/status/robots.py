@@ -27,9 +27,9 @@ class RobotStatus(NamedTuple):
     pose: Pose
     activity: str
     route: Route
-    """From the cell that it is in."""
+    """The rest of its route, starting with the cell that it is in."""
     released: int = 0
-    """An index in the route."""
+    """The index in `route` of the last released waypoint."""
     task: str = ""
     loaded: bool = False
     waits_for: str = ""
@@ -38,13 +38,18 @@ class RobotStatus(NamedTuple):
     pose_age: float = 0.0
 
 
-def robot_status(fleet: ServerState, robot: Robot, contact: Contact, time: float) -> RobotStatus:
+def robot_status(
+    fleet: ServerState, robot: Robot, contact: Contact, time: float, doubt: str
+) -> RobotStatus:
+    """`doubt` says why a robot that must halt may still be moving; it is empty otherwise."""
     warehouse, record = fleet.planning.floor.warehouse, fleet.planning.record_of(robot)
     at = _waypoint_under(fleet, robot, contact.pose)
     if robot.in_service:
-        activity, waits_for = _activity(fleet, robot, at)
+        activity, waits_for = _activity(fleet, robot, at, stands=not doubt)
     else:
         activity, waits_for = _why_out_of_service(fleet, robot, contact, at), ""
+    if doubt:
+        activity += f"; it may still be moving: {doubt}"
     return RobotStatus(
         robot.name,
         robot.number,
@@ -63,7 +68,7 @@ def robot_status(fleet: ServerState, robot: Robot, contact: Contact, time: float
 
 
 def outsider_status(outsider: Outsider, number: int, now: int, is_off: bool) -> RobotStatus:
-    """Of one that is on the floor."""
+    """The status of a robot that is on the floor, but not in the fleet."""
     activity = f"not in the fleet: {outsider.refusal}"
     if is_off:
         activity = "not in the fleet, and silent; remove it once it is off the floor"
@@ -111,16 +116,17 @@ def _intruder(fleet: ServerState, robot: Robot) -> str:
     return next((name for name in standing_on(fleet, robot.held_cells) if name != robot.name), "")
 
 
-def _activity(fleet: ServerState, robot: Robot, at: int) -> tuple[str, str]:
-    """With the robot that it waits for, if any."""
+def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[str, str]:
+    """What a robot in service does, and the name of the robot that it waits for, if any."""
     planning = fleet.planning
     record, xy = planning.record_of(robot), planning.floor.warehouse.xy
+    halted = "halted" if stands else "told to halt"
     if fleet.controls.stopped:
-        return "stopped with the whole fleet", ""
+        return f"{'stopped' if stands else 'told to stop'} with the whole fleet", ""
     if name := _intruder(fleet, robot):
-        return f"halted: {name} stands in its way", name
+        return f"{halted}: {name} stands in its way", name
     if door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
-        return f"halted: the door {door} has shut ahead of it", ""
+        return f"{halted}: the door {door} has shut ahead of it", ""
     if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
         return f"waits for the door {door} to open", ""
     if robot.reached == robot.released and (other := blocker(fleet, robot)):
@@ -136,7 +142,8 @@ def _activity(fleet: ServerState, robot: Robot, at: int) -> tuple[str, str]:
     if robot.errand and not robot.errand.docked:
         if robot.errand.cell == ANY_CHARGER:
             return "waits for a charger", ""
-        return f"goes to {'charge at ' * robot.errand.is_to_charge}{xy(robot.errand.cell)}", ""
+        goes = "goes to charge at" if robot.errand.is_to_charge else "goes to"
+        return f"{goes} {xy(robot.errand.cell)}", ""
     if robot.reached < robot.route.last:
         return f"goes to wait at {xy(robot.route.cells[-1])}", ""
     return "charges" if robot.is_charging else "idle", ""
@@ -148,7 +155,7 @@ def _door_at(fleet: ServerState, cells: Set[Cell | None]) -> str:
 
 
 def _work(robot: Robot, record: TaskRecord, goal: tuple[int, int], at: int) -> str:
-    task = f"{'cancelled ' * record.cancelling}task {record.task.id}"
+    task = f"cancelled task {record.task.id}" if record.cancelling else f"task {record.task.id}"
     action = robot.route.action_at(at) if at > robot.reached else None
     if record.cancelling and not record.served:
         return f"puts back {task} at {goal}, once the pickup that it was cleared for is over"

@@ -99,6 +99,16 @@ def test_it_cancels_and_goes_on_when_the_cause_has_passed(cause):
     assert (loop.run(25).progress.reached, loop.progress.fault) == (4, "")
 
 
+def test_a_halt_is_confirmed_only_once_nav2_has_ended_its_goal():
+    loop = Loop(path(LINE)).run(4)
+    loop.driver.tracker.take(path(LINE, halt=True))
+    for seconds in (0, 4, 8):
+        assert loop.driver.update(loop.time + seconds, DT, True) == Cancel()
+        assert (loop.progress.halted, "Nav2" in loop.progress.halt_error) == (False, True)
+    loop.end(Outcome.CANCELLED)
+    assert (loop.progress.halted, loop.progress.halt_error) == (True, "")
+
+
 @pytest.mark.parametrize(
     ("cause", "words"),
     [("abort", "blocked"), ("gone", "is not there"), ("killed", "stopped answering")],

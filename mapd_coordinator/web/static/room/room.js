@@ -50,15 +50,24 @@ const feed = new Feed({
   },
 });
 
+/** The page says that the fleet is stopped only once every robot has confirmed it. */
+function stopInWords(unconfirmed = []) {
+  if (!unconfirmed.length) return "The fleet is stopped.";
+  const who = unconfirmed.length > 1 ? `${unconfirmed[0]} and ${unconfirmed.length - 1} more` : unconfirmed[0];
+  return `The fleet was told to stop, but ${who} may still be moving.`;
+}
+
 function setContact(why) {
   lost = why;
   const since = heardAt ? ` What you see is from ${heardAt.toLocaleTimeString()}, and robots may be moving.` : "";
-  const banner = lost ? `${heardAt ? "Contact lost" : "No contact"}: ${lost}.${since}` : frame.stopped ? "The fleet is stopped." : "";
+  const banner = lost ? `${heardAt ? "Contact lost" : "No contact"}: ${lost}.${since}` : frame.stopped ? stopInWords(frame.unconfirmed_halts) : "";
   setText($("banner"), banner);
   setText($("contact"), lost ? "No contact" : "Live");
   $("contact").className = lost ? "bad" : "good";
   document.body.classList.toggle("lost", Boolean(lost));
-  document.title = `${lost ? "No contact · " : frame.stopped ? "Stopped · " : ""}Control room`;
+  if (lost) document.title = "No contact · Control room";
+  else if (!frame.stopped) document.title = "Control room";
+  else document.title = `${frame.unconfirmed_halts.length ? "Stopping" : "Stopped"} · Control room`;
   const resumes = !lost && frame.stopped;
   setText($("stop"), resumes ? "Resume the fleet" : "Stop the fleet");
   if ($("stop").classList.contains("resume") !== resumes) $("stop").changedAt = performance.now();
@@ -117,10 +126,10 @@ view.listenToKeys();
 $("stop").onclick = () => {
   const resumes = $("stop").classList.contains("resume");
   // A second click on Stop, or one that a colleague's stop has overtaken, must not start the fleet.
-  if (resumes && performance.now() < $("stop").changedAt + 1500) return toast("The fleet is stopped.");
-  command("POST", `fleet/${resumes ? "resume" : "stop"}`, () => (resumes ? "The fleet goes on." : "The fleet stops."));
+  if (resumes && performance.now() < $("stop").changedAt + 1500) return toast(stopInWords(frame.unconfirmed_halts));
+  command("POST", `fleet/${resumes ? "resume" : "stop"}`, (done) => (resumes ? "The fleet goes on." : stopInWords(done.unconfirmed_halts)));
 };
-const OUTCOMES = { pause: "is paused", resume: "is back in service", charge: "goes to charge once it has no task" };
+const OUTCOMES = { pause: "is told to pause", resume: "is back in service", charge: "goes to charge once it has no task" };
 for (const button of all("[data-command]"))
   button.onclick = () =>
     command("POST", `robots/${encodeURIComponent(chosen)}/${button.dataset.command}`, (done) => `${done.robot} ${OUTCOMES[done.command]}.`);

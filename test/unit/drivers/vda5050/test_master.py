@@ -181,6 +181,94 @@ def test_a_stop_that_is_lifted_before_the_vehicle_says_that_it_has_paused():
     assert site.progress().fault == "it is paused on the vehicle"
 
 
+LIBVDA5050PP = {
+    **dict.fromkeys(("startPause", "stopPause", "cancelOrder"), "HARD"),
+    **dict.fromkeys(("stateRequest", "factsheetRequest"), "NONE"),
+}
+"""The one blocking type with which libVDA5050++ 2.5.2 takes each of its control actions."""
+
+
+def instant_actions(site):
+    return [message["actions"][0] for _, message in site.sent if "actions" in message]
+
+
+def blocking_types(site, action):
+    return [each["blockingType"] for each in instant_actions(site) if each["actionType"] == action]
+
+
+def halted_under_way(version="2.1.0"):
+    site = Site(path(LINE), version)
+    (order,) = site.state()
+    site.take(path(LINE, halt=True))
+    return site, {"order": order}
+
+
+@VERSIONS
+def test_a_strict_vehicle_takes_every_instant_action_at_the_first_attempt(version):
+    site = a_whole_errand(version)
+    site.state(order=Site(path(LINE)).state()[0] | {"orderId": "another master's"})
+    site.say("connection", {"connectionState": "ONLINE"})
+    taken = dict.fromkeys(LIBVDA5050PP, "NONE") if version == "3.0.0" else LIBVDA5050PP
+    assert {(a["actionType"], a["blockingType"]) for a in instant_actions(site)} == {*taken.items()}
+
+
+def test_a_vehicle_that_ignores_a_hard_pause_is_sent_one_that_does_not_block():
+    site, more = halted_under_way()
+    for _ in range(4):
+        site.state(seconds=1.1, **more)
+    assert blocking_types(site, "startPause") == ["HARD", "HARD", "NONE", "HARD"]
+
+
+@pytest.mark.parametrize("listed", ["NONE", "SOFT", "HARD"])
+def test_the_factsheet_decides_the_blocking_type_of_a_pause(listed):
+    site, more = halted_under_way()
+    pause = {"actionType": "startPause", "blockingTypes": [listed]}
+    site.say("factsheet", factsheet("2.1.0", [pause]))
+    for _ in range(2):
+        site.state(seconds=1.1, **more)
+    assert blocking_types(site, "startPause") == [listed] * 3
+
+
+@VERSIONS
+def test_a_halt_is_confirmed_only_by_a_vehicle_that_is_paused_and_stands(version):
+    site, more = halted_under_way(version)
+    site.state(**more)
+    braking = [{"actionId": instant_actions(site)[-1]["actionId"], "actionStatus": "RUNNING"}]
+    key = "instantActionStates" if version == "3.0.0" else "actionStates"
+    assert (site.state(seconds=2, **more, **{key: braking}), site.progress().halted) == ([], False)
+    site.state(paused=True, driving=True, **more)
+    assert not site.progress().halted
+    site.state(paused=True, **more)
+    assert (site.progress().halted, site.progress().halt_error) == (True, "")
+
+
+def test_a_pause_that_is_being_lifted_does_not_confirm_the_next_halt():
+    site, more = halted_under_way()
+    site.state(paused=True, **more)
+    site.take(path(LINE))
+    assert site.state(paused=True, **more) == ["stopPause"]
+    site.take(path(LINE, halt=True))
+    site.state(paused=True, **more)
+    assert not site.progress().halted
+    site.state(paused=True, seconds=2, **more)
+    assert site.progress().halted
+
+
+@pytest.mark.parametrize("words", ["a switch overrides it", "BlockingTypeMismatch", "mode MANUAL"])
+def test_a_vehicle_that_does_not_pause_is_reported_with_its_cause(words):
+    site, more = halted_under_way()
+    site.state(**more)
+    failed = {"actionId": instant_actions(site)[-1]["actionId"], "actionStatus": "FAILED"}
+    more |= {
+        "a switch overrides it": {"actionStates": [failed | {"resultDescription": words}]},
+        "BlockingTypeMismatch": {"errors": [{"errorType": words, "errorLevel": "WARNING"}]},
+        "mode MANUAL": {"operatingMode": "MANUAL"},
+    }[words]
+    for _ in range(2):
+        site.state(seconds=1.1, **more)
+        assert (site.progress().halted, words in site.progress().halt_error) == (False, True)
+
+
 @pytest.mark.parametrize(("horizon", "released"), [(0, [True] * 3), (1, [True] * 3 + [False])])
 def test_the_horizon_can_be_left_out(horizon, released):
     site = Site(path(LINE, 2), vda_horizon=horizon)

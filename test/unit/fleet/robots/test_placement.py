@@ -42,6 +42,7 @@ def test_a_robot_is_halted_while_another_stands_on_its_released_way(name):
     fleet = driving()
     fleet.stands(name, (3, 0))
     assert fleet.halts()["robot_0"] is True
+    fleet.confirm_halt(0)
     assert fleet.server.status.robot("robot_0").activity == f"halted: {name} stands in its way"
     fleet.stands(name, (0, 2) if name == "robot_1" else (8, 2))
     assert fleet.halts()["robot_0"] is False
