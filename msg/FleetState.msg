@@ -3,7 +3,7 @@
 std_msgs/Header header
 # The plan step.
 uint32 step
-# The fleet-wide stop is on.
+# The fleet-wide stop is on. Robots stand only once `unconfirmed_halts` is empty.
 bool stopped
 RobotState[] robots
 # Unfinished tasks, up to a limit; the get_tasks service gives them all.
@@ -30,3 +30,5 @@ string[] alerts
 uint32 late
 # Robots' seconds on the fleet's clock.
 float64 clock
+# The robots that have been told to halt, for any reason, and may still be moving.
+string[] unconfirmed_halts

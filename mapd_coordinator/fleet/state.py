@@ -5,6 +5,7 @@ from itertools import count
 from mapd_coordinator.fleet.agenda import Agenda
 from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.fleet.protocol.change_log import ChangeLog
+from mapd_coordinator.fleet.robots.halts import Halt
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import Departure, Store
 from mapd_coordinator.fleet.storage.unit_of_work import UnitOfWork
@@ -53,6 +54,8 @@ class ServerState:
         """The cells of the doors that are not known to be open."""
         self.shut: set[Cell] = set()
         """Those of the doors that say that they are not open."""
+        self.halts: dict[str, Halt] = {}
+        """By robot, the halts that have been dispatched and not lifted."""
 
         self.planning.now = int(self.totals.clock)
         self._put_obstacles()

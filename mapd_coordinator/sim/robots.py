@@ -28,7 +28,8 @@ class SimulatedRobot:
         """While it is set, the robot stands and reports it."""
 
     def progress(self, stamp: float) -> Progress:
-        progress = self.follower.progress(self.body.pose, stamp)
+        body = self.body
+        progress = self.follower.progress(body.pose, stamp, not (body.speed or body.turn_rate))
         if self.battery:
             progress = progress._replace(battery=self.battery.level)
         return progress._replace(fault=self.fault) if self.fault else progress

@@ -20,6 +20,9 @@ from mapd_coordinator.web.streams import Streams
 from mapd_coordinator.web.throughput import Throughput
 from mapd_coordinator.web.tokens import Role
 
+POLL_SECONDS = 0.05
+"""Between looks at the fleet's state, while a request waits for it."""
+
 
 class Gateway:
     def __init__(self, fleet: Fleet) -> None:
@@ -39,7 +42,7 @@ class Gateway:
         while not (view := self.hears_the_server and self.fleet.view()):
             if time.monotonic() > deadline:
                 raise RunError("the token server is not heard")
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(POLL_SECONDS)
         return view
 
     def _note(self, event: Record, is_old: bool) -> None:

@@ -11,5 +11,7 @@ BATCH = 1000
 WAITING_ORDERS, WAITING_REQUESTS = 5000, 200
 ANSWER_SECONDS = 8.0
 """For the token server to answer."""
+HALT_SECONDS = 3.0
+"""For robots to confirm a fleet-wide stop, before the answer names those that have not."""
 SILENT_SECONDS = 5.0
 """After so long with no state, the token server counts as gone."""

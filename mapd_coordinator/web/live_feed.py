@@ -60,7 +60,10 @@ class LiveFeed:
         robots = zip((*status["robots"], *status["outsiders"]), view.reservations, strict=True)
         alerts = self._alerts.of(view)
         return {
-            **{name: status[name] for name in (*_OF_THE_STATUS, "failed", "late")},
+            **{
+                name: status[name]
+                for name in (*_OF_THE_STATUS, "failed", "late", "unconfirmed_halts")
+            },
             **{name: getattr(view, name) for name in ("heard", "speedup", "namespace", "policy")},
             "members": len(status["robots"]),
             "robots": [_robot(view.warehouse, record, more) for record, more in robots],

@@ -115,7 +115,7 @@ class Robot(BaseModel):
 
 class Status(BaseModel):
     step: int
-    stopped: bool
+    stopped: bool = Field(description="The fleet-wide stop is on; see `unconfirmed_halts`.")
     closed: list[list[int]]
     pending: int
     queued: int
@@ -130,6 +130,7 @@ class Status(BaseModel):
     waiting: list[Task]
     doors: dict[str, str]
     alerts: list[str]
+    unconfirmed_halts: list[str] = Field(description="Robots told to halt that may still move.")
 
 
 class Floor(BaseModel):

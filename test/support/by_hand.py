@@ -68,6 +68,14 @@ class ByHand:
         """For each robot whose route is sent now, whether it must halt."""
         return {d.robot.name: d.halt for d in self.server.pump(turns=False).dispatches}
 
+    def confirm_halt(self, number):
+        """Its driver reports that it obeys the newest path, and the server takes note."""
+        robot = self.robot(number)
+        more = {"plan_id": self.state.new_id(), "halted": True}
+        self.report(number, robot.reached, robot.rear, **more)
+        self.time += 0.25
+        self.server.advance(self.time, 0)
+
     def proposal(self, number, places, steps=None, task="", stops=()):
         robot = self.robot(number)
         steps = steps or range(self.planning.now + 1, self.planning.now + 1 + len(places))

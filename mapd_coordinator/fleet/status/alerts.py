@@ -1,6 +1,7 @@
 """What is wrong with doors, chargers, batteries and deadlines."""
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.status.halts import halt_alerts
 from mapd_coordinator.model.door import DoorCondition
 from mapd_coordinator.model.task import Urgency
 
@@ -27,4 +28,4 @@ def alerts(fleet: ServerState, doors: dict[str, DoorCondition]) -> list[str]:
     if late := [key for key, r in planning.with_deadline.items() if r.urgency == Urgency.MISSED]:
         more = f", and {len(late) - 1} more theirs" if len(late) > 1 else ""
         found.append(f"task {late[0]} has missed its deadline{more}")
-    return found
+    return halt_alerts(fleet) + found

@@ -30,7 +30,7 @@ def task_status(fleet: ServerState, record: TaskRecord) -> TaskStatus:
     if hindrance := _hindrance(fleet, record, robot):
         return TaskStatus(record, hindrance, True)
     if fleet.controls.stopped:
-        return TaskStatus(record, "the fleet is stopped", False)
+        return TaskStatus(record, "the fleet-wide stop is on", False)
     if robot is None:
         return TaskStatus(record, _why_queued(fleet, record), False)
     stranded = robot.number in fleet.planning.availability.stranded

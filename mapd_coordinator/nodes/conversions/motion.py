@@ -127,6 +127,9 @@ def progress_message(progress: Progress) -> msg.Progress:
         rear=progress.rear,
         action_error=progress.action_error,
         fault=progress.fault,
+        plan_id=progress.plan_id,
+        halted=progress.halted,
+        halt_error=progress.halt_error,
     )
     set_time(message.header.stamp, progress.stamp)
     set_battery(message, progress.battery)
@@ -151,6 +154,9 @@ def progress_of(message: msg.Progress) -> Progress:
         message.fault,
         OwnLimits(*limits) if any(limits) else None,
         battery_of(message),
+        message.plan_id,
+        message.halted,
+        message.halt_error,
     )
 
 

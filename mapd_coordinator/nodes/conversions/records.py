@@ -47,6 +47,7 @@ def fleet_record(state: Any, warehouse: Warehouse) -> Record:
         "late": state.late,
         "doors": {door.name: DoorCondition(door.condition).name.lower() for door in state.doors},
         "alerts": list(state.alerts),
+        "unconfirmed_halts": list(state.unconfirmed_halts),
     }
 
 

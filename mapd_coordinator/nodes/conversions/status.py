@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.status.robots import RobotStatus
+from mapd_coordinator.model.fleet_stop import stop_in_words
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.nodes.conversions.fleet import task_message
 from mapd_coordinator.nodes.conversions.records import COUNTS
@@ -34,6 +35,7 @@ def fleet_state(server: Server) -> msg.FleetState:
     return msg.FleetState(
         step=planning.now,
         stopped=status.stopped,
+        unconfirmed_halts=status.unconfirmed_halts(),
         robots=[_robot_state(robot) for robot in status.robots()],
         outsiders=[_robot_state(robot) for robot in status.outsiders()],
         tasks=[task_state(server, each) for each in islice(planning.records.values(), TASKS_SHOWN)],
@@ -81,13 +83,15 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     message = f"{state.queued} tasks queued, {state.in_progress} in progress"
     if held_up:
         message = f"{len(held_up)} tasks are held up; {held_up[0].id}: {held_up[0].reason}"
+    if state.stopped:
+        message = stop_in_words(state.unconfirmed_halts)
     message = "; ".join([*state.alerts[:_ALERTS_SHOWN], message])
     fleet = DiagnosticStatus(
         level=DiagnosticStatus.WARN
         if state.stopped or held_up or state.alerts
         else DiagnosticStatus.OK,
         name=f"{prefix}: fleet",
-        message="the fleet is stopped" if state.stopped else message,
+        message=message,
         hardware_id="fleet",
         values=[KeyValue(key=name, value=str(getattr(state, name))) for name in COUNTS],
     )

@@ -1,14 +1,17 @@
 """The fleet, its robots and its floor."""
 
+import asyncio
+import time
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from mapd_coordinator.model.fleet_stop import stop_answer
 from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.report.floor_plan import floor_plan
-from mapd_coordinator.web import schemas
+from mapd_coordinator.web import limits, schemas
 from mapd_coordinator.web.fleet import Place
-from mapd_coordinator.web.gateway import Gateway, Here, Operator, Viewer
+from mapd_coordinator.web.gateway import POLL_SECONDS, Gateway, Here, Operator, Viewer
 from mapd_coordinator.web.guard import Client
 from mapd_coordinator.web.refusals import answer
 from mapd_coordinator.web.routes.tasks import Limit
@@ -42,10 +45,26 @@ async def watch_the_floor(client: Viewer, gateway: Here) -> Response:
 async def command_fleet(
     action: Literal["stop", "resume"], client: Operator, gateway: Here
 ) -> Response:
-    """Brake every robot, or let them go on. This is no emergency stop."""
+    """Brake every robot, or let them go on. This is no emergency stop.
+
+    The answer to a stop has `unconfirmed_halts` if any robot has not confirmed that it stands.
+    """
     lane, stop = (gateway.stops, True) if action == "stop" else (gateway.commands, False)
     await lane.run(gateway.fleet.set_stopped, stop, client.by, client.arrived)
-    return answer({"stopped": stop})
+    return answer(stop_answer(await _unconfirmed_halts(gateway)) if stop else {"stopped": False})
+
+
+async def _unconfirmed_halts(gateway: Gateway) -> list[str]:
+    """Wait for every robot to confirm the stop. Returns those that have not done so in time."""
+    asked = time.monotonic()
+    unconfirmed = None
+    while unconfirmed != [] and time.monotonic() - asked < limits.HALT_SECONDS:
+        await asyncio.sleep(POLL_SECONDS)
+        if (view := gateway.fleet.view()) and view.heard > asked and view.status["stopped"]:
+            unconfirmed = view.status["unconfirmed_halts"]
+    if unconfirmed is None:
+        return [robot["robot"] for robot in (await gateway.view()).status["robots"]]
+    return list(unconfirmed)
 
 
 @router.post("/robots/{name}/send")

@@ -94,4 +94,4 @@ def test_a_task_that_a_closure_holds_up_says_so_and_one_that_only_waits_does_not
     assert ("yet to find a way" if waypoint else "no free robot has taken it") in text
     assert not held_up
     fleet.server.commands.set_stopped(True)
-    assert reason(fleet) == ("the fleet is stopped", False)
+    assert reason(fleet) == ("the fleet-wide stop is on", False)
