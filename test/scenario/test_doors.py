@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.door import DoorCondition, DoorState
 from mapd_coordinator.model.errors import Refused
-from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.task import Stop, Task, TaskState
+from mapd_coordinator.sim.robots import SimulatedFleet
 from support import scenario, warehouse
 from support.by_hand import ByHand
 from support.live import cells_driven, record, robot, until, until_state, wait
@@ -66,8 +69,8 @@ def test_with_no_way_round_the_task_says_so_and_goes_on_when_a_door_opens(shift)
 SHORT = replace(warehouse("r..e"), doors={"gate": (2,)})
 
 
-def at_the_gate():
-    fleet = ByHand(scenario(SHORT))
+def at_the_gate(floor=SHORT, store=None):
+    fleet = ByHand(scenario(floor), store=store)
     fleet.reserve(0, [(1, 0), (2, 0), (3, 0)])
     (request,) = fleet.server.pump(turns=False).doors
     assert (request.open, fleet.robot(0).released) == (True, 1)
@@ -96,14 +99,15 @@ def test_a_door_that_names_no_request_is_believed_a_second_later():
 
 @pytest.mark.parametrize(("opening", "asks"), [(1, False), (15, True)])
 def test_it_learns_how_early_to_ask_a_slow_door(opening, asks):
-    fleet, request = at_the_gate()
+    floor = warehouse("r..e.......... ..............")
+    fleet, request = at_the_gate(replace(floor, doors={"gate": (2,)}))
     fleet.report(0, 1)
     fleet.wait(0.1, steps=opening)
     released_after(fleet, True, request.id)
     fleet.report(0, 3)
     fleet.release()
-    now = fleet.planning.now
-    fleet.reserve(0, [(2, 0), (1, 0), (0, 0)], steps=range(now + 20, now + 23))
+    there_and_back = [(x, 0) for x in (*range(4, 13), *range(13, -1, -1))]
+    fleet.reserve(0, there_and_back, steps=range(100, 100 + len(there_and_back)))
     assert [each.open for each in fleet.server.pump().doors] == [True] * asks
 
 
@@ -124,13 +128,66 @@ def test_a_door_that_shuts_ahead_of_a_released_robot_halts_it_but_not_one_that_i
     fleet.confirm_halt(0)
     assert (
         fleet.server.status.robot("robot_0").activity
-        == "halted: the door gate has shut ahead of it"
+        == "halted: the door gate ahead of it is not known to be open"
     )
     fleet.server.hear_door(DoorState("gate", True, request.id))
     assert fleet.halts() == {"robot_0": False}
     fleet.report(0, 2)
     fleet.server.hear_door(DoorState("gate", False, request.id))
     assert fleet.halts() == {"robot_0": False}
+
+
+@pytest.mark.parametrize("door", ["silent", "shut", "open, by a late report"])
+def test_a_restart_does_not_send_a_robot_through_a_door_that_has_shut(door):
+    journal = Journal.for_server(None, SHORT, 0)
+    fleet, request = at_the_gate(store=journal)
+    released_after(fleet, True, request.id)
+    released_after(fleet, False, request.id)
+    fleet = ByHand(scenario(SHORT), store=journal)
+    if door != "silent":
+        fleet.server.hear_door(DoorState("gate", door != "shut", request.id))
+    outbox = fleet.server.pump(turns=False)
+    assert [dispatch.halt for dispatch in outbox.dispatches] == [True]
+    fleet.server.hear_door(DoorState("gate", True, outbox.doors[0].id))
+    assert fleet.halts() == {"robot_0": False}
+
+
+def test_a_robot_whose_loading_ends_early_does_not_wait_at_the_door(shift):
+    floor = replace(warehouse("r.e..e"), doors={"gate": (3,)})
+    slow = Task("0", 0, (Stop(2, 1000), Stop(5)))
+    sim = shift(floor, slow, robots=SimulatedFleet(Limits(), confirm_work=True))
+    wait(sim, 6)
+    follower = sim.robots.robots["robot_0"].follower
+    assert conditions(sim)["gate"] == DoorCondition.CLOSED
+    assert follower.finish_work()
+    assert sim.run_until(lambda: follower.awaited_work, 10)
+    follower.finish_work()
+
+
+def test_a_door_is_asked_for_a_robot_that_is_near_long_before_its_planned_step():
+    fleet = ByHand(scenario(SHORT))
+    fleet.reserve(0, [(1, 0), (2, 0), (3, 0)], steps=[1, 500, 501])
+    assert is_asked_to_open(fleet)
+
+
+def test_a_door_is_asked_only_once_the_robot_in_the_way_has_left():
+    floor = replace(warehouse("r..e pr.."), doors={"gate": (2,)})
+    fleet = ByHand(scenario(floor))
+    fleet.reserve(1, [(1, 0), (1, 1)], steps=[1, 500])
+    fleet.reserve(0, [(1, 0), (2, 0), (3, 0)], steps=[501, 502, 503])
+    fleet.release()
+    assert not is_asked_to_open(fleet)
+    fleet.report(1, 2)
+    assert is_asked_to_open(fleet)
+
+
+def test_a_door_is_not_held_open_for_a_robot_that_has_stalled_before_it():
+    floor = replace(warehouse("r......e"), doors={"gate": (6,)})
+    fleet = ByHand(scenario(floor))
+    fleet.reserve(0, [(x, 0) for x in range(1, 8)])
+    assert is_asked_to_open(fleet)
+    fleet.pass_time(25, heard=[0])
+    assert not is_asked_to_open(fleet)
 
 
 def is_asked_to_open(fleet):

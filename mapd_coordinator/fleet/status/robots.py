@@ -98,7 +98,7 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
         if other := _intruder(fleet, robot):
             why = f"stalled: {other} stands in its way"
         elif door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
-            why = f"stalled: the door {door} has shut ahead of it"
+            why = f"stalled: the door {door} ahead of it is not known to be open"
         elif robot.working and at == robot.released:
             where = fleet.planning.floor.warehouse.xy(robot.anchor)
             why = f"stalled: its work at {where} is not confirmed yet"
@@ -126,7 +126,7 @@ def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[
     if name := _intruder(fleet, robot):
         return f"{halted}: {name} stands in its way", name
     if door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
-        return f"{halted}: the door {door} has shut ahead of it", ""
+        return f"{halted}: the door {door} ahead of it is not known to be open", ""
     if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
         return f"waits for the door {door} to open", ""
     if robot.reached == robot.released and (other := blocker(fleet, robot)):

@@ -9,10 +9,10 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.warehouse import Cell
 
 
-def blocker(fleet: ServerState, robot: Robot) -> Robot | None:
-    """The robot that has yet to leave the cell of this one's first unreleased waypoint."""
+def blocker(fleet: ServerState, robot: Robot, sequence: int | None = None) -> Robot | None:
+    """The robot that must first leave the cell of a waypoint, by default the next to release."""
     route = robot.route
-    index = robot.released + 1 - route.first
+    index = (robot.released + 1 if sequence is None else sequence) - route.first
     if index >= len(route.cells):
         return None
     visit = fleet.table.previous_visit(robot.number, route.cells[index], route.steps[index])

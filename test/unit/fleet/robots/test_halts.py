@@ -100,6 +100,28 @@ def test_after_a_restart_a_halt_is_in_doubt_until_it_is_confirmed_again():
     assert fleet.server.status.unconfirmed_halts() == []
 
 
+@pytest.mark.parametrize("cause", ["stop", "pause", "removal", "outsider", "member astray"])
+def test_a_restart_lifts_no_halt(cause):
+    floor = warehouse("r......e r.......")
+    journal = Journal.for_server(None, floor, 0)
+    fleet = ByHand(scenario(floor), store=journal)
+    fleet.reserve(0, [(x, 0) for x in range(1, 8)])
+    fleet.release()
+    commands = fleet.server.commands
+    {
+        "stop": lambda: commands.set_stopped(True),
+        "pause": lambda: commands.pause("robot_0"),
+        "removal": lambda: (fleet.report(0, 0, fault="a flat tyre"), commands.remove("robot_0")),
+        "outsider": lambda: fleet.stands("tug", (3, 0)),
+        "member astray": lambda: fleet.stands("robot_1", (3, 0)),
+    }[cause]()
+    assert fleet.halts()["robot_0"]
+    fleet = ByHand(scenario(floor), store=journal, heard=False)
+    for _ in range(4):
+        fleet.pass_time(3, heard=[0])
+        assert fleet.halts().get("robot_0", True)
+
+
 def test_the_answer_to_a_stop_names_the_robots_that_have_not_confirmed_it():
     assert stop_in_words(["a", "b"]).endswith("but a and 1 more may still be moving")
     assert stop_answer(["a"])["unconfirmed_halts"] == ["a"]
