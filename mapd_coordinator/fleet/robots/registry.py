@@ -1,5 +1,7 @@
 """Who is in the fleet and in what state. Every change of state is made here, by the table."""
 
+from collections.abc import Callable
+
 from mapd_coordinator.fleet.robots import errands
 from mapd_coordinator.fleet.robots.contacts import NEVER, Contacts, Moment
 from mapd_coordinator.fleet.state import ServerState
@@ -9,7 +11,7 @@ from mapd_coordinator.model import robot_state
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.pace import slowed_to
 from mapd_coordinator.model.robot import Outsider, Robot
-from mapd_coordinator.model.robot_state import TRANSITIONS, Condition, Event, RobotState, after
+from mapd_coordinator.model.robot_state import TRANSITIONS, Condition, Event, after
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Cell
 
@@ -17,8 +19,12 @@ _STALL_SECONDS = 2.0
 
 
 class RobotRegistry:
-    def __init__(self, fleet: ServerState, contacts: Contacts) -> None:
-        self._fleet, self._contacts = fleet, contacts
+    """`pause` gives the command that an operator would, so that no earlier resume can lift it."""
+
+    def __init__(
+        self, fleet: ServerState, contacts: Contacts, pause: Callable[[str], None]
+    ) -> None:
+        self._fleet, self._contacts, self._pause = fleet, contacts, pause
         for robot in fleet.planning.robots.values():
             contact = contacts[robot.name]
             contact.pace = robot.pace
@@ -103,9 +109,6 @@ class RobotRegistry:
         if robot.leaving and at_its_end and planning.floor.parking[robot.anchor] and not robot.task:
             self._apply(robot, Event.PARK)
         if switched_off and robot.route.done_at(robot.route.last) + planning.headway < planning.now:
-            if robot.task and robot.state == RobotState.LEAVING_SILENT:
-                # It may only be off the network, and must not go back to work with that load.
-                self._apply(robot, Event.PAUSE)
             self._apply(robot, Event.SWITCH_OFF)
 
     def _health(self, robot: Robot) -> Event | None:
@@ -151,6 +154,13 @@ class RobotRegistry:
         fleet.drop_robot(robot)
         fleet.put_outsider(Outsider(robot.name, robot.state))
         fleet.agenda.departed.append(robot)
+        if record:
+            # The robot may only be off the network, and must not go back to work with that load.
+            self._pause(robot.name)
+            fleet.agenda.notices.append(
+                f"{robot.name} may still carry the load of task {record.task.id}, so it is "
+                "paused if it joins again; unload it, and resume it"
+            )
         if robot.stray_cells:
             fleet.agenda.to_dispatch.update(fleet.planning.robots)
 

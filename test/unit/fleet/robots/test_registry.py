@@ -150,6 +150,41 @@ def test_a_leaving_robot_that_falls_silent_comes_back_paused_only_if_it_had_a_lo
     assert ("removed with the load" in fleet.server.look_up("0").reason) == loaded
 
 
+def removed_with_a_load(journal, trouble, reached=2):
+    """The pickup is its waypoint 2, so a robot that has reached 1 may or may not have the load."""
+    fleet = ByHand(scenario(FLOOR, ((3, 1), (5, 1))), store=journal)
+    fleet.reserve(0, WAY[:4], task="0", stops=(1, 3))
+    fleet.release()
+    fleet.report(0, reached, fault="a flat tyre" if trouble == "faulty" else "")
+    fleet.release()
+    if trouble != "faulty":
+        fleet.pass_time(25, heard=range(4) if trouble == "stalled" else (1, 2, 3))
+    assert fleet.robot(0).condition.name.lower() == trouble
+    fleet.server.commands.remove("robot_0")
+    return fleet
+
+
+@pytest.mark.parametrize("reached", [1, 2], ids=["pickup released", "picked up"])
+@pytest.mark.parametrize("trouble", ["silent", "stalled", "faulty"])
+def test_a_robot_that_is_removed_with_a_load_joins_again_paused(journal, trouble, reached):
+    fleet = removed_with_a_load(journal, trouble, reached)
+    fleet.pass_time(12, heard=(1, 2, 3))
+    assert "unload it, and resume it" in fleet.server.pump(turns=False).notices[-1]
+    fleet = ByHand(scenario(FLOOR, ((3, 1), (5, 1))), store=journal)
+    fleet.server.hear_agent("agents", ["robot_0"])
+    assert fleet.stands("robot_0", (3, 1)) is None
+    assert fleet.robot(0).state == RobotState.PAUSED
+
+
+def test_a_resume_from_before_the_load_was_given_up_does_not_lift_that_pause(journal):
+    fleet = removed_with_a_load(journal, "faulty")
+    given = fleet.server.commands.new_stamp()
+    fleet.pass_time(12, heard=(1, 2, 3))
+    with pytest.raises(Refused, match="newer command"):
+        fleet.server.commands.resume("robot_0", given)
+    assert fleet.state.outsiders["robot_0"].state == RobotState.OUTSIDE_PAUSED
+
+
 def test_a_removed_robot_that_is_silent_keeps_its_cells_until_its_release_has_run_out():
     fleet = ByHand(scenario(FLOOR))
     fleet.reserve(0, WAY[:2], steps=[1, 2])
