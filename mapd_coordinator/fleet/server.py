@@ -84,8 +84,11 @@ class Server:
         self.planning: PlanningState = fleet.planning
         self.totals: Totals = fleet.totals
         self._token, self._releaser = Token(fleet, planner), Releaser(fleet)
-        self._registry, self._dispatcher = RobotRegistry(fleet, contacts), Dispatcher(fleet)
-        self.commands = Commands(fleet, self._registry, lambda: start.date + contacts.time)
+        self._registry = RobotRegistry(fleet, contacts, lambda name: self.commands.pause(name))
+        self._dispatcher = Dispatcher(fleet)
+        self.commands: Commands = Commands(
+            fleet, self._registry, lambda: start.date + contacts.time
+        )
         self._doors, self._charging = Doors(fleet, start.time), Charging(fleet)
         self.status = StatusReport(fleet, contacts, self._doors)
         self._reports = DriverReports(

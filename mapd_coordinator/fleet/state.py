@@ -53,7 +53,7 @@ class ServerState:
         self.barred: set[Cell] = set()
         """The cells of the doors that are not known to be open."""
         self.shut: set[Cell] = set()
-        """Those of the doors that say that they are not open."""
+        """Those of the doors that have been shut, or may have been, and not reported open since."""
         self.halts: dict[str, Halt] = {}
         """By robot, the halts that have been dispatched and not lifted."""
 
