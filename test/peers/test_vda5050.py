@@ -15,7 +15,7 @@ from vda5050.serialization.codec import encode
 
 from mapd_coordinator import api, msg, srv
 from support import SMALL, layouts, map_file, warehouse
-from support.ros import param_options
+from support.ros import MAPD, param_options
 from support.vda import Mosquitto, Vehicles, free_port
 
 FLOOR = warehouse(SMALL)
@@ -81,6 +81,26 @@ def test_pause_cancel_a_failed_pick_and_a_last_will(fleet):
         vehicles.do(agv.transport.unplug)
         assert fleet.state(lambda state: state.robots[0].condition == msg.RobotState.SILENT)
         assert "CONNECTIONBROKEN" in fleet.processes[-1].errors
+
+
+def test_fleet_stop_fails_for_a_deaf_vehicle_and_stops_one_that_needs_a_hard_pause(fleet):
+    def is_pause(message, *blocking_types):
+        action = message.get("actions", [{}])[0]
+        return action.get("actionType") == "startPause" and action["blockingType"] in blocking_types
+
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 1, broker.port) as vehicles:
+        (agv,) = vehicles.agvs
+        agv.transport.discards = lambda message: is_pause(message, "NONE", "HARD")
+        fleet.up(*driver(fleet, broker.port), "--robots", 1)
+        fleet.state(lambda state: state.robots[0].activity == "idle")
+        stop = fleet.start([*MAPD, "fleet", "stop", "--namespace", fleet.namespace, "--timeout=3"])
+        assert fleet.end_of(stop) == 1
+        assert "but robot_0 may still be moving" in stop.output
+        assert "it has not acted on startPause" in stop.output
+        agv.transport.discards = lambda message: is_pause(message, "NONE")
+        assert fleet.mapd("fleet", "stop").output == "the fleet is stopped\n"
+        assert agv.client.publisher.paused
 
 
 def test_a_rejected_order_and_a_fatal_error_take_a_vehicle_out_of_service_until_they_pass(fleet):

@@ -50,6 +50,7 @@ class _Transport(AiomqttTransport):
     def __init__(self, port):
         super().__init__(f"mqtt://127.0.0.1:{port}")
         self.received, self.will, self.unplugged = [], None, False
+        self.discards = lambda message: False
 
     async def connect(self, *, will=None):
         self.will = will or self.will
@@ -58,7 +59,8 @@ class _Transport(AiomqttTransport):
     async def subscribe(self, topic, handler, *, qos=0):
         async def recording(topic, payload):
             self.received.append((topic.rpartition("/")[2], json.loads(payload)))
-            await handler(topic, payload)
+            if not self.discards(json.loads(payload)):
+                await handler(topic, payload)
 
         await super().subscribe(topic, recording, qos=qos)
 
