@@ -19,7 +19,7 @@ class Finding(NamedTuple):
     check: str
     text: str
     remedy: str = ""
-    """Nothing if all is well."""
+    """What to do about it; empty if all is well."""
 
 
 class Sample(NamedTuple):
@@ -27,7 +27,7 @@ class Sample(NamedTuple):
     frame: str
     stamp: float
     heard: float
-    """By this computer's clock."""
+    """When the pose arrived, in seconds on this computer's clock."""
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Observation:
     source: str
     """Where poses were looked for."""
     silence: Finding
-    """What to say if none has come."""
+    """The finding to report if no pose has come."""
     commands: Finding
     samples: list[Sample] = field(default_factory=list)
     others: list[Finding] = field(default_factory=list)
@@ -79,7 +79,8 @@ def _rate(seen: Observation, timeout: float | None) -> Finding:
 
 def _frame(last: Sample, expected: Expectation) -> Finding:
     if expected.origin or is_frame(last.frame, expected.frame):
-        return Finding("frame", last.frame + ", placed by odom_origins" * bool(expected.origin))
+        placed = ", placed by odom_origins" if expected.origin else ""
+        return Finding("frame", last.frame + placed)
     remedy = (
         "Set pose_type to tf or amcl; or, for a trial, give that frame's place in odom_origins."
     )

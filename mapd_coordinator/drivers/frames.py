@@ -20,7 +20,7 @@ def is_frame(frame_id: str, frame: str) -> bool:
 
 
 def compose(frame: Pose, pose: Pose) -> Pose:
-    """A pose that is given in a frame, as seen from where that frame's place is given."""
+    """Transform a pose from a child frame to its parent, given the child frame's own pose."""
     cos, sin = math.cos(frame.yaw), math.sin(frame.yaw)
     x, y = frame.x + cos * pose.x - sin * pose.y, frame.y + sin * pose.x + cos * pose.y
     return Pose(x, y, wrap(frame.yaw + pose.yaw))
@@ -31,13 +31,13 @@ def inverse(pose: Pose) -> Pose:
 
 
 def offset(pose: Pose, x: float, y: float, heading: float) -> tuple[float, float]:
-    """How far a pose is past a point, and to the left of it, for one who faces `heading`."""
+    """Metres that a pose is ahead of a point and to its left, looking along `heading`."""
     dx, dy, cos, sin = pose.x - x, pose.y - y, math.cos(heading), math.sin(heading)
     return dx * cos + dy * sin, dy * cos - dx * sin
 
 
 class CorrectedOdometry:
-    """AMCL speaks only after motion, and late. Odometry carries its last word up to the present."""
+    """AMCL's newest estimate plus the odometry since: AMCL publishes late, and only on motion."""
 
     def __init__(self) -> None:
         self._readings: deque[tuple[float, Pose]] = deque(maxlen=_READINGS_KEPT)
@@ -46,7 +46,7 @@ class CorrectedOdometry:
         self._driven = 0.0
         self._counted_to: Pose | None = None
         self.needs_an_estimate = True
-        """It has none from a time for which it has odometry."""
+        """No estimate has come yet from a time that the odometry covers."""
 
     def hear_estimate(self, pose: Pose, stamp: float) -> None:
         if math.isfinite(sum(pose)):

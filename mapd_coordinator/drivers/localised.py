@@ -1,4 +1,4 @@
-"""What the drivers that go by a robot's pose share: when that may be trusted."""
+"""The base of drivers that steer by a robot's pose. It decides when to trust that pose."""
 
 import math
 
@@ -41,7 +41,7 @@ class LocalisedDriver:
         self._pose, self._problem = None, why
 
     def fresh_pose(self, now: float) -> tuple[Pose, float] | None:
-        """With its age in seconds."""
+        """The pose and its age in seconds; None if there is no pose, or it is too old."""
         age = now - self._stamp
         return (self._pose, max(age, 0.0)) if self._pose and abs(age) <= self._timeout else None
 

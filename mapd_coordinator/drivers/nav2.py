@@ -27,7 +27,7 @@ class Goal(NamedTuple):
 
 
 class Cancel(NamedTuple):
-    """Every goal that the robot's controller has."""
+    """A request to cancel every goal that the robot's controller has."""
 
 
 class Outcome(Enum):
@@ -48,7 +48,7 @@ class Nav2Driver(LocalisedDriver):
         super().__init__(tracker, origin, pose_timeout)
         self._number, self._heard, self._cancelled = 0, 0.0, -math.inf
         self._target: _Target | None = None
-        """What the goal is for that Nav2 may be following."""
+        """Where the goal ends that Nav2 may be following; None if there is no goal."""
         self._is_cancelling = self._is_ready = False
         self._shortfalls: tuple[_Target | None, int] = None, 0
         self._failure, self._retry_at, self._pause = "", 0.0, _FIRST_PAUSE
@@ -83,7 +83,7 @@ class Nav2Driver(LocalisedDriver):
         return self._goal(aim, now) if aim and tracker.path else None
 
     def hear_feedback(self, number: int, now: float) -> None:
-        """Or that a goal has been accepted."""
+        """Note a sign of life from Nav2 for a goal: feedback, or the goal's acceptance."""
         if number == self._number:
             self._heard = now
 
@@ -97,7 +97,7 @@ class Nav2Driver(LocalisedDriver):
         self._is_cancelling = False
         if outcome == Outcome.SUCCEEDED:
             before, count = self._shortfalls
-            self._shortfalls = target, 1 + count * (before == target)
+            self._shortfalls = target, count + 1 if before == target else 1
         elif not was_cancelled:
             self._fail(why if outcome == Outcome.FAILED else "its goal was cancelled in Nav2", now)
 
@@ -115,13 +115,13 @@ class Nav2Driver(LocalisedDriver):
         return progress
 
     def _fail(self, why: str, now: float) -> None:
-        """The fleet goes round it for a while, and for longer each time that it gets no further."""
+        """Report a fault for a while. That time doubles as long as the robot gets no further."""
         self._failure, self._retry_at, self._failed_at = why, now + self._pause, self.tracker.at
         self._pause = min(2 * self._pause, _LONGEST_PAUSE)
         self._target, self._is_cancelling = None, False
 
     def _cancel(self, now: float) -> Cancel | None:
-        """Until the goal has ended, since a request can be lost, or overtake the goal."""
+        """Cancel repeatedly until the goal has ended: a request can be lost, or overtake it."""
         self._is_cancelling = self._target is not None
         if not self.commands_motion or now - self._cancelled < _CANCEL_SECONDS:
             return None
@@ -151,7 +151,7 @@ class Nav2Driver(LocalisedDriver):
 
 
 def _poses(aim: Aim) -> list[Pose]:
-    """From abreast of the robot to the end, which has the heading of any work there."""
+    """A goal's poses, from beside the robot to the straight's end, facing any work there."""
     end, count = aim.end, max(1, math.ceil(aim.to_go / _SPACING))
     dx, dy = (aim.to_go / count * part(aim.heading) for part in (math.cos, math.sin))
     poses = [

@@ -34,7 +34,8 @@ def room_in_cell(cell_size: float, radius: float) -> float:
 def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
     """The index of the last released waypoint that a robot stands on or has just passed.
 
-    Of two on one cell it takes the later, since the cells between may be another robot's by now.
+    Where a path visits a cell twice, the later visit counts, since the cells between the two visits
+    may belong to another robot by now.
     """
     points = path.waypoints
     for index in range(path.released, path.reached - 1, -1):
@@ -58,7 +59,7 @@ class Aim(NamedTuple):
     heading: float
     to_go: float
     aside: float
-    """Metres to the left of the line."""
+    """Metres that the robot is to the left of the straight."""
     cell_size: float
 
 
@@ -80,7 +81,7 @@ class Tracker:
         self.reached = self.rear = 0
         self._action_error = ""
         self._worked: float | None = None
-        """Seconds of the work that is going on."""
+        """Seconds since the present work began; None if no work is going on."""
 
     @property
     def work(self) -> Waypoint | None:
@@ -98,7 +99,7 @@ class Tracker:
 
     @property
     def charger(self) -> Waypoint | None:
-        """The waypoint on which it is to be charging now."""
+        """The waypoint on which the robot should be charging now, if any."""
         if self.path is None or self.fault:
             return None
         point = self.path.waypoints[self.path.released]
@@ -116,7 +117,7 @@ class Tracker:
 
     @property
     def unreleased_next(self) -> Waypoint | None:
-        """The waypoint that it waits for, if all is well."""
+        """The next waypoint, if the robot has no fault and only waits for its release."""
         path = self.path
         if path is None or self.fault or self._action_error or self.at != self.reached:
             return None
@@ -126,7 +127,7 @@ class Tracker:
         )
 
     def tolerance(self, cell_size: float) -> float:
-        """Metres short of a waypoint at which it has arrived."""
+        """How many metres short of a waypoint the robot counts as having arrived."""
         return min(self._metres, room_in_cell(cell_size, self._radius) / 3)
 
     def take(self, path: TimedPath) -> None:

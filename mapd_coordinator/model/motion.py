@@ -8,7 +8,7 @@ from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import Pose, Warehouse
 
 BRAKING_SHARE = 0.8
-"""Of what a robot can brake with, the share that it plans to use."""
+"""The share of a robot's greatest deceleration that plans and drivers count on."""
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,13 @@ class Limits:
     max_turn_rate: float = 2.5
     max_turn_acceleration: float = 5.0
     robot_radius: float = 0.3
-    """Of the circle that the footprint sweeps when it turns in place."""
+    """The radius of the circle that the footprint sweeps when the robot turns in place."""
 
     def slowed(self, share: float) -> "Limits":
         return replace(self, max_speed=self.max_speed * share)
 
     def seconds_to_drive(self, metres: float) -> float:
-        """From standstill to standstill."""
+        """The time for a straight drive from standstill to standstill."""
         return _rest_to_rest(metres, self.max_speed, self.max_acceleration)
 
     def seconds_to_turn(self, radians: float) -> float:
@@ -75,7 +75,7 @@ class Waypoint(NamedTuple):
     edge_id: str = ""
 
     def is_in_line_with(self, other: "Waypoint") -> bool:
-        """Whether both are entered with one heading."""
+        """Whether both waypoints are entered with the same heading."""
         return abs(wrap(self.yaw - other.yaw)) <= 0.01
 
 
@@ -96,7 +96,7 @@ class TimedPath(NamedTuple):
 
 
 class OwnLimits(NamedTuple):
-    """What a robot says of itself. Each is 0 if it does not say."""
+    """The limits that a robot reports for itself. A limit that it does not report is 0."""
 
     max_speed: float = 0.0
     max_acceleration: float = 0.0
@@ -127,5 +127,5 @@ def wrap(angle: float) -> float:
 
 
 def least_cell_size(robot_radius: float) -> float:
-    """In which a robot can turn, with 3 cm to spare on each side."""
+    """The side in metres of the smallest cell in which a robot turns with 3 cm to spare."""
     return round(2 * (robot_radius + 0.03), 9)

@@ -18,13 +18,13 @@ class _Door:
 
 
 class SimulatedDoors:
-    """There is one for each name that is asked for. Each takes `seconds` to open, or to close."""
+    """A door is made when it is first asked for. Each takes `seconds` to open, or to close."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._doors: dict[str, _Door] = {}
         self.jammed: set[str] = set()
-        """These stay as they are."""
+        """The names of the doors that do not move."""
 
     def is_open(self, name: str) -> bool:
         return name in self._doors and self._doors[name].width == 1
@@ -40,7 +40,7 @@ class SimulatedDoors:
                 door.width = min(max(door.width + change, 0.0), 1.0)
 
     def reports(self, time: float) -> list[DoorState]:
-        """From each door that has news, or has not spoken for a while of `time`."""
+        """The state of each door that has changed, or whose periodic report is due at `time`."""
         due = []
         for name, door in self._doors.items():
             state = DoorState(name, door.width == 1, door.request.id)

@@ -69,9 +69,9 @@ def _hear(
         seen.silence = Finding("pose", f"its state message is refused: {error}", remedy)
         return
     seen.source = f"{topic}, in version {version.text}"
-    seen.others = [Finding("state", state.fault, "Put that right on the vehicle.")] * bool(
-        state.fault
-    )
+    seen.others = []
+    if state.fault:
+        seen.others.append(Finding("state", state.fault, "Put that right on the vehicle."))
     if state.pose:
         seen.samples.append(Sample(state.pose, state.map_id, _stamp(payload), time.time()))
     else:

@@ -30,7 +30,7 @@ class Factsheet:
     limits: OwnLimits | None = None
     longest_side: float = 0.0
     most_nodes: int = 0
-    """Of one order."""
+    """The most nodes that an order may have; 0 for no limit."""
     order_interval: float = 0.0
     """The fewest seconds between two orders."""
     actions: Mapping[str, ActionKind] = field(default_factory=dict)
@@ -45,7 +45,7 @@ def read_factsheet(payload: bytes) -> Factsheet:
 
 
 def _either(section: Any, *names: str) -> Any:
-    """By its name in 2.x, or in 3.0."""
+    """The value of a field that 2.x and 3.0 name differently; empty if it is missing."""
     return next((section[name] for name in names if section.get(name)), {})
 
 

@@ -30,11 +30,11 @@ class Address:
     version: Version
     is_heard: bool = False
     has_factsheet: bool = False
-    """Or has been asked for it."""
+    """The vehicle has sent its factsheet, or has been asked for it."""
 
 
 class Addresses:
-    """`identities` has MANUFACTURER/SERIAL by robot. With a `version`, vehicles' own is ignored."""
+    """`identities` has each robot's MANUFACTURER/SERIAL. A `version` overrides the vehicles'."""
 
     def __init__(self, interface: str, identities: Mapping[str, str], version: str) -> None:
         self._robots = {identity: name for name, identity in identities.items()}
@@ -53,7 +53,7 @@ class Addresses:
             name: Address(f"{interface}/v{guess.major}/{identity}", guess)
             for name, identity in identities.items()
         }
-        interfaces = [interface, *[_INTERFACE_OF_3] * (interface == DEFAULT_INTERFACE)]
+        interfaces = [interface, _INTERFACE_OF_3] if interface == DEFAULT_INTERFACE else [interface]
         self.topics = [
             f"{first}/+/{identity}/{kind}"
             for first in interfaces
@@ -63,19 +63,19 @@ class Addresses:
         self._header_ids: Counter[str] = Counter()
 
     def sender(self, topic: str) -> tuple[str, str]:
-        """The robot, or nothing; and the kind of message."""
+        """The robot that a topic belongs to (empty if unknown), and the kind of message."""
         *_, manufacturer, serial, kind = ("", "", *topic.split("/"))
         return self._robots.get(f"{manufacturer}/{serial}", ""), kind
 
     def note(self, robot: str, topic: str, payload: bytes) -> Version:
-        """Answer where and as this was said. Raises `ValueError` for an unknown version."""
+        """Use this message's topic and version from now on. Raises `ValueError` if unknown."""
         address = self.of[robot]
         version = self._version or read_payload(payload, lambda m: Version.parse(m["version"]))
         address.prefix, address.version, address.is_heard = topic.rpartition("/")[0], version, True
         return version
 
     def enveloped(self, robot: str, kind: str, message: Message) -> tuple[str, str]:
-        """The topic and the payload."""
+        """The topic for a message, and its payload with a header, in the vehicle's version."""
         address = self.of[robot]
         topic, (manufacturer, serial) = f"{address.prefix}/{kind}", address.prefix.split("/")[2:]
         self._header_ids[topic] += 1

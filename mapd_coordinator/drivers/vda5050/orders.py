@@ -41,12 +41,13 @@ class OrderName(NamedTuple):
 
 
 def node_id(point: Waypoint) -> str:
-    """The same for every visit to a cell: the site's own id, or else its centre."""
-    return point.node_id or position_id(point.x, point.y) + "_now" * math.isnan(point.time)
+    """The site's own id for a cell, or else an id made from the cell's centre."""
+    suffix = "_now" if math.isnan(point.time) else ""  # Only a temporary node has no time.
+    return point.node_id or position_id(point.x, point.y) + suffix
 
 
 def temporary_node(sequence: int, pose: Pose) -> Waypoint:
-    """Where a vehicle stands. The standard lets an order start so when that is off a node."""
+    """A node under a vehicle. The standard lets an order start so for a vehicle off its nodes."""
     return Waypoint(sequence, *pose, time=math.nan)
 
 
@@ -74,7 +75,7 @@ class OrderWriter:
     factsheet: Factsheet = field(default_factory=Factsheet)
 
     def action_type(self, point: Waypoint) -> str:
-        """Nothing where the vehicle only stops."""
+        """The type of the action at a waypoint; empty where the vehicle only stops."""
         name = self.action_types.get(point.action, "")
         return name if self.factsheet.has_action(name) else ""
 
@@ -95,7 +96,7 @@ class OrderWriter:
         return points
 
     def message(self, path: TimedPath, order: Order) -> Message:
-        """Without its header. Raises `ValueError` if an action lacks a parameter."""
+        """An order without its header. Raises `ValueError` if an action lacks a parameter."""
         released, own = path.waypoints[path.released].sequence, self.factsheet.limits
         speed = min(self.max_speed, (own and own.max_speed) or self.max_speed)
         nodes: list[Message] = []

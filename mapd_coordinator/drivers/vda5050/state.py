@@ -58,7 +58,7 @@ class VehicleState:
     update_id: int
     last_node: NodeState
     nodes: tuple[NodeState, ...]
-    """Those that it has yet to pass, in order."""
+    """The nodes that the vehicle has yet to pass, in order."""
     actions: dict[str, tuple[str, str]]
     """Status and result by action id."""
     pose: Pose | None
@@ -66,13 +66,13 @@ class VehicleState:
     fault: str
     """Why it cannot take orders, or nothing."""
     rejections: tuple[tuple[str, str], ...]
-    """The order id that each names, if any, and its cause."""
+    """For each error that rejects an order: the order's id, if it is named, and the cause."""
     is_automatic: bool = True
-    """Otherwise it must not be sent anything."""
+    """Whether it takes commands. In any other operating mode it must not be sent anything."""
     critical: str = ""
     """Why it cannot go on with its order, although it could take another."""
     instant_actions: int = 0
-    """How many it lists until it is told to clear them."""
+    """The number of instant actions in its state. In 3.0 they stay until they are cleared."""
     map_id: str = ""
     battery: float | None = None
     charging: bool = False

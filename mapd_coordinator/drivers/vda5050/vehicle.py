@@ -63,7 +63,7 @@ class Vehicle:
             self._undocking = math.inf
 
     def hear_nonsense(self, why: str, now: float) -> None:
-        """It is faulty until it sends a state that can be read."""
+        """Note a state that cannot be read. The vehicle is faulty until it sends one that can."""
         self._heard, self._nonsense = now, f"its state message is refused: {why}"
 
     def learn(self, factsheet: Factsheet) -> None:
@@ -71,7 +71,7 @@ class Vehicle:
         self._outbox.factsheet = factsheet
 
     def ask_for_factsheet(self, now: float) -> bool:
-        """Whether it is in a state to be asked."""
+        """Ask, if the vehicle takes commands. Returns whether the request is sent."""
         is_able = self._state is not None and self._state.is_automatic
         return is_able and self._outbox.instant("factsheetRequest", now)
 
@@ -185,7 +185,7 @@ class Vehicle:
         return words if side > path.cell_size else ""
 
     def _tidy_up(self, state: VehicleState, now: float) -> None:
-        """In 3.0, a vehicle waits to be told these things."""
+        """Clear old instant actions and skip retries, which a 3.0 vehicle never does unasked."""
         if state.instant_actions > _MOST_INSTANT_ACTIONS:
             self._outbox.instant("clearInstantActions", now)
         for key, (status, _) in state.actions.items():

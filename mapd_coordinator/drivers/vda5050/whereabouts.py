@@ -29,7 +29,7 @@ class Whereabouts:
         return room_in_cell(path.cell_size, self._radius)
 
     def follow(self, path: TimedPath, state: VehicleState, now: float) -> str:
-        """Returns where the vehicle must be, if it is not."""
+        """Note the vehicle's progress. Returns a fault if the vehicle is off its path."""
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
         if state.pose and strays(path, state.pose, self.room(path) + _SLACK * path.cell_size):
@@ -58,7 +58,7 @@ class Whereabouts:
             self.rear += 1
 
     def note_work(self, path: TimedPath, state: VehicleState, acts: bool, now: float) -> None:
-        """At the waypoint that it is at, where the vehicle `acts` or only stops."""
+        """Note the end of work at the present waypoint: of an action if `acts`, else a dwell."""
         point = released_point(path, self.at)
         if point is None or self.reached == self.at:
             return
@@ -81,7 +81,7 @@ class Whereabouts:
             self.arrive(path, point, now)
 
     def _find(self, path: TimedPath, state: VehicleState, now: float) -> str:
-        """One with no order may have been restarted or pushed, so only its position counts."""
+        """Place a vehicle that has no order by its position, since it may have been pushed."""
         points = path.waypoints
         first = max(path.reached, self.at - points[0].sequence)
         # One that is still where it was has not come back there by a later part of its path.

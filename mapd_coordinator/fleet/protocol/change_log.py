@@ -36,7 +36,7 @@ class ChangeLog:
         self.version += 1
 
     def note_departure(self, name: str) -> None:
-        """Robots leave seldom enough for every replica to start afresh."""
+        """Every replica gets a whole snapshot next. Robots leave too seldom for that to matter."""
         self._robots.pop(name, None)
         self._progress.pop(name, None)
         self._oldest_version = self.version = self.version + 1

@@ -9,7 +9,7 @@ from mapd_coordinator.model.warehouse import Cell
 
 
 class Wake(NamedTuple):
-    """The token is kept for this robot. It is repeated until the commit, and drives all retries."""
+    """Tells an agent that the token is kept for its robot. It is repeated until the commit."""
 
     robot: str
     lease: int
@@ -19,7 +19,7 @@ class TokenRequest(NamedTuple):
     robot: str
     lease: int
     version: int
-    """Of the agent's replica; 0 for none."""
+    """The version of the agent's replica; 0 if it has no replica yet."""
 
 
 class RobotProgress(NamedTuple):
@@ -31,7 +31,7 @@ class RobotProgress(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """What turns a replica at version `since` into one at `version`. From 0, a whole snapshot."""
+    """The changes from version `since` to `version`. With `since` 0 they are a whole snapshot."""
 
     since: int
     version: int
@@ -40,7 +40,7 @@ class Changes(NamedTuple):
     under_outsiders: frozenset[Cell]
     robots: list[Robot]
     progress: list[RobotProgress]
-    """Of robots that changed in nothing else."""
+    """For the robots that have only moved on along their routes."""
     records: list[TaskRecord]
     finished: list[str]
 
@@ -52,7 +52,7 @@ class Grant(NamedTuple):
 
 
 class Commit(NamedTuple):
-    """With no proposals it only gives the token back."""
+    """An agent's new routes. A commit with no proposals only gives the token back."""
 
     robot: str
     lease: int
@@ -67,4 +67,4 @@ class Dispatch(NamedTuple):
     robot: Robot
     halt: bool
     parameters: str = ""
-    """Those of its task."""
+    """The parameters of the robot's task, as JSON."""

@@ -16,7 +16,7 @@ from mapd_coordinator.model.work import StationWork, merged
 class PathTimer:
     def __init__(self, warehouse: Warehouse, kinematics: Kinematics, step_seconds: float) -> None:
         self._warehouse, self._kinematics, self._step_seconds = warehouse, kinematics, step_seconds
-        # Of two names for one cell, one that says something about work counts.
+        # Where two stations share a cell, a station that has a heading or parameters wins.
         names = (*warehouse.stations, *warehouse.station_work)
         self._stations = {warehouse.stations[name]: name for name in names}
         self._centres: dict[int, tuple[float, float]] = {}
@@ -92,7 +92,7 @@ class PathTimer:
     def _pauses(
         self, robot: Robot, route: Route, yaws: list[float], limits: Limits
     ) -> dict[int, float]:
-        """By index, the seconds at each waypoint where it stops: to work, to turn or to wait."""
+        """The seconds that the robot stands to work, turn or wait, by the waypoint's index."""
         dwells = {action.sequence - route.first: action.dwell for action in route.actions}
         reached, released = robot.reached - route.first, robot.released - route.first
         cells, steps, pace, pauses = route.cells, route.steps, robot.pace, {}

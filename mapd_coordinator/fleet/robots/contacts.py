@@ -1,4 +1,4 @@
-"""What has been heard of each robot, and when, in this life of the server."""
+"""What has been heard of each robot since the server started, and when."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -21,18 +21,20 @@ class Moment(NamedTuple):
 
 @dataclass
 class Contact:
+    """`driver` and `agent` say when each was last heard, on the server's steady clock."""
+
     driver: float = NEVER
     agent: float = NEVER
     agent_process: str = ""
     pace: Pace = UNIT_STEPS
-    """As its agent gives it."""
+    """The robot's pace, as its agent gives it."""
     limits: OwnLimits | None = None
-    """As its driver gives them."""
+    """The robot's own limits, as its driver gives them."""
     stamp: float = NEVER
-    """Of the newest report, by the driver's clock."""
+    """The stamp of the newest report, in seconds on the driver's clock."""
     pose: Pose | None = None
     moved: Moment | None = None
-    """When it last made progress, or had nowhere to go. None if it has not since a stall."""
+    """When it last made progress, or had nowhere to go. None if it was stalled at the start."""
     advanced: float = NEVER
     """When it last reported a further waypoint."""
     plan_id: int = 0
@@ -78,7 +80,7 @@ class Contacts:
     def hear_agent(
         self, process: str, names: Sequence[str], paces: Sequence[Pace] = ()
     ) -> list[str]:
-        """An agent vouches for a name. Returns those whose agent is a new one."""
+        """Note a heartbeat for these robots. Returns the robots whose agent process is new."""
         if not all(map(is_robot_name, names)):
             raise Refused(Code.INVALID, NAME_RULE)
         if len(paces) not in (0, len(names)) or not all(pace.is_sound for pace in set(paces)):

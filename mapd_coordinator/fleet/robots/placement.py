@@ -36,7 +36,7 @@ def standing_on(fleet: ServerState, cells: set[Cell]) -> list[str]:
 
 
 def misplacement(fleet: ServerState, robot: Robot, pose: Pose) -> str | None:
-    """In words, if a robot is not on a cell that is released to it."""
+    """The fault to show if a robot is not on a cell that is released to it; otherwise None."""
     warehouse = fleet.planning.floor.warehouse
     if (cell := warehouse.cell_under(pose)) in robot.released_cells:
         return None
@@ -72,7 +72,7 @@ def _under(fleet: ServerState, pose: Pose) -> tuple[Cell, ...]:
 
 
 def _make_way(fleet: ServerState, cells: tuple[Cell, ...]) -> None:
-    """Those to whom a cell is released already are halted by their next dispatch."""
+    """Cut routes before these cells. A robot that has one released is halted instead."""
     keep_out(fleet, cells)
     fleet.agenda.to_dispatch.update(fleet.planning.robots)
     fleet.agenda.news = True

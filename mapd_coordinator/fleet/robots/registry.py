@@ -42,7 +42,7 @@ class RobotRegistry:
             self._apply(robot, Event.WELL)
 
     def join(self, name: str, cell: Cell) -> Robot:
-        """Put a robot on a cell. One that is a member already must not have moved yet."""
+        """Put a robot on a cell. If it is in the fleet already, it must not have moved yet."""
         fleet = self._fleet
         if member := fleet.planning.robots.get(name):
             state = after(member.state, Event.SILENCE)
@@ -112,7 +112,7 @@ class RobotRegistry:
             self._apply(robot, Event.SWITCH_OFF)
 
     def _health(self, robot: Robot) -> Event | None:
-        """None while a server that has just started cannot tell yet."""
+        """The event that describes a robot's health; None if the server is too new to tell."""
         fleet, contacts, contact = self._fleet, self._contacts, self._contacts[robot.name]
         if not contacts.is_heard(robot.name):
             if not contacts.is_starting:

@@ -74,7 +74,7 @@ class DriverReports:
         contact.halt_error = _plain(progress.halt_error)
 
     def _note_facing(self, robot: Robot, pose: Pose | None) -> None:
-        """Only a robot that stands may face another way than its route says."""
+        """Note which way a standing robot faces. A moving robot faces along its route."""
         warehouse, stands = self._fleet.planning.floor.warehouse, robot.reached == robot.released
         side = warehouse.side_faced(pose) if pose and stands else ANY_SIDE
         if side != robot.facing and robot.name in self._fleet.planning.robots:

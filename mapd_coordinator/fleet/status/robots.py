@@ -78,7 +78,7 @@ def outsider_status(outsider: Outsider, number: int, now: int, is_off: bool) -> 
 
 
 def _waypoint_under(fleet: ServerState, robot: Robot, pose: Pose | None) -> int:
-    """`reached` lags one behind while a robot works, so its rear and its pose count too."""
+    """The waypoint that a robot is on. While it works there, `reached` is still the one before."""
     at = max(robot.reached, robot.rear)
     cell = fleet.planning.floor.warehouse.cell_under(pose) if pose else None
     arrived = at == robot.reached < robot.released and robot.route.cell_at(at + 1) == cell

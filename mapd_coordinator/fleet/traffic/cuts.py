@@ -15,7 +15,7 @@ from mapd_coordinator.model.warehouse import Cell
 class _Cut(NamedTuple):
     robot: Robot
     latest: int
-    """The last waypoint that it may keep."""
+    """The last waypoint that the robot may keep."""
 
 
 def stop_robot(fleet: ServerState, robot: Robot) -> None:
@@ -29,7 +29,7 @@ def keep_out(fleet: ServerState, cells: Iterable[Cell]) -> None:
 
 
 def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[_Cut]:
-    """Robots with an unreleased visit after a step, each with its last waypoint before it."""
+    """The cuts that keep robots, other than the number `but`, out of a cell after a step."""
     found = []
     for arrive, _, number, sequence, _ in fleet.table.visits[cell]:
         robot = fleet.planning.by_number[number]

@@ -23,13 +23,13 @@ def blocker(fleet: ServerState, robot: Robot, sequence: int | None = None) -> Ro
 
 
 def door_ahead(fleet: ServerState, robot: Robot) -> Cell | None:
-    """The cell of its first unreleased waypoint, if that is in a door which is not open."""
+    """The cell of a robot's first unreleased waypoint, if it is in a door that is not open."""
     cell = robot.route.cell_at(min(robot.released + 1, robot.route.last))
     return cell if cell in fleet.barred and cell != robot.anchor else None
 
 
 class Releaser:
-    """Looks only at the robots for which something has changed."""
+    """Walks the action dependency graph, but only for robots for which something has changed."""
 
     def __init__(self, fleet: ServerState) -> None:
         self._fleet = fleet

@@ -20,7 +20,7 @@ _TOLERATED_STEPS = 1
 
 class _Waypoint(NamedTuple):
     step: int
-    """Before the change. In this order each waypoint follows all that it waits for."""
+    """The step before retiming. Sorted by it, a waypoint comes after all that it depends on."""
     robot: int
     sequence: int
 
@@ -30,7 +30,11 @@ def _outruns_its_pace(fleet: ServerState, robot: Robot) -> bool:
 
 
 def _outset(fleet: ServerState, robot: Robot) -> Outset:
-    """The steps of a robot that is nimbler than its agent says must not run away from the clock."""
+    """Where and when the unreleased part of a robot's route begins.
+
+    A robot that is faster than its agent says is given no time for turning or braking here, or its
+    steps would run ever further ahead of the clock.
+    """
     if not _outruns_its_pace(fleet, robot):
         return fleet.planning.outset(robot)
     done = robot.route.done_at(robot.released) * TICKS
@@ -38,7 +42,7 @@ def _outset(fleet: ServerState, robot: Robot) -> Outset:
 
 
 def _soonest(fleet: ServerState, robot: Robot) -> Arrival:
-    """At its first unreleased waypoint, other robots apart."""
+    """The earliest arrival at a robot's first unreleased waypoint, if no robot is in the way."""
     at, planning = _outset(fleet, robot), fleet.planning
     return arrival(at, robot.route, robot.released + 1, planning.floor.warehouse, 0, planning.now)
 
@@ -57,7 +61,7 @@ def _free_from(fleet: ServerState, cell: Cell, visit: Visit, leave: int) -> int:
 
 
 def put_off_late_robots(fleet: ServerState) -> None:
-    """And those that follow them, as far as their own waits do not take the delay up."""
+    """Delay the steps of late robots, and of followers whose planned waits do not absorb that."""
     fleet.planning.foresee_lateness()
     late = [
         robot
@@ -70,7 +74,7 @@ def put_off_late_robots(fleet: ServerState) -> None:
 
 
 def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
-    """For a robot that is about to get its next waypoint."""
+    """Move a robot's unreleased steps earlier, just before its next waypoint is released."""
     planning, route, first = fleet.planning, robot.route, robot.released + 1
     if route.step_at(first) <= _soonest(fleet, robot).step + _TOLERATED_STEPS:
         return
@@ -87,7 +91,7 @@ def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
 
 
 class _Delay:
-    """Touches only the waypoints that it changes, and the next ones."""
+    """Spreads a delay along the dependencies between waypoints, and stops where it is absorbed."""
 
     def __init__(self, fleet: ServerState) -> None:
         self._fleet = fleet

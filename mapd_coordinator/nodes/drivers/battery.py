@@ -22,7 +22,7 @@ class BatteryTopics:
         self._said: bool | None = None
 
     def announce(self) -> None:
-        """Before each command to the wheels."""
+        """Say whether to charge. Call it before each command to the wheels."""
         if (charge := self._driver.tracker.charger is not None) != self._said:
             self._said = charge
             self._wishes.publish(Bool(data=charge))

@@ -43,7 +43,7 @@ class CmdVelDriver(LocalisedNode[VelocityDriver]):
         self._send(name, *self.drivers[name].command(now, dt))
 
     def _follow_subscribers(self) -> None:
-        """DDS says nothing when the two ends of a topic differ in type."""
+        """Publish the type that is subscribed to, since DDS drops any other in silence."""
         for name, topic in self._topics.items():
             publisher = self._velocities[name]
             if publisher.get_subscription_count():

@@ -92,7 +92,7 @@ def _velocity(node: Node, values: Values, robot: str) -> Finding:
             "commands", f"nothing subscribes to {topic}", _instead("cmd_vel_topic", others)
         )
     if usable := kinds & VELOCITY_TYPES.keys():
-        both = "Set stamped to the type that the base takes." * (len(usable) > 1)
+        both = "Set stamped to the type that the base takes." if len(usable) > 1 else ""
         return Finding("commands", f"{topic} is taken as {' and '.join(sorted(usable))}", both)
     remedy = "Set cmd_vel_topic to a topic that takes Twist or TwistStamped."
     return Finding("commands", f"{topic} is taken as {min(kinds)}", remedy)

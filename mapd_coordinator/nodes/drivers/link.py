@@ -28,7 +28,7 @@ class DriverLink:
         self._watchdog.watch(driver, self._rejoin)
 
     def paths(self) -> Iterator[tuple[str, msg.TimedPath]]:
-        """Those that have come, each with its robot."""
+        """The paths that have arrived, each with its robot's name."""
         for name, subscription in self._paths.items():
             for message in backlog(subscription, 1):
                 yield name, message

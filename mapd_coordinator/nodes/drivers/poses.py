@@ -29,9 +29,9 @@ _ASKING_SECONDS = 2.0
 
 class PoseSink(NamedTuple):
     take: Callable[[Pose, str, float], None]
-    """A pose, its frame and its stamp."""
+    """Takes a pose, its frame and its stamp."""
     lose: Callable[[str], None]
-    """Why there is none."""
+    """Takes the reason why there is no pose."""
 
 
 def robot_topic(node: Node, values: Values, parameter: str, robot: str) -> str:

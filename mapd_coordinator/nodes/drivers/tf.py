@@ -65,7 +65,7 @@ class TfPoses:
                 sink.lose(f"TF has no way from {self._frame} to {places}")
 
     def _newest(self, robot: str) -> Any:
-        """A way of static transforms alone has no stamp, and is no robot's."""
+        """The newest transform. A chain of static transforms has no stamp, and is no robot's."""
         for topic, base in self._places[robot]:
             with suppress(tf2_ros.TransformException):
                 found = self._trees[topic].buffer.lookup_transform(self._frame, base, Time())
