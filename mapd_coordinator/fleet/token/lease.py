@@ -1,4 +1,14 @@
-"""The token: lent to one agent at a time, for a limited time, under a fencing number."""
+"""The token, which is the right to plan. The server leases it to one agent at a time.
+
+A lease ends with the agent's commit, or runs out if the agent has died. Each lease has a new,
+higher number (a fencing token), so a commit that comes after its lease has run out is refused.
+
+The length of a lease is a trade. While the token is out nobody else plans, so a long lease makes a
+dead agent costly; but a policy that needs longer than its lease would never get a commit accepted.
+So a lease lasts `Settings.lease`, or twice the longest recent turn if that is more. A late commit
+counts with the planning time that its agent reports, and not with the time that it spent in the
+network.
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -22,7 +32,8 @@ class _Lease:
     robot: Robot
     started: float
     woken: float
-    ends: float
+    length: float
+    """In seconds."""
 
 
 class Token:
@@ -32,9 +43,12 @@ class Token:
         self._outcomes: deque[tuple[int, Refused | None]] = deque(maxlen=16)
         self._expired: deque[_Lease] = deque(maxlen=4)
         self._turn_seconds: deque[float] = deque([0.0], maxlen=_TURNS_REMEMBERED)
+        self._last_commit_was_late = False
         self._done: set[int] = set()
+        """The robots that have had a turn since the last step or the last news."""
         self._next_in_turn = 0
         self._quiet_at = (0, 0)
+        """The version and step at which no robot had a use for the token."""
         self._absent: set[int] = set()
         """The robots whose agent has let a lease run out and has not been heard since."""
         self.commits = 0
@@ -57,18 +71,18 @@ class Token:
             self.allow_turns()
 
     def freezes(self, time: float) -> bool:
-        """Whether the plan should stand still, so that the holder's commit is not stale."""
+        """Whether releases should wait briefly, so that they do not outdate the holder's plan."""
         return self._lease is not None and time - self._lease.started < _FREEZE_SECONDS
 
     def allow_turns(self) -> None:
-        """Robots that have had their turn may have another."""
+        """Let the robots that have had their turn have another."""
         self._done.clear()
         self._quiet_at = (0, 0)
 
     def expire(self, time: float) -> Robot | None:
         """End a lease that has run out, and return its holder."""
         lease = self._lease
-        if lease is None or time < lease.ends:
+        if lease is None or time < lease.started + lease.length:
             return None
         self._lease = None
         self._expired.append(lease)
@@ -97,9 +111,8 @@ class Token:
             return None
         self._done.add(robot.number)
         self._next_in_turn = robot.number + 1
-        # A policy that needs longer than the setting would otherwise be refused for ever.
         length = max(fleet.settings.lease, min(2 * max(self._turn_seconds), _LONGEST_LEASE))
-        self._lease = _Lease(fleet.new_id(), robot, time, time, time + length)
+        self._lease = _Lease(fleet.new_id(), robot, time, time, length)
         return Wake(robot.name, self._lease.number)
 
     def grant(self, request: TokenRequest) -> Grant:
@@ -116,10 +129,10 @@ class Token:
                     return
             for late in [lease for lease in self._expired if lease.number == commit.lease]:
                 self._expired.remove(late)
-                self._turn_seconds.append(time - late.started)
+                self._note_late_turn(late, commit, time)
         lease = self._held(commit.robot, commit.lease)
         self._turn_seconds.append(time - lease.started)
-        self._lease = None
+        self._lease, self._last_commit_was_late = None, False
         self.commits += 1
         self._fleet.agenda.awaiting_turn.discard(lease.robot.number)
         if 0 < commit.planning_seconds < _MOST_PLANNING_SECONDS:
@@ -133,6 +146,13 @@ class Token:
             self._outcomes.append((commit.lease, refusal))
             raise
         self._outcomes.append((commit.lease, None))
+
+    def _note_late_turn(self, lease: _Lease, commit: Commit, time: float) -> None:
+        # The agent reports CPU time, which is too little on an overloaded computer. So when commits
+        # are late again and again, the lease doubles until a commit is in time.
+        least = lease.length if self._last_commit_was_late else 0.0
+        self._turn_seconds.append(min(max(least, commit.planning_seconds), time - lease.started))
+        self._last_commit_was_late = True
 
     def _held(self, robot: str, number: int) -> _Lease:
         lease = self._lease

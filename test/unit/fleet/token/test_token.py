@@ -1,5 +1,6 @@
 """Leases, and the server's check of commits."""
 
+import math
 from contextlib import suppress
 
 import pytest
@@ -207,5 +208,33 @@ def test_planning_that_outlasts_the_lease_still_makes_progress(seconds):
             for number in range(4):
                 fleet.report(number, 0)
         with suppress(Refused):
-            fleet.server.commit(commit)
+            fleet.server.commit(commit._replace(planning_seconds=seconds))
     assert len(fleet.planning.queue) == 1
+
+
+def commit_after(fleet, seconds, planning_seconds):
+    """One turn, whose commit reaches the server after so long. Returns whether it is accepted."""
+    commit = fleet.answer(fleet.server.pump().wake)._replace(planning_seconds=planning_seconds)
+    fleet.wait(seconds)
+    try:
+        fleet.server.commit(commit)
+    except Refused:
+        return False
+    finally:
+        fleet.wait(0, steps=1)
+    return True
+
+
+@pytest.mark.parametrize("planning_seconds", [0.01, -1.0, math.nan])
+def test_a_commit_that_was_long_in_the_network_does_not_lengthen_the_next_lease(planning_seconds):
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    assert not commit_after(fleet, 300, planning_seconds)
+    lost = fleet.server.pump().wake
+    fleet.wait(2.5)
+    fleet.wait(0, steps=1)
+    assert fleet.server.pump().wake.lease > lost.lease
+
+
+def test_an_agent_that_gets_little_of_the_cpu_still_makes_progress():
+    fleet = ByHand(scenario(FLOOR, *TASKS))
+    assert [commit_after(fleet, 6, 0.5) for _ in range(4)] == [False, False, False, True]
