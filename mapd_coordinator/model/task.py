@@ -12,6 +12,7 @@ from mapd_coordinator.model.work import packed, unpacked
 MAX_STOPS = 32
 MAX_DWELL = 100_000
 MAX_RELEASE = 100_000_000
+"""Steps from the present step, or in a task file from the file's start."""
 MAX_PRIORITY = 1_000_000
 FLOOR_EDITED = "the floor was edited, and "
 TAKEN_BACK = "the load was taken back to its pickup"
@@ -63,19 +64,19 @@ def stop_name(index: int, count: int) -> str:
     return "pickup" if index == 0 else "delivery" if index == count - 1 else f"stop {index + 1}"
 
 
-def problem_with_values(task: Task) -> str | None:
-    """What is wrong with a task, its cells apart."""
+def problem_with_values(task: Task, now: int = 0) -> str | None:
+    """What is wrong with a task that is given at the step `now`, apart from its cells."""
     if not (0 < len(task.id) <= MAX_ID_LENGTH and task.id.isprintable()):
         return f"an id needs 1 to {MAX_ID_LENGTH} printable characters"
     if not 2 <= len(task.stops) <= MAX_STOPS:
         return f"a task needs 2 to {MAX_STOPS} stops, not {len(task.stops)}"
-    if not 0 <= task.release <= MAX_RELEASE:
-        return f"release {task.release} is not between 0 and {MAX_RELEASE:,}"
+    if not 0 <= task.release <= now + MAX_RELEASE:
+        return f"release {task.release} is not between 0 and {now + MAX_RELEASE:,}"
     if abs(task.priority) > MAX_PRIORITY:
         return f"priority {task.priority} is not between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
     if not all(0 <= stop.dwell <= MAX_DWELL for stop in task.stops):
         return f"a dwell must be between 0 and {MAX_DWELL:,} steps"
-    if task.deadline is not None and not task.release <= task.deadline <= 2 * MAX_RELEASE:
+    if task.deadline is not None and not task.release <= task.deadline <= now + 2 * MAX_RELEASE:
         when = "before its release" if task.deadline < task.release else "too far off"
         return f"the deadline, step {task.deadline:,}, is {when}"
     if len(task.after) > MAX_PREDECESSORS:

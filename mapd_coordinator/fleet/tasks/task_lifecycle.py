@@ -20,7 +20,7 @@ from mapd_coordinator.model.task import (
 
 def submit(fleet: ServerState, task: Task) -> TaskRecord:
     """Queue a task. A repeat of one that is known, finished or not, returns that one."""
-    if problem := problem_with_values(task):
+    if problem := problem_with_values(task, fleet.planning.now):
         raise Refused(Code.INVALID, problem)
     if known := fleet.find_task(task.id):
         is_same = replace(known.task, release=task.release, deadline=task.deadline) == task
