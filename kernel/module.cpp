@@ -8,6 +8,7 @@
 
 namespace py = pybind11;
 using Ints = py::array_t<int32_t, py::array::c_style | py::array::forcecast>;
+using Steps = py::array_t<Step, py::array::c_style>;
 using Indexes = py::array_t<py::ssize_t, py::array::c_style | py::array::forcecast>;
 using Floats = py::array_t<float, py::array::c_style>;
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
@@ -24,7 +25,13 @@ int32_t checked(py::ssize_t cell, size_t size) {
   return cell;
 }
 
-py::tuple as_tuple(const std::vector<int32_t>& values) {
+Step checked_step(Step step) {
+  require(step >= 0 && step < NEVER, "the step is out of range");
+  return step;
+}
+
+template <typename Value>
+py::tuple as_tuple(const std::vector<Value>& values) {
   py::tuple tuple(values.size());
   for (size_t i = 0; i < values.size(); ++i) tuple[i] = values[i];
   return tuple;
@@ -55,20 +62,20 @@ int32_t checked_gap(py::ssize_t gap) {
 }
 
 // From the first fields of an Outset. Times that are past count as `now`.
-Outset outset_of(const py::ssize_t* fields, size_t size, int32_t now) {
+Outset outset_of(const py::ssize_t* fields, size_t size, Step now) {
   require(fields[1] >= ANY_SIDE && fields[1] < 4, "there is no such side");
-  require(now >= 0 && now < FOREVER, "the step is out of range");
-  const Ticks going = std::clamp<Ticks>(fields[2], now * TICKS, NEVER);
-  return {checked(fields[0], size), int32_t(fields[1]), going, std::clamp<Ticks>(fields[3], going, NEVER)};
+  const Ticks going = std::clamp<Ticks>(fields[2], checked_step(now) * TICKS, NEVER_TICKS);
+  const Ticks standing = std::clamp<Ticks>(fields[3], going, NEVER_TICKS);
+  return {checked(fields[0], size), int32_t(fields[1]), going, standing};
 }
 
 // The rows that ever set off, in one group for each pace.
-std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, size_t size, int32_t now) {
+std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, size_t size, Step now) {
   require(outsets.ndim() == 2 && outsets.shape(1) == 8, "outsets must be n x 8");
   std::vector<std::vector<TravelTimes::Start>> groups;
   for (size_t row = 0; row < static_cast<size_t>(outsets.shape(0)); ++row) {
     const py::ssize_t* fields = outsets.data() + 8 * row;
-    if (fields[2] >= NEVER) continue;
+    if (fields[2] >= NEVER_TICKS) continue;
     TravelTimes::Start start{outset_of(fields, size, now), pace_of(fields + 4), row};
     start.at.going -= now * TICKS, start.at.standing -= now * TICKS;
     const auto alike = [&](const auto& group) { return group.front().pace == start.pace; };
@@ -102,7 +109,7 @@ int32_t time_between(TravelTimes& self, int32_t start, int32_t goal, const PaceF
   return self.table(goal, pace_of(pace.data()))->best(start);
 }
 
-Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, int32_t now) {
+Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, Step now) {
   const auto groups = starts_of(outsets, self.exits.size(), now);
   std::vector<int32_t> targets(cells.size());
   for (size_t i = 0; i < targets.size(); ++i) targets[i] = checked(cells.data()[i], self.exits.size());
@@ -112,7 +119,7 @@ Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, in
   return result;
 }
 
-Ints earliest(TravelTimes& self, const Indexes& outsets, int32_t now) {
+Ints earliest(TravelTimes& self, const Indexes& outsets, Step now) {
   Ints result(self.exits.size());
   std::fill_n(result.mutable_data(), result.size(), FOREVER);
   for (const auto& starts : starts_of(outsets, self.exits.size(), now))
@@ -120,27 +127,27 @@ Ints earliest(TravelTimes& self, const Indexes& outsets, int32_t now) {
   return result;
 }
 
-std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Ints& taken) {
+std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Steps& taken) {
   require(static_cast<size_t>(taken.size()) == travel.exits.size(), "a step is needed for each cell");
   return std::make_unique<Search>(travel, checked_gap(headway), taken.data());
 }
 
 // The cells and steps of a route or a leg.
-std::pair<std::vector<int32_t>, std::vector<int32_t>> waypoints(const py::object& of, size_t size) {
+std::pair<std::vector<int32_t>, std::vector<Step>> waypoints(const py::object& of, size_t size) {
   auto cells = of.attr("cells").cast<std::vector<int32_t>>();
-  auto steps = of.attr("steps").cast<std::vector<int32_t>>();
+  auto steps = of.attr("steps").cast<std::vector<Step>>();
   require(cells.size() == steps.size(), "cells and steps differ in length");
   for (const int32_t cell : cells) checked(cell, size);
   return {std::move(cells), std::move(steps)};
 }
 
-void reserve(Search& self, int32_t robot, const py::object& route, int32_t gap, int32_t until) {
+void reserve(Search& self, int32_t robot, const py::object& route, int32_t gap, Step until) {
   auto [cells, steps] = waypoints(route, self.size());
   self.reserve(robot, std::move(cells), steps, checked_gap(gap), until);
 }
 
-std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, int32_t since,
-                        int32_t now, const Search::Stops& stops, const std::optional<Mask>& stays,
+std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, Step since,
+                        Step now, const Search::Stops& stops, const std::optional<Mask>& stays,
                         bool wait_to_stay) {
   for (const auto& stop : stops) checked(stop.first, self.size());
   require(stays ? static_cast<size_t>(stays->size()) == self.size() : !stops.empty(),
@@ -215,26 +222,24 @@ PYBIND11_MODULE(_kernel, module) {
       .def(py::init(&make_search), py::arg("travel"), py::arg("headway"),
            py::arg("taken_until").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
       .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
-           py::arg("until") = FOREVER)
+           py::arg("until") = NEVER)
       .def_readonly("states_made", &Search::states_made)
       .def("clear", &Search::clear)
-      .def("constrain", [](Search& self, const std::vector<std::array<int32_t, 3>>& rows) {
+      .def("constrain", [](Search& self, const std::vector<std::tuple<int32_t, Step, int32_t>>& rows) {
         std::vector<Search::Constraint> constraints;
-        for (const auto& [cell, step, source] : rows) {
-          require(step >= 0 && step < FOREVER, "the step is out of range");
-          constraints.push_back({checked(cell, self.size()), step, source});
-        }
+        for (const auto& [cell, step, source] : rows)
+          constraints.push_back({checked(cell, self.size()), checked_step(step), source});
         self.constrain(constraints);
       })
-      .def("closes_cycle", [](const Search& self, int32_t robot, int32_t source, int32_t target, int32_t step) {
+      .def("closes_cycle", [](const Search& self, int32_t robot, int32_t source, int32_t target, Step step) {
         return self.closes_cycle(robot, source, checked(target, self.size()), step);
       })
       .def("meeting", [](const Search& self, int32_t robot, const py::object& leg, int32_t gap) {
         const auto [cells, steps] = waypoints(leg, self.size());
         return self.meeting(robot, cells, steps, checked_gap(gap));
       })
-      .def("find", [leg_type](Search& self, int32_t robot, const py::tuple& start, int32_t since,
-                              int32_t now, const Search::Stops& stops,
+      .def("find", [leg_type](Search& self, int32_t robot, const py::tuple& start, Step since,
+                              Step now, const Search::Stops& stops,
                               const std::optional<Mask>& stays, bool wait_to_stay) -> py::object {
         const auto leg = find(self, robot, start, since, now, stops, stays, wait_to_stay);
         if (!leg) return py::none();

@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <cstdint>
 
+using Step = int64_t;
 using Ticks = int64_t;
 
 constexpr int32_t FOREVER = 1 << 30;
-constexpr Ticks TICKS = 8, NEVER = FOREVER * TICKS;
+constexpr Step NEVER = Step{1} << 52;
+constexpr Ticks TICKS = 8, NEVER_TICKS = NEVER * TICKS;
 constexpr int32_t ANY_SIDE = -1;
 
 struct Pace {

@@ -9,22 +9,23 @@
 #include "travel_times.hpp"
 
 struct Leg {
-  std::vector<int32_t> cells, steps, stops;
+  std::vector<int32_t> cells, stops;
+  std::vector<Step> steps;
 };
 
 class Search {
  public:
   using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
 
-  Search(TravelTimes& travel, int32_t headway, const int32_t* taken_until)
+  Search(TravelTimes& travel, int32_t headway, const Step* taken_until)
       : travel_(travel), headway_(headway), taken_until_(taken_until),
         visits_(travel.exits.size()), newest_(travel.exits.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
   size_t states_made = 0;
 
-  void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<int32_t>& steps,
-               int32_t gap, int32_t until) {
+  void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<Step>& steps,
+               int32_t gap, Step until) {
     clear(robot);
     for (size_t i = 0, next = 1; i < cells.size(); i = next++) {
       while (next < cells.size() && cells[next] == cells[i]) ++next;
@@ -46,7 +47,9 @@ class Search {
   }
 
   struct Constraint {
-    int32_t cell, step, source;
+    int32_t cell;
+    Step step;
+    int32_t source;
   };
 
   void constrain(const std::vector<Constraint>& constraints) {
@@ -63,10 +66,10 @@ class Search {
   }
 
   std::vector<int32_t> meeting(int32_t robot, const std::vector<int32_t>& cells,
-                               const std::vector<int32_t>& steps, int32_t gap) const {
+                               const std::vector<Step>& steps, int32_t gap) const {
     std::vector<int32_t> robots;
     for (size_t i = 0; i < cells.size(); ++i) {
-      const int32_t last = gap && i + 1 < cells.size() ? steps[i + 1] - 1 : steps[i];
+      const Step last = gap && i + 1 < cells.size() ? steps[i + 1] - 1 : steps[i];
       for (const Visit& visit : visits_[cells[i]]) {
         const bool swaps = i > 0 && visit.leave == steps[i] && visit.next == cells[i - 1];
         const bool near =
@@ -79,10 +82,10 @@ class Search {
     return robots;
   }
 
-  std::optional<Leg> find(int32_t robot, Outset start, const Pace pace, int32_t gap, int32_t since,
+  std::optional<Leg> find(int32_t robot, Outset start, const Pace pace, int32_t gap, Step since,
                           const Stops& stops, const bool* stays, bool wait_to_stay) {
     gap = std::max(gap, headway_);
-    int32_t start_until = FOREVER;
+    Step start_until = NEVER;
     for (const Visit& visit : visits_[start.cell])
       if (visit.robot != robot && visit.leave + headway_ > since)
         start_until = std::min(start_until, visit.arrive - 1 - headway_);
@@ -102,13 +105,13 @@ class Search {
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
 
     const auto push = [&](Node node, Ticks finish) {
-      Ticks to_go = node.at.going - NEVER;
+      Ticks to_go = node.at.going - NEVER_TICKS;
       if (node.served < goal) {
         finish = estimate.finish(node.at, node.served);
         to_go = finish - node.at.going;
         finish = std::max(finish, not_before);
       }
-      if (finish < NEVER && is_worth_keeping(node, pace)) {
+      if (finish < NEVER_TICKS && is_worth_keeping(node, pace)) {
         node.older = std::exchange(newest_[node.at.cell], nodes_.size());
         open.emplace(finish, to_go, node.turns, nodes_.size());
         nodes_.push_back(node);
@@ -116,7 +119,7 @@ class Search {
       }
     };
 
-    push({start, 0, start_until, -1, 0}, start.going);
+    push({start, start_until, 0, -1, 0}, start.going);
     while (!open.empty()) {
       const Ticks finish = std::get<0>(open.top());
       const int32_t index = std::get<3>(open.top());
@@ -125,24 +128,24 @@ class Search {
       const Outset& at = node.at;
       if (node.beaten && node.served < goal) continue;
       if (node.served == goal && (!stays || stays[at.cell])) {
-        if (node.until == FOREVER) return leg(index);
+        if (node.until == NEVER) return leg(index);
         if (!stays && !wait_to_stay) return {};
         if (!stays) continue;
       }
       if (node.served < goal && at.cell == stops[node.served].first)
         if (const Ticks done = at.standing + stops[node.served].second * TICKS;
             done / TICKS <= node.until)
-          push({{at.cell, at.side, done, done}, node.served + 1, node.until, index, node.turns}, done);
+          push({{at.cell, at.side, done, done}, node.until, node.served + 1, index, node.turns}, done);
       for (int32_t side = 0; side < 4; ++side) {
         const int32_t to = travel_.exits[at.cell][side];
         if (to < 0) continue;
-        const auto enter = [&](Ticks time, int32_t until) {
+        const auto enter = [&](Ticks time, Step until) {
           while (is_barred(at.cell, to, time / TICKS)) time = (time / TICKS + 1) * TICKS;
-          const Ticks step = time / TICKS;
+          const Step step = time / TICKS;
           if (step > until || step - 1 > node.until) return;
           if (step - 1 == node.until && closes_cycle(robot, at.cell, to, step)) return;
           const int32_t turns = node.turns + (side != at.side);
-          push({{to, side, time, time + pace.settle}, node.served, until, index, turns}, finish);
+          push({{to, side, time, time + pace.settle}, until, node.served, index, turns}, finish);
         };
         Ticks from = std::max(at.next_cell_at(side, pace), (taken_until_[to] + 1) * TICKS);
         for (const Visit& visit : visits_[to]) {
@@ -150,13 +153,13 @@ class Search {
           enter(from, visit.arrive - 1 - gap);
           from = std::max(from, (visit.leave + visit.gap) * TICKS);
         }
-        if (from < NEVER) enter(from, FOREVER);
+        if (from < NEVER_TICKS) enter(from, NEVER);
       }
     }
     return {};
   }
 
-  bool closes_cycle(int32_t robot, int32_t source, int32_t target, int32_t step) const {
+  bool closes_cycle(int32_t robot, int32_t source, int32_t target, Step step) const {
     for (size_t links = cells_of_.size(); links > 0 && target >= 0; --links) {
       const auto& here = visits_[target];
       const auto leaving = std::find_if(here.begin(), here.end(), [&](const Visit& visit) {
@@ -172,12 +175,13 @@ class Search {
   static constexpr int32_t CONSTRAINT = -1;  // the robot of a visit that stands for a constraint
 
   struct Visit {
-    int32_t arrive, leave, robot, next, gap;
+    Step arrive, leave;
+    int32_t robot, next, gap;
   };
   struct Node {
     Outset at;
+    Step until;  // the last step of the cell's free interval
     int32_t served;
-    int32_t until;  // the last step of the cell's free interval
     int32_t parent, turns;
     int32_t older = -1;  // the node made before this one for the same cell
     bool beaten = false;
@@ -198,7 +202,7 @@ class Search {
     Ticks finish(const Outset& at, size_t served) const {
       if (at.cell == stops_[served].first) return at.standing + rest_[served];
       const TimeTable& table = *tables_[served];
-      if (table.best(at.cell) == FOREVER) return NEVER;
+      if (table.best(at.cell) == FOREVER) return NEVER_TICKS;
       const Ticks entry = at.side == ANY_SIDE
                               ? at.going + table.best(at.cell)
                               : std::min(at.going + table.along(at.cell, at.side),
@@ -238,7 +242,7 @@ class Search {
     here.insert(std::find_if(here.begin(), here.end(), is_later), visit);
   }
 
-  bool is_barred(int32_t source, int32_t target, Ticks step) const {
+  bool is_barred(int32_t source, int32_t target, Step step) const {
     return std::any_of(barred_moves_.begin(), barred_moves_.end(), [&](const Constraint& each) {
       return each.step == step && each.cell == target && each.source == source;
     });
@@ -263,7 +267,7 @@ class Search {
 
   TravelTimes& travel_;
   const int32_t headway_;
-  const int32_t* const taken_until_;
+  const Step* const taken_until_;
   std::vector<std::vector<Visit>> visits_;
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;
   std::vector<Constraint> barred_moves_;

@@ -1,7 +1,8 @@
 # The whole fleet, for people and viewers.
 
 std_msgs/Header header
-# The plan step.
+# The plan step. Like all steps in 32 bits it wraps, after 2^32 steps (80 years at the default
+# speed), so take differences modulo 2^32.
 uint32 step
 # The fleet-wide stop is on. Robots stand only once `unconfirmed_halts` is empty.
 bool stopped

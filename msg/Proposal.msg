@@ -9,7 +9,7 @@ uint64 after
 string task
 # The new waypoints, and the indexes of those that serve the task's remaining stops.
 int32[] cells
-int32[] steps
+int64[] steps
 int32[] stops
 # See RobotRecord.
 bool revocable

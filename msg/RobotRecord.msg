@@ -8,7 +8,7 @@ uint64 revision
 # The route: waypoint first + i enters cells[i] (row * width + column) at plan step steps[i].
 uint64 first
 int32[] cells
-int32[] steps
+int64[] steps
 WaypointAction[] actions
 # Waypoint sequences; see TimedPath and Progress.
 uint64 released
@@ -27,7 +27,7 @@ int32[5] pace [8, 0, 0, 0, 0]
 # The side that it faces while it stands, clockwise from the grid's right; -1 if unknown.
 int8 facing -1
 # The last step at which another robot's lateness put its route off; -1 for never.
-int32 held_back_at -1
+int64 held_back_at -1
 # Its Errand, as in model/errand.py, and its Battery, as in model/battery.py. Empty for none.
 int32[] errand
 float64[] battery

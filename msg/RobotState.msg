@@ -27,7 +27,7 @@ string waits_for
 # What it does or why it stands, for a person to read.
 string activity
 # Its reservations from where it is: it enters cells[i] (row * width + column) at plan step
-# steps[i], and stays on the last.
+# steps[i], and stays on the last. Steps wrap; see FleetState.step.
 int32[] cells
 int32[] steps
 # The index in cells of the last one released.

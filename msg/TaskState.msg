@@ -1,4 +1,4 @@
-# A task, and how far it has come.
+# A task, and how far it has come. Its steps wrap; see FleetState.step.
 
 uint8 QUEUED=0
 uint8 ASSIGNED=1

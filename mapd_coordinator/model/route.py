@@ -6,7 +6,9 @@ from typing import NamedTuple
 from mapd_coordinator.model.warehouse import Cell
 
 FOREVER = 1 << 30
-"""A step that never comes, and the distance to a cell that cannot be reached."""
+"""The travel time, or the distance, to a cell that cannot be reached. It is never a step."""
+NEVER = 1 << 52
+"""A step that never comes: at a thousand steps a second, it is over 100,000 years away."""
 
 
 class Action(IntEnum):

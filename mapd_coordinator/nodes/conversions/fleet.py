@@ -16,6 +16,7 @@ from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Leg, Proposal, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.nodes.conversions.steps import unwrapped, wrapped
 from mapd_coordinator.srv import CommitPath
 
 _ROBOT_FIELDS = (
@@ -34,32 +35,32 @@ def task_message(
         state=int(record.state),
         stops=[msg.Stop(x=x, y=y, dwell=dwell) for x, y, dwell in stops],
         priority=task.priority,
-        release=task.release,
+        release=wrapped(task.release),
         number=record.number,
         robot=record.robot,
-        served=array("I", record.served),
+        served=array("I", map(wrapped, record.served)),
         cancelling=record.cancelling,
         reason=record.reason if reason is None else reason,
         held_up=held_up,
         only_robot=task.robot,
         after=task.after,
         has_deadline=task.deadline is not None,
-        deadline=task.deadline or 0,
+        deadline=wrapped(task.deadline or 0),
         urgency=int(record.urgency),
         deferred=record.deferred,
     )
 
 
-def record_of(message: msg.TaskState, warehouse: Warehouse) -> TaskRecord:
+def record_of(message: msg.TaskState, warehouse: Warehouse, now: int) -> TaskRecord:
     stops = tuple(Stop(warehouse.cell(stop.x, stop.y), stop.dwell) for stop in message.stops)
-    deadline = message.deadline if message.has_deadline else None
+    deadline = unwrapped(message.deadline, now) if message.has_deadline else None
     conditions = message.only_robot, tuple(message.after), deadline
     return TaskRecord(
-        Task(message.id, message.release, stops, message.priority, "", *conditions),
+        Task(message.id, unwrapped(message.release, now), stops, message.priority, "", *conditions),
         message.number,
         TaskState(message.state),
         message.robot,
-        served=tuple(message.served),
+        served=tuple(unwrapped(step, now) for step in message.served),
         cancelling=message.cancelling,
         deferred=message.deferred,
         urgency=Urgency(message.urgency),
@@ -71,7 +72,7 @@ def robot_message(robot: Robot) -> msg.RobotRecord:
     return msg.RobotRecord(
         first=route.first,
         cells=array("i", route.cells),
-        steps=array("i", route.steps),
+        steps=array("q", route.steps),
         actions=[
             msg.WaypointAction(
                 sequence=action.sequence,
@@ -136,7 +137,7 @@ def changes_of(response: Any, warehouse: Warehouse) -> Changes:
         frozenset(response.under_outsiders),
         [robot_of(record) for record in response.robots],
         list(map(RobotProgress, *[iter(response.progress)] * len(RobotProgress._fields))),
-        [record_of(task, warehouse) for task in response.tasks],
+        [record_of(task, warehouse, response.now) for task in response.tasks],
         list(response.finished),
     )
 
@@ -149,7 +150,7 @@ def commit_request(commit: Commit) -> Any:
             after=proposal.after,
             task=proposal.task,
             cells=array("i", proposal.leg.cells),
-            steps=array("i", proposal.leg.steps),
+            steps=array("q", proposal.leg.steps),
             stops=array("i", proposal.leg.stops),
             revocable=proposal.revocable,
         )

@@ -12,6 +12,7 @@ from mapd_coordinator.model.fleet_stop import stop_in_words
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.nodes.conversions.fleet import task_message
 from mapd_coordinator.nodes.conversions.records import COUNTS
+from mapd_coordinator.nodes.conversions.steps import wrapped, wrapped_signed
 
 TASKS_SHOWN = 500
 _ALERTS_SHOWN = 5
@@ -33,7 +34,7 @@ def fleet_state(server: Server) -> msg.FleetState:
     planning, totals, status = server.planning, server.totals, server.status
     queued = len(planning.queue) + planning.deferred
     return msg.FleetState(
-        step=planning.now,
+        step=wrapped(planning.now),
         stopped=status.stopped,
         unconfirmed_halts=status.unconfirmed_halts(),
         robots=[_robot_state(robot) for robot in status.robots()],
@@ -68,7 +69,7 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
         waits_for=robot.waits_for,
         activity=robot.activity,
         cells=array("i", robot.route.cells),
-        steps=array("i", robot.route.steps),
+        steps=wrapped_signed(robot.route.steps),
         released=robot.released,
         has_battery=robot.battery is not None,
         battery=robot.battery or 0.0,

@@ -21,6 +21,7 @@ from mapd_coordinator.model.warehouse import (
     Warehouse,
 )
 from mapd_coordinator.nodes.conversions.motion import set_pose
+from mapd_coordinator.nodes.conversions.steps import unwrapped
 from mapd_coordinator.report import colours
 
 _DARK, _WHITE = (0.08, 0.08, 0.10), (1.0, 1.0, 1.0)
@@ -137,7 +138,8 @@ class Painter:
         markers = []
         for robot in state.robots:
             colour, number = colours.robot_colour(robot.number), robot.number
-            heights = [0.05 + self._rise * max(0, step - state.step) for step in robot.steps]
+            steps = [unwrapped(step, state.step) for step in robot.steps]
+            heights = [0.05 + self._rise * max(0, step - state.step) for step in steps]
             places = [self._warehouse.xy(cell) for cell in robot.cells]
             released = self._tiles(
                 "released",
@@ -153,7 +155,7 @@ class Painter:
             for i in range(robot.released, len(places)):
                 x, y = places[i][0] + shift, places[i][1] + shift
                 reserved.points.append(self._at(x, y, heights[i]))
-                if self._rise and i + 1 < len(places) and robot.steps[i + 1] > robot.steps[i] + 1:
+                if self._rise and i + 1 < len(places) and steps[i + 1] > steps[i] + 1:
                     reserved.points.append(
                         self._at(x, y, max(heights[i], heights[i + 1] - self._rise))
                     )

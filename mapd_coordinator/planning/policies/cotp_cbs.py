@@ -1,7 +1,7 @@
 """coTP, with a new route planned by CBS together with the routes that are in its way."""
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg, Proposal
+from mapd_coordinator.model.route import NEVER, Leg, Proposal
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies import endpoints
 from mapd_coordinator.planning.policies.allocation_rule import every_robot
@@ -44,7 +44,7 @@ class CotpCbs(TokenPassing):
         self._tries -= 1
         wish, others = Wish(robot, record, quiet_stays(state)), in_the_way(state, robot, ideal)
         if endpoints.may_stay_on_delivery(state, task):
-            stay = Leg((task.delivery,) * 2, (ideal.steps[-1], FOREVER), ())
+            stay = Leg((task.delivery,) * 2, (ideal.steps[-1], NEVER), ())
             wish, others = (
                 Wish(robot, record, None, False),
                 in_the_way(state, robot, stay, 1) + others,

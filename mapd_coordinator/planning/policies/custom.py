@@ -8,7 +8,7 @@ from functools import cached_property
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Proposal
+from mapd_coordinator.model.route import FOREVER, NEVER, Proposal
 from mapd_coordinator.model.task import URGENT, Stop, Task, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Ints, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
@@ -46,7 +46,7 @@ class Turn:
         return {
             name: (int(state.availability.cells[robot.number]), max(0, int(step) - state.now))
             for name, robot in state.robots.items()
-            if name != self.robot and (step := state.availability.steps[robot.number]) < FOREVER
+            if name != self.robot and (step := state.availability.steps[robot.number]) < NEVER
         }
 
     def another_robot_is_sooner(self, task: Task) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from mapd_coordinator.model.route import FOREVER, Leg, Route
+from mapd_coordinator.model.route import NEVER, Leg, Route
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.search.engine import Search
@@ -59,7 +59,7 @@ class Cbs:
         self._search, self._members, self._now, self._headway = search, members, now, headway
         self._reserved: list[Leg | None] = [None] * len(members)
 
-    def solve(self, effort: Effort, below: int = FOREVER) -> tuple[Leg, ...] | None:
+    def solve(self, effort: Effort, below: int = NEVER) -> tuple[Leg, ...] | None:
         """A leg for each member; or None if the effort finds none whose sum is `below` that."""
         end, order = self._search.states_made + effort.states, count()
         heap: list[tuple[int, int, int, _Node]] = []
@@ -131,7 +131,7 @@ class Cbs:
         close_moves: list[tuple[int, Constraint]] = []
         for index, (member, leg) in enumerate(zip(self._members, legs, strict=True)):
             here, since, gap = member.start.cell, member.kept.steps[-1], self._headway
-            for cell, step in zip((*leg.cells, -1), (*leg.steps, FOREVER), strict=True):
+            for cell, step in zip((*leg.cells, -1), (*leg.steps, NEVER), strict=True):
                 if cell == here:
                     continue
                 for other, first, end in claims[here]:

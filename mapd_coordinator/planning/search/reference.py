@@ -8,14 +8,14 @@ from operator import le
 from typing import NamedTuple
 
 from mapd_coordinator.model.pace import TICKS
-from mapd_coordinator.model.route import FOREVER, Leg, Route
+from mapd_coordinator.model.route import FOREVER, NEVER, Leg, Route
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Ints, Mask
+from mapd_coordinator.model.warehouse import Indexes, Mask
 from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.timeline import Outset
 from mapd_coordinator.planning.state.travel_times import TravelTimes
 
-_NEVER = FOREVER * TICKS
+_NEVER_TICKS = NEVER * TICKS
 
 
 class Constraint(NamedTuple):
@@ -61,7 +61,7 @@ class Search:
     robot needs only the headway.
     """
 
-    def __init__(self, travel: TravelTimes, headway: int, taken_until: Ints) -> None:
+    def __init__(self, travel: TravelTimes, headway: int, taken_until: Indexes) -> None:
         self._travel, self._headway = travel, headway
         self._taken_until = taken_until
         self._table = ReservationTable(headway)
@@ -71,7 +71,7 @@ class Search:
         self.states_made = 0
         """By all searches so far: a measure of effort that can be repeated."""
 
-    def reserve(self, robot: int, route: Route, gap: int = 0, until: int = FOREVER) -> None:
+    def reserve(self, robot: int, route: Route, gap: int = 0, until: int = NEVER) -> None:
         self._table.reserve(robot, route, until)
         self._gaps[robot] = max(gap, self._headway)
 
@@ -154,20 +154,20 @@ class Search:
             if node.served < len(stops):
                 way = int(tables[node.served][at.cell])
                 to_go = way + pace.settle * bool(way) + rest[node.served]
-                finish = max(time + to_go, not_before) if to_go < FOREVER else _NEVER
+                finish = max(time + to_go, not_before) if to_go < FOREVER else _NEVER_TICKS
             else:
                 # The way on to a stay costs the task nothing: try it first, nearest first.
-                to_go = time - _NEVER
+                to_go = time - _NEVER_TICKS
                 if node.parent and node.parent.served < node.served:
                     finish = node.at.going
-            if finish < _NEVER:
+            if finish < _NEVER_TICKS:
                 heapq.heappush(heap, (finish, to_go, -next(order), node))
 
         push(_Node(0, going // TICKS, start, self._headway, None), going)
         while heap:
             finish, _, _, node = heapq.heappop(heap)
             if node.served == len(stops) and (stays is None or stays[node.at.cell]):
-                if self._is_free(robot, node, node.step + 1, FOREVER):
+                if self._is_free(robot, node, node.step + 1, NEVER):
                     return _leg(node)
                 if stays is None and not wait_to_stay:
                     return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER, Leg, Proposal, Route
+from mapd_coordinator.model.route import NEVER, Leg, Proposal, Route
 from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.search.cbs import Cbs, Effort, Member
@@ -106,7 +106,7 @@ class TentativePlan:
         kept, gone = route.between(route.first, robot.released), at.next_cell_at(side, state.now)
         return Member(robot.number, kept, gone // TICKS, at, stops, stays)
 
-    def replan_jointly(self, wishes: Sequence[Wish], effort: Effort, below: int = FOREVER) -> bool:
+    def replan_jointly(self, wishes: Sequence[Wish], effort: Effort, below: int = NEVER) -> bool:
         """By CBS, if the steps of their last work sum to `below` that. Else nothing changes."""
         state, members = self.state, []
         for robot, record, stays, wait_to_stay in wishes:

@@ -5,14 +5,14 @@ import numpy as np
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import NEVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.state.stops import stops_left
 from mapd_coordinator.planning.state.timeline import Outset, planned_outset
 from mapd_coordinator.planning.state.travel_times import GOING
 
-_NEVER = Outset(0, going=FOREVER * TICKS).row
+_NO_OUTSET = Outset(0, going=NEVER * TICKS).row
 
 
 class Availability:
@@ -22,8 +22,8 @@ class Availability:
         self._floor = floor
         self.cells: Indexes = np.zeros(0, np.intp)
         self.steps: Indexes = np.zeros(0, np.intp)
-        """FOREVER for a robot that can start no task."""
-        self.outsets: Indexes = np.zeros((0, len(_NEVER)), np.intp)
+        """NEVER for a robot that can start no task."""
+        self.outsets: Indexes = np.zeros((0, len(_NO_OUTSET)), np.intp)
         """The same as rows for `TravelTimes`, with headings and paces."""
         self.free: set[int] = set()
         """The robots that can take a task now."""
@@ -37,8 +37,8 @@ class Availability:
         number, route = robot.number, robot.route
         if (more := number + 1 - len(self.cells)) > 0:
             self.cells = np.pad(self.cells, (0, more))
-            self.steps = np.pad(self.steps, (0, more), constant_values=FOREVER)
-            self.outsets = np.vstack((self.outsets, [_NEVER] * more))
+            self.steps = np.pad(self.steps, (0, more), constant_values=NEVER)
+            self.outsets = np.vstack((self.outsets, [_NO_OUTSET] * more))
         self.drop(number)
         if robot.released < route.last:
             self.with_a_way_on.add(number)
@@ -71,4 +71,4 @@ class Availability:
         self.stranded.discard(number)
         self.out_of_service.discard(number)
         self.with_a_way_on.discard(number)
-        self.steps[number], self.outsets[number, GOING] = FOREVER, FOREVER * TICKS
+        self.steps[number], self.outsets[number, GOING] = NEVER, NEVER * TICKS

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask, Warehouse
+from mapd_coordinator.model.warehouse import Cell, Indexes, Mask, Warehouse
 from mapd_coordinator.planning.state.timeline import expected_arrivals
 
 _LONG_DWELL = 10
@@ -16,9 +16,9 @@ class Claims:
     """Each array has an entry for every cell."""
 
     def __init__(self, cells: int) -> None:
-        self.last_released_step: Ints = np.zeros(cells, np.int32)
+        self.last_released_step: Indexes = np.zeros(cells, np.intp)
         """The step of the latest released visit. No new one may come before it."""
-        self.taken_until: Ints = np.zeros(cells, np.int32)
+        self.taken_until: Indexes = np.zeros(cells, np.intp)
         """The same, or the last step for which a late robot is expected to need the cell."""
         self.overstayed: dict[int, list[Cell]] = {}
         """By late robot, the cells that it is expected to need for longer than planned."""

@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from typing import NamedTuple
 
-from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.route import NEVER, Route
 from mapd_coordinator.model.warehouse import Cell
 
 
@@ -34,7 +34,7 @@ class ReservationTable:
         self.visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
         self._by_robot: dict[int, list[tuple[Cell, Visit]]] = {}
 
-    def reserve(self, robot: int, route: Route, until: int = FOREVER) -> None:
+    def reserve(self, robot: int, route: Route, until: int = NEVER) -> None:
         """Replace a robot's visits by a route's. It has gone from its last cell at `until`."""
         self.clear(robot)
         visits, own = self.visits, []
@@ -56,7 +56,7 @@ class ReservationTable:
     def last_change(self) -> int:
         """The step from which the table looks the same for ever."""
         ends = (own[-1][1] for own in self._by_robot.values())
-        latest = max((end.arrive if end.leave == FOREVER else end.leave for end in ends), default=0)
+        latest = max((end.arrive if end.leave == NEVER else end.leave for end in ends), default=0)
         return latest + self.headway
 
     def occupant(self, robot: int, cell: Cell, arrive: int, leave: int) -> int | None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapd_coordinator.model.pace import TICKS, UNIT_STEPS, Pace
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.state.timeline import Outset
 
@@ -25,7 +25,7 @@ def outsets_on(cells: Sequence[Cell] | Indexes, pace: Pace = UNIT_STEPS) -> Inde
 class TravelTimes:
     """Ticks until a cell is entered, or FOREVER. The tables kept take up at most `cache_bytes`.
 
-    `outsets` has an `Outset.row` for each robot. One that goes from FOREVER steps never sets off.
+    `outsets` has an `Outset.row` for each robot. One that goes from step NEVER never sets off.
     """
 
     def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
@@ -54,7 +54,7 @@ class TravelTimes:
         """From step `now`: a row for each outset, and a column for each target."""
         result = np.full((len(outsets), len(targets)), FOREVER, np.int32)
         for row, (cell, side, going, standing, *ticks) in enumerate(outsets.tolist()):
-            if going < FOREVER * TICKS:
+            if going < NEVER * TICKS:
                 start = Outset(cell, side, going, standing, Pace(*ticks))
                 result[row] = [self._from(start, int(target), now) for target in targets]
         return result
@@ -64,9 +64,9 @@ class TravelTimes:
         best = np.full(len(self.exits), FOREVER, np.int32)
         starts: dict[Pace, list[tuple[int, Cell, int]]] = {}
         for cell, side, going, standing, *ticks in outsets.tolist():
-            if going < FOREVER * TICKS:
+            if going < NEVER * TICKS:
                 start = Outset(cell, side, going, standing, Pace(*ticks))
-                best[cell] = min(best[cell], max(0, going - now * TICKS))
+                best[cell] = min(best.item(cell), max(0, going - now * TICKS))
                 starts.setdefault(start.pace, []).extend(self._first_moves(start, now))
         for pace, entries in starts.items():
             np.minimum(best, _spread(entries, self.exits, pace).min(axis=1), out=best)
@@ -85,7 +85,7 @@ class TravelTimes:
 
     def _from(self, start: Outset, target: Cell, now: int) -> int:
         if start.cell == target:
-            return max(0, start.going - now * TICKS)
+            return min(FOREVER, max(0, start.going - now * TICKS))
         table = self._table(target, start.pace)
         moves = self._first_moves(start, now)
         times = [time + table.item(to, side % table.shape[1]) for time, to, side in moves]

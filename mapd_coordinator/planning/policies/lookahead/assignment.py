@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Indexes
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
@@ -83,7 +83,7 @@ class Assignment:
             if can_be_reassigned(robot, record := state.record_of(robot)):
                 loose[robot] = record
                 outsets.append(state.outset(robot).row)
-            elif state.availability.steps[number] < FOREVER:
+            elif state.availability.steps[number] < NEVER:
                 outsets.append(state.availability.outsets[number].tolist())
             else:
                 continue

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
@@ -58,7 +58,7 @@ class Waiting:
         chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
         chances /= chances.sum()
 
-        numbers = [n for n in sorted(state.by_number) if state.availability.steps[n] < FOREVER]
+        numbers = [n for n in sorted(state.by_number) if state.availability.steps[n] < NEVER]
         places, waits = [], []
         for number in numbers:
             route, record, _ = tentative.plan_of(state.by_number[number])

@@ -23,22 +23,22 @@ ENGINES = {
 AMPLE = Effort(5000, 10**9)
 
 
-def solve(kind, floor, starts, goals, headway=0, effort=AMPLE, **bound):
+def solve(kind, floor, starts, goals, headway=0, effort=AMPLE, now=0, **bound):
     """The sum of the arrivals, of routes that the server's table would accept."""
     make_travel_times, make_search = ENGINES[kind]
-    search = make_search(make_travel_times(floor.exits), headway, np.zeros(floor.size, np.int32))
+    search = make_search(make_travel_times(floor.exits), headway, np.zeros(floor.size, np.intp))
     members = [
-        Member(number, Route(0, (start,), (0,)), 1, Outset(start), (Stop(goal),))
+        Member(number, Route(0, (start,), (now,)), now + 1, Outset(start), (Stop(goal),))
         for number, (start, goal) in enumerate(zip(starts, goals, strict=True))
     ]
-    if (legs := Cbs(search, members, 0, headway).solve(effort, **bound)) is None:
+    if (legs := Cbs(search, members, now, headway).solve(effort, **bound)) is None:
         return None
     table = VisitTable(headway)
     for member, leg in zip(members, legs, strict=True):
         table.reserve(member.number, member.kept.extended(leg))
     assert [leg.cells[-1] for leg in legs] == list(goals)
     assert not any(table.conflict(member.number, 0) for member in members)
-    return sum(leg.steps[-1] for leg in legs)
+    return sum(leg.steps[-1] - now for leg in legs)
 
 
 def is_legal(before, after, headway):
@@ -102,6 +102,12 @@ def test_cbs_finds_the_optimum(seed):
 def test_four_robots_do_not_rotate_in_a_square(kind):
     floor, starts, goals = warehouse("... ..."), (0, 1, 4, 3), (1, 4, 3, 0)
     assert solve(kind, floor, starts, goals) == joint_optimum(floor, starts, goals, 0) > 4
+
+
+@pytest.mark.parametrize("kind", ENGINES)
+@pytest.mark.parametrize("now", [2**29, 2**31 - 3, 2**40])
+def test_two_robots_pass_in_a_bay_however_old_the_clock(kind, now):
+    assert solve(kind, warehouse("..... @@.@@"), (0, 4), (4, 0), now=now) == 11
 
 
 def test_it_gives_up_at_its_bounds():

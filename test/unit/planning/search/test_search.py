@@ -26,7 +26,7 @@ either = pytest.mark.parametrize("kind", ENGINES)
 
 def searcher(kind, floor, headway=0, taken_until=None):
     make_travel_times, make_search = ENGINES[kind]
-    taken_until = np.zeros(floor.size, np.int32) if taken_until is None else taken_until
+    taken_until = np.zeros(floor.size, np.intp) if taken_until is None else taken_until
     return make_search(make_travel_times(floor.exits), headway, taken_until)
 
 
@@ -76,7 +76,7 @@ def test_four_robots_do_not_rotate_in_a_square(kind):
 
 @either
 def test_no_visit_goes_ahead_of_a_released_one(kind):
-    found = searcher(kind, warehouse("..."), taken_until=np.array([0, 9, 0], np.int32))
+    found = searcher(kind, warehouse("..."), taken_until=np.array([0, 9, 0], np.intp))
     assert found.find(0, Outset(0), 0, 0, [Stop(2)], None, True).steps == (10, 11)
 
 
@@ -128,7 +128,7 @@ def test_the_kernel_finds_legal_legs_of_the_references_cost(seed):
     chance = random.Random(seed)
     floor = chance.choice((random_kiva_floor, random_maze))(chance)
     cells = np.flatnonzero(Floor(floor).drivable).tolist()
-    headway, taken_until = chance.choice((0, 0, 1, 2)), np.zeros(floor.size, np.int32)
+    headway, taken_until = chance.choice((0, 0, 1, 2)), np.zeros(floor.size, np.intp)
     taken_until[chance.sample(cells, 5)] = chance.randrange(12)
     both = [searcher(kind, floor, headway, taken_until) for kind in ENGINES]
     table = VisitTable(headway)

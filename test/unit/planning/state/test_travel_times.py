@@ -8,7 +8,7 @@ import pytest
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
 from mapd_coordinator.model.pace import TICKS, Pace
-from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.state.timeline import Outset
 from mapd_coordinator.planning.state.travel_times import TravelTimes
@@ -25,7 +25,7 @@ def test_the_kernels_times_equal_the_references_also_with_a_tiny_cache(seed):
     reference, built = TravelTimes(floor.exits), engine.TravelTimes(floor.exits, seed % 2 << 20)
 
     def outset():
-        pace, going = chance.choice(paces), chance.choice((0, 27, 300, FOREVER * TICKS))
+        pace, going = chance.choice(paces), chance.choice((0, 27, 300, NEVER * TICKS))
         standing = going + chance.choice((0, pace.settle))
         return Outset(chance.choice(cells), chance.randrange(-1, 4), going, standing, pace).row
 
