@@ -1,7 +1,7 @@
 """Keeps tasks from the robots until their release, and until those before them are delivered."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
@@ -15,6 +15,8 @@ class Deferrals:
         self._fleet = fleet
         self._releases: list[tuple[int, str]] = []
         self._successors: defaultdict[str, list[str]] = defaultdict(list)
+        self._awaited: Counter[str] = Counter()
+        """By id, how many of a task's predecessors have not ended."""
         fleet.agenda.deferred += [key for key, r in fleet.planning.records.items() if r.deferred]
 
     def run(self) -> None:
@@ -25,11 +27,22 @@ class Deferrals:
                 for name in record.task.after:
                     if name in planning.records:
                         self._successors[name].append(record.task.id)
+                        self._awaited[record.task.id] += 1
                 self._review(record.task.id)
         while self._releases and self._releases[0][0] <= planning.now:
             self._review(heapq.heappop(self._releases)[1])
         while agenda.ended:
-            for name in self._successors.pop(agenda.ended.pop(), ()):
+            self._note_end(agenda.ended.pop())
+
+    def _note_end(self, task_id: str) -> None:
+        """A review looks up every predecessor, so it waits for the last delivery, or a failure."""
+        successors = self._successors.pop(task_id, ())
+        ended = self._fleet.find_task(task_id) if successors else None
+        for name in successors:
+            self._awaited[name] -= 1
+            if not self._awaited[name]:
+                del self._awaited[name]
+            if name not in self._awaited or (ended and ended.state != TaskState.DELIVERED):
                 self._review(name)
 
     def _review(self, task_id: str) -> None:
