@@ -51,6 +51,21 @@ def test_orders_to_three_packing_stations_are_not_served_one_at_a_time(named):
     assert sum(waits) / len(waits) < 8
 
 
+@token_passing
+@pytest.mark.parametrize("places", [((20, 0), (12, 0)), ((12, 0), (20, 0))], ids=["to", "from"])
+@pytest.mark.parametrize("is_station", [True, False])
+def test_a_route_that_ends_on_a_station_keeps_no_other_order_waiting(policy, places, is_station):
+    """Nothing else waited for the cell when the first robot was planned to stay on it."""
+    floor = warehouse("r.e.........e.......e.r .......................")
+    floor = replace(floor, stations={"Pack": floor.cell(12, 0)} if is_station else {})
+    fleet = ByHand(scenario(floor, ((2, 0), (12, 0))), policy)
+    fleet.turns()
+    assert fleet.places(fleet.robot(0).route.cells[-1:]) == [(12, 0)]
+    fleet.server.submit(task(floor, "second", *places))
+    fleet.turns()
+    assert fleet.robot(1).task == ("second" if is_station else "")
+
+
 def test_every_queued_task_says_why_it_waits():
     floor = warehouse("r.e.e.....e..........r ......................")
     fleet = ByHand(scenario(floor, ((2, 0), (4, 0)), ((10, 0), (4, 0)), ((2, 0), (10, 0))))
