@@ -1,4 +1,24 @@
-// Python bindings. Every cell that comes in is checked here, so the headers can trust theirs.
+// The planning kernel: the three inner loops of planning in C++, and their Python bindings.
+//
+// Nearly all planning time goes on three questions. Each has a class here, and a Python class with
+// the same name and methods that serves as its specification, and as the fallback where the kernel
+// is not built. Property tests compare the two; planning/search/engine.py chooses between them.
+//
+//   TravelTimes  How long from A to B on an empty floor? Cached Dijkstra tables.
+//                travel_times.hpp and time_table.hpp; planning/state/travel_times.py.
+//   Search       Which route is quickest among the routes of the other robots? Safe-interval path
+//                planning (SIPP). search.hpp; planning/search/reference.py.
+//   Sequences    Which robot does which tasks, in what order? Large neighbourhood search.
+//                sequences.hpp; planning/policies/lookahead/sequences.py.
+//
+// From Python, planning robot 0 around robot 1 looks like this:
+//
+//   search = Search(TravelTimes(exits), headway, taken_until)
+//   search.reserve(1, route_of_robot_1)
+//   leg = search.find(0, outset, since, now, [pickup, delivery], None, True)
+//
+// A cell is a number, row * width + column. pace.hpp defines the units of time. This file checks
+// every cell and array size that comes from Python, so the headers index without checks.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -61,7 +81,7 @@ int32_t checked_gap(py::ssize_t gap) {
   return gap;
 }
 
-// From the first fields of an Outset. Times that are past count as `now`.
+// Reads the cell, side and two times of a Python Outset. A time in the past becomes `now`.
 Outset outset_of(const py::ssize_t* fields, size_t size, Step now) {
   require(fields[1] >= ANY_SIDE && fields[1] < 4, "there is no such side");
   const Ticks going = std::clamp<Ticks>(fields[2], checked_step(now) * TICKS, NEVER_TICKS);
@@ -69,7 +89,7 @@ Outset outset_of(const py::ssize_t* fields, size_t size, Step now) {
   return {checked(fields[0], size), int32_t(fields[1]), going, standing};
 }
 
-// The rows that ever set off, in one group for each pace.
+// Groups the rows of `outsets` by pace, and leaves out the robots that never set off.
 std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, size_t size, Step now) {
   require(outsets.ndim() == 2 && outsets.shape(1) == 8, "outsets must be n x 8");
   std::vector<std::vector<TravelTimes::Start>> groups;
@@ -159,7 +179,7 @@ std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, Ste
                    checked_gap(pace[4]), since, stops, stays ? stays->data() : nullptr, wait_to_stay);
 }
 
-// The arrays are those of a Problem in lookahead/sequences.py, which the result keeps alive.
+// `problem` is a Problem of lookahead/sequences.py. The result reads its arrays in place.
 std::unique_ptr<Sequences> make_sequences(const py::object& problem,
                                           const std::vector<Sequences::Nodes>& lists) {
   const py::ssize_t robots = lists.size(), nodes = py::len(problem.attr("durations"));

@@ -1,5 +1,21 @@
-// The space-time search. The contract and the costs are those of planning/search/reference.py, but
-// a state is a whole interval in which a cell is free, not one step of it, so waiting costs no states.
+// The route search: safe-interval path planning (SIPP; Phillips and Likhachev, 2011).
+//
+// The problem is to find one robot's quickest route through its stops, around the routes that other
+// robots have reserved. A* over (cell, step) does that, but needs a state for every step of every
+// wait, and a robot may wait hundreds of steps for another robot to load.
+//
+// SIPP's idea is that the visits to a cell divide time into a few safe intervals, in which the cell
+// is free. Within one interval, to arrive earlier is never worse, since the robot can wait. So a
+// state is (cell, safe interval), and it keeps only the earliest arrival. For example, if another
+// robot is in a cell from step 5 to step 299, the cell has two states, [0, 4] and [300, NEVER).
+// A move into the cell tries both, each at the earliest step possible.
+//
+// Three things are added to plain SIPP:
+//  - A state counts the stops served, so that one search covers the pickup and the delivery.
+//  - Turning takes time, so an interval keeps every arrival that no other dominates (`covers`).
+//  - A route must end in an interval that never ends, because the robot stays there.
+//
+// planning/search/reference.py documents the methods, and finds routes of the same cost by plain A*.
 #pragma once
 
 #include <optional>
@@ -24,6 +40,7 @@ class Search {
   size_t size() const { return visits_.size(); }
   size_t states_made = 0;
 
+  // Replaces a robot's visits by those of a route, whose last cell it leaves at `until`.
   void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<Step>& steps,
                int32_t gap, Step until) {
     clear(robot);
@@ -46,6 +63,8 @@ class Search {
     cells_of_.erase(robot);
   }
 
+  // From conflict-based search: keep off `cell` at `step`; or, with a `source`, only do not enter
+  // the cell from there at that step.
   struct Constraint {
     int32_t cell;
     Step step;
@@ -65,6 +84,7 @@ class Search {
     }
   }
 
+  // The other robots that a leg would run into, in the order in which it meets them.
   std::vector<int32_t> meeting(int32_t robot, const std::vector<int32_t>& cells,
                                const std::vector<Step>& steps, int32_t gap) const {
     std::vector<int32_t> robots;
@@ -82,6 +102,7 @@ class Search {
     return robots;
   }
 
+  // A* over safe intervals. The cost is the time at which the last stop is finished.
   std::optional<Leg> find(int32_t robot, Outset start, const Pace pace, int32_t gap, Step since,
                           const Stops& stops, const bool* stays, bool wait_to_stay) {
     gap = std::max(gap, headway_);
@@ -100,11 +121,12 @@ class Search {
 
     for (const Node& node : nodes_) newest_[node.at.cell] = -1;
     nodes_.clear();
-    // Finish, time to go, turns, node. Among equally early legs, those with few turns come first.
+    // Ordered by estimated finish, then time still to go, then turns; the last field is the node.
     using Entry = std::tuple<Ticks, Ticks, int32_t, int32_t>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
 
     const auto push = [&](Node node, Ticks finish) {
+      // After the last stop the cost is settled, so such nodes go first, earliest first.
       Ticks to_go = node.at.going - NEVER_TICKS;
       if (node.served < goal) {
         finish = estimate.finish(node.at, node.served);
@@ -147,6 +169,7 @@ class Search {
           const int32_t turns = node.turns + (side != at.side);
           push({{to, side, time, time + pace.settle}, until, node.served, index, turns}, finish);
         };
+        // Try each safe interval of the next cell: before each visit, and after the last.
         Ticks from = std::max(at.next_cell_at(side, pace), (taken_until_[to] + 1) * TICKS);
         for (const Visit& visit : visits_[to]) {
           if (visit.robot == robot) continue;
@@ -159,6 +182,8 @@ class Search {
     return {};
   }
 
+  // Whether a move completes a swap, or a ring of robots that each enter the next robot's cell in
+  // the same step. No robot of a ring can go first, so a ring would deadlock.
   bool closes_cycle(int32_t robot, int32_t source, int32_t target, Step step) const {
     for (size_t links = cells_of_.size(); links > 0 && target >= 0; --links) {
       const auto& here = visits_[target];
@@ -174,20 +199,22 @@ class Search {
  private:
   static constexpr int32_t CONSTRAINT = -1;  // the robot of a visit that stands for a constraint
 
+  // A robot is in a cell from `arrive` until before `leave`, and then in the cell `next`. The cell
+  // stays empty for `gap` more steps.
   struct Visit {
     Step arrive, leave;
     int32_t robot, next, gap;
   };
   struct Node {
     Outset at;
-    Step until;  // the last step of the cell's free interval
-    int32_t served;
+    Step until;  // the last step of the safe interval
+    int32_t served;  // how many stops are done
     int32_t parent, turns;
     int32_t older = -1;  // the node made before this one for the same cell
-    bool beaten = false;
+    bool beaten = false;  // a later node dominates this node
   };
 
-  // When the stops can be finished at the soonest, other robots apart.
+  // The heuristic of A*: when the remaining stops would be finished on an empty floor.
   class Estimate {
    public:
     Estimate(TravelTimes& travel, const Stops& stops, const Pace& pace)
@@ -217,7 +244,7 @@ class Search {
     std::vector<Ticks> rest_;
   };
 
-  // Whether a robot can do all from one outset that it can from another on the same cell.
+  // Dominance on one cell: whether every move is possible from `first` as early as from `second`.
   static bool covers(const Outset& first, const Outset& second, const Pace& pace) {
     if (first.side == second.side || first.side == ANY_SIDE || !pace.corner())
       return first.going <= second.going && first.standing <= second.standing;
@@ -225,6 +252,7 @@ class Search {
            first.standing + pace.turning(first.side, second.side) <= second.going;
   }
 
+  // False if a node of the same state dominates `node`. Marks the nodes that `node` dominates.
   bool is_worth_keeping(const Node& node, const Pace& pace) {
     for (int32_t i = newest_[node.at.cell]; i >= 0; i = nodes_[i].older) {
       Node& rival = nodes_[i];
@@ -268,9 +296,9 @@ class Search {
   TravelTimes& travel_;
   const int32_t headway_;
   const Step* const taken_until_;
-  std::vector<std::vector<Visit>> visits_;
-  std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;
+  std::vector<std::vector<Visit>> visits_;  // by cell, in order of arrival
+  std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;  // by robot
   std::vector<Constraint> barred_moves_;
   std::vector<Node> nodes_;
-  std::vector<int32_t> newest_;
+  std::vector<int32_t> newest_;  // by cell, the head of its list of nodes
 };

@@ -1,4 +1,17 @@
-// Who does which tasks in what order. The contract is that of lookahead/sequences.py.
+// Decides which robot does which tasks in what order, by large neighbourhood search (LNS).
+//
+// Each robot has a sequence of tasks, and the aim is the least weighted sum of their finishing
+// times. This is a vehicle routing problem, too hard to solve exactly in one turn with the token.
+// LNS improves a solution by removing a part and repairing it. Here one move removes a run of
+// consecutive tasks from each of many sequences, prices each run at its best place in every
+// sequence, and inserts the runs by a minimum-cost matching, at most one run for each robot.
+//
+// For example, from A: 1 2 3 and B: 4 5, a move may remove the runs (2 3) and (4). If the matching
+// gives each run to the other robot, the result may be A: 1 4 and B: 5 2 3. Putting every run back
+// where it was is also a matching, so a move never makes the solution worse.
+//
+// Robots and tasks are both nodes, the robots first. One array holds all sequences, each headed by
+// its robot: A 1 2 3 B 4 5. lookahead/sequences.py documents the arrays and the methods.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +23,7 @@
 class Sequences {
  public:
   using Nodes = std::vector<int32_t>;
-  // The column of each row in a matching of the least cost.
+  // Solves an assignment problem: returns each row's column in a minimum-cost matching.
   using Matcher = std::function<Nodes(const std::vector<float>& costs, size_t rows, size_t columns)>;
   // The caller keeps these arrays alive.
   struct Problem {
@@ -38,6 +51,7 @@ class Sequences {
     return lists;
   }
 
+  // Inserts new tasks in batches, shortest for their weight first.
   void add(Nodes nodes) {
     for (int32_t& node : nodes) node += p_.robots;
     std::stable_sort(nodes.begin(), nodes.end(), [&](int32_t a, int32_t b) {
@@ -52,7 +66,8 @@ class Sequences {
     }
   }
 
-  // `draws` has three rows, with a number from 0 to below 1 for each robot.
+  // One move. `draws` has three random numbers in [0, 1) for each robot, in three rows: whether
+  // the robot gives up a run, where the run starts, and how long it is.
   void improve(const double* draws, double share, double reach) {
     Nodes rest;
     std::vector<Run> runs;
@@ -79,7 +94,9 @@ class Sequences {
     const int32_t *begin, *end;
     int32_t owner;
   };
-  // For each place, which is "after a node".
+  // A run can be inserted after any node. For each such place: the next node's column, the time to
+  // drive on to it, when the node is done, and the weight of the tasks that a run there delays.
+  // `starts` has the first place of each robot.
   struct Places {
     Nodes following, starts;
     std::vector<float> onward, done_at, weight_after;
@@ -108,6 +125,7 @@ class Sequences {
     return places;
   }
 
+  // The cost of a run at each place: the delay to the tasks after it, plus its own wait.
   void fill_costs(const Nodes& rest, const Places& places, const Run& run, size_t first, size_t last,
                   float* cost) const {
     float time = p_.durations[*run.begin], weight = p_.weights[*run.begin];

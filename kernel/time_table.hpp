@@ -1,4 +1,13 @@
-// The times between one place and every cell: how they are stored, computed and mended.
+// One table of travel times, between one cell and every other cell, on a floor without robots.
+//
+// The route search needs an exact heuristic, and the policies compare thousands of travel times in
+// a turn, so tables must be quick to make, small, and cheap to keep right when an aisle closes.
+//
+//  - Layers makes corners cost time. Each cell is two nodes, one for driving along x and one along
+//    y, joined by an edge that costs a corner. With 8 ticks a cell and 33 a corner, three cells
+//    east and two north take 3 * 8 + 33 + 2 * 8 = 73 ticks.
+//  - Flood computes a table by Dijkstra's algorithm.
+//  - TimeTable stores the table, and after a closure repairs only the times that have changed.
 #pragma once
 
 #include <array>
@@ -10,8 +19,9 @@
 
 using Moves = std::vector<std::array<int32_t, 4>>;
 
-// The floor as one pace sees it. Where corners take time, each cell has a node for either axis.
-// Reversing is free here, which no quickest way can profit from but at its very start.
+// The floor as a graph for one pace. If corners are free, `shift` is 0 and a cell is one node.
+// Reversing costs nothing in this graph. That is harmless, because a quickest route can only
+// reverse at its start, and TravelTimes::add_seeds accounts for the start.
 struct Layers {
   explicit Layers(const Pace& pace) : straight(pace.cell), corner(pace.corner()), shift(corner > 0) {}
 
@@ -28,7 +38,7 @@ struct Layers {
   int32_t straight, corner, shift;
 };
 
-// In half the memory where all times fit 16 bits.
+// The ticks for each node. They are stored in 16 bits, and in 32 as well only if some do not fit.
 class TimeTable {
  public:
   TimeTable(const Layers& layers, const int32_t* values, size_t cells)
@@ -50,8 +60,9 @@ class TimeTable {
   int32_t best(int32_t cell) const { return std::min(along(cell, 0), along(cell, 1)); }
   size_t bytes() const { return 2 * narrow_.size() + 4 * wide_.size(); }
 
-  // Takes in that some cells' moves have changed (Ramalingam and Reps), or gives up where a new
-  // table is cheaper.
+  // Repairs the table after the moves of `cells` have changed, by the incremental shortest-path
+  // algorithm of Ramalingam and Reps. Returns false, and leaves the table unusable, if so much has
+  // changed that a new table is cheaper.
   bool mend(const std::vector<int32_t>& cells, const Moves& outwards, const Moves& inwards) {
     std::vector<int32_t> doubtful;
     for (const int32_t cell : cells)
@@ -69,7 +80,7 @@ class TimeTable {
     using Entry = std::pair<int32_t, int32_t>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> work;
 
-    // Nearest first, drop each time that no neighbour bears out any more.
+    // First erase, nearest first, each time that can no longer be reached through any neighbour.
     for (const int32_t node : doubtful) work.emplace(table[node], node);
     for (; !work.empty() && budget > 0; --budget) {
       const int32_t time = work.top().first, node = work.top().second;
@@ -81,7 +92,7 @@ class TimeTable {
         if (table[to] == time + ticks) work.emplace(time + ticks, to);
       });
     }
-    // Then spread what is quicker than the table says.
+    // Then run Dijkstra's algorithm from those nodes, as far as it improves the table.
     for (const int32_t node : doubtful) work.emplace(by_neighbours(node), node);
     for (; !work.empty() && budget > 0; --budget) {
       const int32_t time = work.top().first, node = work.top().second;
@@ -118,7 +129,7 @@ class Flood {
     bool operator<(const Arrival& other) const { return time < other.time; }
   };
 
-  // The time of every node. It lasts until the next call.
+  // The time from the nearest source to every node. The array is valid until the next call.
   const int32_t* from(std::vector<Arrival> sources, const Moves& moves, const Layers layers) {
     const size_t nodes = moves.size() << layers.shift;
     times_.assign(nodes, FOREVER);
@@ -130,7 +141,8 @@ class Flood {
   }
 
  private:
-  // A node whose time has fallen since it was queued is spread at that time, by the other queue.
+  // A node whose time improves while it is queued is also in the other queue, and is expanded from
+  // there. Its outdated entry is skipped.
   template <int shift>
   void run(const Arrival* source, const Moves& moves, const Layers layers) {
     int32_t* const times = times_.data();

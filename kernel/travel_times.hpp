@@ -1,4 +1,14 @@
-// Exact travel times with a bounded cache. The contract is that of planning/state/travel_times.py.
+// Answers "how long from here to there on an empty floor?" exactly, from a cache of tables.
+//
+// A table of all pairs of cells would not fit in memory on a large floor. But tasks go to the same
+// cells again and again. So a table (time_table.hpp) is computed for a cell and a pace when first
+// needed, and kept in a least-recently-used cache of bounded size.
+//
+// A question about many robots and many targets can be answered from either end. For 2 robots and
+// 500 pickups, `between` uses 2 tables from the robots; for 500 robots and 2 pickups, 2 tables to
+// the pickups. `earliest` needs no table, but one Dijkstra search from all the robots at once.
+//
+// planning/state/travel_times.py documents the methods.
 #pragma once
 
 #include <list>
@@ -10,7 +20,7 @@
 class TravelTimes {
  public:
   using Table = std::shared_ptr<TimeTable>;
-  // Its times count from now.
+  // One robot of a query, and its row in the result. The times of `at` count from the present step.
   struct Start {
     Outset at;
     Pace pace;
@@ -24,7 +34,7 @@ class TravelTimes {
         symmetric_(exits == entries_),
         most_bytes_(cache_bytes) {}
 
-  // Tables are mended when they are next used, so a change costs only what it touches.
+  // Sets the moves that obstacles leave. Each table is repaired only when it is next used.
   void obstruct(Moves moves, const bool* open) {
     if (changes_.size() > exits.size()) changes_dropped_ += std::exchange(changes_, {}).size();
     Moves entries = reversed(moves);
@@ -35,8 +45,8 @@ class TravelTimes {
     open_.assign(open, open + exits.size());
   }
 
-  // The times from a cell (forwards) or to it. The table used longest ago makes room.
-  // A forward table is right only for the cells that `can_enter`.
+  // The times to a cell, or from it (`forwards`). A forward table may be a backward table reused,
+  // which has times for closed cells too; `fill_row` leaves those out.
   Table table(int32_t cell, const Pace& pace, bool forwards = false) {
     const int64_t name = key(cell, pace, forwards);
     const Moves &outwards = name % 2 ? exits : entries_, &inwards = name % 2 ? entries_ : exits;
@@ -62,7 +72,7 @@ class TravelTimes {
     return cache_.count(key(cell, pace, forwards));
   }
 
-  // Fills the starts' rows of `out`. They all have one pace.
+  // Writes the ticks from each start to each target into `out`. The starts all have the same pace.
   void between(const std::vector<Start>& starts, const std::vector<int32_t>& targets, int32_t* out) {
     const Pace& pace = starts.front().pace;
     if (is_quicker_by_rows(starts, targets)) {
@@ -85,7 +95,8 @@ class TravelTimes {
     }
   }
 
-  // Lowers each cell's entry of `out` to the time in which any of the starts, of one pace, is there.
+  // Lowers each cell's entry of `out` to the ticks until the first of the starts can be there.
+  // The starts all have the same pace.
   void earliest(const std::vector<Start>& starts, int32_t* out) {
     const Layers layers(starts.front().pace);
     std::vector<Seed> seeds;
@@ -108,7 +119,7 @@ class TravelTimes {
 
  private:
   using Recent = std::list<std::pair<int64_t, Table>>;
-  // A node from which the tables hold for a start, and when it can go on from there.
+  // A node at which a robot's route joins the tables: when it enters the cell, and can drive on.
   struct Seed {
     int32_t cell, node;
     Ticks entered, ready;
@@ -126,8 +137,9 @@ class TravelTimes {
     return start.at.side != ANY_SIDE && start.pace.corner();
   }
 
-  // The tables let a robot reverse for nothing. So its way straight on is followed here, until
-  // coming back would take longer than reversing at once.
+  // The tables let a robot reverse for free, which is wrong at the start of a robot with a heading.
+  // So its first moves are listed here: turn, reverse, or drive straight on and then turn. The
+  // straight is followed until driving back along it would be slower than reversing at once.
   void add_seeds(const Start& start, std::vector<Seed>& seeds) const {
     const auto& [at, pace, row] = start;
     const Layers layers(pace);
@@ -149,7 +161,8 @@ class TravelTimes {
     }
   }
 
-  // Either side's tables give the answer. Take the smaller side's, unless the other's are cached.
+  // Whether to use tables from the starts (rows) or to the targets (columns). It chooses whichever
+  // are fewer, unless most of the others are already cached.
   bool is_quicker_by_rows(const std::vector<Start>& starts, const std::vector<int32_t>& targets) const {
     const Pace& pace = starts.front().pace;
     const auto for_rows = [&] {
