@@ -34,6 +34,15 @@ def waves(count, width, deadline=None):
     ]
 
 
+def fleet_with(tasks):
+    """Submitted one by one, because a task file's reader would copy the links."""
+    fleet = ByHand(scenario(FLOOR))
+    for each in tasks:
+        fleet.server.submit(each)
+    fleet.release()
+    return fleet
+
+
 def reads_of_each_link(tasks, action):
     Links.followed = 0
     action()
@@ -42,7 +51,7 @@ def reads_of_each_link(tasks, action):
 
 def test_a_deadline_behind_many_waves_is_passed_on_in_a_few_reads_of_each_link():
     tasks = waves(12, 10, deadline=50_000)
-    fleet = ByHand(scenario(FLOOR, *tasks))
+    fleet = fleet_with(tasks)
     assert 0 < reads_of_each_link(tasks, lambda: fleet.wait(0.6, steps=1)) <= 3
 
 
@@ -55,7 +64,7 @@ def test_a_tight_deadline_reaches_the_first_wave_and_no_other_order():
 
 def test_orders_submitted_beside_a_long_chain_do_not_each_walk_it():
     tasks = waves(300, 1, deadline=50_000)
-    fleet = ByHand(scenario(FLOOR, *tasks))
+    fleet = fleet_with(tasks)
 
     def submit_many():
         for number in range(30):
@@ -67,7 +76,7 @@ def test_orders_submitted_beside_a_long_chain_do_not_each_walk_it():
 
 def test_the_deliveries_of_a_wave_do_not_each_look_up_the_whole_wave():
     tasks = waves(2, 30)
-    fleet = ByHand(scenario(FLOOR, *tasks))
+    fleet = fleet_with(tasks)
 
     def deliver_the_first_wave():
         for each in tasks[:30]:
@@ -75,7 +84,7 @@ def test_the_deliveries_of_a_wave_do_not_each_look_up_the_whole_wave():
             task_lifecycle.finish(fleet.state, fleet.planning.records[each.id], TaskState.DELIVERED)
             fleet.release()
 
-    assert reads_of_each_link(tasks, deliver_the_first_wave) <= 3
+    assert 0 < reads_of_each_link(tasks, deliver_the_first_wave) <= 3
     assert (len(fleet.planning.queue), fleet.planning.deferred) == (30, 0)
 
 
