@@ -1,4 +1,14 @@
-"""The agents' logic: answer a wake, bring the replica up to date, plan, and commit."""
+"""The agents' side of a turn with the token.
+
+    server                     agent
+      Wake(lease)         ->
+                          <-   TokenRequest(version of the replica)
+      Grant(changes)      ->   updates the replica, and plans
+                          <-   Commit(proposals)
+
+Any of these messages may be lost. The server repeats the wake until the commit comes, and the agent
+answers a repeat by asking again, or by resending its commit. So the agent needs no timer.
+"""
 
 import gc
 from collections.abc import Iterator
@@ -39,7 +49,7 @@ class Replica:
         self.version = 0
 
     def apply(self, changes: Changes) -> None:
-        """Changes must start at or before this version, and end at or after it."""
+        """The changes must start at or before the replica's version, and end at or after it."""
         if changes.since == 0:
             self.planning = PlanningState(
                 self.planning.floor, self.planning.headway, self.planning.ageing
@@ -63,9 +73,9 @@ class Replica:
 
 
 class Agents:
-    """The agents of one process. Only one holds the token at a time, so they share a replica.
+    """The agents of one process. They share a replica, since only one agent plans at a time.
 
-    The step simulator gives them the server itself in its place, which is never behind.
+    The step simulator passes the server itself as the `source`, so that nothing is copied.
     """
 
     def __init__(self, planner: Planner, source: StateSource) -> None:
@@ -73,7 +83,7 @@ class Agents:
         self._last = Commit("", 0, [])
 
     def on_wake(self, wake: Wake) -> TokenRequest | Commit | None:
-        """What to send: a request, the commit again if that was lost, or nothing if it is late."""
+        """A request for a new lease; the commit again for the last lease; None for older ones."""
         if wake.lease > self._last.lease:
             return TokenRequest(wake.robot, wake.lease, self._source.version)
         return self._last if wake.lease == self._last.lease else None

@@ -1,4 +1,8 @@
-"""The token server's logic. Tell it the time and what was heard, then `pump` it for what to say."""
+"""The token server's logic, which joins the parts of `fleet` and does no I/O but the journal's.
+
+The caller runs a loop: `advance` the time, pass on what was heard (`hear_driver`, `commit`,
+`submit` and so on), and send the `Outbox` that `pump` returns.
+"""
 
 import math
 from collections.abc import Sequence
@@ -40,7 +44,7 @@ _REVIEW_SECONDS = 0.25
 
 
 class Outbox(NamedTuple):
-    """What to send. All of it is already durable."""
+    """The messages to send. The changes that they announce are already in the journal."""
 
     dispatches: list[Dispatch]
     events: list[TaskRecord]
@@ -51,14 +55,14 @@ class Outbox(NamedTuple):
 
 
 class Start(NamedTuple):
-    """When a server starts."""
+    """The times and names that a server is given when it starts."""
 
     time: float = 0.0
-    """On the steady clock."""
+    """Seconds on the steady clock."""
     date: float = 0.0
-    """What to add to the steady clock for seconds that go on across restarts."""
+    """The offset from the steady clock to the wall clock, which goes on across restarts."""
     epoch: int = 0
-    """Ids are above those of any server that started with a lower one."""
+    """This server's ids are higher than those of any server that started with a lower epoch."""
     journal: str = ""
     """The name for a journal that has none yet."""
 
@@ -66,7 +70,9 @@ class Start(NamedTuple):
 class Server:
     """The one way in to the server's state. Each method that takes a request may raise `Refused`.
 
-    It has two times: seconds on any steady clock, for time-outs; and the fleet's clock in steps.
+    There are two clocks: seconds on any steady clock, for time-outs, and the fleet's clock, in
+    steps, for plans.
+
     `planning` and `totals` are for reading only.
     """
 
@@ -118,7 +124,7 @@ class Server:
 
     @property
     def turns(self) -> int:
-        """With the token, since the start."""
+        """How many turns with the token have ended in a commit since this server started."""
         return self._token.commits
 
     @property
@@ -133,25 +139,25 @@ class Server:
 
     @property
     def finished(self) -> bool:
-        """Every task that it knows of has ended."""
+        """Whether every task has ended, and the task file has no more to come."""
         return self.started and not self.planning.records and not self.totals.pending
 
     @property
     def at_rest(self) -> bool:
-        """No robot in service has anywhere left to drive."""
+        """Whether every robot in service is at the end of its route."""
         return all(r.reached == r.route.last for r in self.planning.robots.values() if r.in_service)
 
     @property
     def has_settled(self) -> bool:
-        """It has been up long enough to have heard from everyone."""
+        """Whether the server has been up long enough to have heard from every live robot."""
         return not self._contacts.is_starting
 
     def set_time(self, time: float) -> None:
-        """When what follows was heard. Nothing falls due before the next `advance`."""
+        """Set the time at which the next messages are heard. Only `advance` fires time-outs."""
         self._contacts.time = time
 
     def advance(self, time: float, steps: float) -> None:
-        """It is now `time`, and the fleet's clock has run for a further `steps`."""
+        """Set the time, run the fleet's clock on by `steps`, and do what has fallen due."""
         settings = self._fleet.settings
         self.set_time(time)
         if self.started:
@@ -170,7 +176,7 @@ class Server:
         self._step()
 
     def hear_agent(self, process: str, names: Sequence[str], paces: Sequence[Pace] = ()) -> None:
-        """`paces` has one for each name, or none."""
+        """Take an agent process's heartbeat. `paces` has a pace for each robot, or is empty."""
         robots = self.planning.robots
         new = self._contacts.hear_agent(process, names, paces)
         self._fleet.agenda.to_dispatch |= robots.keys() & new
@@ -204,7 +210,7 @@ class Server:
         return task_lifecycle.look_up(self._fleet, task_id)
 
     def note_command(self, record: CommandRecord) -> None:
-        """It is stored together with its effect."""
+        """Log an operator's command, in the same transaction as the command's effect."""
         self._fleet.storage.batch.commands.append(record)
 
     def note_separation(self, metres: float) -> None:
@@ -213,11 +219,11 @@ class Server:
             self.totals.min_separation = metres
 
     def offer_token(self) -> Wake | None:
-        """Whose turn it is. `pump` does this too, and nothing is stored before that."""
+        """The wake for the robot whose turn it is. Unlike `pump`, this stores nothing."""
         return self._token.offer(self._contacts.time) if self.started else None
 
     def pump(self, *, turns: bool = True) -> Outbox:
-        """Release motion, pass the token on, and store it all before any of it is said."""
+        """Release motion, pass the token on, and store all changes, and return what to send."""
         agenda, time = self._fleet.agenda, self._contacts.time
         self._step()
         self._doors.review(time)

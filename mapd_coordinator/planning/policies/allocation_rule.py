@@ -17,14 +17,14 @@ def every_robot(state: PlanningState) -> Ints:
 
 
 def robots_with_a_task(state: PlanningState) -> Ints:
-    """As the paper prints it. A robot whose battery may not last still does not count."""
+    """The rule as the paper prints it, but without robots whose battery may not last."""
     busy = np.array([number for number, robot in state.by_number.items() if robot.task], np.intp)
     times = state.roads.travel.earliest(state.availability.outsets[busy], state.now)
     return np.maximum(times, state.surely_soonest()) if state.with_battery else times
 
 
 def rivals_time(state: PlanningState, rivals: Rivals, rows: Indexes | slice) -> Ints:
-    """To the pickups of some open tasks. A task for one robot is left to no other."""
+    """The ticks until a rival can be at each task's pickup. A task for one robot has no rivals."""
     queue = state.queue
     times = rivals(state)[queue.pickups[rows]]
     return np.where(queue.for_only("")[rows], times, FOREVER) if queue.named else times

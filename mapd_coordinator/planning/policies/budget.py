@@ -6,9 +6,9 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 _STATES = 180_000
-"""Of the search, which the kernel makes in about a twentieth of a second."""
+"""The search states in one budget. The kernel makes them in about a twentieth of a second."""
 _CELLS_A_STATE = 20
-"""A table of travel times costs as much as one state for so many cells."""
+"""Computing the travel times of this many cells costs as much as one search state."""
 
 
 def tables_in_a_budget(state: PlanningState) -> int:
@@ -16,7 +16,7 @@ def tables_in_a_budget(state: PlanningState) -> int:
 
 
 class Budget:
-    """For one part of a turn. In unit steps it has no end, as the papers' fleets wait for plans."""
+    """Limits one part of a turn. In unit steps there is no limit, as the fleet waits for plans."""
 
     def __init__(self, state: PlanningState) -> None:
         self._state = state

@@ -1,4 +1,9 @@
-"""CENTRAL (Ma et al. 2017): at every step an optimal assignment, and routes by CBS."""
+"""CENTRAL (Ma et al. 2017), in which the token's holder plans for the whole fleet at every step.
+
+The robots without a load are assigned to pickups by a minimum-cost matching. The robots whose task
+has changed are then planned together by conflict-based search (CBS), or one after another if they
+are too many or CBS runs out of its budget.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -24,7 +29,7 @@ from mapd_coordinator.planning.state.task_queue import first_of, rank
 _LARGEST_GROUP = 20
 _EFFORT = Effort(nodes=30, states=150_000)
 _OLDEST = 300
-"""Of the open tasks, so many are looked at."""
+"""The most open tasks that one matching considers, unless there are more robots than this."""
 _A_RANK, _NO_MATCH = 1e8, 1e13
 
 
@@ -49,7 +54,7 @@ class Central:
         return tentative.finish()
 
     def _assign(self, state: PlanningState) -> Wanted:
-        """For each robot without a load, a task: the least sum of times to the pickups."""
+        """Match the robots without a load to tasks, for the least sum of times to the pickups."""
         robots = [
             robot
             for _, robot in sorted(state.by_number.items())
@@ -71,7 +76,7 @@ class Central:
     def _ticks(
         self, state: PlanningState, robots: list[Robot], records: list[TaskRecord]
     ) -> NDArray[np.float64]:
-        """From each robot to each pickup; FOREVER where it may not take the task."""
+        """The ticks from each robot to each pickup; FOREVER where it may not take the task."""
         tasks, pace = [record.task for record in records], state.usual_pace
         outsets = np.array([state.outset(robot).row for robot in robots])
         pickups = np.array([task.pickup for task in tasks])
@@ -87,7 +92,7 @@ class Central:
                 steps = row // TICKS + lengths * robot.pace.slowness(pace)
                 allowed &= state.ranges.suffice(robot, steps, dwells, ends)
             if (own := columns.get(robot.task)) is not None and row[own] < FOREVER:
-                # A tie, or a lead that a real robot would lose by turning, changes nothing.
+                # A robot keeps its task unless another robot is nearer by more than a corner.
                 allowed[own], row[own] = True, row[own] - 1 - robot.pace.corner
             row[~allowed] = FOREVER
         rows = {robot.name: row for row, robot in enumerate(robots)}
@@ -122,7 +127,7 @@ def _with_distinct_ends(
     records: list[TaskRecord],
     can_be_taken: NDArray[np.bool_],
 ) -> list[int]:
-    """The indexes of tasks that lock no cell of an earlier one, nor a load's delivery."""
+    """The indexes of tasks whose ends neither an earlier task nor a loaded robot has locked."""
     loose, stranded = set(robots), state.availability.stranded
     taken = {
         robot.route.cells[-1]
@@ -140,7 +145,7 @@ def _with_distinct_ends(
 
 
 def _is_shared(state: PlanningState, cell: Cell) -> bool:
-    """Many tasks call there, so no robot stays and robots take turns."""
+    """Whether so many tasks use a cell that robots take turns there, and no robot stays."""
     queue, floor = state.queue, state.floor
     return (
         floor.stations[cell]
@@ -150,7 +155,7 @@ def _is_shared(state: PlanningState, cell: Cell) -> bool:
 
 
 def _by_cbs(tentative: TentativePlan, wanted: Wanted, changed: Wanted) -> bool:
-    """The robots whose task changes, and the idle ones that stand on those tasks' cells."""
+    """Plan together the robots whose task changes, and idle robots on the cells of any task."""
     state, parking = tentative.state, quiet_stays(tentative.state)
     needed = [stop.cell for record in wanted.values() if record for stop in record.task.stops]
     parking[needed] = False

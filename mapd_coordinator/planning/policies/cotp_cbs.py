@@ -1,4 +1,4 @@
-"""coTP, with a new route planned by CBS together with the routes that are in its way."""
+"""coTP in which conflict-based search (CBS) replans a new route with the routes in its way."""
 
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import NEVER, Leg, Proposal
@@ -16,11 +16,11 @@ _MOST_OTHERS = 6
 _EFFORT = Effort(nodes=30, states=60_000)
 _TRIES_A_TURN = 3
 _PRICE_OF_A_STAY = 6
-"""Steps that all may lose together, for a task that stay reservation would otherwise skip."""
+"""The steps that the group may lose in all, to take a task that stay reservation would skip."""
 
 
 class CotpCbs(TokenPassing):
-    """CA*'s route comes first. It is the bound that CBS must beat, and what is left if it fails."""
+    """Plans as coTP first. That route is the bound for CBS to beat, and is used if CBS fails."""
 
     def __init__(self) -> None:
         super().__init__(stay_reservation=True, rivals=every_robot)

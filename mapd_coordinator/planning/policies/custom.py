@@ -1,4 +1,4 @@
-"""Allocation policies of users' own."""
+"""Runs a user's own policy: the user's class chooses the task, and Token Passing does the rest."""
 
 import math
 import traceback
@@ -28,7 +28,7 @@ class Turn:
         """The open tasks that it could take: highest rank first, then by `time_to` the pickup."""
 
     def distance(self, start: Cell, goal: Cell) -> int:
-        """Moves on the shortest way, other robots apart."""
+        """The number of moves on the shortest path, ignoring other robots."""
         ticks = self._state.roads.travel.time(start, goal)
         return ticks // TICKS if ticks < FOREVER else FOREVER
 
@@ -89,7 +89,7 @@ class CustomPlanner(TokenPassing):
         )
 
     def _shortlist(self, state: PlanningState, robot: Robot) -> list[TaskRecord]:
-        """A user's policy chooses among all."""
+        """No shortlist, because a user's policy must see every task."""
         return []
 
     def _candidates(self, state: PlanningState, robot: Robot) -> Sequence[TaskRecord]:

@@ -1,4 +1,4 @@
-"""Which open tasks a robot may take at all: by the name on them, and by its battery."""
+"""Which open tasks a robot may take at all: by the robot they name, and by its battery."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
 def may_take(state: PlanningState, robot: Robot, ticks: Ints, rows: Indexes | slice) -> Mask:
-    """For some open tasks, whose pickups it can reach in so many `ticks`."""
+    """Whether the robot may take each task in `rows`. `ticks` are its times to their pickups."""
     queue = state.queue
     allowed = (queue.for_only("") | queue.for_only(robot.name))[rows]
     if robot.number in state.with_battery:

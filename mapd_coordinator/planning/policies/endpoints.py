@@ -1,7 +1,9 @@
-"""When a route that ends on a cell locks it, as in Token Passing, and when the cell is shared.
+"""Decides whether a robot whose route ends on a cell keeps other robots' tasks away from it.
 
-The papers' tasks are alike, and spread evenly. With stations, dwell and priorities, a lock would
-keep many tasks, or an urgent one, waiting for one robot.
+In Token Passing such a robot *locks* the cell: no other robot takes a task that starts or ends
+there. That suits the papers, whose tasks are alike and spread evenly. In a warehouse it would keep
+all orders for a packing station, or an urgent order, waiting for one robot. So in those cases the
+cell is *shared*: the second robot serves it before the first arrives, or sends the first robot on.
 """
 
 from collections.abc import Iterator
@@ -16,11 +18,11 @@ from mapd_coordinator.planning.state.task_queue import rank
 
 
 def holders(state: PlanningState, rows: Indexes | slice) -> Iterator[Indexes]:
-    """For some open tasks' pickups, and then their deliveries: who locks each, or -1."""
+    """The robot that locks each task's pickup, or -1; and then the same for the deliveries."""
     queue, claims = state.queue, state.claims
     outranking = queue.ranks(state.now, state.ageing, rows) > state.lowest_priority
     if queue.named:
-        # The robot that stays on its pickup could not take it.
+        # A robot that locked the pickup of another robot's task could never take that task itself.
         outranking |= ~queue.for_only("")[rows]
     for cells in (queue.pickups[rows], queue.deliveries[rows]):
         shared = outranking | claims.ends_late[cells] | state.floor.stations[cells]
@@ -44,7 +46,7 @@ def shared_with_others(state: PlanningState, robot: Robot, task: Task) -> list[C
 
 
 def may_stay_on_delivery(state: PlanningState, task: Task) -> bool:
-    """Not where a stay is unsafe, nor where other tasks queue or are likely to."""
+    """False where a robot would block traffic, or where other tasks queue or are likely to."""
     queue, floor, cell = state.queue, state.floor, task.delivery
     if not state.roads.stays[cell] or queue.is_popular(cell, floor.task_cell_count):
         return False

@@ -1,4 +1,10 @@
-"""Replans a delayed robot together with those in its way, if they deliver sooner in sum."""
+"""Shortens the routes of delayed robots, by planning them again in another order.
+
+In prioritized planning a later route gives way to every earlier route, however much that costs. So
+this takes a delayed robot and the few robots in its way, removes their unreleased routes, and plans
+the delayed robot first. The new routes are kept only if the sum of the finishing times falls. It is
+large neighbourhood search over routes, with the delayed robot and its blockers as neighbourhood.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -18,16 +24,16 @@ _LARGEST_GROUP = 4
 _RETRY_STEPS = 4
 _SEARCHES_A_TRY = 8
 _MOST_STEPS = 2000
-"""Of the delayed routes that are tried in one turn, together. Long routes are dear to search."""
+"""The total length of the routes that one turn tries. A long route is costly to search."""
 
 
 def _stops(robot: Robot, plan: PlannedRoute) -> tuple[Stop, ...]:
-    """Those that are left after its last released waypoint."""
+    """The stops that come after the robot's last released waypoint."""
     return stops_left(robot, plan.route.between(robot.released, robot.released), plan.record)
 
 
 def _delay(state: PlanningState, robot: Robot, plan: PlannedRoute) -> int:
-    """At the most: the steps that its last work comes later than it would on an empty floor."""
+    """An upper bound on the steps by which the robot finishes later than on an empty floor."""
     at, pace = state.outset(robot), robot.pace
     least = state.roads.time_through(at.cell, _stops(robot, plan), pace) - pace.settle
     return plan.finish(robot) - (max(at.going, state.now * TICKS) + least) // TICKS
@@ -45,10 +51,10 @@ class Shortcuts:
         self._in_turn = InTurn()
         self._alone = Alone()
         self._due: dict[str, tuple[int, int]] = {}
-        """By robot: the finish that was last looked at, and the step at which to look again."""
+        """By robot: its finishing step when it was last tried, and the step of its next try."""
 
     def take(self, tentative: TentativePlan, robots: Iterable[Robot]) -> None:
-        """For those of these robots that are delayed most."""
+        """Try shortcuts for the most delayed of these robots, as far as the budget goes."""
         state, delayed = tentative.state, []
         tries = _TRIES + len(state.robots) // _ROBOTS_A_TRY
         for robot in self._in_turn.within_budget(state, robots):

@@ -1,7 +1,8 @@
 """Token Passing with Task Swaps (Ma et al. 2017).
 
 A free robot may also take a task whose pickup it reaches sooner than the robot that is on its way
-there. That one then has a turn of its own, and if it finds neither task nor stay, all is undone.
+there. The robot that loses the task then has a turn of its own. If it finds neither another task
+nor a stay, the swap is undone.
 """
 
 from collections.abc import Collection
@@ -22,7 +23,7 @@ from mapd_coordinator.planning.state.stops import extend
 from mapd_coordinator.planning.state.task_queue import rank
 
 _MOST_SEARCHES = 40
-"""For all the robots of one turn."""
+"""The limit on route searches in one turn, for all the robots together."""
 
 
 class _Fetch(NamedTuple):
@@ -69,7 +70,7 @@ class TaskSwaps(TokenPassing):
     def _choices(
         self, tentative: TentativePlan, robot: Robot, fetches: list[_Fetch]
     ) -> list[_Choice]:
-        """Open tasks and those that it could take over: highest rank, nearest pickup, oldest."""
+        """The tasks that the robot could take or take over, by rank, then distance, then age."""
         state, queue = tentative.state, tentative.state.queue
         outset, choices = np.array([state.outset(robot).row]), []
         (time,), (eligible,) = self._options(state, np.array([robot.number]), ALL, outset)
@@ -89,7 +90,10 @@ class TaskSwaps(TokenPassing):
     def _swap(
         self, tentative: TentativePlan, robot: Robot, fetch: _Fetch, moved: set[Robot]
     ) -> bool:
-        """`moved` are the robots that have a new task in this turn, or are looking for one."""
+        """Give `robot` the task of `fetch`, and find something else for the robot that loses it.
+
+        `moved` are the robots that have changed task in this turn, and cannot lose a task again.
+        """
         before = {each: tentative.plan_of(each) for each in (robot, fetch.robot)}
         tentative.lift(fetch.robot)
         if self._fetch(tentative, robot, fetch.record):
@@ -101,7 +105,7 @@ class TaskSwaps(TokenPassing):
         return False
 
     def _turn(self, tentative: TentativePlan, robot: Robot, moved: set[Robot]) -> bool:
-        """Of a robot that has lost its task."""
+        """Find another task, or else a stay, for a robot that has lost its task."""
         state = tentative.state
         fetches = [fetch for fetch in _fetches(state) if fetch.robot not in moved]
         for _, record, fetch in (
@@ -143,7 +147,7 @@ def _pickup_step(robot: Robot, route: Route) -> int:
 
 
 def _fetches(state: PlanningState) -> list[_Fetch]:
-    """Those that another robot may take over."""
+    """The tasks under way that another robot may still take over."""
     return [
         _Fetch(robot, record, _pickup_step(robot, robot.route))
         for number, robot in state.by_number.items()
@@ -155,7 +159,10 @@ def _fetches(state: PlanningState) -> list[_Fetch]:
 
 
 def _race(state: PlanningState, outsets: Indexes, fetches: list[_Fetch]) -> tuple[Ints, Indexes]:
-    """The ticks from each outset to each pickup, and those to beat. Real robots need a lead."""
+    """The ticks from each outset to each pickup, and for each pickup the ticks to beat.
+
+    A robot must win by the time of one corner, since the robot that loses has to stop and turn.
+    """
     pickups = [fetch.record.task.pickup for fetch in fetches]
     steps = np.array([fetch.step for fetch in fetches], np.intp) - state.now
     time = state.roads.travel.between(outsets, np.array(pickups, np.intp), state.now)

@@ -1,4 +1,4 @@
-"""The way that a robot would take on an empty floor, and who is in it."""
+"""The route that a robot would take on an empty floor, and the robots that are in its way."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Alone:
 
 
 def in_the_way(state: PlanningState, robot: Robot, leg: Leg, gap: int = 0) -> list[Robot]:
-    """Those that could be given another route, first met first."""
+    """The robots that `leg` would run into and that can be replanned, in the order of meeting."""
     met = state.search.meeting(robot.number, leg, max(gap, robot.pace.gap))
     others = (state.by_number[number] for number in met)
     return [each for each in others if each.in_service and not each.must_stay_to_charge(each.route)]

@@ -1,7 +1,9 @@
-"""Conflict-Based Search (Sharon et al. 2015): routes for several robots, least in sum.
+"""Conflict-based search (CBS; Sharon et al. 2015): routes for a group, with the least sum of costs.
 
-Each robot is planned alone, under constraints. Where two routes conflict, the search branches on
-which of the two must keep away, and always goes on with the cheapest branch.
+Each robot is first planned as if the rest of the group were not there. If robots A and B then both
+need a cell at step 5, any solution keeps one of them away. So the search makes two branches, one
+with the constraint "A is not there at step 5" and one with the same for B, and replans that robot.
+It always goes on with the cheapest branch, so the first branch without a conflict is optimal.
 """
 
 import heapq
@@ -23,27 +25,28 @@ class Member(NamedTuple):
 
     number: int
     kept: Route
+    """The part of the robot's route that cannot change."""
     gone: int
-    """The soonest step at which it can be off the last cell of `kept`."""
+    """The earliest step at which the robot can have left the last cell of `kept`."""
     start: Outset
     stops: tuple[Stop, ...]
     stays: Mask | None = None
     wait_to_stay: bool = True
 
     def finish(self, leg: Leg) -> int:
-        """Its cost: the step of its last work, or 0 if it has none."""
+        """The cost of a leg: the step at which its last stop is done, or 0 if it has no stop."""
         return leg.steps[leg.stops[-1]] + self.stops[-1].dwell if leg.stops else 0
 
 
 class Effort(NamedTuple):
-    """The most nodes of the constraint tree, and the most states of all searches."""
+    """Limits on the nodes of the constraint tree, and on the states of all searches together."""
 
     nodes: int
     states: int
 
 
 _Conflict = list[tuple[int, Constraint]]
-"""Members, by index, each with a constraint. Every solution keeps one of those."""
+"""The branches of a conflict: members, by index, each with a constraint that would resolve it."""
 
 
 class _Node(NamedTuple):
@@ -53,14 +56,17 @@ class _Node(NamedTuple):
 
 
 class Cbs:
-    """Other robots' routes in `search` stay as they are. The members' are left undefined."""
+    """Plans the members around the other robots' routes in `search`, which stay as they are.
+
+    It overwrites the members' own reservations, so the caller must reserve their routes afterwards.
+    """
 
     def __init__(self, search: Search, members: Sequence[Member], now: int, headway: int) -> None:
         self._search, self._members, self._now, self._headway = search, members, now, headway
         self._reserved: list[Leg | None] = [None] * len(members)
 
     def solve(self, effort: Effort, below: int = NEVER) -> tuple[Leg, ...] | None:
-        """A leg for each member; or None if the effort finds none whose sum is `below` that."""
+        """A leg for each member, with a sum of costs under `below`; or None if none is found."""
         end, order = self._search.states_made + effort.states, count()
         heap: list[tuple[int, int, int, _Node]] = []
 
@@ -95,7 +101,7 @@ class Cbs:
         return None
 
     def _plan(self, index: int, own: Sequence[Constraint], legs: Sequence[Leg]) -> Leg | None:
-        """Of a member's quickest legs, one that meets none of the others' `legs` if it can."""
+        """A member's quickest leg under its `own` constraints, avoiding `legs` if that is free."""
         member, search = self._members[index], self._search
         problem = member.number, member.start, member.kept.steps[-1], self._now, *member[-3:]
         search.constrain(own)
@@ -113,7 +119,7 @@ class Cbs:
         self._search.reserve(member.number, member.kept, member.start.pace.gap, member.gone)
 
     def _reserve(self, legs: Sequence[Leg]) -> None:
-        """Those of the first members; the others have only what they keep."""
+        """Reserve `legs` for the first members, and only the kept routes of the rest."""
         for index, member in enumerate(self._members):
             leg = legs[index] if index < len(legs) else None
             if leg is not self._reserved[index]:
@@ -125,7 +131,7 @@ class Cbs:
                     self._search.reserve(member.number, member.kept.extended(leg), gap)
 
     def _conflicts(self, legs: Sequence[Leg]) -> list[_Conflict]:
-        """The earliest first."""
+        """The conflicts between the members' legs, earliest first."""
         found: list[_Conflict] = []
         claims: defaultdict[Cell, list[tuple[int, int, int]]] = defaultdict(list)
         close_moves: list[tuple[int, Constraint]] = []
@@ -145,7 +151,7 @@ class Cbs:
         return sorted(found + self._rings(legs, close_moves), key=lambda each: each[0][1].step)
 
     def _rings(self, legs: Sequence[Leg], moves: list[tuple[int, Constraint]]) -> list[_Conflict]:
-        """Swaps, and longer rings of robots that each enter the next one's cell at one step."""
+        """Swaps, and longer rings of robots that each enter the next robot's cell in one step."""
         by_step: defaultdict[int, _Conflict] = defaultdict(list)
         if moves:
             self._reserve(legs)

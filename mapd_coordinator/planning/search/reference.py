@@ -1,4 +1,11 @@
-"""Cooperative A* in (stop, cell, step). The reference for the kernel's search, and its fallback."""
+"""Cooperative A* (Silver 2005): one robot's quickest route around the reserved routes of others.
+
+A state is (stops served, cell, heading, step). From a state the robot can wait a step, move to a
+free neighbour, or do the work of its next stop. The heuristic is the exact travel time on an empty
+floor. One search covers all the stops, because the quickest way to a pickup may leave no way on.
+
+This is the specification of kernel/search.hpp, and is used where the kernel is not built.
+"""
 
 import heapq
 from collections import defaultdict
@@ -19,9 +26,9 @@ _NEVER_TICKS = NEVER * TICKS
 
 
 class Constraint(NamedTuple):
-    """A robot may not have a cell at a step, nor leave less than its gap before that.
+    """Keeps a robot off `cell` at `step`. The robot must also have left its gap earlier.
 
-    With a `source`, it only may not enter the cell from there at that step.
+    With a `source`, it only forbids the move from `source` to `cell` at that step.
     """
 
     cell: int
@@ -35,7 +42,7 @@ class _Node(NamedTuple):
     """The robot is on its cell until this step at least."""
     at: Outset
     gap: int
-    """The steps that it must leave to the cell's next visitor."""
+    """The steps for which the cell must stay empty after the robot leaves."""
     parent: "_Node | None"
 
     @property
@@ -46,7 +53,10 @@ class _Node(NamedTuple):
 
 
 class _Lag(NamedTuple):
-    """Less is better in each. The ticks are those by which it misses a move at the next step."""
+    """How late a node is. A node dominates another if it is no later in any field.
+
+    `straight_on` and `backwards` are the ticks by which it misses those moves at the next step.
+    """
 
     step: int
     straight_on: int
@@ -57,8 +67,8 @@ class Search:
     """Finds legs among the routes reserved with it.
 
     A cell is entered only after the step `taken_until[cell]`. Behind each robot a cell stays empty
-    for the gap of its pace, or the headway if that is more. On its start, which it cannot choose, a
-    robot needs only the headway.
+    for the gap of its pace, or the headway if that is more. On its start cell a robot needs only
+    the headway, since it has no choice about being there.
     """
 
     def __init__(self, travel: TravelTimes, headway: int, taken_until: Indexes) -> None:
@@ -69,7 +79,7 @@ class Search:
         self._constraints: frozenset[Constraint] = frozenset()
         self._barred: defaultdict[int, list[int]] = defaultdict(list)
         self.states_made = 0
-        """By all searches so far: a measure of effort that can be repeated."""
+        """The states of all searches so far. Budgets count these, since times would not repeat."""
 
     def reserve(self, robot: int, route: Route, gap: int = 0, until: int = NEVER) -> None:
         self._table.reserve(robot, route, until)
@@ -79,7 +89,7 @@ class Search:
         self._table.clear(robot)
 
     def constrain(self, constraints: Sequence[Constraint]) -> None:
-        """For every search from now on, in place of those before."""
+        """Set the constraints for the searches that follow, replacing any earlier constraints."""
         self._constraints, self._barred = frozenset(constraints), defaultdict(list)
         for cell, step, source in constraints:
             self._barred[cell] += [step] * (source < 0)
@@ -88,7 +98,7 @@ class Search:
         return self._table.closes_cycle(robot, source, target, step)
 
     def meeting(self, robot: int, leg: Leg, gap: int) -> list[int]:
-        """The other robots that a leg would run into, first met first."""
+        """The other robots that a leg would run into, in the order in which it meets them."""
         met, befores = [], (None, *leg.cells)
         for index, (cell, step) in enumerate(zip(leg.cells, leg.steps, strict=True)):
             last = leg.steps[index + 1] - 1 if gap and index + 1 < len(leg.steps) else step
@@ -156,7 +166,7 @@ class Search:
                 to_go = way + pace.settle * bool(way) + rest[node.served]
                 finish = max(time + to_go, not_before) if to_go < FOREVER else _NEVER_TICKS
             else:
-                # The way on to a stay costs the task nothing: try it first, nearest first.
+                # After the last stop the cost is settled, so such nodes go first, earliest first.
                 to_go = time - _NEVER_TICKS
                 if node.parent and node.parent.served < node.served:
                     finish = node.at.going
@@ -201,7 +211,7 @@ class Search:
     def _is_free(
         self, robot: int, node: _Node, first: int, last: int, enters: bool = False
     ) -> bool:
-        """A node's cell, from one step to another."""
+        """Whether the robot may be on the node's cell from step `first` to step `last`."""
         if any(first <= step <= last + node.gap for step in self._barred[node.at.cell]):
             return False
         return not any(
@@ -224,7 +234,7 @@ def _leg(goal: _Node) -> Leg:
             cells.append(node.at.cell)
             steps.append(node.step)
         elif node.served > before.served:
-            # Work needs a waypoint of its own: not the released start, nor the last stop's.
+            # Work needs a waypoint of its own: neither the start nor an earlier stop.
             if not cells or stops[-1:] == [len(cells) - 1]:
                 cells.append(node.at.cell)
                 steps.append(before.step)

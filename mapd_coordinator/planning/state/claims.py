@@ -1,4 +1,8 @@
-"""What routes claim of each cell, apart from their visits: the stay, and the latest release."""
+"""Two facts about each cell that the reservation table does not give quickly.
+
+One is whose route ends on the cell. The other is until when the cell is promised: a release is
+never taken back, so no new route may enter a cell before a robot that is already released to it.
+"""
 
 from collections.abc import Container, Iterable
 
@@ -17,15 +21,15 @@ class Claims:
 
     def __init__(self, cells: int) -> None:
         self.last_released_step: Indexes = np.zeros(cells, np.intp)
-        """The step of the latest released visit. No new one may come before it."""
+        """The step of the latest released visit. No new visit may come before it."""
         self.taken_until: Indexes = np.zeros(cells, np.intp)
-        """The same, or the last step for which a late robot is expected to need the cell."""
+        """`last_released_step`, or later if a late robot is expected to need the cell longer."""
         self.overstayed: dict[int, list[Cell]] = {}
-        """By late robot, the cells that it is expected to need for longer than planned."""
+        """For each late robot, the cells that it is expected to need for longer than planned."""
         self.ends: Indexes = np.full(cells, -1, np.intp)
         """The number of the robot whose route ends there, or -1."""
         self.ends_late: Mask = np.zeros(cells, bool)
-        """Whether that robot has long work to do elsewhere first."""
+        """Whether the robot whose route ends there has a long dwell elsewhere first."""
         self._end_of: dict[int, Cell] = {}
         self._noted_to: dict[int, int] = {}
 
@@ -50,7 +54,7 @@ class Claims:
         self._noted_to[robot.number] = robot.released + 1
 
     def put_lateness(self, robots: Iterable[Robot], now: int, warehouse: Warehouse) -> None:
-        """Released steps never change, so they say too little of a robot that is behind them."""
+        """Extend `taken_until` for late robots, whose released steps cannot be moved."""
         for number in list(self.overstayed):
             self._free_overstayed(number)
         for robot in robots:

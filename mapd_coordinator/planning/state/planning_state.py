@@ -1,4 +1,4 @@
-"""What the token holds: robots' routes and the unfinished tasks, with indexes for planning."""
+"""The robots, their routes and the unfinished tasks, with the indexes that planning needs."""
 
 from collections import Counter
 from functools import partial
@@ -27,8 +27,8 @@ ALL = slice(None)
 class PlanningState:
     """The server has the original, and each agent process a replica.
 
-    Anyone may read its attributes. Only its methods change them, `now` apart: change a robot's
-    fields, and then call `put_robot` or `put_progress`.
+    Anyone may read its attributes, but only `now` may be set from outside. After changing a robot's
+    fields, call `put_robot` or `put_progress` to bring the indexes up to date.
     """
 
     def __init__(
@@ -40,13 +40,13 @@ class PlanningState:
         self.changes = 0
         """Rises with every change that bears on who may take which task."""
         self.held_back_at = -1
-        """The latest of the robots'."""
+        """The last step at which any robot was delayed by a late robot ahead of it, or -1."""
         self.robots: dict[str, Robot] = {}
         self.by_number: dict[int, Robot] = {}
         self.records: dict[str, TaskRecord] = {}
         self.with_deadline: dict[str, TaskRecord] = {}
         self.deferred = 0
-        """How many of the records are."""
+        """How many tasks still wait for their start time or for a predecessor."""
         self.with_battery: set[int] = set()
         """The robots whose battery limits what they can take."""
         self.closed: frozenset[Cell] = frozenset()
@@ -93,12 +93,12 @@ class PlanningState:
 
     @property
     def lowest_priority(self) -> int:
-        """Among the unfinished tasks that are not deferred."""
+        """The lowest priority among the unfinished tasks that are not deferred."""
         return min(self._priorities, default=0)
 
     @property
     def usual_pace(self) -> Pace:
-        """That of most robots."""
+        """The most common pace in the fleet."""
         if self._usual_pace is None:
             paces = Counter(robot.pace for robot in self.robots.values())
             self._usual_pace = max(sorted(paces), key=paces.__getitem__, default=UNIT_STEPS)
@@ -112,7 +112,7 @@ class PlanningState:
         return self._soonest[1]
 
     def surely_soonest(self) -> Ints:
-        """The same, of the robots whose battery would last for any open task."""
+        """Like `soonest`, but counting only robots whose battery would last for every open task."""
         if not (self.with_battery and self.queue):
             return self.soonest()
         if self._surely_soonest is None or self._surely_soonest[0] != (self.now, self.changes):
@@ -129,14 +129,14 @@ class PlanningState:
         return self._surely_soonest[1]
 
     def lengths(self, rows: Indexes | slice = ALL) -> Indexes:
-        """Of open tasks, at the usual pace; see `Ranges.length`."""
+        """The steps of driving from pickup to delivery, at the usual pace, for some open tasks."""
         return self.queue.lengths(partial(self.ranges.length, pace=self.usual_pace), rows)
 
     def battery_lasts(self, robot: Robot, route: Route) -> bool:
         return robot.battery is None or self.ranges.shortfall(robot, route, self.now) <= 0
 
     def outset(self, robot: Robot, route: Route | None = None) -> Outset:
-        """From the end of a route that goes on from the robot's release; by default from there."""
+        """The robot's start state at the end of `route`, or else at its last released waypoint."""
         if route is None or route.last == robot.released:
             return expected_outset(robot, self.now, self.floor.warehouse)
         return planned_outset(robot, route, route.last, self.floor.warehouse)
@@ -175,7 +175,7 @@ class PlanningState:
             self._classify(robot)
 
     def put_robot(self, robot: Robot) -> None:
-        """Add a robot, or take note of any change to it. Put its task first."""
+        """Add a robot, or take note of any change to it. Call `put_task` for its task first."""
         self.robots[robot.name] = self.by_number[robot.number] = robot
         self._usual_pace, self.held_back_at = None, max(self.held_back_at, robot.held_back_at)
         self.with_battery.discard(robot.number)

@@ -1,4 +1,8 @@
-"""The reservation table: who is in which cell at which steps, and so in which order."""
+"""The reservation table: which robot is in which cell at which steps.
+
+The table is read in two ways. Planning reads the steps, to keep routes apart. The release of motion
+reads only the order of each cell's visits, which gives the edges of the action dependency graph.
+"""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -13,12 +17,12 @@ class Visit(NamedTuple):
 
     arrive: int
     leave: int
-    """Its first step elsewhere."""
+    """The first step at which the robot is in another cell, or NEVER."""
     robot: int
     sequence: int
-    """Of its last waypoint there."""
+    """The sequence number of the robot's last waypoint in this cell."""
     next_cell: Cell
-    """-1 at the end of its route."""
+    """The cell that the robot goes to, or -1 at the end of its route."""
 
 
 class Conflict(NamedTuple):
@@ -35,7 +39,7 @@ class ReservationTable:
         self._by_robot: dict[int, list[tuple[Cell, Visit]]] = {}
 
     def reserve(self, robot: int, route: Route, until: int = NEVER) -> None:
-        """Replace a robot's visits by a route's. It has gone from its last cell at `until`."""
+        """Replace a robot's visits by those of a route, whose last cell it leaves at `until`."""
         self.clear(robot)
         visits, own = self.visits, []
         cell, arrive, sequence = route.cells[0], route.steps[0], route.first
@@ -74,7 +78,7 @@ class ReservationTable:
     def closes_cycle(self, robot: int, source: Cell, target: Cell, step: int) -> bool:
         """Whether a move completes a ring of robots that each enter the cell of the next.
 
-        A swap is the ring of two. No robot of a ring can go first, so none could be released.
+        A swap is a ring of two. Each robot of a ring would wait for the next, which is a deadlock.
         """
         for _ in self._by_robot:
             for visit in self.visits[target]:
@@ -103,7 +107,7 @@ class ReservationTable:
         return None
 
     def previous_visit(self, robot: int, cell: Cell, step: int) -> Visit | None:
-        """The last visit by another robot before the one that arrives at `step`."""
+        """The last visit by another robot before the visit that arrives at `step`."""
         visits = self.visits[cell]
         for index in range(bisect_left(visits, (step,)) - 1, -1, -1):
             if visits[index].robot != robot:

@@ -1,4 +1,4 @@
-"""The floor as it can be driven now: without closed cells, and those of robots that stand still."""
+"""The floor as it can be driven now, without closed cells and the cells under stopped robots."""
 
 from collections.abc import Sequence
 
@@ -36,7 +36,7 @@ class Roads:
         self._regions: Ints | None = None
 
     def obstruct(self, closed: frozenset[Cell], held: frozenset[Cell]) -> None:
-        """Set all the obstacles. Travel times are kept, and mended where these touch them."""
+        """Set all the obstacles: the `closed` cells, and the cells `held` by stopped robots."""
         if (closed, held) == (self.closed, self.held):
             return
         self.closed, self.held, self.obstacles = closed, held, closed | held
@@ -56,7 +56,7 @@ class Roads:
 
     @property
     def regions(self) -> Ints:
-        """Cells that all reach each other have one label; an obstacle has -1."""
+        """For each cell, the label of its strongly connected component; -1 for an obstacle."""
         if self._regions is None:
             self._regions = regions(self.exits, self.open)
         return self._regions
@@ -68,7 +68,7 @@ class Roads:
         )
 
     def time_through(self, start: Cell, stops: Sequence[Stop], pace: Pace) -> int:
-        """The ticks to serve some stops in turn, other robots and turns at the stops apart."""
+        """The ticks to serve some stops in order, ignoring other robots and turns at the stops."""
         total = 0
         for cell, dwell in stops:
             total += self.travel.time(start, cell, pace) + dwell * TICKS
@@ -76,7 +76,7 @@ class Roads:
         return total
 
     def shortest_way(self, start: Cell, goal: Cell) -> list[Cell]:
-        """The cells after `start` on a shortest way, other robots apart; none if there is none."""
+        """The cells after `start` on a shortest path, ignoring other robots; empty if no path."""
         distance = self.travel.to_cell(goal)
         way = [start]
         while 0 < distance[way[-1]] < FOREVER:

@@ -22,14 +22,17 @@ _Numbers = TypeVar("_Numbers", int, Indexes)
 
 
 def rank(priorities: _Numbers, arrivals: _Numbers, now: int, ageing: int) -> _Numbers:
-    """Priority, plus one for every `ageing` steps of waiting unless that is 0, or it is urgent."""
+    """A task's priority, plus one for every `ageing` steps that it has waited.
+
+    Urgent tasks do not age, and with an `ageing` of 0 no task does.
+    """
     if not ageing:
         return priorities
     return priorities + (now - arrivals) // ageing * (priorities < URGENT)
 
 
 def first_of(keys: NDArray[Any], count: int) -> Indexes:
-    """The indexes of so many least keys, in order."""
+    """The indexes of the `count` smallest keys, smallest first."""
     if len(keys) <= 8 * count:
         return keys.argsort(kind="stable")[:count]
     some = keys.argpartition(count)[:count]
@@ -74,11 +77,11 @@ class TaskQueue:
         return self._rows.get(task_id)
 
     def for_only(self, robot: str) -> Mask:
-        """The tasks that name this robot; with no name, those that any may take."""
+        """The tasks that name this robot; for an empty name, the tasks that name no robot."""
         return np.asarray(self._columns[_OWNER, : len(self.records)] == self._owners.get(robot, -1))
 
     def lengths(self, length: Callable[[Task], int], rows: Indexes | slice) -> Indexes:
-        """What `length` gives for some of the tasks. It is asked once for each."""
+        """The result of `length` for the tasks in `rows`. It is computed once for each task."""
         known = self._columns[_LENGTH, : len(self.records)]
         unknown = known[rows] == _UNKNOWN
         for row in np.arange(len(known))[rows][unknown].tolist() if unknown.any() else ():
@@ -90,7 +93,7 @@ class TaskQueue:
         return np.asarray(rank(priorities[rows], arrivals[rows], now, ageing))
 
     def of_the_highest_rank(self, now: int, ageing: int) -> Indexes | slice:
-        """Their rows."""
+        """The rows of the tasks that share the highest rank."""
         priorities, arrivals = self._columns[_PRIORITY : _ARRIVAL + 1, : len(self.records)]
         low, high = int(priorities.min()), int(priorities.max())
         if low == high and not (

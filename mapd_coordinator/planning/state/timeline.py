@@ -1,4 +1,7 @@
-"""When a robot can be where on its route, by its pace and its progress. Times are in ticks."""
+"""Predicts when a robot reaches each waypoint, from its pace and its reported progress.
+
+Times are in ticks, which are eighths of a step, unless they are called steps.
+"""
 
 from typing import NamedTuple
 
@@ -11,23 +14,27 @@ _SLIGHTLY_LATE, _MOST_FORESEEN = 2 * TICKS, 10 * TICKS
 
 
 class Outset(NamedTuple):
-    """Where and how a robot can set off. Neither time counts if it is past."""
+    """A robot's start state for a search: its cell, its heading, and when it can move.
+
+    A moving robot can drive straight on sooner than it can turn, for which it must first stop. So
+    there are two times. A time in the past means now.
+    """
 
     cell: Cell
     side: int = ANY_SIDE
     going: int = 0
-    """From when it can go straight on."""
+    """The tick from which the robot can drive straight on."""
     standing: int = 0
-    """From when it stands, and can turn or work."""
+    """The tick from which the robot is at rest, and can turn or work."""
     pace: Pace = UNIT_STEPS
 
     @property
     def row(self) -> tuple[int, ...]:
-        """As `TravelTimes` takes it."""
+        """The fields as a row of the `outsets` array that `TravelTimes` takes."""
         return (*self[:4], *self.pace[:4])
 
     def next_cell_at(self, side: int, now: int = 0) -> int:
-        """When it can enter the cell on one side."""
+        """The earliest tick at which the robot can enter the neighbouring cell on `side`."""
         pace, start = self.pace, now * TICKS
         if self.side in (side, ANY_SIDE):
             return max(self.going, start) + pace.cell
@@ -54,7 +61,7 @@ class Arrival(NamedTuple):
 
 
 def planned_outset(robot: Robot, route: Route, after: int, warehouse: Warehouse) -> Outset:
-    """From a waypoint that the robot has reached last or has yet to, by the route's steps."""
+    """The start state at waypoint `after` if the robot is on time. It must not have passed it."""
     pace, cell, side = robot.pace, route.cell_at(after), ANY_SIDE
     done = route.done_at(after) * TICKS
     if not pace.is_kinematic:
@@ -72,7 +79,10 @@ def planned_outset(robot: Robot, route: Route, after: int, warehouse: Warehouse)
 def arrival(
     at: Outset, route: Route, sequence: int, warehouse: Warehouse, not_before: int, now: int = 0
 ) -> Arrival:
-    """The soonest at a waypoint, from the outset of the one before it. The bounds are steps."""
+    """The earliest arrival at a waypoint, from the start state `at` on the waypoint before it.
+
+    `not_before` and `now` are steps.
+    """
     cell = route.cells[sequence - route.first]
     if cell == at.cell:
         time = max(at.going, not_before * TICKS, now * TICKS)
@@ -86,16 +96,17 @@ def arrival(
 
 
 def expected_arrivals(robot: Robot, now: int, warehouse: Warehouse) -> list[Arrival]:
-    """At each waypoint released and not reached: later than planned if a report is overdue."""
+    """The arrivals at the released waypoints ahead, later than planned if a report is overdue."""
     route, first = robot.route, robot.reached + 1
     if first > robot.released:
         return []
     at, step = planned_outset(robot, route, first, warehouse), route.step_at(first)
-    # A robot trails the plan's point, by less where it drives straight on.
+    # A cell is planned from when it comes within braking distance, so the robot gets there later.
+    # The lag is shorter where the robot drives straight through.
     passes = first < robot.released and route.cell_at(first + 1) == route.cell_beyond(first)
     due = at.standing - (robot.pace.settle // 3 if passes else 0)
     if (late := (now + 1) * TICKS - due) > 0:
-        # What has held it up for long is likely to go on doing so.
+        # A robot that is long overdue is likely to lose as much time again.
         late += min(max(0, late - _SLIGHTLY_LATE), _MOST_FORESEEN)
         at, step = at.put_off(late), step + late // TICKS
     arrivals = [Arrival(step, at)]
@@ -106,7 +117,7 @@ def expected_arrivals(robot: Robot, now: int, warehouse: Warehouse) -> list[Arri
 
 
 def expected_outset(robot: Robot, now: int, warehouse: Warehouse) -> Outset:
-    """From its last released waypoint."""
+    """The start state at the robot's last released waypoint, allowing for any delay."""
     if arrivals := expected_arrivals(robot, now, warehouse):
         return arrivals[-1].onward
     return planned_outset(robot, robot.route, robot.released, warehouse)

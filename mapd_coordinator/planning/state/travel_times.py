@@ -1,4 +1,7 @@
-"""Exact travel times, other robots apart. The reference for the kernel's, and its fallback."""
+"""Exact travel times on a floor without robots, from cached tables made by Dijkstra's algorithm.
+
+This is the specification of kernel/travel_times.hpp, and is used where the kernel is not built.
+"""
 
 import heapq
 from collections.abc import Sequence
@@ -12,20 +15,21 @@ from mapd_coordinator.planning.state.timeline import Outset
 
 CACHE_BYTES = 384 << 20
 GOING = Outset._fields.index("going")
-"""The column of that time in an array of outsets."""
+"""The column of `Outset.going` in an array of outsets."""
 
 
 def outsets_on(cells: Sequence[Cell] | Indexes, pace: Pace = UNIT_STEPS) -> Indexes:
-    """For robots that stand on these cells now, and face whichever way suits."""
+    """The outsets of robots that stand on these cells now, and face whichever way is best."""
     rows = np.empty((len(cells), 8), np.intp)
     rows[:], rows[:, 0] = Outset(0, pace=pace).row, cells
     return rows
 
 
 class TravelTimes:
-    """Ticks until a cell is entered, or FOREVER. The tables kept take up at most `cache_bytes`.
+    """Each time is the ticks until a cell is entered, or FOREVER if the cell cannot be reached.
 
-    `outsets` has an `Outset.row` for each robot. One that goes from step NEVER never sets off.
+    `outsets` has an `Outset.row` for each robot. A robot that sets off at step NEVER reaches no
+    cell. The cached tables take up at most `cache_bytes`.
     """
 
     def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
@@ -39,7 +43,7 @@ class TravelTimes:
         return self._made
 
     def obstruct(self, exits: Ints, open_cells: Mask) -> None:
-        """The moves are now `exits`: those given at first, less some into cells not open."""
+        """Replace the moves by `exits`, which are the first moves without some into obstacles."""
         self._connect(exits)
         self._tables.clear()
 
@@ -51,7 +55,7 @@ class TravelTimes:
         return 0 if start == goal else int(self._table(goal, pace)[start].min())
 
     def between(self, outsets: Indexes, targets: Sequence[Cell] | Indexes, now: int) -> Ints:
-        """From step `now`: a row for each outset, and a column for each target."""
+        """The times from step `now`, with a row for each outset and a column for each target."""
         result = np.full((len(outsets), len(targets)), FOREVER, np.int32)
         for row, (cell, side, going, standing, *ticks) in enumerate(outsets.tolist()):
             if going < NEVER * TICKS:
@@ -79,7 +83,7 @@ class TravelTimes:
             self._entries[self.exits[cell][side]][side] = cell
 
     def _first_moves(self, start: Outset, now: int) -> list[tuple[int, Cell, int]]:
-        """The time, cell and side of each."""
+        """For each move from the start: the ticks from `now`, the cell entered, and the heading."""
         moves = [(side, to) for side, to in enumerate(self.exits[start.cell]) if to >= 0]
         return [(start.next_cell_at(side, now) - now * TICKS, to, side) for side, to in moves]
 

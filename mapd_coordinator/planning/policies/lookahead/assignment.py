@@ -1,4 +1,4 @@
-"""The lookahead policy's view of who does what next."""
+"""Builds the sequencing problem from the fleet's state, and reads off each robot's next task."""
 
 import math
 from collections import Counter
@@ -27,11 +27,11 @@ _MOST_TASKS = 1200
 _RANK_FACTOR, _RANKS_TOLD_APART = 100.0, 3
 _MOVES, _MOST_RUNS = 20, 200
 _KINDS_OF_MOVE = ((0.6, 3), (1.0, 3), (0.6, 50), (0.6, 3))
-"""Share of the robots, and length of the runs: mostly short ones, and now and then whole tails."""
+"""For each kind, the share of robots that give up a run, and the most tasks in a run."""
 _MOVE_SIZE = 30_000
-"""The runs times places of a move that takes about twice as long as the smallest."""
+"""A move's size is its runs times its places. This size takes twice as long as the smallest."""
 _REAL_STEPS_WORK = 2_000_000
-"""Of that size, for all moves of a step's first turn. A real step leaves time for more."""
+"""The total size of the moves in a step's first turn. Real robots leave time for more moves."""
 _Sequences = quickest(Sequences)
 
 
@@ -44,7 +44,7 @@ class Assignment:
         self._gaps: Gaps | None = None
         self._step = -1
         self.has_backlog = False
-        """More tasks wait than it has shared out."""
+        """Whether more tasks wait than the sequences hold."""
         self.failures: Failures = Counter()
 
     def next_tasks(self, state: PlanningState) -> dict[Robot, TaskRecord | None]:
@@ -58,7 +58,7 @@ class Assignment:
         }
         if not named:
             return self._share_out(state, ())
-        # A robot does its own task unless one that any may take outranks that.
+        # A robot does a task that names it, unless a task for any robot has a higher rank.
         ranks = state.queue.ranks(state.now, state.ageing)[state.queue.for_only("")].tolist()
         top = max(ranks, default=-math.inf)
         bound = {
@@ -121,7 +121,7 @@ class Assignment:
     def _problem(
         self, state: PlanningState, robots: list[Robot], outsets: Indexes, records: list[TaskRecord]
     ) -> tuple[Problem, dict[str, int]]:
-        """With each task's slot."""
+        """The sequencing problem, and by id each task's slot in its arrays."""
         gaps, sizes, pace = self._gaps, (len(robots), len(records)), state.usual_pace
         if gaps is None or not gaps.holds(state, *sizes):
             gaps = self._gaps = Gaps(state, *sizes, gaps.lengths if gaps else {})
@@ -147,7 +147,7 @@ class Assignment:
         return max(2, moves * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE)))
 
     def _pool(self, state: PlanningState, assigned: list[TaskRecord]) -> list[TaskRecord]:
-        """The tasks to share out. Of a long queue, those whose travel times fit the cache."""
+        """The tasks to share out. From a long queue, as many as have room in the cache."""
         queue, roads = state.queue, state.roads
         rows = np.argsort(queue.numbers)
         if queue.named:
@@ -177,11 +177,12 @@ def _rank_of_its_task(state: PlanningState, robot: Robot) -> float:
 
 
 def _weights(state: PlanningState, records: list[TaskRecord]) -> Floats:
-    """A task of a higher rank outweighs a whole sequence of lower ones."""
+    """A task of a higher rank outweighs a whole sequence of tasks of a lower rank."""
     priorities, arrivals = np.array(
         [[j.priority for j in records], [j.task.release for j in records]]
     )
-    # Tasks that came together age together, and would only upset their order by rising one by one.
+    # Age is counted up to the newest arrival, not up to now. Otherwise tasks of nearly the same age
+    # would gain a rank one after another, and reshuffle the sequences each time.
     each = rank(priorities, arrivals, int(arrivals.max()), state.ageing)
     top = sorted(set(each.tolist()))[-_RANKS_TOLD_APART:]
     return np.asarray(_RANK_FACTOR ** np.searchsorted(top, each), np.float32)

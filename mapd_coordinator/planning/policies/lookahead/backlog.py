@@ -1,7 +1,8 @@
-"""Who does what next while so many tasks wait that there is always a good one near.
+"""A greedy choice of tasks, for a queue so long that there is always a good task nearby.
 
 Sequences then gain nothing, and their cost grows with the queue. So each robot chooses only when
-it is free, by what its choice adds to the waiting of all tasks.
+it is free, and takes the task that adds least to the total waiting time of all tasks. That favours
+a near pickup and a short task, as the shortest-processing-time rule does in scheduling.
 """
 
 from collections.abc import Iterable
@@ -26,13 +27,13 @@ def is_long(state: PlanningState) -> bool:
 
 
 def choose(state: PlanningState, robots: Iterable[Robot], failures: Failures) -> Wanted:
-    """For robots that are not bound to a load. One that has a task keeps it."""
+    """A task for each of these robots. A robot that already has a task keeps it."""
     wanted = {robot: state.record_of(robot) for robot in robots}
     if not (free := [robot for robot, record in wanted.items() if record is None]):
         return wanted
     queue = state.queue
     lengths = np.minimum(state.lengths() + queue.dwells, _LONGEST_TOLD_APART)
-    # A task holds up each shorter one by the difference, and an empty way holds up every task.
+    # A task delays each shorter task by the difference in length; driving empty delays all tasks.
     shorter = np.bincount(lengths).cumsum()
     prices = (shorter.cumsum() - shorter) * (TICKS / len(queue))
     top = queue.of_the_highest_rank(state.now, state.ageing)
@@ -58,7 +59,7 @@ def _best(
     ticks: Ints,
     top: Indexes | slice,
 ) -> int | None:
-    """The row of the highest rank that it may take, and then of the least cost."""
+    """The row of the cheapest task among those of the highest rank that the robot may take."""
     queue = state.queue
     if state.roads.obstacles:
         costs[~queue.possible(state.roads)] = FOREVER

@@ -1,4 +1,8 @@
-"""The times between robots and tasks, kept from turn to turn. They are in steps at one pace."""
+"""The cost matrix of the sequencing problem, kept from turn to turn so that little is recomputed.
+
+Here a *gap* is the time spent driving empty, from where a robot is free or a task ends to the next
+pickup. It has nothing to do with `Pace.gap`. Times are in steps, at the fleet's usual pace.
+"""
 
 import numpy as np
 
@@ -12,20 +16,20 @@ from mapd_coordinator.planning.state.travel_times import GOING, outsets_on
 
 FAR = 100_000
 _TURNS_AT_A_STOP = 0.75
-"""On average, since the heading on arrival is not known yet."""
+"""The right angles that a robot turns at a stop, on average. Its heading is not known yet."""
 
 
 class Gaps:
     """The arrays of a `Problem`. Each task has a slot in them, which it keeps while it can.
 
-    It holds for one number of robots, one pace and one set of obstacles.
+    The arrays are valid for one number of robots, one pace and one set of obstacles (`holds`).
     """
 
     def __init__(
         self, state: PlanningState, robots: int, tasks: int, lengths: dict[str, float]
     ) -> None:
         self.lengths = lengths
-        """Of tasks. They are dear to find, and close enough to pass on to a successor."""
+        """Each task's steps, by id. They are costly to compute, so the next `Gaps` reuses them."""
         self._roads, self._version, self._pace = state.roads, state.roads.version, state.usual_pace
         self._robots, room = robots, 2 * tasks if tasks < 300 else tasks + 300
         self.slots: dict[str, int] = {}
@@ -78,12 +82,12 @@ class Gaps:
                 steps = self.durations[row] + self.gaps[row, 1 + slots] + lengths
                 steps *= robot.pace.slowness(self._pace)
                 beyond = ~state.ranges.suffice(robot, steps, dwells, self._deliveries[slots])
-                # The task that it has was within its range when it took it.
+                # The robot's present task was within its range when the robot took it.
                 beyond &= slots != self.slots.get(robot.task, -1)
                 self.gaps[row, 1 + slots[beyond]] = self.gaps_to[1 + slots[beyond], row] = FAR
 
     def lengthen(self, robot: int, task: str, steps: float) -> None:
-        """Until the robots are set again."""
+        """Add a penalty to one robot's time to one task, until the next `set_robots`."""
         self.gaps[robot, 1 + self.slots[task]] += steps
         self.gaps_to[1 + self.slots[task], robot] += steps
 
@@ -98,14 +102,14 @@ class Gaps:
         self.gaps[np.ix_(rows, columns)], self.gaps_to[np.ix_(columns, rows)] = steps, steps.T
 
     def _length(self, task: Task) -> float:
-        """From standing on the pickup until the load is put down."""
+        """The steps from standing on the pickup until the load is put down."""
         pace = self._pace
         turns = (len(task.stops) - 1) * pace.turn * _TURNS_AT_A_STOP
         return min(FAR, (self._roads.time_through(task.pickup, task.stops, pace) + turns) / TICKS)
 
 
 def _steps(ticks: Ints, to_drive_at_all: float, slowness: Floats | float = 1.0) -> Floats:
-    """A robot that finds its next load where it stands need not turn and settle for it."""
+    """Ticks as steps. `to_drive_at_all`, the ticks to turn and stop, is added to all but zeros."""
     steps = ticks.astype(np.float32)
     steps *= 1 / (TICKS * slowness)
     if to_drive_at_all:

@@ -15,7 +15,7 @@ def rank_of(state: PlanningState, record: TaskRecord) -> int:
 
 
 def best_named_task(state: PlanningState, robot: Robot) -> TaskRecord | None:
-    """Of the highest rank: the one that it has, or else the nearest."""
+    """The highest-ranked task that names the robot. In a tie: its present task, or the nearest."""
     queue, own = state.queue, state.record_of(robot)
     own = own if own and own.task.robot else None
     if not queue.named:

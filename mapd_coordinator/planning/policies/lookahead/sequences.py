@@ -1,8 +1,11 @@
 """Shares tasks out among robots, in order, for the least weighted sum of finishing times.
 
-There is one move: take a run of tasks out of each of many robots' sequences, and put the runs back,
-each at its best place in a different robot's sequence, by an optimal matching. Putting each back
-where it was is one such matching, so the move never makes things worse.
+The method is large neighbourhood search. Its one move removes a *run* of consecutive tasks from
+each of many robots' sequences. It prices each run at its best place in every sequence, and inserts
+the runs by a minimum-cost matching, at most one run for each robot. Putting every run back where it
+was is also a matching, so a move never makes the solution worse.
+
+This is the specification of kernel/sequences.hpp, and is used where the kernel is not built.
 """
 
 from typing import NamedTuple
@@ -15,7 +18,7 @@ Floats = NDArray[np.float32]
 Nodes = NDArray[np.intp]
 
 TASKS_TO_COME = 0.3
-"""For each robot, the weight of tasks not yet released that will wait for all it does first."""
+"""A weight at the end of each sequence, for the future tasks that will have to wait for it."""
 WORTH_A_CHANGE = 0.5
 """Steps that moving a run to another robot must save."""
 
@@ -24,18 +27,18 @@ class Problem(NamedTuple):
     """Nodes from 0 are the robots, and the tasks follow them. Times are in steps."""
 
     gaps: Floats
-    """`gaps[a, 1 + t]` is from where node a ends to where task t starts. Column 0 is zero."""
+    """`gaps[a, 1 + t]` is the time from where node a ends to task t's pickup. Column 0 is zero."""
     gaps_to: Floats
-    """The same, transposed."""
+    """`gaps` transposed, so that its columns can be read quickly too."""
     durations: Floats
-    """A robot's is the time until it is free."""
+    """For a task, the time from pickup to delivery. For a robot, the time until it is free."""
     weights: Floats
     slowness: Floats
-    """Each robot takes so many times as long as the gaps and durations say."""
+    """For each robot, the factor by which it takes longer than the gaps and durations say."""
 
 
 class Sequences:
-    """The reference for the kernel's, and its fallback. `lists` has each robot's tasks."""
+    """A solution that can be improved. `lists` has each robot's tasks, in order, to start from."""
 
     def __init__(self, problem: Problem, lists: list[list[int]]) -> None:
         self._robots = robots = len(lists)
@@ -70,7 +73,8 @@ class Sequences:
     def improve(self, draws: NDArray[np.float64], share: float, reach: float) -> None:
         """One move, on about a `share` of the robots, with runs of about `reach` tasks.
 
-        `draws` has three rows, with a random number from 0 to 1 for each robot.
+        `draws` has three rows, with a random number from 0 to 1 for each robot: whether the robot
+        gives up a run, where the run starts, and how long it is.
         """
         order = self._order
         starts = (order < self._robots).nonzero()[0]
@@ -90,7 +94,7 @@ class Sequences:
         self._put_back(order[kept], order[taken], sizes, owners)
 
     def _put_back(self, rest: Nodes, runs: Nodes, sizes: Nodes, owners: Nodes | None) -> None:
-        """Each place is "after a node of `rest`". `runs` holds the runs one after another."""
+        """Insert each run after some node of `rest`. `runs` holds the runs one after another."""
         gaps, columns = self._gaps, self._columns
         lasts = sizes.cumsum() - 1
         firsts = lasts - sizes + 1

@@ -1,4 +1,8 @@
-"""Where idle robots wait: near likely pickups that no other robot will be near."""
+"""Moves idle robots to stays near likely pickups that no other robot will be near.
+
+The aim is the least expected time from the nearest robot to the next pickup. This is a k-median
+problem, which each turn improves by moving a few robots, one at a time.
+"""
 
 from collections import deque
 from collections.abc import Sequence
@@ -23,7 +27,7 @@ _PRIOR_PICKUPS = 3.0
 _COST_OF_A_MOVE = 0.01
 """Steps that the next pickup must come nearer, on average, for each step that a robot drives."""
 _CORNERS_A_START = 4
-"""What setting off at all counts for, so that real robots do not shuffle about."""
+"""Setting off costs as much as this many corners, so that real robots do not shuffle about."""
 
 
 class Waiting:
