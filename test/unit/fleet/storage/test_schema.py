@@ -9,12 +9,16 @@ from contextlib import closing
 import pytest
 
 from mapd_coordinator import api
+from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage import codec, schema
 from mapd_coordinator.fleet.storage.database import JournalError
 from mapd_coordinator.fleet.storage.journal import Journal
+from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot_state import Condition, RobotState
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.sim.live import LiveSimulator
+from mapd_coordinator.sim.robots import SimulatedFleet
 from support import ROOT
 
 
@@ -132,3 +136,37 @@ def test_a_shift_of_format_2_goes_on_and_doubles_nothing(tmp_path):
             sim = LiveSimulator(scenario, "cotp", journal=journal)
             assert sim.finish(1000)
         assert (sim.server.totals.delivered, sim.conclude().problems) == (len(scenario.tasks), [])
+
+
+@pytest.fixture
+def third(tmp_path):
+    return shutil.copytree(ROOT / "test/fixtures/journal_format_3", tmp_path / "shift")
+
+
+def test_a_shift_of_format_3_opens_whole_and_goes_on_to_its_end(third):
+    scenario = api.load_scenario(third / "floor.yaml", tasks=third / "orders.csv")
+    floor = scenario.warehouse
+    with opened(third) as journal:
+        totals, controls, robots, _, records = journal.load()
+        tasks = {record.task.id: record.task for record in records}
+        assert (int(totals.clock), totals.pending, totals.upgraded_at) == (58, 2, 0)
+        assert sorted(map(floor.xy, controls.closed)) == [(0, 5), (0, 6)]
+        assert [r.name for r in robots if r.state == RobotState.PAUSED] == ["robot_5"]
+        assert {r.name: (floor.xy(r.errand.cell), r.errand.docked) for r in robots if r.errand} == {
+            "robot_1": ((16, 1), True),
+            "robot_3": ((16, 5), False),
+        }
+        assert all(0.6 < robot.battery.level < 0.8 for robot in robots)
+        assert {r.task.id for r in records if r.state == TaskState.PICKED_UP} == {"4", "via"}
+        assert [floor.xy(stop.cell) for stop in tasks["via"].stops] == [(3, 1), (8, 5), (14, 3)]
+        assert (tasks["last"].after, tasks["last"].deadline) == (("next",), 600)
+
+        batteries = SimulatedFleet(Limits(), battery=BatteryLife(1500, 15000, 300))
+        settings = Settings(battery=("1500", "15000", "300"))
+        sim = LiveSimulator(scenario, "cotp", batteries, settings=settings, journal=journal)
+        sim.server.commands.resume("robot_5")
+        assert sim.finish(1000)
+        assert (sim.conclude().problems, sim.invalid_commits) == ([], [])
+        totals = sim.server.totals
+        assert (totals.accepted, totals.delivered, totals.failed) == (16, 13, 3)
+    assert dump(third)[-1] == (schema.FORMAT,)
