@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         actions.add_parser("optimize", help="place parking, chargers and stations")
     )
     remote.add_connection(
-        actions.add_parser("reload", help="have a running fleet read its map file again")
+        actions.add_parser("reload", help="have a running fleet read its map and task file again")
     )
     for action in (convert, show):
         action.add_argument("file", nargs="?", metavar="MAP", help="a map, or `warehouse`")
@@ -100,8 +100,9 @@ def _reload(options: argparse.Namespace) -> int:
         from mapd_coordinator.srv import ReloadMap
 
         answer = fleet.call(ReloadMap, "reload_map", by=remote.caller())
+    unchanged = "The fleet has the map as it is in the file, and any new rows of its task file."
     lines = [
-        "The map is reloaded." if answer.changed else "The fleet has the map as it is in the file.",
+        "The map is reloaded." if answer.changed else unchanged,
         *(f"Task {task.id} fails: {task.reason}." for task in answer.ended),
     ]
     ended = list(map(task_record, answer.ended))

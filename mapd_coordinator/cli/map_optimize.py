@@ -66,11 +66,7 @@ def run(options: argparse.Namespace) -> int:
         scenario = (real.load if real else load_scenario)(source, findings)
     old, batteries = scenario.warehouse, bool(real and real.values(SIMULATOR)["battery"])
     movable = _movable(options.movable, old)
-    named = {
-        n
-        for own in (scenario.task_file.stations if scenario.task_file else {}).values()
-        for n in own
-    }
+    named = {name for task in scenario.tasks for name in task.stations}
     if idle := [name for name in movable if name not in named]:
         raise InputError(
             f"{options.tasks}: no order names the station {idle[0]!r}, so moving it changes nothing"

@@ -203,6 +203,11 @@ class Server:
         self._deferrals.run()
         return self.look_up(task.id)
 
+    def read_tasks(self, scenario: Scenario) -> None:
+        """Go on with the task file as it is now. Raises `InputError`, and then changes nothing."""
+        self.save()
+        self._file = TaskFileReader(self._fleet, scenario)
+
     def cancel(self, task_id: str) -> TaskRecord:
         return task_lifecycle.cancel(self._fleet, task_id)
 

@@ -10,11 +10,18 @@ from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.model.warehouse import BLOCKED, FREE, Cell, Pose, Warehouse
 
 _TOLERANCE = 1e-4
-"""Cells."""
+"""In cells: how far two grids may be from lining up."""
+
+Shift = tuple[int, int]
+"""What to add to a cell's x and y on one floor to get the same place on another floor."""
+NO_SHIFT: Shift = (0, 0)
 
 
 class Relocation:
-    """Raises `ValueError`, with the rest of a sentence, for grids that do not line up."""
+    """Maps the cells of an old floor onto a new floor.
+
+    Raises `ValueError`, with the rest of a sentence, if the two grids do not line up.
+    """
 
     def __init__(self, old: Warehouse, new: Warehouse) -> None:
         self._old, self._new = old, new
@@ -26,7 +33,7 @@ class Relocation:
             raise ValueError(
                 f"its origin, {list(old.origin)}, has moved by part of a cell or turned"
             )
-        self.shift = round(right), new.height - old.height - round(up)
+        self.shift: Shift = round(right), new.height - old.height - round(up)
 
     def cell(self, cell: Cell) -> Cell | None:
         """None if it is off the new floor."""
@@ -34,12 +41,11 @@ class Relocation:
         return self._new.cell(x, y) if self._new.contains(x, y) else None
 
     def cells(self, cells: Sequence[Cell] | frozenset[Cell]) -> tuple[Cell, ...]:
-        """Those that are on the new floor."""
+        """Leaves out the cells that are off the new floor."""
         return tuple(new for new in map(self.cell, cells) if new is not None)
 
     def nearest(self, cell: Cell) -> Cell:
-        (x, y), new = self._xy(cell), self._new
-        return new.cell(min(max(x, 0), new.width - 1), min(max(y, 0), new.height - 1))
+        return nearest_cell(self._new, *self._xy(cell))
 
     def record(self, record: TaskRecord) -> TaskRecord:
         stops = tuple(Stop(self.nearest(cell), dwell) for cell, dwell in record.task.stops)
@@ -50,8 +56,13 @@ class Relocation:
         return x + self.shift[0], y + self.shift[1]
 
 
+def nearest_cell(warehouse: Warehouse, x: int, y: int) -> Cell:
+    """The cell at x and y or, if that is off the map, the nearest cell on its edge."""
+    return warehouse.cell(min(max(x, 0), warehouse.width - 1), min(max(y, 0), warehouse.height - 1))
+
+
 def aligned(old: Warehouse, new: Warehouse) -> Warehouse:
-    """A map that gives no origin, with the one at which it is most like an earlier map."""
+    """If the new map gives no origin, give it the origin at which it best matches the old map."""
     if new.origin != Pose(0.0, 0.0) or new.cell_size != old.cell_size:
         return new
     marks = "".join(new.grid)
@@ -72,7 +83,7 @@ def aligned(old: Warehouse, new: Warehouse) -> Warehouse:
 
 
 def hull(present: Warehouse, earlier: Sequence[Warehouse]) -> Warehouse:
-    """A floor that allows every move which any of these did."""
+    """A floor that allows every move that any of these floors allowed, to draw history on."""
     if not earlier:
         return present
     marks: dict[tuple[int, int], str] = {}

@@ -23,23 +23,21 @@ class TaskRow(NamedTuple):
     place: str
     task: Task
     stamp: str | None = None
-    """For a row with no id, its time in a form that other rows do not affect. Else None."""
-    stations: tuple[str, ...] = ()
-    """For each stop, the station by which it was given, or nothing."""
+    """For a row with no id, its time as written, which helps to recognise it. None with an id."""
 
 
 class TaskFile(NamedTuple):
-    """What tells one file's orders from another's."""
+    """A task file, with what a journal needs to recognise its orders when it is read again."""
 
     path: str
     tasks: tuple[Task, ...]
-    """All of them, also where a scenario takes only the first."""
+    """All of the file's tasks, even if the scenario takes only the first few."""
     stamps: Mapping[str, str]
-    """By the id that it was given, the stamp of each row that has none; see `TaskRow`."""
-    stations: Mapping[str, tuple[str, ...]] = {}
-    """By id; see `TaskRow`. With these, a row is the same order after its station has moved."""
+    """The `TaskRow.stamp` of each row without an id, by the id that was made up for the row."""
     seed: str = ""
-    """Of random tasks, which are the same orders on any floor."""
+    """For random tasks, their seed and rate. They count as the same orders on any floor."""
+    content: str = ""
+    """A digest of the file's bytes; empty if there is no file."""
 
 
 @dataclass(frozen=True)

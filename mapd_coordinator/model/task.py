@@ -1,6 +1,6 @@
 """Tasks, and what has become of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -38,13 +38,15 @@ class Task:
     stops: tuple[Stop, ...]
     priority: int = 0
     parameters: str = ""
-    """Of its pick and drop, as a JSON object; or nothing."""
+    """The parameters of its pick and drop, as a JSON object; empty for none."""
     robot: str = ""
-    """The only one that may take it; or nothing."""
+    """The only robot that may take it; empty for any robot."""
     after: tuple[str, ...] = ()
     """The ids of the tasks that must be delivered before its pickup."""
     deadline: int | None = None
     """The step by which it should be delivered."""
+    stations: tuple[str, ...] = field(default=(), compare=False)
+    """For each stop the station that the order named, or "" for a cell. Empty if it named none."""
 
     @property
     def pickup(self) -> Cell:
@@ -56,8 +58,12 @@ class Task:
 
     @property
     def dwell(self) -> int:
-        """At all stops together."""
+        """The steps that it stands, at all of its stops together."""
         return sum([stop.dwell for stop in self.stops])
+
+    def station_at(self, index: int) -> str:
+        """The station that the order named for a stop, or "" if it gave a cell."""
+        return self.stations[index] if index < len(self.stations) else ""
 
 
 def stop_name(index: int, count: int) -> str:
@@ -113,7 +119,7 @@ class TaskState(IntEnum):
 
 
 class Urgency(IntEnum):
-    """What a task's deadline has come to."""
+    """How close a task is to missing its deadline."""
 
     NONE = 0
     PRESSING = 1
@@ -122,6 +128,19 @@ class Urgency(IntEnum):
     LOST = 3
     """It cannot be met any more."""
     MISSED = 4
+
+
+class Cause(IntEnum):
+    """Why a task has failed, or must fail. Code goes by this, and never by the words of a reason.
+
+    The journal stores the values.
+    """
+
+    OTHER = 0
+    """It has not failed, or only its `reason` says why."""
+    FLOOR_EDITED = 1
+    PREDECESSOR_FAILED = 2
+    PREDECESSOR_CANCELLED = 3
 
 
 class TaskRecord(NamedTuple):
@@ -140,22 +159,25 @@ class TaskRecord(NamedTuple):
     cancelling: bool = False
     """Cancelled too late to leave the load alone, so it goes back to the pickup."""
     reason: str = ""
-    """Why it has ended as it has; or, before that, why it must fail."""
+    """For people: why it failed or was cancelled. Before its end, why it must fail."""
     finished_at: float = 0.0
     """The fleet's clock, in steps, when the robot confirmed the end."""
     picked_up_at: float = 0.0
-    """Likewise, the pickup."""
+    """The fleet's clock, in steps, when the robot confirmed the pickup."""
     made_up_id: bool = False
-    """Its id is not one that a user gave it, so another order with that id is no repeat."""
+    """The server made up its id, so a user's order with the same id is not a repeat."""
     deferred: bool = False
     """No robot may take it yet: its release or a predecessor's delivery is still to come."""
     urgency: Urgency = Urgency.NONE
     off_the_map: bool = False
-    """A stop that it has served is gone with an edit of the floor, and has a stand-in."""
+    """An edit of the floor removed a stop that it had served. The nearest cell stands in."""
+    cause: Cause = Cause.OTHER
+    first_reason: str = ""
+    """With `PREDECESSOR_FAILED`, the reason of the task with which the chain of failures began."""
 
     @property
     def priority(self) -> int:
-        """With what its deadline adds."""
+        """The task's own priority, raised if its deadline is near or past."""
         if self.urgency in (Urgency.PRESSING, Urgency.FIRST):
             return URGENT + self.urgency
         return self.task.priority + (self.urgency >= Urgency.LOST)
@@ -163,6 +185,10 @@ class TaskRecord(NamedTuple):
     @property
     def finished(self) -> bool:
         return self.state >= TaskState.DELIVERED
+
+    def made_impossible(self, problem: str) -> "TaskRecord":
+        """Marked to fail, because an edit of the floor has left a stop with this problem."""
+        return self._replace(cause=Cause.FLOOR_EDITED, reason=f"{FLOOR_EDITED}its {problem}")
 
     def requeued(self) -> "TaskRecord":
         return TaskRecord(self.task, self.number, made_up_id=self.made_up_id, urgency=self.urgency)

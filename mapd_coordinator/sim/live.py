@@ -11,6 +11,7 @@ from time import process_time
 from mapd_coordinator.fleet.agent import Agents, Replica, undisturbed
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.protocol.timing import PathTimer
+from mapd_coordinator.fleet.reload import reload
 from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.journal import Journal
@@ -93,10 +94,14 @@ class LiveSimulator:
         self.server = Server(self.scenario, self.settings, planner, self.journal, Start(self.time))
 
     def edit_floor(self, scenario: Scenario) -> None:
-        """As a reload of the map does, but messages that are under way are lost."""
+        """As `mapd map reload` does. If the map has changed, messages under way are lost."""
         assert isinstance(self.journal, Journal)
         self.pump()
-        self.journal.take_floor(scenario.warehouse)
+        if self.server is None:
+            self.journal.take_floor(scenario.warehouse)
+        elif not reload(self.server, self.journal, scenario):
+            self.scenario = scenario
+            return
         self.scenario, self.floor = scenario, Floor(scenario.warehouse)
         self._timer = PathTimer(scenario.warehouse, self._kinematics, self.step_seconds)
         self.network.lose_all()

@@ -54,8 +54,7 @@ def halves(scenario: Scenario, seed: int) -> tuple[Days, Days]:
         raise InputError(
             f"optimize needs {_FEWEST_ORDERS} orders or more, not {len(scenario.tasks)}"
         )
-    named = scenario.task_file.stations if scenario.task_file else {}
-    orders = [Order(t, named.get(t.id) or ("",) * len(t.stops)) for t in scenario.tasks]
+    orders = [Order(t, t.stations or ("",) * len(t.stops)) for t in scenario.tasks]
     random.Random(f"halves {seed}").shuffle(orders)
     releases = sorted(task.release for task in scenario.tasks)
     return Days(orders[::2], releases), Days(orders[1::2], releases)

@@ -10,11 +10,12 @@ from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Fault, Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Route, WaypointAction
-from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
+from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Pose, Warehouse
 
 _ROBOT = ("name", "number", "route_id", "route", "revision", "task", "revocable")
 _MORE_OF_A_ROBOT = ("fault", "stray_cells", "pace", "errand", "battery")
+_TYPES_IN_A_RECORD = ("state", TaskState), ("served", tuple), ("urgency", Urgency), ("cause", Cause)
 _BY_CELL = ("cell_stamps", "dead_chargers")
 encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -55,7 +56,8 @@ def dump_task(record: TaskRecord) -> str:
     fields = task.id, task.release, task.stops, task.priority, task.parameters
     defaults = TaskRecord._field_defaults
     rest = {k: v for k, v in record._asdict().items() if k not in defaults or v != defaults[k]}
-    return encode(rest | {"task": (*fields, task.robot, task.after, task.deadline)})
+    stations = [task.stations] if task.stations else []
+    return encode(rest | {"task": (*fields, task.robot, task.after, task.deadline, *stations)})
 
 
 def load_task(text: str) -> TaskRecord:
@@ -63,7 +65,7 @@ def load_task(text: str) -> TaskRecord:
     task_id, release, stops, *rest = fields["task"]
     rest = [tuple(each) if isinstance(each, list) else each for each in rest]
     fields["task"] = Task(task_id, release, tuple(Stop(*stop) for stop in stops), *rest)
-    for name, kind in (("state", TaskState), ("served", tuple), ("urgency", Urgency)):
+    for name, kind in _TYPES_IN_A_RECORD:
         if name in fields:
             fields[name] = kind(fields[name])
     return TaskRecord(**fields)
@@ -81,7 +83,7 @@ def load_controls(text: str) -> Controls:
 
 
 def dump_floor(warehouse: Warehouse, headway: int) -> str:
-    """Without what may change freely under a journal, such as the starts and the doors."""
+    """Leaves out what nothing else in the journal depends on, such as starts and doors."""
     grid, lanes = warehouse.grid, sorted(warehouse.one_way.items())
     more = dict(warehouse.stations), warehouse.tasks_anywhere, sorted(warehouse.no_moves)
     return encode([grid, warehouse.cell_size, warehouse.origin, lanes, headway, *more])
@@ -107,6 +109,6 @@ def dump_totals(totals: Totals) -> str:
 
 
 def load_totals(text: str) -> Totals:
-    """Also from a journal of an earlier format, which may be read without being migrated."""
+    """Ignores fields that only earlier formats had, since those may be read without migrating."""
     known = {field.name for field in dataclasses.fields(Totals)}
     return Totals(**{name: value for name, value in json.loads(text).items() if name in known})

@@ -1,5 +1,6 @@
 """Moves a stored fleet onto an edited floor. Cells keep their places in the map frame."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
@@ -7,12 +8,12 @@ from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.relocation import Relocation
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.task import FLOOR_EDITED, TaskRecord, problem_with_cells, stop_name
-from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
+from mapd_coordinator.model.task import Task, TaskRecord, problem_with_cells, stop_name
+from mapd_coordinator.model.warehouse import PARKING, START, Cell, Warehouse
 
 
 def is_edited(old: Warehouse, new: Warehouse) -> bool:
-    """In a way that bears on routes or tasks."""
+    """Whether two floors differ in a way that affects routes or tasks."""
 
     def layout(warehouse: Warehouse) -> object:
         grid = [row.replace(START, PARKING) for row in warehouse.grid]
@@ -28,12 +29,13 @@ class FloorEdit:
     def __init__(self, old: Warehouse, new: Warehouse) -> None:
         self._old, self._floor = old, Floor(new)
         self._to = Relocation(old, new)
-        self._stations = {
-            old.stations[n]: cell for n, cell in new.stations.items() if n in old.stations
-        }
+        self._names_of: defaultdict[Cell, list[str]] = defaultdict(list)
+        """The stations on each cell of the old floor."""
+        for name, cell in old.stations.items():
+            self._names_of[cell].append(name)
 
     def changes(self, snapshot: Snapshot) -> Batch:
-        """Routes end at their release. A task that has become impossible gets its `reason`."""
+        """Cut each route at its last released waypoint, and mark the tasks that must now fail."""
         if len(snapshot.robots) > (parking := int(self._floor.parking.sum())):
             raise ValueError(
                 f"its {len(snapshot.robots)} robots need parking, and there is {parking}"
@@ -80,15 +82,15 @@ class FloorEdit:
         return None if cell is None else errand._replace(cell=cell)
 
     def _record(self, record: TaskRecord, robot: Robot | None) -> TaskRecord:
-        """A stop that no robot has been cleared for goes with its station."""
+        """Stops that no robot has been cleared for move with their stations; others stay put."""
         old, moved = record.task.stops, self._to.record(record)
         settled = len(record.served) + bool(robot and robot.working)
         if record.cancelling:
             settled = len(old)
         stops, problem = list(moved.task.stops), None
         for index, (cell, _) in enumerate(old):
-            if index >= settled and cell in self._stations:
-                stops[index] = stops[index]._replace(cell=self._stations[cell])
+            if index >= settled and (station := self._station(record.task, index)) is not None:
+                stops[index] = stops[index]._replace(cell=station)
             elif self._to.cell(cell) is None and index < settled:
                 moved = moved._replace(off_the_map=True)
             elif self._to.cell(cell) is None:
@@ -97,9 +99,20 @@ class FloorEdit:
         problem = problem or problem_with_cells(task, self._floor, settled)
         if record.cancelling and (moved.off_the_map or self._floor.problem_with_start(task.pickup)):
             problem = f"pickup {self._old.xy(old[0].cell)} is gone"
-        return moved._replace(
-            task=task, reason=f"{FLOOR_EDITED}its {problem}" if problem else record.reason
-        )
+        moved = moved._replace(task=task)
+        return moved.made_impossible(problem) if problem else moved
+
+    def _station(self, task: Task, index: int) -> Cell | None:
+        """The new cell of a stop's station, or None if the stop follows no station.
+
+        A stop that was given as a cell may have meant any station on that cell, so it follows
+        them only if they all go to the same place.
+        """
+        names = self._names_of[task.stops[index].cell]
+        if task.station_at(index) in names:
+            names = [task.station_at(index)]
+        cells = {self._floor.warehouse.stations.get(name) for name in names}
+        return cells.pop() if len(cells) == 1 else None
 
     def _controls(self, old: Controls) -> Controls:
         to, drivable = self._to.cell, self._floor.drivable

@@ -22,7 +22,7 @@ from mapd_coordinator.fleet.storage.floor_edit import FloorEdit, is_edited
 from mapd_coordinator.fleet.storage.store import Batch, Horizon, Snapshot, TaskList, Totals
 from mapd_coordinator.model.history import Level, Membership, Move
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
-from mapd_coordinator.model.relocation import Relocation, hull
+from mapd_coordinator.model.relocation import Relocation, Shift, hull
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -44,7 +44,7 @@ class DatedRecord(NamedTuple):
     """The floor that its cells are on."""
     queued_at: str
     changed_at: str
-    """In UTC."""
+    """Both times are ISO 8601, in UTC."""
 
 
 class Journal:
@@ -54,7 +54,7 @@ class Journal:
         self.path, self._db, self._lock = path, database, lock
         self._format = schema.FORMAT
         self._onto_the_present: list[Relocation] = []
-        """From each earlier floor."""
+        """By revision, from each earlier floor onto the present floor."""
 
     @classmethod
     def for_server(cls, path: Path | None, warehouse: Warehouse, headway: int) -> "Journal":
@@ -91,7 +91,7 @@ class Journal:
         return len(self._onto_the_present)
 
     def take_floor(self, warehouse: Warehouse) -> None:
-        """Go on in the present format and on this floor, or raise and change nothing."""
+        """Migrate to the present format and move onto this floor; or raise, and change nothing."""
         db, (old, headway) = self._db, self.warehouse()
         with explained(self.path, "written"), db:
             db.execute("BEGIN IMMEDIATE")
@@ -112,8 +112,22 @@ class Journal:
 
     def _edit(self, old: Warehouse, new: Warehouse) -> Batch:
         snapshot = self.load()
-        try:
+        with self._refusing_a_misfit():
             return FloorEdit(old, new).changes(snapshot)
+
+    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+        """Also for a floor that the journal has yet to take."""
+        with explained(self.path, "read"):
+            floors = self._floors()
+        if is_edited(floors[-1], warehouse):
+            floors.append(warehouse)
+        with self._refusing_a_misfit():
+            return [Relocation(floor, warehouse).shift for floor in floors]
+
+    @contextmanager
+    def _refusing_a_misfit(self) -> Iterator[None]:
+        try:
+            yield
         except ValueError as error:
             raise MapRefused(
                 f"{self.path}: is the journal of another map, and cannot go on with this one: "
@@ -195,11 +209,10 @@ class Journal:
             rows = self._db.execute("SELECT record FROM task_lists ORDER BY rowid")
             return [TaskList(*json.loads(text)) for (text,) in rows]
 
-    def rows_of(self, series: int) -> dict[str, str]:
+    def rows_of(self, series: int, limit: int | None = None) -> dict[str, str]:
+        query = "SELECT key, task FROM list_rows WHERE series = ? LIMIT ?"
         with explained(self.path, "read"):
-            return dict(
-                self._db.execute("SELECT key, task FROM list_rows WHERE series = ?", (series,))
-            )
+            return dict(self._db.execute(query, (series, -1 if limit is None else limit)))
 
     def has_row(self, key: str) -> bool:
         with explained(self.path, "read"):
@@ -290,12 +303,12 @@ class Journal:
                 f"{self.path}: was written with headway {stored}; use that, or a new --state file"
             )
         self.take_floor(warehouse)
-        # A backup is one file with no log.
+        # A restored backup is not in WAL mode yet.
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA journal_size_limit = {_WAL_BYTES}")
 
     def _floors(self) -> list[Warehouse]:
-        """By revision, the present one last."""
+        """Every floor that the journal has had, by revision. The present floor is the last."""
         query = "SELECT floor FROM earlier_floors ORDER BY revision"
         earlier = self._db.execute(query).fetchall() if self._format > 2 else []
         return [codec.load_floor(text)[0] for (text,) in (*earlier, [self._meta("floor")])]

@@ -9,10 +9,12 @@ from mapd_coordinator.fleet.storage.store import Horizon, TaskList
 from mapd_coordinator.model.task import TaskRecord
 
 _TASKS, _ROWS, _PAGES = 200, 4000, 200
+"""The most that one transaction takes out: tasks, rows of each other table, and free pages."""
+_KEPT = ("reason", "cause", "first_reason", "made_up_id")
 
 
 def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
-    """Whether there is more."""
+    """Prune in one short transaction. Returns whether there is more to prune."""
     first = int(horizon.history)
     with db:
         db.execute("BEGIN IMMEDIATE")
@@ -33,7 +35,7 @@ def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
 
 
 def give_back_space(db: sqlite3.Connection) -> None:
-    """Some of it. A file that was made in an earlier format only uses its free pages again."""
+    """Shrink the file by some free pages. A file made in format 1 or 2 can only reuse them."""
     db.executescript(f"PRAGMA incremental_vacuum({_PAGES})")
 
 
@@ -43,12 +45,12 @@ def _ids(db: sqlite3.Connection, before: float) -> bool:
 
 
 def _tasks(db: sqlite3.Connection, before: float) -> bool:
-    """Of each, enough stays to know a repeat of it, and how it ended."""
+    """Move finished tasks to `pruned`, which keeps enough to recognise and answer a repeat."""
     query = f"SELECT number, ended, floor, record FROM tasks WHERE ended <= ? LIMIT {_TASKS}"
     rows = db.execute(query, (before,)).fetchall()
     for number, ended, floor, text in rows:
         old = codec.load_task(text)
-        kept = TaskRecord(old.task, number, old.state, reason=old.reason, made_up_id=old.made_up_id)
+        kept = TaskRecord(old.task, number, old.state, **{k: getattr(old, k) for k in _KEPT})
         db.execute(
             "REPLACE INTO pruned VALUES (?, ?, ?, ?)",
             (old.task.id, ended, floor, codec.dump_task(kept)),
@@ -58,7 +60,7 @@ def _tasks(db: sqlite3.Connection, before: float) -> bool:
 
 
 def _oldest(db: sqlite3.Connection, table: str, columns: str, before: int) -> list[tuple[int, ...]]:
-    """Rows are nearly in the order of their steps, so they need no index. These are deleted."""
+    """Delete and return the oldest rows. Rows are nearly in step order, so no index is needed."""
     query = f"SELECT step, rowid, {columns} FROM {table} ORDER BY rowid LIMIT {_ROWS}"
     rows = list(takewhile(lambda row: row[0] < before, db.execute(query).fetchall()))
     if rows:
@@ -67,7 +69,7 @@ def _oldest(db: sqlite3.Connection, table: str, columns: str, before: int) -> li
 
 
 def _moves(db: sqlite3.Connection, before: int) -> bool:
-    """A robot's history then starts where the last of them took it."""
+    """Delete old moves. Each robot's history then starts where its last deleted move ended."""
     rows = _oldest(db, "moves", "route_id, cell, floor", before)
     starts = {route_id: (cell, floor, route_id) for _, _, route_id, cell, floor in rows}
     db.executemany(

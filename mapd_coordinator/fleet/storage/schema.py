@@ -1,20 +1,26 @@
 """The journal's tables, and the way from each earlier format to the present one."""
 
 import json
+import re
 import sqlite3
 
 from mapd_coordinator.fleet.storage import codec
-from mapd_coordinator.fleet.storage.store import Controls, Totals
+from mapd_coordinator.fleet.storage.store import Controls, TaskList, Totals
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import Fault, Outsider
 from mapd_coordinator.model.robot_state import Condition, Event, RobotState, after
-from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.task import Cause, TaskRecord, TaskState
 
-FORMAT = 3
+FORMAT = 4
 APPLICATION_ID = int.from_bytes(b"MAPD", "big")
 FORMAT_1_LIST = "format 1:"
-"""Starts the digest of the task list that was being read, whose `size` rows had been queued."""
+"""Marks the digest of a task list from format 1. Its `size` is how many rows had been queued."""
 FORMAT_2_LIST = "format 2:"
+"""Marks the digest of a task list from format 2, whose keys are made from cell numbers."""
+_FORMAT_3_SUCCESSOR = re.compile(
+    r"it comes after task .*?, which (?:(?P<cancelled>was cancelled)|failed)(?:: (?P<first>.*))?",
+    re.DOTALL,
+)
 
 _SINCE_FORMAT_1 = (
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -52,8 +58,9 @@ _SINCE_FORMAT_3 = (
     "CREATE TABLE commands (given_by TEXT, command TEXT, refusal TEXT, "
     "number INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT, step INTEGER)",
     "INSERT INTO meta VALUES ('first_step', 0)",
-    f"PRAGMA user_version = {FORMAT}",
 )
+# Format 4 has the same tables. Its records say more: a task has its stations and its cause, and a
+# task list has the floor that its rows were written for.
 
 
 def create(db: sqlite3.Connection, floor: str) -> None:
@@ -63,15 +70,39 @@ def create(db: sqlite3.Connection, floor: str) -> None:
             db.execute(statement)
         db.execute("INSERT INTO meta VALUES ('floor', ?)", (floor,))
         _add_format_2(db, Totals(), Controls())
-        for statement in _SINCE_FORMAT_3:
+        for statement in (*_SINCE_FORMAT_3, f"PRAGMA user_version = {FORMAT}"):
             db.execute(statement)
 
 
 def migrate(db: sqlite3.Connection, found: int) -> None:
     """Call it in one transaction, so that a journal stays as it was if this is interrupted."""
-    if found == 1:
-        _from_format_1(db)
-    _from_format_2(db)
+    for step in (_from_format_1, _from_format_2, _from_format_3)[found - 1 :]:
+        step(db)
+    db.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _from_format_3(db: sqlite3.Connection) -> None:
+    # Format 3 read every task file on the present floor.
+    (revision,) = db.execute("SELECT count(*) FROM earlier_floors").fetchone()
+    for digest, text in db.execute("SELECT * FROM task_lists").fetchall():
+        task_list = codec.encode(TaskList(*json.loads(text))._replace(floor=revision))
+        db.execute("UPDATE task_lists SET record = ? WHERE digest = ?", (task_list, digest))
+    for table in ("tasks", "pruned"):
+        query = f"SELECT id, record FROM {table} WHERE json_extract(record, '$.reason') != ''"
+        for task_id, text in db.execute(query).fetchall():
+            record = codec.dump_task(_with_cause(codec.load_task(text)))
+            db.execute(f"UPDATE {table} SET record = ? WHERE id = ?", (record, task_id))
+
+
+def _with_cause(record: TaskRecord) -> TaskRecord:
+    """Format 3 stored only the words of a reason. They are spelt here as it wrote them."""
+    if record.reason.startswith("the floor was edited, and "):
+        return record._replace(cause=Cause.FLOOR_EDITED)
+    if not (match := _FORMAT_3_SUCCESSOR.fullmatch(record.reason)):
+        return record
+    if match["cancelled"]:
+        return record._replace(cause=Cause.PREDECESSOR_CANCELLED)
+    return record._replace(cause=Cause.PREDECESSOR_FAILED, first_reason=match["first"] or "")
 
 
 def _from_format_2(db: sqlite3.Connection) -> None:
@@ -119,7 +150,7 @@ def _add_format_2(db: sqlite3.Connection, totals: Totals, controls: Controls) ->
 
 
 def _robot_of_format_1(text: str) -> str:
-    """It had a condition and three flags. The events that they stand for give its state."""
+    """Format 1 had a condition and three flags. Replaying them as events gives the state."""
     fields = json.loads(text)
     condition, stray = Condition(fields.pop("condition")), fields.pop("stray")
     events = [Event.REMOVE] * fields.pop("leaving")

@@ -4,11 +4,12 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple, Protocol
 
 from mapd_coordinator.model.history import History, Level, Membership, Move
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
+from mapd_coordinator.model.relocation import NO_SHIFT, Shift
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Warehouse
@@ -41,13 +42,16 @@ class Totals:
     min_battery: float | None = None
     step_seconds: float = 1.0
     upgraded_at: float = 0.0
-    """The clock when the journal came from a format that kept all. Retention counts from then."""
+    """The clock when the journal left format 1 or 2, which never pruned. Retention starts then."""
     last_event: int = 0
 
 
 @dataclass
 class Controls:
-    """What operators have set, the newest command's stamp on each thing, and what is broken."""
+    """What operators have set, and which doors and chargers are broken.
+
+    A stamp is the time of the newest command on that thing, so that a late command is refused.
+    """
 
     stopped: bool = False
     closed: frozenset[Cell] = frozenset()
@@ -56,13 +60,14 @@ class Controls:
     cell_stamps: dict[Cell, float] = field(default_factory=dict)
     stuck_doors: list[str] = field(default_factory=list)
     dead_chargers: dict[Cell, int] = field(default_factory=dict)
-    """The step until which each is avoided. With 0 it may be tried again."""
+    """The step until which each charger is avoided; 0 once it may be tried again."""
 
 
 class TaskList(NamedTuple):
-    """One content of a task file. Later contents that go on from it have the same `series`."""
+    """One version of a task file. Later versions that add to it have the same `series`."""
 
     digest: str
+    """A digest of its rows' keys, in order."""
     series: int
     path: str
     size: int
@@ -70,10 +75,14 @@ class TaskList(NamedTuple):
     first_step: int
     started: int = 0
     """The step at which a server last started with it."""
+    floor: int = 0
+    """The revision of the floor whose x and y are in the keys of its series."""
+    content: str = ""
+    """The `TaskFile.content` with which it was last read."""
 
 
 class ListRow(NamedTuple):
-    """An order of a series of task lists that has been dealt with."""
+    """A row of a task file that has been queued, or passed over as a repeat."""
 
     series: int
     key: str
@@ -135,16 +144,19 @@ class Store(History, Protocol):
     def find(self, task_id: str) -> TaskRecord | None: ...
 
     def task_lists(self) -> list[TaskList]:
-        """The one used last comes last."""
+        """In the order in which they were last used."""
 
-    def rows_of(self, series: int) -> dict[str, str]:
-        """By key, the `task` of each."""
+    def rows_of(self, series: int, limit: int | None = None) -> dict[str, str]:
+        """The `ListRow.task` of the rows of a series, by key."""
 
     def has_row(self, key: str) -> bool:
-        """In any series."""
+        """Whether any series has a row with this key."""
+
+    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+        """By revision, the shift from each floor onto `warehouse`, which is the last revision."""
 
     def prune_some(self, horizon: Horizon) -> bool:
-        """A few milliseconds' worth. Whether there is more to prune."""
+        """Prune for a few milliseconds. Returns whether there is more to prune."""
 
 
 class MemoryStore:
@@ -179,14 +191,17 @@ class MemoryStore:
     def task_lists(self) -> list[TaskList]:
         return list(self._task_lists)
 
-    def rows_of(self, series: int) -> dict[str, str]:
-        return dict(self._rows[series])
+    def rows_of(self, series: int, limit: int | None = None) -> dict[str, str]:
+        return dict(islice(self._rows[series].items(), limit))
+
+    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+        return [NO_SHIFT]
 
     def has_row(self, key: str) -> bool:
         return any(key in keys for keys in self._rows.values())
 
     def prune_some(self, horizon: Horizon) -> bool:
-        """It keeps all, for the trace."""
+        """Nothing is pruned, because the trace needs it all."""
         return False
 
     def first_step(self) -> int:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
-from mapd_coordinator.model.task import TaskRecord, TaskState
+from mapd_coordinator.model.task import Cause, TaskRecord, TaskState
 
 _LONGEST_REASON = 300
 
@@ -49,20 +49,23 @@ class Deferrals:
         fleet, record = self._fleet, self._fleet.planning.records.get(task_id)
         if record is None or not record.deferred:
             return
-        # One that has been pruned since was delivered, or this task would have ended with it.
+        # A predecessor that is forgotten by now was delivered, or this task would have failed too.
         earlier = list(filter(None, map(fleet.find_task, record.task.after)))
         if failed := [each for each in earlier if each.state > TaskState.DELIVERED]:
-            task_lifecycle.finish(fleet, record, TaskState.FAILED, _because_of(failed[0]))
+            record = _failing_after(record, failed[0])
+            task_lifecycle.finish(fleet, record, TaskState.FAILED, record.reason)
         elif record.task.release <= fleet.planning.now and all(each.finished for each in earlier):
             fleet.put_task(record._replace(deferred=False))
             fleet.agenda.news = True
 
 
-def _because_of(earlier: TaskRecord) -> str:
-    """Along a chain, each gives the first cause, and not every link."""
-    what = "failed" if earlier.state == TaskState.FAILED else "was cancelled"
-    cause = earlier.reason
-    if cause.startswith("it comes after task ") and ", which failed: " in cause:
-        cause = cause.partition(", which failed: ")[2]
+def _failing_after(record: TaskRecord, earlier: TaskRecord) -> TaskRecord:
+    """Its reason names its own predecessor and the first failure, not every link between."""
+    is_a_link = earlier.cause == Cause.PREDECESSOR_FAILED and earlier.first_reason
+    first = (earlier.first_reason if is_a_link else earlier.reason)[:_LONGEST_REASON]
+    if earlier.state == TaskState.FAILED:
+        record, what = record._replace(cause=Cause.PREDECESSOR_FAILED, first_reason=first), "failed"
+    else:
+        record, what = record._replace(cause=Cause.PREDECESSOR_CANCELLED), "was cancelled"
     words = f"it comes after task {earlier.task.id}, which {what}"
-    return f"{words}: {cause[:_LONGEST_REASON]}" if cause else words
+    return record._replace(reason=f"{words}: {first}" if first else words)

@@ -1,22 +1,31 @@
 """Tells which orders of a task file the journal has had already.
 
-A row with an id is known by that id and its stops, in whatever file it comes. A row without one is
-known by its content, and only within its *series*: the contents that one file has had as it grew.
+The journal keeps a key for each row that it has queued (row_keys.py), under the row's *series*: the
+versions that one file has had as it grew. A file is one of three things.
+
+1. A version that the journal knows, under any name. It goes on where it was.
+2. A new version of a series, with all of that series' rows and more. Only the new rows are queued.
+3. A new list, which starts a series.
+
+An edit of the floor can renumber cells: after a column is added on the left, (4, 1) is called
+(5, 1). A file may have been corrected for that or not, so it is compared with each series once for
+every numbering that the floor has had since. The numbering that matches says where its cells are.
+
+Where a guess could lose orders, double them or send them to the wrong place, the file is refused.
 """
 
 import hashlib
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from itertools import repeat
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.storage.schema import FORMAT_1_LIST, FORMAT_2_LIST
-from mapd_coordinator.fleet.storage.store import ListRow, TaskList
+from mapd_coordinator.fleet.storage.store import Store, TaskList
+from mapd_coordinator.fleet.tasks.row_keys import digest_of, format_2_keys_of, keys_of
 from mapd_coordinator.model.dependencies import in_order_of_arrival
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.relocation import NO_SHIFT, Shift
 from mapd_coordinator.model.scenario import TaskFile
-from mapd_coordinator.model.task import Task
 from mapd_coordinator.model.warehouse import Warehouse
 
 _TOO_ALIKE = 5
@@ -26,123 +35,188 @@ _TOO_ALIKE = 5
 class Recognised(NamedTuple):
     task_list: TaskList
     keys: list[str]
-    """Of each row of the file."""
+    """The key of each row of the file."""
     done: dict[str, str]
-    """The keys that have been dealt with, each with its `ListRow.task`."""
+    """The keys of the rows that have been dealt with, each with its `ListRow.task`."""
+    shift: Shift = NO_SHIFT
+    """From the floor that the file was written for onto the present floor."""
+    is_migrated: bool = False
+    """`done` comes from a journal of format 1 or 2, and has yet to be stored under these keys."""
 
 
-def recognise(fleet: ServerState, file: TaskFile) -> Recognised:
-    """Raises `InputError` for a file that might be an edit of an earlier one, or might not."""
-    store, keys = (
-        fleet.storage.store,
-        list(_keys(file, _as_written(file, fleet.planning.floor.warehouse))),
-    )
-    known, digest = store.task_lists(), _digest("".join(keys))
-    found = next((each for each in known if each.digest == digest), None)
-    if found is None:
+class _Reading(NamedTuple):
+    """The file as it would be in a known list's series, if it were written for a certain floor."""
+
+    earlier: TaskList
+    keys: list[str]
+    digest: str
+    shift: Shift
+
+
+class _Overlap(NamedTuple):
+    """A reading that holds all that the journal knows of the earlier list."""
+
+    reading: _Reading
+    done: dict[str, str]
+    rows: int
+    """How many of the earlier list's rows are known to be in the file."""
+
+
+def recognise(
+    store: Store, file: TaskFile, warehouse: Warehouse, next_number: int, now: int
+) -> Recognised:
+    """Changes nothing. Raises `InputError` for a file that could mean two things."""
+    found = _Recogniser(store, file, warehouse).recognise(next_number, now)
+    read_now = found.task_list._replace(path=file.path, content=file.content, started=now)
+    return found._replace(task_list=read_now)
+
+
+class _Recogniser:
+    def __init__(self, store: Store, file: TaskFile, warehouse: Warehouse) -> None:
+        self._store, self._file, self._known = store, file, store.task_lists()
+        self._shifts = store.shifts_onto(warehouse)
+
+        @cache
+        def keyed(shift: Shift) -> tuple[list[str], str]:
+            keys = keys_of(file, warehouse, shift)
+            return keys, digest_of(keys)
+
+        self._keyed = keyed
+
+    def recognise(self, next_number: int, now: int) -> Recognised:
+        file, known = self._file, self._known
+        readings = list(self._readings())
+        for earlier, keys, digest, shift in readings:
+            if digest == earlier.digest:
+                return Recognised(earlier, keys, self._store.rows_of(earlier.series), shift)
+        keys, digest = self._keyed(NO_SHIFT)
         series = 1 + max((each.series for each in known), default=0)
-        first = fleet.totals.next_number, fleet.planning.now
-        found = TaskList(digest, series, file.path, len(keys), *first)
+        new = TaskList(digest, series, file.path, len(keys), next_number, now)
+        new = new._replace(floor=len(self._shifts) - 1)
         if known and known[-1].digest.startswith(FORMAT_1_LIST):
-            return _resume_format_1(fleet, file, keys, known[-1], found)
+            return _resume_format_1(file, keys, known[-1], new)
         if known and known[-1].digest.startswith(FORMAT_2_LIST):
-            return _resume_format_2(fleet, file, keys, known[-1], found)
-        earlier = [each for each in known if each.path == file.path]
-        if earlier and _goes_on_from(store.rows_of(earlier[-1].series), file, keys):
-            found = found._replace(series=earlier[-1].series, first_step=earlier[-1].first_step)
-    found = found._replace(path=file.path)
-    return _noted(fleet, Recognised(found, keys, store.rows_of(found.series)))
+            return _resume_format_2(self._store, file, keys, known[-1], new)
+        self._refuse_renumbered_cells(new)
+        if (overlap := self._predecessor(readings)) is None:
+            return Recognised(new, keys, {})
+        earlier, keys, digest, _ = overlap.reading
+        self._refuse_old_numbering(overlap)
+        new = new._replace(
+            digest=digest, series=earlier.series, first_step=earlier.first_step, floor=earlier.floor
+        )
+        return Recognised(new, keys, overlap.done)
 
+    def _readings(self) -> Iterator[_Reading]:
+        """The newest list comes first, and for each list the present numbering."""
+        for earlier in reversed(self._known):
+            own_x, own_y = self._shifts[earlier.floor]
+            for x, y in dict.fromkeys(reversed(self._shifts[earlier.floor :])):
+                yield _Reading(earlier, *self._keyed((x - own_x, y - own_y)), (x, y))
 
-def left_unfinished(fleet: ServerState, series: int | None) -> str | None:
-    """What the list that was read last still had to come, unless that is of this series."""
-    store = fleet.storage.store
-    for last in store.task_lists()[-1:]:
-        if last.path and last.series != series and (count := fleet.totals.pending):
-            return (
-                f"{last.path}: {count} of its orders had yet to arrive, and are not queued; "
-                "start with that file as it was to go on with them"
+    def _predecessor(self, readings: list[_Reading]) -> _Overlap | None:
+        """The earlier list that the file is a new version of, if there is one."""
+        file = self._file
+        namesake = next((each for each in reversed(self._known) if each.path == file.path), None)
+        key_sets = {each.digest: each.keys for each in readings}
+        held = {digest: frozenset(keys) for digest, keys in key_sets.items()}
+        overlaps = [o for each in readings if (o := self._overlap(each, held[each.digest]))]
+        found = next((each for each in overlaps if each.reading.earlier == namesake), None)
+        # Under another name, rows with ids are recognised one by one, and one shared row is chance.
+        renamed = [
+            each
+            for each in overlaps
+            if each.rows > 1 and (file.stamps or each.reading.shift != NO_SHIFT)
+        ]
+        if found is None and renamed:
+            found = max(renamed, key=lambda each: each.rows)
+            if file.stamps and found.rows < _TOO_ALIKE:
+                raise InputError(
+                    f"{file.path}: holds the {found.rows} orders of {found.reading.earlier.path}, "
+                    "and has no ids, so it may be that file with more rows or a new list; for "
+                    "more rows add them to that file, and for a new list give its rows ids or dates"
+                )
+        if found is None:
+            for each in readings:
+                if each.earlier == namesake:
+                    _refuse_lost_rows(file, self._store.rows_of(each.earlier.series), each.keys)
+            return None
+        for other in renamed:
+            if len(other.done.keys() - found.done.keys()) > 1:
+                raise InputError(
+                    f"{file.path}: holds the orders of both {found.reading.earlier.path} and "
+                    f"{other.reading.earlier.path}, which were queued before; take out the rows "
+                    "of one of those files, or give them ids or dates to run them again"
+                )
+        return found
+
+    def _overlap(self, reading: _Reading, keys: frozenset[str]) -> _Overlap | None:
+        earlier = reading.earlier
+        # One row rules out most series, which saves reading all the rows of every day.
+        if not keys.issuperset(self._store.rows_of(earlier.series, 1)):
+            return None
+        if not keys.issuperset(done := self._store.rows_of(earlier.series)):
+            return None
+        is_appended = digest_of(reading.keys[: earlier.size]) == earlier.digest
+        rows = max(len(done), earlier.size if is_appended else 0)
+        return _Overlap(reading, done, rows) if rows else None
+
+    def _refuse_old_numbering(self, overlap: _Overlap) -> None:
+        """In a file whose old rows are not corrected, a new row's cell could be on either floor."""
+        file, reading = self._file, overlap.reading
+        rows = zip(file.tasks, reading.keys, strict=True)
+        to_come = (task for task, key in rows if key not in overlap.done)
+        if reading.shift != NO_SHIFT and not all(t.stations and all(t.stations) for t in to_come):
+            x, y = reading.shift
+            raise InputError(
+                f"{file.path}: has changed, but its earlier rows give cells as they were numbered "
+                f"before the map was edited; add {x} to each x and {y} to each y in those rows, "
+                "and give new rows as on the present map"
             )
-    return None
+
+    def _refuse_renumbered_cells(self, new: TaskList) -> None:
+        """Kiva's and other formats count cells, so after an edit the same file means others."""
+        content = self._file.content
+        if content and any(e.content == content and e.floor < new.floor for e in self._known):
+            raise InputError(
+                f"{self._file.path}: is unchanged, but on the edited map its numbers stand for "
+                "other cells, so its orders would be queued again; renumber them for the new map"
+            )
 
 
-def _goes_on_from(done: Collection[str], file: TaskFile, keys: list[str]) -> bool:
-    kept = set(done).intersection(keys)
-    if file.stamps and _TOO_ALIKE <= len(kept) < len(done) < 2 * len(kept):
+def _refuse_lost_rows(file: TaskFile, done: dict[str, str], keys: list[str]) -> None:
+    kept = len(done.keys() & keys)
+    if file.stamps and _TOO_ALIKE <= kept < len(done) < 2 * kept:
         raise InputError(
-            f"{file.path}: lacks {len(done) - len(kept)} of the {len(done)} orders that were "
+            f"{file.path}: lacks {len(done) - kept} of the {len(done)} orders that were "
             "queued from it, and has no ids, so it may be an edit or a new list; for an edit put "
             "those rows back, and for a new list give the file another name"
         )
-    return bool(done) and len(kept) == len(done)
 
 
-def _noted(fleet: ServerState, recognised: Recognised) -> Recognised:
-    task_list, totals = recognised.task_list, fleet.totals
-    totals.next_number = max(totals.next_number, task_list.first_number + task_list.size)
-    fleet.storage.batch.task_lists.append(task_list._replace(started=fleet.planning.now))
-    return recognised
-
-
-def _resume_format_1(
-    fleet: ServerState, file: TaskFile, keys: list[str], old: TaskList, new: TaskList
-) -> Recognised:
+def _resume_format_1(file: TaskFile, keys: list[str], old: TaskList, new: TaskList) -> Recognised:
     """Format 1 kept a digest of the whole list, and how many of its rows had arrived."""
-    digest, done = hashlib.sha256(), set()
+    digest, done = hashlib.sha256(), []
     for count, task in enumerate(file.tasks, 1):
         fields = task.id, task.release, task.priority, *map(tuple, task.stops)
         digest.update(repr(fields).encode())
         if FORMAT_1_LIST + digest.hexdigest() == old.digest:
-            done = {keys[index] for _, index in in_order_of_arrival(file.tasks[:count])[: old.size]}
+            done = [keys[index] for _, index in in_order_of_arrival(file.tasks[:count])[: old.size]]
             new = new._replace(first_step=old.first_step)
             if count == len(keys):
                 new = new._replace(first_number=old.first_number)
-    return _carried_over(fleet, new, keys, done)
+    return Recognised(new, keys, dict.fromkeys(done, ""), is_migrated=True)
 
 
 def _resume_format_2(
-    fleet: ServerState, file: TaskFile, keys: list[str], old: TaskList, new: TaskList
+    store: Store, file: TaskFile, keys: list[str], old: TaskList, new: TaskList
 ) -> Recognised:
-    """Format 2 knew rows by their cells' numbers, which an edit of the floor may change."""
-    rows = fleet.storage.store.rows_of(old.series)
-    old_keys = list(_keys(file, lambda task: [tuple(stop) for stop in task.stops]))
-    is_same = old.digest == FORMAT_2_LIST + _digest("".join(old_keys))
-    if not (is_same or (old.path == file.path and _goes_on_from(rows, file, old_keys))):
-        return _carried_over(fleet, new, keys, set())
-    number = old.first_number if is_same else new.first_number
-    new = new._replace(first_step=old.first_step, first_number=number)
-    return _carried_over(
-        fleet, new, keys, {k for k, was in zip(keys, old_keys, strict=True) if was in rows}
-    )
-
-
-def _carried_over(fleet: ServerState, new: TaskList, keys: list[str], done: set[str]) -> Recognised:
-    fleet.storage.batch.rows += [ListRow(new.series, key) for key in sorted(done)]
-    return _noted(fleet, Recognised(new, keys, dict.fromkeys(done, "")))
-
-
-def _as_written(file: TaskFile, warehouse: Warehouse) -> Callable[[Task], object]:
-    """A task's stops in a form that no edit of the floor changes."""
-
-    def stops(task: Task) -> object:
-        names = file.stations.get(task.id, repeat(""))
-        places = zip(names, task.stops, strict=False)
-        return file.seed or [(name or warehouse.xy(cell), dwell) for name, (cell, dwell) in places]
-
-    return stops
-
-
-def _keys(file: TaskFile, stops_of: Callable[[Task], object]) -> Iterator[str]:
-    alike: Counter[str] = Counter()
-    for task in file.tasks:
-        stops = stops_of(task)
-        if task.id in file.stamps:
-            content = repr((file.stamps[task.id], stops, task.priority))
-            alike[content] += 1
-            yield _digest(f"{content} {alike[content]}")
-        else:
-            yield _digest(repr((task.id, stops)))
-
-
-def _digest(text: str) -> str:
-    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+    rows, old_keys = store.rows_of(old.series), format_2_keys_of(file)
+    if old.digest == FORMAT_2_LIST + digest_of(old_keys):
+        new = new._replace(first_number=old.first_number)
+    elif old.path != file.path or not rows or not rows.keys() <= set(old_keys):
+        if old.path == file.path:
+            _refuse_lost_rows(file, rows, old_keys)
+        return Recognised(new, keys, {})
+    done = {key: "" for key, old_key in zip(keys, old_keys, strict=True) if old_key in rows}
+    return Recognised(new._replace(first_step=old.first_step), keys, done, is_migrated=True)

@@ -1,5 +1,6 @@
 """Reads a task file of any known format, which it tells by content, and checks each task."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -33,10 +34,9 @@ def read_tasks(
     tasks: list[Task] = []
     places: dict[str, str] = {}
     stamps: dict[str, str] = {}
-    stations: dict[str, tuple[str, ...]] = {}
-    errors = len(findings.errors)
-    for place, task, stamp, names in _parse(
-        path, Headings(columns), floor.warehouse, findings, rate, step_seconds
+    errors, headings, data = len(findings.errors), Headings(columns), read_bytes(path)
+    for place, task, stamp in _parse(
+        path, data, headings, floor.warehouse, findings, rate, step_seconds
     ):
         if (problem := problem_with_cells(task, floor)) and is_under_way:
             findings.warn(f"{place}: {problem}; the order fails if it is still to come")
@@ -50,8 +50,6 @@ def read_tasks(
             places[task.id] = place
             if stamp is not None:
                 stamps[task.id] = stamp
-            if any(names):
-                stations[task.id] = names
     # A row that was refused would seem an unknown id to those that come after it.
     for task, problem in (
         problems_with_names(tasks, robots) if len(findings.errors) == errors else ()
@@ -59,18 +57,19 @@ def read_tasks(
         findings.error(f"{places[task.id]}: {problem}")
     if not tasks and not findings.errors:
         findings.warn(f"{path}: holds no tasks")
-    return TaskFile(str(path.resolve()), tuple(tasks), stamps, stations)
+    content = hashlib.blake2b(data, digest_size=12).hexdigest()
+    return TaskFile(str(path.resolve()), tuple(tasks), stamps, content=content)
 
 
 def _parse(
     path: Path,
+    data: bytes,
     headings: Headings,
     warehouse: Warehouse,
     findings: Findings,
     rate: float,
     step_seconds: float,
 ) -> Iterator[TaskRow]:
-    data = read_bytes(path)
     if tables.is_workbook(data, path):
         table = tables.table_from_workbook(data, path, headings.score, findings)
         line, words = (0, []) if table else tables.first_words(data, path)

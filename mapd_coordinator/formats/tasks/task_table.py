@@ -26,7 +26,7 @@ _DATE_SERIAL, _WHOLE = re.compile(r"[3-6]\d{4}([.,]\d+)?"), re.compile(r"\d+([.,
 class _Place(NamedTuple):
     stop: Stop
     station: str
-    """Nothing if it was given as a cell."""
+    """Empty if the place was given as a cell."""
 
 
 class TaskTable:
@@ -83,12 +83,13 @@ class TaskTable:
             if not problems:
                 name, after = row.get("id") or str(index), _entries(row.get("after", ""))
                 more = row.get("robot", ""), tuple(dict.fromkeys(after)), deadline
-                task = Task(name, release, stops, priority, parameters, *more)
+                named = stations if any(stations) else ()
+                task = Task(name, release, stops, priority, parameters, *more, named)
                 stamp = self._seconds.get(row.get("release", ""), release)
-                yield TaskRow(place, task, None if row.get("id") else str(stamp), stations)
+                yield TaskRow(place, task, None if row.get("id") else str(stamp))
 
     def _respell_times(self, date: int | None) -> None:
-        """In the rows themselves: with their dates, and with colons."""
+        """Rewrite the rows' times with colons, and put the date column before each release."""
         for name in filter(self._columns.__contains__, _TIMES):
             at, lines = self._columns[name], self._lines_by_value(name)
             try:

@@ -2,7 +2,6 @@
 
 import time
 import uuid
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,10 @@ from std_srvs.srv import SetBool
 from mapd_coordinator import msg, srv
 from mapd_coordinator.deployment.parameters import SERVER, fill
 from mapd_coordinator.deployment.server_input import journal_path, server_scenario
+from mapd_coordinator.fleet.reload import reload
 from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
-from mapd_coordinator.fleet.storage.database import JournalError
+from mapd_coordinator.fleet.storage.database import JournalError, MapRefused
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -76,23 +76,22 @@ class TokenServer(FleetNode):
         self._is_serving = True
 
     def _reload_map(self, _: Any, response: Any) -> None:
-        """The server's logic starts anew from the journal, as it would after a restart."""
+        """After an edit of the map, the server's logic starts anew from the journal."""
         self._pump()
+        findings = Findings()
         try:
-            scenario = server_scenario(self.values, self.get_namespace(), Findings())
-            if scenario.warehouse == self._scenario.warehouse:
-                return
-            self._server.save()
-            self._journal.take_floor(scenario.warehouse)
+            scenario = server_scenario(self.values, self.get_namespace(), findings)
+            is_edited = reload(self._server, self._journal, scenario)
         except InputError as error:
+            if isinstance(error, JournalError) and not isinstance(error, MapRefused):
+                raise
             raise Refused(Code.INVALID, str(error)) from error
+        for warning in findings.warnings:
+            self.get_logger().info(warning)
         self._scenario = scenario
-        try:
-            server = self._server = self._new_server()
-        except InputError as error:
-            self.get_logger().error(f"the fleet goes on without its task file: {error}")
-            self._scenario = replace(scenario, tasks=())
-            server = self._server = self._new_server()
+        if not is_edited:
+            return
+        server = self._server = self._new_server()
         self._listener.listen_for(server)
         self._handlers.serve(server)
         self._lookups.serve(server)

@@ -78,7 +78,9 @@ class Services:
             int(self._clock_in(request.deadline_in, "deadline_in")) if request.deadline_in else None
         )
         conditions = request.robot, tuple(dict.fromkeys(request.after)), deadline
-        task = Task(request.id, release, stops, request.priority, parameters, *conditions)
+        names = tuple(at.station and self._stations.exact(at.station) for at in places)
+        stations = names if any(names) else ()
+        task = Task(request.id, release, stops, request.priority, parameters, *conditions, stations)
         response.task = task_state(self._server, self._server.submit(task))
 
     def _clock_in(self, seconds: float, what: str) -> float:
