@@ -2,7 +2,7 @@
 
 from mapd_coordinator.fleet.check.facts import Facts
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.warehouse import Cell
 
 MAX_STEPS_AHEAD = 10_000_000
@@ -15,7 +15,7 @@ def check_moves(facts: Facts, name: str, route: Route, after: int) -> None:
     here, ready = route.cell_at(after), route.done_at(after)
     if steps and steps[0] < facts.now + (cells[0] != here):
         raise Refused(Code.STALE, f"{name}'s route starts in the past")
-    if steps and max(steps) > min(facts.now + MAX_STEPS_AHEAD, FOREVER // 2):
+    if steps and max(steps) > facts.now + MAX_STEPS_AHEAD:
         raise Refused(Code.INVALID, f"a route may reach {MAX_STEPS_AHEAD:,} steps ahead at most")
     dwells = {action.sequence: action.dwell for action in route.actions}
     exits = warehouse.exits

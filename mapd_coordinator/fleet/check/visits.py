@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mapd_coordinator.model.route import FOREVER, Route
+from mapd_coordinator.model.route import NEVER, Route
 from mapd_coordinator.model.warehouse import Cell
 
 
@@ -14,7 +14,7 @@ class Visit(NamedTuple):
 
     arrive: int
     leave: int
-    """The robot's first step in the next cell; FOREVER at the end of its route."""
+    """The robot's first step in the next cell; NEVER at the end of its route."""
     robot: int
     sequence: int
     """The number of the robot's last waypoint in this cell."""
@@ -39,7 +39,7 @@ class VisitTable:
         """Replace a robot's visits by those of a route."""
         self.clear(robot)
         own = self._by_robot[robot] = []
-        onward = zip((*route.cells[1:], -1), (*route.steps[1:], FOREVER), strict=True)
+        onward = zip((*route.cells[1:], -1), (*route.steps[1:], NEVER), strict=True)
         here, since = route.cells[0], route.steps[0]
         for sequence, (cell, step) in enumerate(onward, route.first):
             if cell != here:
