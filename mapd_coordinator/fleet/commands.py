@@ -50,9 +50,8 @@ class Commands:
         self._registry.check_known(name)
         # An errand is a subject of its own, so that it never overtakes a pause.
         if self._is_news(name, subject := f"{name} errand", stamp := self._checked(stamp)):
-            errand = errands.errand_by_command(self._fleet, name, cell)
+            errands.command(self._fleet, name, cell)
             self._note(subject, stamp)
-            errands.set_errand(self._fleet, self._fleet.planning.robots[name], errand)
 
     def charge(self, name: str, stamp: float = 0.0) -> None:
         self.send(name, ANY_CHARGER, stamp)

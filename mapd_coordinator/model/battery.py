@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 LEVEL_STEP = 0.01
 """Plans and the journal learn of a level whenever it has moved by so much."""
+FULL_ENOUGH = 0.75
+"""A battery that stops rising above this level is full, and its charger is not to blame."""
 
 
 class BatteryLife(NamedTuple):

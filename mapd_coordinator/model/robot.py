@@ -107,12 +107,18 @@ class Robot:
         action = self.route.action_at(self.released) if self.reached == self.released else None
         return action is not None and action.kind == Action.CHARGE
 
+    def is_docked_at(self, cell: Cell) -> bool:
+        """Whether it charges on this cell, with no task and no route that leads away."""
+        stays = not self.task and self.released == self.route.last
+        return stays and self.anchor == cell and self.is_charging
+
     def errand_is_on(self, route: Route) -> bool:
-        """Whether a route of its own has all that there is to plan of its errand."""
+        """Whether a route of this robot leaves nothing of its errand to be planned."""
         if (errand := self.errand) is None or errand.docked or errand.cell == ANY_CHARGER:
             return True
         return any(
             (route.cell_at(action.sequence), action.kind) == (errand.cell, errand.action)
+            and (action.sequence == route.last or not errand.is_to_charge)
             for action in route.actions
             if action.sequence > self.reached and not action.task
         )

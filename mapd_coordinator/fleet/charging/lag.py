@@ -1,10 +1,12 @@
-"""Learns how much longer than planned one robot drives. Its battery drains all that time."""
+"""Measures how much longer than planned a robot drives. Its battery drains all that time."""
 
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
 
 _TRUSTED, _REMEMBERED = 10, 400
-"""Planned steps: those that show a lag, and the most that count towards it."""
+"""Planned steps: the fewest that show a lag, and the most that count towards it."""
+_ALLOWED_FOR = 1.05
+"""The margins of `planning.state.ranges` already cover a lag of this much."""
 
 
 class Lag:
@@ -12,9 +14,9 @@ class Lag:
         self._reached, self._planned, self._driven = robot.reached, 0.0, 0.0
 
     @property
-    def ratio(self) -> float:
-        """The steps driven for each that the same way takes at its pace, on the empty floor."""
-        return self._driven / self._planned if self._planned >= _TRUSTED else 1.0
+    def beyond_plan(self) -> float:
+        """How many times as long the robot drives as its plans allow for."""
+        return self._driven / self._planned / _ALLOWED_FOR if self._planned >= _TRUSTED else 1.0
 
     def note(self, robot: Robot, driven: float) -> None:
         """`driven` is the steps that it has been under way since the last call."""

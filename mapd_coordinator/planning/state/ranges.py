@@ -11,6 +11,7 @@ from mapd_coordinator.model.route import FOREVER, Route
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.state.roads import Roads
+from mapd_coordinator.planning.state.timeline import Outset
 
 _Some = NDArray[Any] | int
 IN_TRAFFIC = 1.25
@@ -63,6 +64,13 @@ class Ranges:
             # Work goes on while all chargers are closed, until the batteries need them.
             self._homes[pace] = np.where(ticks >= FOREVER, self.crossing(pace), ticks // TICKS)
         return self._homes[pace]
+
+    def from_chargers(self, pace: Pace) -> Ints:
+        """For each cell, the ticks from the nearest charger. A closure is taken to pass."""
+        roads = self._roads
+        outsets = np.array([Outset(cell, pace=pace).row for cell in roads.floor.chargers])
+        ticks = roads.travel.earliest(outsets, 0)
+        return np.where(ticks < FOREVER, ticks, self.crossing(pace) * TICKS)
 
     def need(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes | int) -> Any:
         """The level for tasks of so many steps of driving on the empty floor, which end there."""

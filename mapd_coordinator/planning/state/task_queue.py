@@ -70,6 +70,10 @@ class TaskQueue:
         return self._columns[_NUMBER, : len(self.records)]
 
     @property
+    def priorities(self) -> Indexes:
+        return self._columns[_PRIORITY, : len(self.records)]
+
+    @property
     def dwells(self) -> Indexes:
         return self._columns[_DWELL, : len(self.records)]
 

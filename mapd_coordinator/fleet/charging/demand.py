@@ -1,0 +1,126 @@
+"""Picks out the waiting orders that bear on charging."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
+from mapd_coordinator.fleet.charging.levels import Levels
+from mapd_coordinator.model.errand import Purpose
+from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot_state import REMOVED
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
+from mapd_coordinator.planning.policies.eligibility import may_take, need_for
+from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.timeline import Outset
+
+
+class LongOrder(NamedTuple):
+    """An order that no battery lasts for now, and the robot that is to charge for it."""
+
+    robot: Robot
+    chargers: frozenset[Cell]
+    """The chargers from which that robot, when full, could do the order."""
+
+
+class Demand:
+    def __init__(self, planning: PlanningState, levels: Levels, forecast: Forecast) -> None:
+        self._planning, self._levels, self._forecast = planning, levels, forecast
+        self.wanted: set[Robot] = set()
+        """For each pressing order, the robot that can start it soonest on its present battery."""
+        self.long_order: LongOrder | None = None
+        self.out_of_range: set[str] = set()
+        """The ids of the orders that not even a full battery would last for."""
+
+    def update(self) -> None:
+        planning = self._planning
+        self.wanted, self.long_order, self.out_of_range = set(), None, set()
+        if planning.with_battery and planning.queue:
+            robots = [
+                r for r in planning.robots.values() if r.in_service and r.state not in REMOVED
+            ]
+            rows = np.flatnonzero(planning.queue.possible(planning.roads))
+            self._want_robots(robots, rows[planning.queue.priorities[rows] > 0])
+            self._find_long_orders(robots, rows)
+
+    def _want_robots(self, robots: list[Robot], rows: Indexes) -> None:
+        """With more pressing orders than robots, full charges get them all done soonest."""
+        if len(rows) > len(robots):
+            return
+        rows = self._by_rank(rows)
+        able = [r for r in robots if not r.errand or r.errand.purpose in _SCHEDULED]
+        for robot in sorted(able, key=lambda r: (self._forecast.busy_for(r), r.has_charger)):
+            if not len(rows):
+                return
+            if (can := self._can_take(robot, rows)).any():
+                self.wanted.add(robot)
+                rows = np.delete(rows, can.argmax())
+
+    def _find_long_orders(self, robots: list[Robot], rows: Indexes) -> None:
+        # The fullest robot can nearly always take every order, and then the others are not asked.
+        robots = sorted(robots, key=lambda r: -r.battery.spare if r.battery else -1.0)
+        tight = rows
+        for robot in robots:
+            if not len(tight):
+                return
+            tight = tight[~self._can_take(robot, tight, self._forecast.trip)]
+        tight = self._by_rank(tight)
+        hopeless, unable = np.zeros((2, len(tight)), bool)
+        unable[:], first = True, len(tight)
+        for robot in filter(lambda r: r.battery, robots):
+            own = self._is_for(robot, tight)
+            if not own.any():
+                continue
+            when_full = self._need_from_charger(robot, tight) <= self._full_spare(robot)
+            hopeless |= own
+            unable &= ~(own & when_full) & ~self._can_take(robot, tight)
+            if (could := own & when_full)[:first].any() and self._has_room(robot):
+                first = int(could.argmax())
+                self.long_order = LongOrder(robot, self._chargers_for(robot, tight[first]))
+        records = self._planning.queue.records
+        self.out_of_range = {records[row].task.id for row in tight[hopeless & unable].tolist()}
+
+    def _can_take(self, robot: Robot, rows: Indexes, margin: float = 0.0) -> Mask:
+        """Which of these orders a robot could take after its task, with steps of `margin` left."""
+        planning = self._planning
+        outset = Outset(self._forecast.free_at(robot), pace=robot.pace)
+        ticks = planning.roads.travel.earliest(np.array([outset.row]), 0)[
+            planning.queue.pickups[rows]
+        ]
+        is_near = ticks < FOREVER
+        return is_near & may_take(planning, robot, ticks * is_near + int(margin * TICKS), rows)
+
+    def _is_for(self, robot: Robot, rows: Indexes) -> Mask:
+        planning, queue = self._planning, self._planning.queue
+        region = planning.roads.regions[self._forecast.free_at(robot)]
+        is_near = planning.roads.regions[queue.pickups[rows]] == region
+        return np.asarray(is_near & (queue.for_only("") | queue.for_only(robot.name))[rows])
+
+    def _need_from_charger(self, robot: Robot, rows: Indexes) -> NDArray[np.float64]:
+        ticks = self._planning.ranges.from_chargers(robot.pace)[self._planning.queue.pickups[rows]]
+        return need_for(self._planning, robot, ticks, rows)
+
+    def _chargers_for(self, robot: Robot, row: int) -> frozenset[Cell]:
+        planning, chargers = self._planning, self._planning.floor.chargers
+        pickup, time = planning.queue.pickups.item(row), planning.roads.travel.time
+        ticks = np.array([time(cell, pickup, robot.pace) for cell in chargers], np.int32)
+        needs = need_for(planning, robot, ticks, np.full(len(ticks), row))
+        most = max(self._full_spare(robot), needs.min())
+        return frozenset(cell for cell, need in zip(chargers, needs, strict=True) if need <= most)
+
+    def _has_room(self, robot: Robot) -> bool:
+        return battery_of(robot).level < self._levels.full(robot) or not robot.is_charging
+
+    def _full_spare(self, robot: Robot) -> float:
+        return self._levels.spare_at(robot, self._levels.full(robot))
+
+    def _by_rank(self, rows: Indexes) -> Indexes:
+        planning, queue = self._planning, self._planning.queue
+        ranks = queue.ranks(planning.now, planning.ageing, rows)
+        return rows[np.lexsort((queue.numbers[rows], -ranks))]
+
+
+_SCHEDULED = Purpose.TOP_UP, Purpose.CHARGE

@@ -1,0 +1,102 @@
+"""Estimates how much driving lies ahead, and how much each battery is good for.
+
+All times are in steps. The estimates need only be rough: they decide when a robot charges, and it
+is `planning.state.ranges` that keeps it from running flat.
+"""
+
+import math
+from itertools import islice
+from statistics import fmean
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.battery import Battery
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
+
+_SAMPLE = 30
+"""The typical task is the mean of about this many open tasks."""
+_QUIET_STEPS = 100
+"""When no order has arrived for this long, the queue is taken to be all the work there is."""
+
+
+class Stay(NamedTuple):
+    """A robot's time on its charger so far."""
+
+    steps: int
+    gained: float
+
+
+def battery_of(robot: Robot) -> Battery:
+    assert robot.battery is not None
+    return robot.battery
+
+
+class Forecast:
+    def __init__(self, fleet: ServerState) -> None:
+        self._fleet, self._planning = fleet, fleet.planning
+        self._accepted, self._last_arrival = fleet.totals.accepted, fleet.planning.now
+        self._docked_at: dict[Robot, tuple[int, float]] = {}
+        self._worked_at: dict[Robot, int] = {}
+        self.trip = 0.0
+        """A typical drive, to a pickup or to a charger: half of the way across the floor."""
+        self.task = 0.0
+        """The driving for a typical task."""
+        self.work = 0.0
+        """The driving that is left for each robot. It is infinite while orders keep coming."""
+
+    def update(self, robots: list[Robot]) -> None:
+        planning, totals, now = self._planning, self._fleet.totals, self._planning.now
+        pace = planning.usual_pace
+        self.trip = planning.ranges.crossing(pace) / 2
+        if planning.records:
+            sample = islice(planning.records.values(), _SAMPLE)
+            self.task = 1.4 * fmean(planning.ranges.length(r.task, pace) for r in sample)
+        self.task = self.task or self.trip
+        if totals.accepted != self._accepted:
+            self._accepted, self._last_arrival = totals.accepted, now
+        in_service = max(1, len(planning.robots) - len(planning.availability.out_of_service))
+        self.work = self.task * len(planning.records) / in_service
+        if totals.pending or now - self._last_arrival < _QUIET_STEPS:
+            self.work = math.inf
+        self._worked_at = {r: now if r.task else self._worked_at.get(r, now) for r in robots}
+        self._docked_at = {
+            robot: self._docked_at.get(robot, (now, battery_of(robot).level))
+            for robot in robots
+            if robot.errand and robot.errand.docked
+        }
+
+    def stay_of(self, robot: Robot) -> Stay:
+        level, now = battery_of(robot).level, self._planning.now
+        step, first_level = self._docked_at.get(robot, (now, level))
+        return Stay(now - step, level - first_level)
+
+    def idle_for(self, robot: Robot) -> int:
+        return self._planning.now - self._worked_at[robot]
+
+    def task_of(self, robot: Robot) -> float:
+        """The driving for a typical task at this robot's pace."""
+        return self.task * robot.pace.slowness(self._planning.usual_pace)
+
+    def range_of(self, robot: Robot) -> float:
+        """The driving that a robot can do before it must head for a charger."""
+        battery = battery_of(robot)
+        return battery.spare / battery.driving - self.way_home(robot) * IN_TRAFFIC
+
+    def way_home(self, robot: Robot) -> int:
+        """The drive to a charger from where the robot's task ends."""
+        return int(self._planning.ranges.home(robot.pace).item(self.free_at(robot)))
+
+    def free_at(self, robot: Robot) -> Cell:
+        record = self._planning.record_of(robot)
+        return record.remaining[-1].cell if record else robot.anchor
+
+    def busy_for(self, robot: Robot) -> int:
+        """The steps until the robot's task ends; FOREVER if that is not planned."""
+        if not robot.task:
+            return 0
+        if robot.number in self._planning.availability.stranded or not robot.in_service:
+            return FOREVER
+        return max(0, robot.route.done_at(robot.route.actions[-1].sequence) - self._planning.now)
