@@ -17,6 +17,9 @@ from mapd_coordinator.planning.policies.eligibility import may_take, need_for
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.timeline import Outset
 
+_SCHEDULED = Purpose.TOP_UP, Purpose.CHARGE
+"""The errands that a pressing order may call off. An operator's stand."""
+
 
 class LongOrder(NamedTuple):
     """An order that no battery lasts for now, and the robot that is to charge for it."""
@@ -67,21 +70,23 @@ class Demand:
             if not len(tight):
                 return
             tight = tight[~self._can_take(robot, tight, self._forecast.trip)]
-        tight = self._by_rank(tight)
-        hopeless, unable = np.zeros((2, len(tight)), bool)
-        unable[:], first = True, len(tight)
-        for robot in filter(lambda r: r.battery, robots):
-            own = self._is_for(robot, tight)
-            if not own.any():
+        self._judge([robot for robot in robots if robot.battery], self._by_rank(tight))
+
+    def _judge(self, robots: list[Robot], rows: Indexes) -> None:
+        """For orders that no battery surely lasts for: who could do them after a charge?"""
+        has_robot, is_possible = np.zeros((2, len(rows)), bool)
+        first = len(rows)
+        for robot in robots:
+            if not (own := self._is_for(robot, rows)).any():
                 continue
-            when_full = self._need_from_charger(robot, tight) <= self._full_spare(robot)
-            hopeless |= own
-            unable &= ~(own & when_full) & ~self._can_take(robot, tight)
-            if (could := own & when_full)[:first].any() and self._has_room(robot):
-                first = int(could.argmax())
-                self.long_order = LongOrder(robot, self._chargers_for(robot, tight[first]))
+            when_full = own & (self._need_from_charger(robot, rows) <= self._full_spare(robot))
+            has_robot |= own
+            is_possible |= when_full | self._can_take(robot, rows)
+            if when_full[:first].any() and self._has_room(robot):
+                first = int(when_full.argmax())
+                self.long_order = LongOrder(robot, self._chargers_for(robot, rows[first]))
         records = self._planning.queue.records
-        self.out_of_range = {records[row].task.id for row in tight[hopeless & unable].tolist()}
+        self.out_of_range = {records[row].task.id for row in rows[has_robot & ~is_possible]}
 
     def _can_take(self, robot: Robot, rows: Indexes, margin: float = 0.0) -> Mask:
         """Which of these orders a robot could take after its task, with steps of `margin` left."""
@@ -112,6 +117,7 @@ class Demand:
         return frozenset(cell for cell, need in zip(chargers, needs, strict=True) if need <= most)
 
     def _has_room(self, robot: Robot) -> bool:
+        """Whether more charging, or a move to a charger, could give it more range."""
         return battery_of(robot).level < self._levels.full(robot) or not robot.is_charging
 
     def _full_spare(self, robot: Robot) -> float:
@@ -121,6 +127,3 @@ class Demand:
         planning, queue = self._planning, self._planning.queue
         ranks = queue.ranks(planning.now, planning.ageing, rows)
         return rows[np.lexsort((queue.numbers[rows], -ranks))]
-
-
-_SCHEDULED = Purpose.TOP_UP, Purpose.CHARGE

@@ -17,7 +17,7 @@ from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 _SAMPLE = 30
-"""The typical task is the mean of about this many open tasks."""
+"""The typical task is the mean of the oldest so many open tasks."""
 _QUIET_STEPS = 100
 """When no order has arrived for this long, the queue is taken to be all the work there is."""
 
@@ -53,7 +53,7 @@ class Forecast:
         self.trip = planning.ranges.crossing(pace) / 2
         if planning.records:
             sample = islice(planning.records.values(), _SAMPLE)
-            self.task = 1.4 * fmean(planning.ranges.length(r.task, pace) for r in sample)
+            self.task = IN_TRAFFIC * fmean(planning.ranges.length(r.task, pace) for r in sample)
         self.task = self.task or self.trip
         if totals.accepted != self._accepted:
             self._accepted, self._last_arrival = totals.accepted, now

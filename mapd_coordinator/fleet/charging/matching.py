@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
-from mapd_coordinator.fleet.charging.rules import NEED
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.battery import LEVEL_STEP
 from mapd_coordinator.model.pace import TICKS
@@ -12,6 +11,8 @@ from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
+_WEIGHT_OF_RANGE = 0.15
+"""A charger waits this many steps longer for a robot that has one step less of range."""
 _PATIENCE_STEPS = 10
 """A robot gives its charger back if no route there is found for this long."""
 _RETRY_STEPS = 60
@@ -34,7 +35,12 @@ class Matching:
         """
         forecast, dead = self._forecast, self._fleet.controls.dead_chargers
         costs = [
-            (cell in dead, self._arrival(r, cell) + NEED * forecast.range_of(r), r.number, cell)
+            (
+                cell in dead,
+                self._arrival(r, cell) + _WEIGHT_OF_RANGE * forecast.range_of(r),
+                r.number,
+                cell,
+            )
             for r in robots
             if forecast.busy_for(r) <= forecast.trip
             for cell in chargers

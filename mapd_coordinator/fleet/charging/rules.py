@@ -11,6 +11,7 @@ from mapd_coordinator.model.battery import LEVEL_STEP
 from mapd_coordinator.model.errand import Purpose
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 WORTHWHILE = 0.2
 """A charge of this much is worth a trip. It is also the least that counts as a robot's turn."""
@@ -20,20 +21,10 @@ ONE_IN = 4
 """One in this many robots may be away charging, unless more are low or idle."""
 IDLE_STEPS = 8
 """A robot that has had no task for this long is idle."""
-import os
-
-
-def T(n, d):
-    return float(os.environ.get(n, d))
-
-
-TURN, FAIR, LEAD, GEN, NEED = (
-    T("TURN", 0.6),
-    T("FAIR", 0.2),
-    T("LEAD", 0.1),
-    T("GEN", 1.25),
-    T("NEED", 0.15),
-)
+_FULL = 0.98
+"""Where a charge that an operator asked for ends. The last percents come slowly."""
+FEW_TASKS = 3
+"""A charge that ends early leaves room for this many tasks more than are known."""
 
 
 class Rules:
@@ -50,9 +41,9 @@ class Rules:
         return robot.errand is not None and robot.errand.purpose == Purpose.FULL_CHARGE
 
     def is_low(self, robot: Robot) -> bool:
-        """Its battery would not last for a typical task."""
+        """Its battery would not last for a typical task, and a charge would change that."""
         is_short = self._forecast.range_of(robot) < self._forecast.task_of(robot)
-        return is_short and self._room(robot) > 5 * LEVEL_STEP
+        return is_short and self._room(robot) > WORTHWHILE / 4
 
     def chargers_for_long_order(self, robot: Robot) -> frozenset[Cell]:
         """No battery lasts for some order, and this one would after a charge at one of these."""
@@ -63,14 +54,14 @@ class Rules:
         """Chargers are shared, so these would run low in the queue unless charging goes on now.
 
         The robots that cannot finish the known work line up, the lowest first, for `at_once`
-        chargers. Each has a charger for a `turn` of steps, by default a usual charge.
+        chargers. Each has a charger for a `turn` of steps, by default that of a whole charge.
         """
-        forecast = self._forecast
+        forecast, usual = self._forecast, self._settings.charged_level - self._settings.reserve
         short = (r for r in robots if forecast.range_of(r) < forecast.work - forecast.trip)
         line = sorted((r for r in short if self._room(r) > WORTHWHILE), key=forecast.range_of)
         for place in reversed(range(len(line))):
             robot = line[place]
-            own_turn = turn or TURN / battery_of(robot).charging + forecast.trip
+            own_turn = turn or usual / battery_of(robot).charging + forecast.trip
             if (
                 forecast.range_of(robot)
                 < place // at_once * own_turn + forecast.task + forecast.trip
@@ -91,9 +82,12 @@ class Rules:
         return robot in self._demand.wanted
 
     def is_full(self, robot: Robot) -> bool:
+        """It has reached `charged_level`. For a long order it charges on until that is enough."""
         level = battery_of(robot).level
-        if self.is_told(robot) or self.chargers_for_long_order(robot):
-            return level >= 1 - (2 * LEVEL_STEP if self.is_told(robot) else 0)
+        if self.is_told(robot):
+            return level >= _FULL
+        if self.chargers_for_long_order(robot):
+            return False
         return level >= self._settings.charged_level
 
     def has_enough(self, robot: Robot) -> bool:
@@ -101,24 +95,24 @@ class Rules:
         if self.is_told(robot) or self.chargers_for_long_order(robot):
             return False
         forecast = self._forecast
-        beyond_a_few = forecast.range_of(robot) - 3 * forecast.task_of(robot)
+        beyond_a_few = forecast.range_of(robot) - FEW_TASKS * forecast.task_of(robot)
         if robot.errand and robot.errand.purpose == Purpose.TOP_UP:
             return beyond_a_few >= 0
-        return beyond_a_few >= forecast.work * GEN and self._has_earned_its_trip(robot)
+        return beyond_a_few >= forecast.work * IN_TRAFFIC and self._has_earned_its_trip(robot)
 
     def gives_way(self, robot: Robot, waiting: Sequence[Robot], at_once: int) -> list[Robot]:
-        """The robots that need its charger more. `waiting` have no charger, the lowest first.
+        """The robots that need its charger more. `waiting` are those that have none.
 
         It gives way to a robot that is about to fall under its reserve. Once it has had its turn,
         it also gives way if others would run low when all took turns as long as its own.
         """
         level, stay = battery_of(robot).level, self._forecast.stay_of(robot)
-        lower = [other for other in waiting if battery_of(other).level <= level - LEAD]
+        lower = [other for other in waiting if battery_of(other).level <= level - WORTHWHILE / 2]
         if not (lower and self._has_earned_its_trip(robot)):
             return []
         if critical := list(filter(self._is_critical, lower)):
             return critical
-        if self.is_told(robot) or self.chargers_for_long_order(robot) or stay.gained < FAIR:
+        if self.is_told(robot) or self.chargers_for_long_order(robot) or stay.gained < WORTHWHILE:
             return []
         due = self.due_early(waiting, at_once, stay.steps + self._forecast.trip)
         return [other for other in due if other in lower]

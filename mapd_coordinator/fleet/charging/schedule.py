@@ -63,29 +63,27 @@ class Schedule:
 
         self._send(filter(rules.is_low, waiting()), Purpose.CHARGE)
         self._send(filter(rules.is_told, waiting()), Purpose.FULL_CHARGE)
-        for robot in waiting():
-            if not robot.errand and (chargers := rules.chargers_for_long_order(robot)):
-                self._send([robot], Purpose.CHARGE, suits=lambda _, cell: cell in chargers)  # noqa: B023
+        self._send(
+            (r for r in waiting() if not r.errand and rules.chargers_for_long_order(r)),
+            Purpose.CHARGE,
+            suits=lambda robot, cell: cell in rules.chargers_for_long_order(robot),
+        )
         room = at_once - sum(robot.has_charger for robot in able)
         if room > 0 and self._free:
             early = rules.due_early(waiting(), at_once)
             self._send((robot for robot in early if not robot.errand), Purpose.CHARGE, room)
-        self._hand_over(able, waiting(), at_once, is_crowded=room <= 0 or not self._free)
+            self._hand_over(able, list(filter(rules.is_low, waiting())), at_once)
+        else:
+            self._hand_over(able, waiting(), at_once)
         self._send(filter(rules.is_idle, waiting()), Purpose.TOP_UP, suits=self._is_spare)
 
-    def _hand_over(
-        self, able: list[Robot], waiting: list[Robot], at_once: int, *, is_crowded: bool
-    ) -> None:
+    def _hand_over(self, able: list[Robot], waiting: list[Robot], at_once: int) -> None:
         """The fullest robot that must give way does so, if another can come for its charger."""
         docked = [robot for robot in able if robot.errand and robot.errand.docked]
         for robot in sorted(docked, key=lambda robot: -battery_of(robot).level):
-            others = (
-                self._rules.gives_way(robot, waiting, at_once)
-                if is_crowded or any(map(self._rules.is_low, waiting))
-                else []
-            )
+            others = self._rules.gives_way(robot, waiting, at_once)
             others = list(filter(self._rules.is_low, others)) or [r for r in others if not r.errand]
-            if any(True for _ in self._matching.pairs(others, [robot.anchor])):
+            if any(self._matching.pairs(others, [robot.anchor])):
                 errands.apply(self._fleet, robot, ErrandEvent.STOP)
                 self._free.append(robot.anchor)
                 self._send(others, Purpose.CHARGE, 1)

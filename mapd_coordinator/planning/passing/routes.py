@@ -59,7 +59,8 @@ def only(state: PlanningState, cell: Cell) -> Mask:
 
 def crowd_about(state: PlanningState, robot: Robot, route_of: Callable[[Robot], Route]) -> Crowd:
     """A robot that has its charger is not moved off it."""
-    movable, fixed = set(), set()
+    movable: set[Cell] = set()
+    fixed: set[Cell] = set()
     for other in state.robots.values():
         if other is not robot:
             route = route_of(other)
