@@ -242,6 +242,43 @@ def test_a_halt_is_confirmed_only_by_a_vehicle_that_is_paused_and_stands(version
     assert (site.progress().halted, site.progress().halt_error) == (True, "")
 
 
+def finished(site, action):
+    """The action states of a vehicle that has finished the first such action that it was sent."""
+    first = next(each for each in instant_actions(site) if each["actionType"] == action)
+    return [{"actionId": first["actionId"], "actionStatus": "FINISHED"}]
+
+
+def test_an_idle_vehicle_that_pauses_without_saying_paused_is_confirmed_and_resumed():
+    """libVDA5050++ 2.5.2 does so, and executes no order until it gets a stopPause."""
+    site = Site(path(LINE, 0, halt=True))
+    assert site.state() + site.state(seconds=1.1) == ["startPause"] * 2
+    assert not site.progress().halted
+    done = finished(site, "startPause")
+    assert (site.state(seconds=2, actionStates=done), site.progress().halted) == ([], True)
+    site.take(path(LINE, 0))
+    for _ in range(2):
+        assert site.state(seconds=1.1, actionStates=done) == ["stopPause"]
+    done += [{"actionId": instant_actions(site)[-1]["actionId"], "actionStatus": "FINISHED"}]
+    assert site.state(seconds=2, actionStates=done) == []
+    site.take(path(LINE, 0, halt=True))
+    assert (site.state(actionStates=done), site.progress().halted) == (["startPause"], False)
+
+
+def test_a_finished_pause_confirms_nothing_while_the_vehicle_has_nodes_to_drive():
+    site, more = halted_under_way()
+    site.state(**more)
+    more["actionStates"] = finished(site, "startPause")
+    assert (site.state(seconds=1.1, **more), site.progress().halted) == (["startPause"], False)
+
+
+def test_an_idle_vehicle_that_answers_no_pause_is_resumed_a_few_times():
+    """It may have been paused before this driver started, and so refuse another pause."""
+    site = Site(path(LINE, 0, halt=True))
+    site.state()
+    site.take(path(LINE, 0))
+    assert [said for _ in range(10) for said in site.state(seconds=1.1)] == ["stopPause"] * 6
+
+
 def test_a_pause_that_is_being_lifted_does_not_confirm_the_next_halt():
     site, more = halted_under_way()
     site.state(paused=True, **more)
