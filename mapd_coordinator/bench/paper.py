@@ -107,7 +107,8 @@ def _with_a_step_at_the_pickup(
         row: list[object] = [f"{rate:g}", robots]
         for policy, printed in printed_as.items():
             figure = theirs[rate, robots, printed]["service_time"]
-            row += [figure] * (policy == printed)
+            if policy == printed:
+                row.append(figure)
             for runs in filter(None, (each.get((rate, robots, policy)) for each in (plain, cells))):
                 ours = mean(runs, "service_time")
                 row.append(f"{ours:.1f} ({ours / figure - 1:+.0%})")

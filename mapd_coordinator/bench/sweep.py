@@ -72,7 +72,7 @@ def sweep(options: argparse.Namespace, source: Source, out: Results, findings: F
         "policy",
         *unit.shown,
         "undelivered",
-        *["lowest battery"] * has_batteries,
+        *(["lowest battery"] if has_batteries else []),
     ]
     out.table(f"{unit.title}, mean ± 95%", header, rows)
     out.plot(cells, unit.shown[0], target=options.target)

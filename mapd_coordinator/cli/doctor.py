@@ -136,5 +136,6 @@ def _print(findings: dict[str, list[Finding]], as_json: bool) -> None:
         print(name)
         for check, text, remedy in own:
             lines = [f"  {'FAIL' if remedy else 'ok':4}  {check:8}  {text}"]
-            lines += [f"{'':18}{remedy}"] * bool(remedy)
+            if remedy:
+                lines.append(f"{'':18}{remedy}")
             print("\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines))

@@ -33,7 +33,7 @@ def missing_packages(executable: str, values: Mapping[str, Any]) -> str | None:
     }
     for package, user in needs.items():
         if user and find_spec(package) is None:
-            other = "; or use pose_type amcl, which needs no TF" * (package == "tf2_ros")
+            other = "; or use pose_type amcl, which needs no TF" if package == "tf2_ros" else ""
             debian = "tf2-ros-py" if package == "tf2_ros" else "nav2-msgs"
             return (
                 f"{user} needs the ROS package {package}, which pip cannot install. Install "

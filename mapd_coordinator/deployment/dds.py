@@ -26,4 +26,4 @@ def use_our_dds_profile(*, quick: bool = False) -> None:
     else:
         has_3 = os.environ.get("ROS_DISTRO", "jazzy") > "jazzy"
     variable, name = (_PROFILE_OF_3, "fastdds3") if has_3 else (_PROFILE_OF_2, "fastdds")
-    os.environ[variable] = str(config_file(f"{name}{'-quick' * quick}.xml"))
+    os.environ[variable] = str(config_file(f"{name}-quick.xml" if quick else f"{name}.xml"))

@@ -31,4 +31,5 @@ def prepare(values: Values, namespace: str) -> tuple[Address, list[str]]:
         f"warning: {address} can be reached from other computers without TLS, so whoever sees the "
         "traffic gets the tokens; give --tls-cert and --tls-key"
     )
-    return address, [*[warning] * is_exposed, f"The control room is at {address.link(token)}"]
+    link = f"The control room is at {address.link(token)}"
+    return address, [warning, link] if is_exposed else [link]

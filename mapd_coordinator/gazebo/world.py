@@ -87,7 +87,7 @@ def write_world(
     write_file(path, '<?xml version="1.0"?>\n' + xml.tostring(root, "unicode") + "\n")
 
     links = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
-    twist = "geometry_msgs/msg/Twist" + "Stamped" * stamped
+    twist = "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"
     for name in map(robot_name, range(len(starts))):
         links.append(
             (
@@ -139,7 +139,9 @@ def _shape(
     **size: Any,
 ) -> None:
     """Seen if it has a colour, and solid if it has a friction."""
-    for role in ["visual"] * (colour is not None) + ["collision"] * (friction is not None):
+    for role, value in (("visual", colour), ("collision", friction)):
+        if value is None:
+            continue
         part = _add(link, role, name=f"{name}_{role}")
         _fill(part, pose=(*at, 0, 0, 0))
         _fill(_add(part, "geometry", kind), **size)

@@ -45,7 +45,8 @@ class Misfit(InputError):
     """A layout is no grid. `culprits` are the nodes and edges that show it, the first one first."""
 
     def __init__(self, layout: GraphLayout, culprits: list[Node] | list[Lane], cause: str) -> None:
-        first, more = culprits[0], f", like {len(culprits) - 1} more" * (len(culprits) > 1)
+        first = culprits[0]
+        more = f", like {len(culprits) - 1} more" if len(culprits) > 1 else ""
         self.finding = (
             f"{first.place}: is {layout.kind} that does not fit a grid: {first.label} {cause}{more}"
         )

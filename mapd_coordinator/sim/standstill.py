@@ -25,10 +25,8 @@ class Standstill:
             record = record or next(iter(planning.records.values()))
             left = f"{len(planning.records)} tasks left, such as {record.task.id!r}"
             why = server.status.task(record)
-            self.stuck = (
-                f"at step {planning.now} no robot takes the {left}"
-                + f": {why.reason}" * why.held_up
-            )
+            cause = f": {why.reason}" if why.held_up else ""
+            self.stuck = f"at step {planning.now} no robot takes the {left}{cause}"
         return max(0, (server.next_arrival or 0) - planning.now)
 
     def _only_charges(self) -> bool:

@@ -38,7 +38,8 @@ class Address:
     def link(self, token: str | None) -> str:
         """A browser sends no part after the # to anyone."""
         shown = replace(self, host=socket.gethostname()) if self.host in ("0.0.0.0", "::") else self
-        return f"http{'s' * bool(self.certificate)}://{shown}/" + f"#token={token}" * bool(token)
+        page = f"https://{shown}/" if self.certificate else f"http://{shown}/"
+        return f"{page}#token={token}" if token else page
 
     def listen(self) -> socket.socket:
         family = socket.AF_INET6 if ":" in self.host else socket.AF_INET

@@ -57,7 +57,7 @@ def _fault(error: dict[str, Any]) -> str:
     path = [str(part)[:60] for part in error["loc"][1:]]
     if place := next((part for part in path if part in _PLACES), None):
         path = path[: path.index(place) + 1]
-        what = "a list of places, each " * (place == "via")
+        what = "a list of places, each " if place == "via" else ""
         return f"{'.'.join(path)}: must be {what}a station's name or [x, y]"
     if path[:1] == ["id"] or path[2:3] == ["id"]:
         path = path[: path.index("id") + 1]

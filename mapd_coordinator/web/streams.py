@@ -18,7 +18,8 @@ _BEAT_SECONDS = 1.0
 
 
 def server_event(name: str, data: Any, number: int | None = None) -> str:
-    return f"id: {number}\n" * (number is not None) + f"event: {name}\ndata: {encode(data)}\n\n"
+    id_line = "" if number is None else f"id: {number}\n"
+    return f"{id_line}event: {name}\ndata: {encode(data)}\n\n"
 
 
 class Pulse:

@@ -124,7 +124,8 @@ class _Race:
         field = self._challengers()
         for size, days in _HEATS[:1] if hurried else _HEATS:
             is_last = hurried or days == _HEATS[-1][1]
-            field = self._judge.ranked([self.holder] * is_last + field[:size], days, self.holder)
+            entrants = [self.holder, *field[:size]] if is_last else field[:size]
+            field = self._judge.ranked(entrants, days, self.holder)
         self.idle_rounds = self.idle_rounds + 1 if field[0] == self.holder else 0
         self.holder, self.rounds = field[0], self.rounds + 1
 

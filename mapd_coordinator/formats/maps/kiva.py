@@ -54,7 +54,9 @@ def read_kiva_tasks(
     for index, (line, row) in enumerate(rows):
         try:
             values = [whole(text) for text in row.split()]
-            release, *ends, first_dwell, last_dwell = values + [0, 0] * (len(values) == 3)
+            release, *ends, first_dwell, last_dwell = (
+                [*values, 0, 0] if len(values) == 3 else values
+            )
             pickup, delivery = ends
         except ValueError:
             findings.error(

@@ -27,15 +27,17 @@ def what_would_fit(document: Document, robots: int, cell_size: float, radius: fl
     now = room(cell_size, radius)
     head = (
         f"with cells of {cell_size:g} m and a robot radius of {radius:g} m, this map has room for "
-        f"{now or 'no'} robot{'s' * (now != 1)}, not {robots}"
+        f"{now or 'no'} {'robot' if now == 1 else 'robots'}, not {robots}"
     )
     best = now, ""
     for size in (size for size in _SIZES if size < cell_size and area / size**2 <= _MOST_CELLS):
         reach = min(radius, round((size - least_cell_size(0)) / 2, 3))
         options = f"--cell-size {size:g} --robot-radius {reach:g}"
-        options += ", if your robots are that small," * (reach < radius)
+        if reach < radius:
+            options += ", if your robots are that small,"
         if (found := room(size, reach)) >= robots:
-            return f"{head}. {options} would fit them" + f"; or give --robots {now}" * bool(now)
+            fewer = f"; or give --robots {now}" if now else ""
+            return f"{head}. {options} would fit them{fewer}"
         best = max(best, (found, options), key=lambda entry: entry[0])
     if best[1]:
         return f"{head}. {best[1]} would fit {best[0]}; give --robots too"

@@ -77,8 +77,10 @@ class Document:
                 words = f"{self.place(name_node)}: unknown key {quoted(written)}"
                 if strict:
                     self.findings.error(f"{words}; {hint}")
+                elif close:
+                    self.findings.warn(f"{words} is left out; {hint}")
                 else:
-                    self.findings.warn(f"{words} is left out" + f"; {hint}" * bool(close))
+                    self.findings.warn(f"{words} is left out")
             elif name in found:
                 self.findings.error(f"{self.place(name_node)}: {name} is given twice; keep one")
             elif value.tag == "tag:yaml.org,2002:null":

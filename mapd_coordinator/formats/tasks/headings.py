@@ -71,7 +71,8 @@ class Headings:
         # A file that needs no usual name is read as it always was: its other columns are its own.
         date = _add_usual(place, columns, others, findings) if _missing(columns, others) else None
         unknown, missing = list(others.values()), _missing(columns, others)
-        absent = [name for name in _OPTIONAL + _PLACES * bool(missing) if name not in columns]
+        known = _OPTIONAL + _PLACES if missing else _OPTIONAL
+        absent = [name for name in known if name not in columns]
         for cell in unknown:
             if meant := _misspelling_of(cell, absent):
                 raise InputError(f"{place}: unknown column {quoted(cell)}; did you mean {meant!r}?")
@@ -117,7 +118,7 @@ def _missing(columns: dict[str, int], others: dict[int, str]) -> list[str]:
         for axis in "xy"
         if end not in columns and f"{end}_{axis}" not in columns
     ]
-    return missing + ["release"] * bool(others and "release" not in columns)
+    return [*missing, "release"] if others and "release" not in columns else missing
 
 
 def _add_usual(

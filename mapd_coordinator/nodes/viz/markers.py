@@ -111,7 +111,8 @@ class Painter:
 
     def _battery(self, robot: msg.RobotState) -> Marker:
         """Its level as text under its name, with a plus while it charges."""
-        text, size = f"{robot.battery:.0%}" + "+" * robot.charging, self._warehouse.cell_size
+        text = f"{robot.battery:.0%}+" if robot.charging else f"{robot.battery:.0%}"
+        size = self._warehouse.cell_size
         colour = colours.battery_colour(robot.battery)
         marker = self._marker(
             "batteries", robot.number, Marker.TEXT_VIEW_FACING, (0, 0, 0.3), colour

@@ -58,7 +58,8 @@ class Unused:
         self._counts[words] += 1
 
     def note_speed(self, limit: float) -> None:
-        self._speeds += [limit] * (limit > 0)
+        if limit > 0:
+            self._speeds.append(limit)
 
     def warn(self, path: Path, findings: Findings) -> None:
         for words, count in self._counts.items():

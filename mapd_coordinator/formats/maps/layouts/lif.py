@@ -160,7 +160,7 @@ class _Reader:
         """None if some type may not use it. One that lists no type is for all."""
         own = {each.text("vehicleTypeId", ""): each for each in entry.entries(key)}
         if own and not self._types <= own.keys():
-            hint = "; choose a type with --map-part" * (len(self._types) > 1)
+            hint = "; choose a type with --map-part" if len(self._types) > 1 else ""
             self.unused.note(
                 f"{what} are left out, since they are not for every type of vehicle{hint}"
             )

@@ -101,7 +101,7 @@ def _vertex(document: Document, index: int, entry: yaml.Node) -> Node:
     elif _is_on(parameters, "is_parking_spot") and not has_work:
         node.mark = PARKING
     elif name or has_work:
-        node.mark, node.stations = TASK_CELL, [name] * bool(name)
+        node.mark, node.stations = TASK_CELL, [name] if name else []
     return node
 
 
