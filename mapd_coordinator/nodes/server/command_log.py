@@ -22,7 +22,7 @@ def _place(stop: msg.Stop) -> str:
 
 
 def _to_a_robot(request: Any) -> str:
-    place = f" {_place(request.place)}" * (request.command == request.SEND)
+    place = f" {_place(request.place)}" if request.command == request.SEND else ""
     return f"robot {_TO_A_ROBOT.get(request.command, request.command)} {request.robot}{place}"
 
 
