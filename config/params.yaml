@@ -189,7 +189,7 @@
     tls_cert: ""
     # The certificate's key, if that is in another file. [http_gateway]
     tls_key: ""
-    # The file of `mapd token`; empty for the one under ROS_HOME. [http_gateway]
+    # The file of access tokens; empty for the one under ROS_HOME. [http_gateway]
     tokens: ""
     # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
     time_as_height: 0.0

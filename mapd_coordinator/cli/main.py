@@ -26,7 +26,7 @@ _COMMANDS = {
     "area": "close or open a part of the floor",
     "fleet": "stop every robot, or let them go on",
     "history": "export a journal's tasks or commands",
-    "token": "make, list or revoke the tokens of the HTTP API",
+    "token": "make, list or revoke the access tokens of the HTTP API",
     "journal": "back up, check or prune a journal, also while its fleet runs",
 }
 

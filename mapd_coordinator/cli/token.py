@@ -12,9 +12,11 @@ from mapd_coordinator.web.tokens import Role, TokenFile
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    create = actions.add_parser("create", help="print a new token; only its hash is kept")
-    revoke = actions.add_parser("revoke", help="end a token at once, also on a running fleet")
-    listing = actions.add_parser("list", help="list the tokens' names and roles")
+    create = actions.add_parser("create", help="print a new access token; only its hash is kept")
+    revoke = actions.add_parser(
+        "revoke", help="end an access token at once, also on a running fleet"
+    )
+    listing = actions.add_parser("list", help="list the access tokens' names and roles")
     for action in (create, revoke):
         action.add_argument("name", help="of the person or system that holds it")
     create.add_argument(
@@ -46,5 +48,5 @@ def run(options: argparse.Namespace) -> int:
         elif holders:
             remote.print_table([[*holders[0]], *([*each.values()] for each in holders)])
         else:
-            print(f"{file.path} has no tokens.")
+            print(f"{file.path} has no access tokens.")
     return 0

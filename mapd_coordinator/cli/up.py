@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--http", metavar="[HOST:]PORT", help="serve the HTTP API and the live page")
     add("--tls-cert", metavar="FILE", help="serve them by TLS, with this PEM certificate")
     add("--tls-key", metavar="FILE", help="and this key")
-    add("--tokens", metavar="FILE", help="of `mapd token`, if it is not the default")
+    add("--tokens", metavar="FILE", help="the file of access tokens, if it is not the default")
     add("--namespace", default="", help="of all nodes and topics")
     add(
         "--discovery",

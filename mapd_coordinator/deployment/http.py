@@ -1,4 +1,4 @@
-"""The address and the tokens that a fleet's parameters give its HTTP gateway."""
+"""The address and the access tokens that a fleet's parameters give its HTTP gateway."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -18,9 +18,9 @@ def tokens_of(values: Values, namespace: str) -> TokenFile:
 
 
 def prepare(values: Values, namespace: str) -> tuple[Address, list[str]]:
-    """Check the address, and see that there is a token. Port 0 becomes a free one.
+    """Check the address, and see that there is an access token. Port 0 becomes a free one.
 
-    The lines are for the user's terminal, and for no log: they may hold a token.
+    The lines are for the user's terminal, and for no log: they may hold an access token.
     """
     address = address_of(values)
     with address.listen() as listener:
@@ -29,7 +29,7 @@ def prepare(values: Values, namespace: str) -> tuple[Address, list[str]]:
     token = tokens_of(values, namespace).renew_link()
     warning = (
         f"warning: {address} can be reached from other computers without TLS, so whoever sees the "
-        "traffic gets the tokens; give --tls-cert and --tls-key"
+        "traffic gets the access tokens; give --tls-cert and --tls-key"
     )
     link = f"The control room is at {address.link(token)}"
     return address, [warning, link] if is_exposed else [link]

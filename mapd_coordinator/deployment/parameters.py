@@ -192,7 +192,7 @@ PARAMETERS = {p.name: p for p in (
     _P("http", "", (GATEWAY,), "[HOST:]PORT of the HTTP API and the live page; empty for none."),
     _P("tls_cert", "", (GATEWAY,), "Its certificate chain, as PEM; empty for plain HTTP."),
     _P("tls_key", "", (GATEWAY,), "The certificate's key, if that is in another file."),
-    _P("tokens", "", (GATEWAY,), "The file of `mapd token`; empty for the one under ROS_HOME."),
+    _P("tokens", "", (GATEWAY,), "The file of access tokens; empty for the one under ROS_HOME."),
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
 )}

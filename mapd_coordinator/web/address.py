@@ -53,7 +53,7 @@ class Address:
         return listener
 
     def is_exposed(self, listener: socket.socket) -> bool:
-        """Whether tokens would cross a network in the clear."""
+        """Whether access tokens would cross a network in the clear."""
         return not (self.certificate or ipaddress.ip_address(listener.getsockname()[0]).is_loopback)
 
     def _check_tls(self) -> None:

@@ -1,4 +1,4 @@
-"""What every request must pass before it reaches a route: origin, token, rate and size."""
+"""What every request must pass before it reaches a route: origin, access token, rate and size."""
 
 import asyncio
 import time
@@ -54,7 +54,7 @@ class Allowance:
 
 
 class Guard:
-    """`public` paths need no token, and `urgent` ones have no limit of rate."""
+    """`public` paths need no access token, and `urgent` ones have no limit of rate."""
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class Guard:
                 headers = Headers(scope=scope)
                 scope["client_"] = self._admit(scope, headers)
                 receive = await self._whole_body(headers, receive)
-                # A token is what keeps other sites out, so any body may be taken for JSON.
+                # The access token keeps other sites out, so any body may be taken for JSON.
                 others = [each for each in scope["headers"] if each[0] != b"content-type"]
                 scope["headers"] = [*others, (b"content-type", b"application/json")]
         except Refusal as refusal:
@@ -97,12 +97,14 @@ class Guard:
         token = token.strip().encode("latin-1").decode(errors="surrogateescape")
         holder, now = self._access.holder(token), time.monotonic()
         if scheme.lower() != "bearer" or holder is None:
-            raise Refusal(401, "NO_TOKEN", "send a valid token, as `Authorization: Bearer TOKEN`")
+            raise Refusal(
+                401, "NO_TOKEN", "send a valid access token, as `Authorization: Bearer TOKEN`"
+            )
         if _is_from_another_site(headers):
             raise Refusal(403, "OTHER_SITE", "another site's page may not use this API")
         allowance = self._allowances.setdefault(holder.name, Allowance())
         if scope["path"] not in self._urgent and not allowance.take(now):
-            raise busy(f"a token may make {limits.REQUESTS_A_SECOND:g} requests a second")
+            raise busy(f"an access token may make {limits.REQUESTS_A_SECOND:g} requests a second")
         # A route's pattern would take a name and a line end for the name alone.
         if not scope["path"].isprintable():
             raise Refusal(404, "NOT_FOUND", "no name has a character that cannot be printed")

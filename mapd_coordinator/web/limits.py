@@ -4,7 +4,7 @@ BODY_BYTES = 1 << 20
 REQUEST_SECONDS = 10.0
 """For a request's head to arrive, and again for its body."""
 REQUESTS_A_SECOND, BURST = 500.0, 1000.0
-"""For each token."""
+"""For each access token."""
 CONNECTIONS = 800
 STREAMS, STREAMS_A_TOKEN = 200, 100
 BATCH = 1000

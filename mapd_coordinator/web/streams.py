@@ -43,17 +43,18 @@ class Pulse:
 class Streams:
     def __init__(self) -> None:
         self.open: Counter[str] = Counter()
-        """By token."""
+        """By the name of the access token."""
         self.are_closing = False
 
     def response(
         self, client: Client, texts: AsyncGenerator[str, None], first: str = ""
     ) -> StreamingResponse:
-        """It ends when its token is revoked. A slow reader holds up nothing but itself."""
+        """The stream ends when its access token is revoked. A slow reader holds up no other."""
         name, count = client.holder.name, self.open
         if count[name] >= limits.STREAMS_A_TOKEN or count.total() >= limits.STREAMS:
             raise busy(
-                f"a token may have {limits.STREAMS_A_TOKEN} streams open, and all {limits.STREAMS}"
+                f"an access token may have {limits.STREAMS_A_TOKEN} streams open, "
+                f"and all together {limits.STREAMS}"
             )
         count[name] += 1
 

@@ -1,4 +1,4 @@
-"""Who may use the HTTP API, and for what. A file holds the tokens' hashes."""
+"""Who may use the HTTP API, and for what. A file holds the hashes of the access tokens."""
 
 import fcntl
 import json
@@ -21,7 +21,7 @@ from mapd_coordinator.model.errors import InputError
 FORMAT = 1
 VARIABLE = "MAPD_HTTP_TOKEN"
 LINK = "link"
-"""The name of the token that a fleet makes for itself, and that lasts until its next start."""
+"""The name of the access token that a fleet makes for itself. It lasts until the next start."""
 
 
 class Role(IntEnum):
@@ -47,7 +47,7 @@ def new_token() -> str:
 
 
 def digest(token: str) -> str:
-    """A token is 256 random bits, so its hash needs neither salt nor slowness."""
+    """An access token is 256 random bits, so its hash needs neither salt nor slowness."""
     return sha256(token.encode(errors="surrogateescape")).hexdigest()
 
 
@@ -71,7 +71,8 @@ class TokenFile:
             }
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
-                f"{self.path}: is not a file of tokens ({error}); move it away, and make them anew"
+                f"{self.path}: is not a file of access tokens ({error}); "
+                "move it away, and make them anew"
             ) from error
 
     def create(self, name: str, role: Role) -> str:
@@ -86,10 +87,10 @@ class TokenFile:
     def revoke(self, name: str) -> None:
         with self._changing() as holders:
             if not _remove(holders, name):
-                raise InputError(f"{self.path}: has no token named {quoted(name)}")
+                raise InputError(f"{self.path}: has no access token named {quoted(name)}")
 
     def renew_link(self) -> str | None:
-        """At a fleet's start: a new token with every right, if there is no other."""
+        """At a fleet's start: a new access token with every right, if there is no other."""
         if os.environ.get(VARIABLE) and not self.read():
             return None
         with self._changing() as holders:
@@ -137,7 +138,7 @@ def _remove(holders: dict[str, Holder], name: str) -> bool:
 
 
 class Access:
-    """Who holds a token now. While the file cannot be read, none of its tokens counts."""
+    """Who holds an access token now. While the file cannot be read, none in it counts."""
 
     def __init__(self, file: TokenFile | None, master: str | None) -> None:
         self._file, self._version = file, (0, 0)

@@ -21,7 +21,7 @@ router = APIRouter(tags=["fleet"])
 
 @router.get("/whoami")
 async def who_am_i(client: Viewer) -> Response:
-    """The token's `name` and `role`."""
+    """The access token's `name` and `role`."""
     return answer({"name": client.holder.name, "role": client.holder.role.word})
 
 

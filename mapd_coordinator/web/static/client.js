@@ -1,4 +1,4 @@
-// Requests with this tab's token. It comes in the link, and is taken out of the address at once.
+// Requests with this tab's access token. It comes in the link, and is taken out of the address at once.
 
 export function takeToken() {
   const given = new URLSearchParams(location.hash.slice(1)).get("token") ?? new URLSearchParams(location.search).get("token");

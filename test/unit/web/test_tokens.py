@@ -1,4 +1,4 @@
-"""Tokens, and the command that makes them."""
+"""Access tokens, and the command that makes them."""
 
 import json
 
@@ -46,4 +46,8 @@ def test_a_damaged_file_lets_nobody_in_and_is_left_alone(file, mapd, text):
     file.path.write_text(text)
     assert (access.holder(token), access.holder("master").role) == (None, Role.OPERATOR)
     code, _, errors = mapd("token", "create", "b", "--role", "viewer", "--tokens", file.path)
-    assert (code, "is not a file of tokens" in errors, file.path.read_text()) == (2, True, text)
+    assert (code, "is not a file of access tokens" in errors, file.path.read_text()) == (
+        2,
+        True,
+        text,
+    )

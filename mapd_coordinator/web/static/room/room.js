@@ -43,10 +43,10 @@ const feed = new Feed({
   },
   broken({ status, message }) {
     if (status === 401) {
-      setText($("sign-in-problem"), hasToken() ? "That token is not valid, or has been revoked." : "");
+      setText($("sign-in-problem"), hasToken() ? "That access token is not valid, or has been revoked." : "");
       if (!$("sign-in").open) $("sign-in").showModal();
     }
-    setContact(status === 401 ? "this page has no valid token" : status ? message : "this page cannot reach the fleet");
+    setContact(status === 401 ? "this page has no valid access token" : status ? message : "this page cannot reach the fleet");
   },
 });
 
