@@ -52,7 +52,14 @@ class Metrics:
             yield CounterMetricFamily(f"mapd_tasks_{name}", f"Tasks {name}.", status[name])
         for name in ("pending", "queued", "in_progress"):
             yield GaugeMetricFamily(f"mapd_tasks_{name}", "As in `mapd status`.", status[name])
-        yield GaugeMetricFamily("mapd_fleet_stopped", "Whether it is.", status["stopped"])
+        yield GaugeMetricFamily(
+            "mapd_fleet_stopped", "Whether the fleet-wide stop is on.", status["stopped"]
+        )
+        yield GaugeMetricFamily(
+            "mapd_unconfirmed_halts",
+            "Robots that were told to halt, and may still be moving.",
+            len(status["unconfirmed_halts"]),
+        )
         yield GaugeMetricFamily("mapd_alerts", "As in `mapd status`.", len(status["alerts"]))
         fleet = GaugeMetricFamily("mapd_robots", "By condition.", labels=["condition"])
         for condition in (each.name.lower() for each in Condition):

@@ -61,7 +61,9 @@ def test_orders_from_submission_to_history(fleet):
         listed, cursor = listed + page["tasks"], page["next"]
     assert [task["id"] for task in listed] == accepted
     assert [task["id"] for task in api.get("tasks?state=cancelled&state=queued")["tasks"]] == ["n3"]
-    assert f"mapd_tasks_delivered_total {len(accepted) - 1}.0" in api("GET", "/metrics").text
+    metrics = api("GET", "/metrics").text
+    assert f"mapd_tasks_delivered_total {len(accepted) - 1}.0" in metrics
+    assert "mapd_unconfirmed_halts 0.0" in metrics
     history = api("GET", "history").text
     assert [row["id"] for row in csv.DictReader(history.splitlines())] == accepted
     assert fleet.mapd("history").output == history
