@@ -1,22 +1,28 @@
 """A fleet's history as a trace: the plan as it was finally executed."""
 
 from collections import Counter
+from itertools import chain
 from typing import Any
 
 from mapd_coordinator.model.history import TRACE_FORMAT, History, Trace
 from mapd_coordinator.model.task import TAKEN_BACK, TaskRecord, TaskState, Urgency
 from mapd_coordinator.model.warehouse import Warehouse
 
+_LONGEST_LEAD_IN = 1_000_000
+"""Steps. A trace lists each robot's cell at every step, so a longer empty start is left out."""
+_TASK_STEPS = ("release", "picked_up", "delivered", "assigned", "deadline", "ended", "returned")
+
 
 def build_trace(
     warehouse: Warehouse, history: History, headway: int, step_seconds: float | None = None
 ) -> Trace:
     warehouse, first = history.ground(warehouse), history.first_step()
+    offset = _step_offset(history, first)
     places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
     robots: dict[int, dict[str, Any]] = {}
     memberships: Counter[str] = Counter()
     for membership in history.memberships():
-        joined = max(membership.joined, first)
+        joined = max(membership.joined, first, offset)
         if membership.left is not None and membership.left <= joined:
             continue
         memberships[membership.robot] += 1
@@ -25,21 +31,24 @@ def build_trace(
             "id": membership.robot + again,
             "cells": [places[membership.start]],
         }
-        if joined:
-            robot["joined"] = joined
+        if joined > offset:
+            robot["joined"] = joined - offset
         if membership.left is not None:
-            robot["left"] = membership.left
+            robot["left"] = membership.left - offset
     for route_id, step, level in history.levels():
         if route_id in robots:
-            robots[route_id].setdefault("battery", []).append([step, round(level, 3)])
+            levels = robots[route_id].setdefault("battery", [])
+            levels.append([max(0, step - offset), round(level, 3)])
     for route_id, cell, step in history.moves():
         if route_id not in robots:
             continue
         cells = robots[route_id]["cells"]
-        cells += [cells[-1]] * (step - len(cells))
-        if step == len(cells):
+        cells += [cells[-1]] * (step - offset - len(cells))
+        if step - offset == len(cells):
             cells.append(places[cell])
     trace: Trace = {"format": TRACE_FORMAT, "grid": list(warehouse.grid), "headway": headway}
+    if offset:
+        trace["step_offset"] = offset
     if warehouse.one_way:
         trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
     if warehouse.no_moves:
@@ -52,7 +61,8 @@ def build_trace(
         }
     trace["robots"] = list(robots.values())
     trace["tasks"] = [
-        _task(record, places, robots) | (_seconds(record, step_seconds) if step_seconds else {})
+        _counted_from(offset, _task(record, places, robots))
+        | (_seconds(record, step_seconds, offset) if step_seconds else {})
         for record in history.records()
         if _is_whole(record, first)
     ]
@@ -62,19 +72,37 @@ def build_trace(
     return trace
 
 
+def _step_offset(history: History, first: int) -> int:
+    """The step of the fleet's clock that becomes step 0 of the trace."""
+    steps = chain(
+        (move.step - 1 for move in history.moves()),
+        (record.task.release for record in history.records() if _is_whole(record, first)),
+    )
+    earliest = None
+    for step in steps:
+        if step < _LONGEST_LEAD_IN:
+            return 0
+        earliest = step if earliest is None else min(earliest, step)
+    return earliest or 0
+
+
+def _counted_from(offset: int, task: dict[str, Any]) -> dict[str, Any]:
+    return task | {key: task[key] - offset for key in _TASK_STEPS if task.get(key) is not None}
+
+
 def _is_whole(record: TaskRecord, first: int) -> bool:
     """Whether the history has all that a robot did for it."""
     began = record.served[0] - record.task.stops[0].dwell if record.served else first
     return began >= first and not record.off_the_map
 
 
-def _seconds(record: TaskRecord, step_seconds: float) -> dict[str, float | None]:
+def _seconds(record: TaskRecord, step_seconds: float, offset: int) -> dict[str, float | None]:
     """An earlier version's journal does not say when a load was picked up."""
     picked_up, delivered = (
-        round(clock * step_seconds, 3) for clock in (record.picked_up_at, record.finished_at)
+        round((clock - offset) * step_seconds, 3) for clock in (record.picked_up_at, record.finished_at)
     )
     return {
-        "picked_up_s": picked_up if record.served and picked_up else None,
+        "picked_up_s": picked_up if record.served and record.picked_up_at else None,
         "delivered_s": delivered if record.state == TaskState.DELIVERED else None,
     }
 
