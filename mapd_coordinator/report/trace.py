@@ -99,7 +99,8 @@ def _is_whole(record: TaskRecord, first: int) -> bool:
 def _seconds(record: TaskRecord, step_seconds: float, offset: int) -> dict[str, float | None]:
     """An earlier version's journal does not say when a load was picked up."""
     picked_up, delivered = (
-        round((clock - offset) * step_seconds, 3) for clock in (record.picked_up_at, record.finished_at)
+        round((clock - offset) * step_seconds, 3)
+        for clock in (record.picked_up_at, record.finished_at)
     )
     return {
         "picked_up_s": picked_up if record.served and record.picked_up_at else None,
