@@ -102,6 +102,7 @@ def test_roles_revocation_and_the_record_of_commands(fleet):
         assert api("POST", "fleet/stop", **foreign).status_code == 403
     assert "frame-ancestors 'none'" in api.client.get("/").headers["content-security-policy"]
 
+    api.status(lambda status: [robot["condition"] for robot in status["robots"]] == ["active"] * 2)
     assert [api.order("a", token=tokens["dispatcher"]).status_code for _ in "12"] == [201, 201]
     api("POST", "robots/robot_1/pause")
     api("POST", "robots/robot_0/charge")
