@@ -7,7 +7,8 @@ uint32 step
 # The fleet-wide stop is on. Robots stand only once `unconfirmed_halts` is empty.
 bool stopped
 RobotState[] robots
-# Unfinished tasks, up to a limit; the get_tasks service gives them all.
+# Unfinished tasks, up to 500; the get_tasks service gives them all. If there are more, those
+# that are held up come first.
 TaskState[] tasks
 # Closed cells, as row * width + column.
 int32[] closed
@@ -25,7 +26,8 @@ uint64 grants
 # are kept clear, and their `activity` says why they have not joined.
 RobotState[] outsiders
 Door[] doors
-# What is wrong with doors, chargers and batteries, for a person to read.
+# What is wrong, for a person to read: halts that are not confirmed, doors, chargers, parking,
+# batteries, deadlines, and tasks and robots that make no progress.
 string[] alerts
 # Tasks that have missed their deadline.
 uint32 late

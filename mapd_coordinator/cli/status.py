@@ -42,8 +42,6 @@ def run(options: argparse.Namespace) -> int:
             print(f"The door {name} is {condition}.")
     for alert in status["alerts"]:
         print(f"Alert: {alert}.")
-    for task in status["held_up"]:
-        print(f"Task {task['id']} is held up: {task['reason']}.")
     for task in sorted(status["waiting"], key=lambda task: -task["priority"])[:_WAITING_SHOWN]:
         print(f"Task {task['id']} waits: {task['reason']}.")
     if len(status["waiting"]) > _WAITING_SHOWN:

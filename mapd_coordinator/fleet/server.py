@@ -18,6 +18,7 @@ from mapd_coordinator.fleet.robots.reports import DriverReports
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.report import StatusReport
+from mapd_coordinator.fleet.status.watchdog import Watchdog
 from mapd_coordinator.fleet.storage.retention import Retention
 from mapd_coordinator.fleet.storage.store import Store, Totals
 from mapd_coordinator.fleet.tasks import task_lifecycle
@@ -96,7 +97,8 @@ class Server:
             fleet, self._registry, lambda: start.date + contacts.time
         )
         self._doors, self._charging = Doors(fleet, start.time), Charging(fleet)
-        self.status = StatusReport(fleet, contacts, self._doors)
+        self._watchdog = Watchdog(fleet)
+        self.status = StatusReport(fleet, contacts, self._doors, self._charging, self._watchdog)
         self._reports = DriverReports(
             fleet, contacts, self._registry, self._releaser, self._charging, self.commands.pause
         )
@@ -257,6 +259,7 @@ class Server:
             if not (fleet.settings.lockstep or fleet.controls.stopped):
                 put_off_late_robots(fleet)
             self._charging.review()
+            self._watchdog.review()
         if self.started:
             self._file.run()
         self._deferrals.run()

@@ -4,7 +4,7 @@ Every change to a robot's errand is an event in the table `TRANSITIONS`.
 """
 
 from collections.abc import Sequence
-from enum import Enum, IntEnum, auto
+from enum import Enum, IntEnum
 from typing import NamedTuple
 
 from mapd_coordinator.model.route import Action

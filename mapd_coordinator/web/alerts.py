@@ -6,7 +6,6 @@ from mapd_coordinator.web.fleet import Record, View
 
 _LONG_WAIT = 5.0
 """Robots' seconds. Shorter waits are ordinary traffic."""
-_TASKS_NAMED = 5
 
 
 class Alerts:
@@ -24,9 +23,9 @@ class Alerts:
         for name, robot in robots.items():
             if robot["condition"] != "active":
                 level = "warning" if robot["condition"] in ("paused", "retired") else "error"
-                more = f" It holds up {held[name]} more." * bool(held[name])
+                more = f" It holds up {held[name]} more." if held[name] else ""
                 found.append(_alert(level, f"{name} is {robot['activity']}.{more}", name))
-        found += [_alert("warning", f"{text}.") for text in _named(status)]
+        found += [_alert("warning", f"{text}.") for text in status["alerts"]]
         for (name, other), since in self._waiting_since.items():
             if view.clock - since >= _LONG_WAIT and (cause := robots.get(causes[name])):
                 why = f"{cause['robot']}: {cause['activity']}"
@@ -34,13 +33,6 @@ class Alerts:
                 text = f"{name} {robots[name]['activity']}. {through}{why}."
                 found.append(_alert("info", text, name))
         return sorted(found, key=lambda alert: ("error", "warning", "info").index(alert["level"]))
-
-
-def _named(status: Record) -> list[str]:
-    tasks = status["held_up"]
-    texts = [f"Task {task['id']} is held up: {task['reason']}" for task in tasks[:_TASKS_NAMED]]
-    more = len(tasks) - len(texts)
-    return [*status["alerts"], *texts, *[f"{more} more tasks are held up"] * bool(more)]
 
 
 def _first_cause(robots: dict[str, Record], name: str) -> str:

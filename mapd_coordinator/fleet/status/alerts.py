@@ -1,8 +1,12 @@
-"""What is wrong with doors, chargers, batteries and deadlines."""
+"""The alerts about doors, chargers, parking, batteries and deadlines."""
+
+from collections.abc import Iterator, Sequence
 
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.status.halts import halt_alerts
+from mapd_coordinator.fleet.status.tasks import holder_of
 from mapd_coordinator.model.door import DoorCondition
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.task import Urgency
 
 _DOOR_TROUBLE = {
@@ -11,21 +15,49 @@ _DOOR_TROUBLE = {
 }
 
 
-def alerts(fleet: ServerState, doors: dict[str, DoorCondition]) -> list[str]:
-    planning, controls, xy = fleet.planning, fleet.controls, fleet.planning.floor.warehouse.xy
-    found = [f"the door {n} {_DOOR_TROUBLE[c]}" for n, c in doors.items() if c in _DOOR_TROUBLE]
+def door_alerts(doors: dict[str, DoorCondition]) -> list[str]:
+    return [f"the door {n} {_DOOR_TROUBLE[c]}" for n, c in doors.items() if c in _DOOR_TROUBLE]
+
+
+def charger_alerts(fleet: ServerState, is_starting: bool) -> Iterator[str]:
+    """While the server starts, every robot is silent, and that is no news."""
+    planning, controls = fleet.planning, fleet.controls
     for cell in planning.floor.chargers:
+        charger = f"the charger at {planning.floor.warehouse.xy(cell)}"
         if cell in controls.closed:
-            found.append(f"the charger at {xy(cell)} is closed")
+            yield f"{charger} is closed"
         elif cell in controls.dead_chargers:
             then = "it is avoided" if controls.dead_chargers[cell] else "it will be tried again"
-            found.append(f"the charger at {xy(cell)} does not charge; {then}")
-    for robot in planning.robots.values():
+            yield f"{charger} does not charge; {then}"
+        elif cell in planning.roads.held and planning.with_battery and not is_starting:
+            yield f"{charger} is held by {holder_of(fleet, cell)}"
+
+
+def battery_alerts(fleet: ServerState, cut_off: Sequence[Robot]) -> Iterator[str]:
+    for robot in fleet.planning.robots.values():
         if robot.battery and robot.battery.level < fleet.settings.reserve:
-            found.append(
-                f"{robot.name}'s battery is at {robot.battery.level:.0%}, under its reserve"
-            )
-    if late := [key for key, r in planning.with_deadline.items() if r.urgency == Urgency.MISSED]:
+            yield f"{robot.name}'s battery is at {robot.battery.level:.0%}, under its reserve"
+    for robot in cut_off:
+        yield f"{robot.name} must charge, but closed cells or robots leave no way to a charger"
+
+
+def parking_shortage(fleet: ServerState) -> str:
+    """A warning if closures leave fewer parking cells than there are robots; else empty."""
+    planning, parking = fleet.planning, fleet.planning.floor.parking
+    if not (closed := sum(map(parking.item, fleet.controls.closed))):
+        return ""
+    left = int(parking.sum()) - closed
+    robots = sum(robot.state not in REMOVED for robot in planning.robots.values())
+    if left >= robots:
+        return ""
+    return (
+        f"closed cells leave too little parking, for {left} of {robots} robots; "
+        "the others wait where they can, and make way when asked"
+    )
+
+
+def deadline_alerts(fleet: ServerState) -> Iterator[str]:
+    records = fleet.planning.with_deadline
+    if late := [key for key, record in records.items() if record.urgency == Urgency.MISSED]:
         more = f", and {len(late) - 1} more theirs" if len(late) > 1 else ""
-        found.append(f"task {late[0]} has missed its deadline{more}")
-    return halt_alerts(fleet) + found
+        yield f"task {late[0]} has missed its deadline{more}"

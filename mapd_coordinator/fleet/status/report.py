@@ -1,18 +1,25 @@
 """The fleet as operators and viewers see it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.charging.charging import Charging
 from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.status.alerts import alerts
-from mapd_coordinator.fleet.status.halts import unconfirmed_halts
+from mapd_coordinator.fleet.status import alerts
+from mapd_coordinator.fleet.status.halts import halt_alerts, unconfirmed_halts
+from mapd_coordinator.fleet.status.hindrances import Hindrances
 from mapd_coordinator.fleet.status.robots import RobotStatus, outsider_status, robot_status
 from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
+from mapd_coordinator.fleet.status.watchdog import Watchdog
 from mapd_coordinator.fleet.traffic.doors import Doors
 from mapd_coordinator.model.door import DoorCondition
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Pose
+
+_NAMED = 5
+"""The alerts name so many held-up tasks, and as many stuck robots. They count the rest."""
 
 
 class Unheard(NamedTuple):
@@ -23,8 +30,17 @@ class Unheard(NamedTuple):
 class StatusReport:
     """A view of the server's state, which changes nothing."""
 
-    def __init__(self, fleet: ServerState, contacts: Contacts, doors: Doors) -> None:
+    def __init__(
+        self,
+        fleet: ServerState,
+        contacts: Contacts,
+        doors: Doors,
+        charging: Charging,
+        watchdog: Watchdog,
+    ) -> None:
         self._fleet, self._contacts, self._doors = fleet, contacts, doors
+        self._charging, self._watchdog = charging, watchdog
+        self._hindrances = Hindrances(fleet, watchdog, charging)
 
     @property
     def stopped(self) -> bool:
@@ -40,7 +56,38 @@ class StatusReport:
         return self._doors.conditions()
 
     def alerts(self) -> list[str]:
-        return alerts(self._fleet, {} if self._contacts.is_starting else self.doors())
+        """All that is wrong. A robot that is out of service shows by its condition instead."""
+        fleet, is_starting = self._fleet, self._contacts.is_starting
+        return [
+            *halt_alerts(fleet),
+            *alerts.door_alerts({} if is_starting else self.doors()),
+            *alerts.charger_alerts(fleet, is_starting),
+            *filter(None, [self.parking_shortage()]),
+            *alerts.battery_alerts(fleet, self._charging.cut_off()),
+            *alerts.deadline_alerts(fleet),
+            *([] if is_starting else self._without_progress()),
+        ]
+
+    def parking_shortage(self) -> str:
+        return alerts.parking_shortage(self._fleet)
+
+    def held_up(self, most: int) -> list[TaskRecord]:
+        """Up to `most` of the tasks that wait for more than their turn."""
+        return self._hindrances.held_up(most)[0]
+
+    def _without_progress(self) -> Iterator[str]:
+        records, count = self._hindrances.held_up(_NAMED)
+        for record in records:
+            yield f"task {record.task.id} is held up: {self.task(record).reason}"
+        if count > len(records):
+            yield f"{count - len(records)} more tasks are held up"
+        stuck = self._watchdog.stuck()
+        for robot in stuck[:_NAMED]:
+            yield f"{robot.name} makes no progress: {self.robot(robot.name).activity}"
+        if len(stuck) > _NAMED:
+            yield f"{len(stuck) - _NAMED} more robots make no progress"
+        if self._watchdog.is_long_stopped and self._fleet.planning.records:
+            yield "tasks wait, because the fleet-wide stop is on"
 
     def robot(self, name: str) -> RobotStatus:
         return self._robot(self._fleet.planning.robots[name], unconfirmed_halts(self._fleet))
@@ -67,7 +114,7 @@ class StatusReport:
         ]
 
     def task(self, record: TaskRecord) -> TaskStatus:
-        return task_status(self._fleet, record)
+        return task_status(self._fleet, record, self._hindrances.of(record))
 
     def poses(self) -> list[Pose]:
         """The newest pose of each robot in the fleet that reports a pose."""

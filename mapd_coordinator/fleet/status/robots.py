@@ -6,12 +6,12 @@ from typing import NamedTuple
 from mapd_coordinator.fleet.robots.contacts import NEVER, Contact
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.fleet.status.tasks import obstruction
+from mapd_coordinator.fleet.status.tasks import holder_of, obstruction
 from mapd_coordinator.fleet.traffic.release import blocker, door_ahead
 from mapd_coordinator.model.errand import ANY_CHARGER
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import PAUSED, Condition
-from mapd_coordinator.model.route import Action, Route
+from mapd_coordinator.model.route import FOREVER, Action, Route
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.model.warehouse import Cell, Pose
 
@@ -62,7 +62,7 @@ def robot_status(
         bool(record and record.served),
         waits_for,
         robot.battery.level if robot.battery else None,
-        robot.is_charging,
+        _charges(fleet, robot),
         max(0.0, time - contact.driver) if contact.pose and contact.driver > NEVER else 0.0,
     )
 
@@ -135,7 +135,7 @@ def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
         cause = obstruction(fleet, record) if record else ""
         if robot.errand and not (record or robot.errand_is_on(robot.route)):
-            return f"finds no way to {xy(robot.errand.cell)} yet", ""
+            return f"finds no way to {xy(robot.errand.cell)} yet: {_in_the_way(fleet, robot)}", ""
         return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
     if record:
         return _work(robot, record, xy(record.remaining[0].cell), at), ""
@@ -146,7 +146,22 @@ def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[
         return f"{goes} {xy(robot.errand.cell)}", ""
     if robot.reached < robot.route.last:
         return f"goes to wait at {xy(robot.route.cells[-1])}", ""
-    return "charges" if robot.is_charging else "idle", ""
+    return "charges" if _charges(fleet, robot) else "idle", ""
+
+
+def _in_the_way(fleet: ServerState, robot: Robot) -> str:
+    """Why a robot has no route for its errand."""
+    assert robot.errand is not None
+    roads, cell = fleet.planning.roads, robot.errand.cell
+    if cell in roads.held:
+        return f"it is held by {holder_of(fleet, cell)}"
+    if roads.travel.time(robot.anchor, cell) == FOREVER:
+        return "closed cells or robots out of service cut it off"
+    return "it cannot get past other robots, or its agent has yet to plan"
+
+
+def _charges(fleet: ServerState, robot: Robot) -> bool:
+    return robot.is_charging and robot.anchor in fleet.planning.floor.chargers
 
 
 def _door_at(fleet: ServerState, cells: Set[Cell | None]) -> str:

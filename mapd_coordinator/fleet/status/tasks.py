@@ -1,12 +1,12 @@
-"""Why each task waits."""
+"""Says in words why each task waits."""
 
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.pace import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord, TaskState, Urgency, stop_name
 from mapd_coordinator.model.warehouse import Cell
@@ -15,28 +15,31 @@ from mapd_coordinator.model.warehouse import Cell
 class TaskStatus(NamedTuple):
     record: TaskRecord
     reason: str
-    """Why it failed or waits; nothing while its robot is on its way."""
-    held_up: bool
-    """It waits for more than its turn."""
+    """Why it failed or waits. It is empty while the task's robot is on its way."""
+    hindrance: Hindrance = Hindrance.NONE
+
+    @property
+    def held_up(self) -> bool:
+        """Whether the task waits for more than its turn."""
+        return self.hindrance != Hindrance.NONE
 
 
-def task_status(fleet: ServerState, record: TaskRecord) -> TaskStatus:
+def task_status(fleet: ServerState, record: TaskRecord, hindrance: Hindrance) -> TaskStatus:
+    robot = fleet.planning.robots.get(record.robot)
     if record.finished:
         is_late = record.urgency == Urgency.MISSED and record.state == TaskState.DELIVERED
-        return TaskStatus(record, record.reason or "it missed its deadline" * is_late, False)
+        return TaskStatus(record, record.reason or ("it missed its deadline" if is_late else ""))
     if record.deferred:
-        return TaskStatus(record, _why_deferred(fleet, record), False)
-    robot = fleet.planning.robots.get(record.robot)
-    if hindrance := _hindrance(fleet, record, robot):
-        return TaskStatus(record, hindrance, True)
+        return TaskStatus(record, _why_deferred(fleet, record))
+    if hindrance:
+        return TaskStatus(record, _why_held_up(fleet, record, hindrance), hindrance)
     if fleet.controls.stopped:
-        return TaskStatus(record, "the fleet-wide stop is on", False)
+        return TaskStatus(record, "the fleet-wide stop is on")
     if robot is None:
-        return TaskStatus(record, _why_queued(fleet, record), False)
-    stranded = robot.number in fleet.planning.availability.stranded
-    return TaskStatus(
-        record, f"{robot.name} has yet to find a way on" * stranded or record.reason, False
-    )
+        return TaskStatus(record, _why_queued(fleet, record))
+    if robot.number in fleet.planning.availability.stranded:
+        return TaskStatus(record, f"{robot.name} has yet to find a way on")
+    return TaskStatus(record, record.reason)
 
 
 def _why_deferred(fleet: ServerState, record: TaskRecord) -> str:
@@ -46,53 +49,42 @@ def _why_deferred(fleet: ServerState, record: TaskRecord) -> str:
     return "it comes after task " + ", ".join(filter(planning.records.__contains__, task.after))
 
 
-def _hindrance(fleet: ServerState, record: TaskRecord, robot: Robot | None) -> str:
-    planning = fleet.planning
-    if robot and not robot.in_service:
-        what = "the load is stuck on" if record.served else "the pickup was released to"
-        return f"{what} {robot.name}, which is {robot.condition.name.lower()}"
-    if robot and robot.number not in planning.availability.stranded:
-        return ""
-    if reason := obstruction(fleet, record):
-        return reason
-    if robot is None and len(planning.availability.out_of_service) == len(planning.robots):
-        return "no robot is in service"
-    if robot is None and (name := record.task.robot):
-        if (owner := planning.robots.get(name)) is None or owner.state in REMOVED:
+def _why_held_up(fleet: ServerState, record: TaskRecord, hindrance: Hindrance) -> str:
+    robots, name = fleet.planning.robots, record.task.robot
+    match hindrance:
+        case Hindrance.ROBOT_OUT_OF_SERVICE:
+            what = "the load is stuck on" if record.served else "the pickup was released to"
+            return f"{what} {_with_condition(robots[record.robot])}"
+        case Hindrance.OBSTRUCTED:
+            return obstruction(fleet, record)
+        case Hindrance.NO_ROBOT:
+            return "no robot is in service"
+        case Hindrance.OWN_ROBOT_GONE:
             return f"it is for {name}, which is removed or not in the fleet"
-        if not owner.in_service:
-            return f"it is for {name}, which is {owner.condition.name.lower()}"
-    if robot is None and _is_out_of_range(fleet, record, full=True):
-        return "even a full battery would not last for it"
-    return ""
+        case Hindrance.OWN_ROBOT_OUT_OF_SERVICE:
+            return f"it is for {_with_condition(robots[name])}"
+        case Hindrance.OUT_OF_RANGE:
+            return "even a full battery would not last for it"
+    return obstruction(fleet, record) or _why_not_taken(fleet, record)
 
 
-def _is_out_of_range(fleet: ServerState, record: TaskRecord, *, full: bool) -> bool:
-    """Of the free robots as they are; or of all, if they stood on its pickup when `full`."""
-    planning, task = fleet.planning, record.task
-    if len(planning.with_battery) < len(planning.robots) and not task.robot:
-        return False
-    numbers = planning.by_number if full else planning.availability.free
-    robots = [r for r in map(planning.by_number.__getitem__, numbers) if task.robot in ("", r.name)]
-    for robot in robots:
-        if robot.battery is None or robot.number not in planning.with_battery:
-            return False
-        start = task.pickup if full else robot.anchor
-        steps = planning.roads.travel.time(start, task.pickup, robot.pace) // TICKS
-        steps += planning.ranges.length(task, robot.pace)
-        need = planning.ranges.need(robot, steps, task.dwell, task.delivery)
-        if need <= robot.battery.spare + full * (1 - robot.battery.level):
-            return False
-    return bool(robots)
+def _why_not_taken(fleet: ServerState, record: TaskRecord) -> str:
+    name = record.task.robot
+    if not (free := _free_for(fleet, record)):
+        who = f"it is for {name}, which" if name else "every robot in service"
+        return f"{who} is charging, on an errand, or finds no way on"
+    if _is_beyond(fleet, record, free):
+        return "no free robot's battery would last for it"
+    return "no free robot finds a way for it; robots may be unable to pass each other"
 
 
 def _why_queued(fleet: ServerState, record: TaskRecord) -> str:
     planning, task = fleet.planning, record.task
-    if task.robot and planning.robots[task.robot].number not in planning.availability.free:
+    if task.robot and not _free_for(fleet, record):
         return f"it is for {task.robot}, which is busy"
     if not planning.availability.free:
         return "every robot in service is busy"
-    if _is_out_of_range(fleet, record, full=False):
+    if planning.with_battery and _is_beyond(fleet, record, _free_for(fleet, record)):
         return "no free robot's battery would last for it"
     for name, cell in (("pickup", task.pickup), ("delivery", task.delivery)):
         if other := planning.by_number.get(planning.claims.ends.item(cell)):
@@ -100,10 +92,28 @@ def _why_queued(fleet: ServerState, record: TaskRecord) -> str:
     return "no free robot has taken it: a busy one may be there sooner"
 
 
+def _free_for(fleet: ServerState, record: TaskRecord) -> list[Robot]:
+    free = map(fleet.planning.by_number.__getitem__, fleet.planning.availability.free)
+    return [robot for robot in free if record.task.robot in ("", robot.name)]
+
+
+def _is_beyond(fleet: ServerState, record: TaskRecord, robots: list[Robot]) -> bool:
+    """Whether none of these robots has the battery for a task."""
+    planning, task = fleet.planning, record.task
+    for robot in robots:
+        if robot.battery is None or robot.number not in planning.with_battery:
+            return False
+        steps = planning.roads.travel.time(robot.anchor, task.pickup, robot.pace) // TICKS
+        steps += planning.ranges.length(task, robot.pace)
+        if planning.ranges.need(robot, steps, task.dwell, task.delivery) <= robot.battery.spare:
+            return False
+    return True
+
+
 def obstruction(fleet: ServerState, record: TaskRecord) -> str:
-    """What, of closed cells and robots that stand still, keeps a task from its stops."""
+    """Which closed cell, or robot out of service, keeps a task from its stops; empty if none."""
     planning, stops = fleet.planning, record.remaining
-    roads, robot = planning.roads, planning.robots.get(record.robot)
+    roads, robot = planning.roads, planning.robots.get(record.robot or record.task.robot)
     if not roads.obstacles:
         return ""
     cause = "closed cells" if not roads.held else "closed cells or robots out of service"
@@ -116,21 +126,27 @@ def obstruction(fleet: ServerState, record: TaskRecord) -> str:
         if cell in roads.closed:
             return f"{where} is closed"
         if cell in roads.held:
-            return f"{where} is held by {_holder(fleet, cell)}"
+            return f"{where} is held by {holder_of(fleet, cell)}"
         if index:
             cut_off = roads.regions[cell] != roads.regions[stops[0].cell]
-        elif robot:
-            cut_off = roads.travel.time(robot.anchor, cell) == FOREVER
+        elif robot and roads.travel.time(robot.anchor, cell) == FOREVER:
+            cut_off = True
         else:
-            cut_off = planning.soonest()[cell] == FOREVER and bool(planning.availability.free)
+            is_unreached = not record.robot and planning.soonest()[cell] == FOREVER
+            cut_off = is_unreached and bool(planning.availability.free)
         if cut_off:
             return f"{cause} leave no way to {where}"
     return ""
 
 
-def _holder(fleet: ServerState, cell: Cell) -> str:
+def holder_of(fleet: ServerState, cell: Cell) -> str:
+    """The robot, out of service or outside the fleet, that keeps others out of a cell."""
     planning = fleet.planning
     for robot in map(planning.by_number.__getitem__, planning.availability.out_of_service):
         if cell in robot.held_cells:
-            return f"{robot.name}, which is {robot.condition.name.lower()}"
+            return _with_condition(robot)
     return f"{standing_on(fleet, {cell})[0]}, which is not in the fleet"
+
+
+def _with_condition(robot: Robot) -> str:
+    return f"{robot.name}, which is {robot.condition.name.lower()}"

@@ -26,8 +26,18 @@ _LEVELS = {
 
 def task_state(server: Server, record: TaskRecord) -> msg.TaskState:
     """With the reason why it waits."""
-    _, reason, held_up = server.status.task(record)
-    return task_message(record, server.planning.floor.warehouse, reason, held_up)
+    status = server.status.task(record)
+    return task_message(record, server.planning.floor.warehouse, status.reason, status.held_up)
+
+
+def _tasks_shown(server: Server) -> list[TaskRecord]:
+    """The oldest tasks. If there are too many for all to be shown, the held-up ones go first."""
+    records = server.planning.records
+    if len(records) <= TASKS_SHOWN:
+        return list(records.values())
+    first = {record.task.id: record for record in server.status.held_up(TASKS_SHOWN // 2)}
+    others = (record for name, record in records.items() if name not in first)
+    return [*first.values(), *islice(others, TASKS_SHOWN - len(first))]
 
 
 def fleet_state(server: Server) -> msg.FleetState:
@@ -39,7 +49,7 @@ def fleet_state(server: Server) -> msg.FleetState:
         unconfirmed_halts=status.unconfirmed_halts(),
         robots=[_robot_state(robot) for robot in status.robots()],
         outsiders=[_robot_state(robot) for robot in status.outsiders()],
-        tasks=[task_state(server, each) for each in islice(planning.records.values(), TASKS_SHOWN)],
+        tasks=[task_state(server, each) for each in _tasks_shown(server)],
         closed=array("i", sorted(status.closed)),
         pending=totals.pending,
         queued=queued,
@@ -80,17 +90,12 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
 
 def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     """One status for the fleet, and one for each robot."""
-    held_up = [task for task in state.tasks if task.held_up]
     message = f"{state.queued} tasks queued, {state.in_progress} in progress"
-    if held_up:
-        message = f"{len(held_up)} tasks are held up; {held_up[0].id}: {held_up[0].reason}"
     if state.stopped:
         message = stop_in_words(state.unconfirmed_halts)
     message = "; ".join([*state.alerts[:_ALERTS_SHOWN], message])
     fleet = DiagnosticStatus(
-        level=DiagnosticStatus.WARN
-        if state.stopped or held_up or state.alerts
-        else DiagnosticStatus.OK,
+        level=DiagnosticStatus.WARN if state.stopped or state.alerts else DiagnosticStatus.OK,
         name=f"{prefix}: fleet",
         message=message,
         hardware_id="fleet",
@@ -98,7 +103,7 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     )
     robots = [
         DiagnosticStatus(
-            level=_LEVELS.get(robot.condition, DiagnosticStatus.ERROR),
+            level=_level(robot, state),
             name=f"{prefix}: {robot.name}",
             message=robot.activity,
             hardware_id=robot.name,
@@ -109,5 +114,11 @@ def diagnostics(state: msg.FleetState, prefix: str) -> DiagnosticArray:
     return DiagnosticArray(header=state.header, status=[fleet, *robots])
 
 
+def _level(robot: msg.RobotState, state: msg.FleetState) -> bytes:
+    level: bytes = _LEVELS.get(robot.condition, DiagnosticStatus.ERROR)
+    return max(level, DiagnosticStatus.WARN) if robot.name in state.unconfirmed_halts else level
+
+
 def _details(robot: msg.RobotState) -> list[tuple[str, str]]:
-    return [("waits_for", robot.waits_for), ("battery", f"{robot.battery:.0%}" * robot.has_battery)]
+    level = f"{robot.battery:.0%}" if robot.has_battery else ""
+    return [("waits_for", robot.waits_for), ("battery", level)]

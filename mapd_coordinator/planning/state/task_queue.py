@@ -74,6 +74,10 @@ class TaskQueue:
         return self._columns[_PRIORITY, : len(self.records)]
 
     @property
+    def arrivals(self) -> Indexes:
+        return self._columns[_ARRIVAL, : len(self.records)]
+
+    @property
     def dwells(self) -> Indexes:
         return self._columns[_DWELL, : len(self.records)]
 
@@ -83,6 +87,13 @@ class TaskQueue:
     def for_only(self, robot: str) -> Mask:
         """The tasks that name this robot; for an empty name, the tasks that name no robot."""
         return np.asarray(self._columns[_OWNER, : len(self.records)] == self._owners.get(robot, -1))
+
+    def owners(self) -> list[str]:
+        """The robots that some open task names."""
+        if not self.named:
+            return []
+        used = set(np.unique(self._columns[_OWNER, : len(self.records)]).tolist())
+        return [name for name, index in self._owners.items() if name and index in used]
 
     def lengths(self, length: Callable[[Task], int], rows: Indexes | slice) -> Indexes:
         """The result of `length` for the tasks in `rows`. It is computed once for each task."""
