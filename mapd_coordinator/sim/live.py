@@ -158,6 +158,8 @@ class LiveSimulator:
         if self.server is None:
             return
         dispatches, events, wake, notices, doors = self.server.pump()
+        if isinstance(self.journal, Journal):
+            self.journal.serve_prune_request()
         for request in doors:
             self.network.send(self.doors.take, request)
         self.notices += notices

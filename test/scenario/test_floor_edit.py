@@ -125,6 +125,7 @@ def test_a_map_without_a_robots_cells_is_refused_and_changes_nothing(shift, chan
     until(sim, lambda: robot(sim).reached > 3)
     wait(sim, 0.1)
     sim.pump()
+    sim.server.save()
     before = list(sim.journal._db.iterdump())
     with pytest.raises(MapRefused, match=words):
         edit(sim, change(sim))

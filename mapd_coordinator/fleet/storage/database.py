@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mapd_coordinator.fleet.storage import schema
+from mapd_coordinator.fleet.storage import prune_request, schema
 from mapd_coordinator.model.errors import InputError
 
 
@@ -20,7 +20,7 @@ class MapRefused(JournalError):
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    """To one that exists; `mode` is ro or rw."""
+    """Connect to a journal that exists. `mode` is ro or rw."""
     if not path.is_file():
         raise JournalError(f"{path}: there is no such journal")
     try:
@@ -63,7 +63,19 @@ def explained(path: Path | None, doing: str) -> Iterator[None]:
 
 
 def lock_file(path: Path) -> int:
-    """A descriptor that keeps servers out until it is closed."""
+    """Become the journal's only writer, until the returned descriptor is closed.
+
+    If `mapd journal prune` is the writer, this waits for it. If a server is, this raises.
+    """
+    if (lock := try_lock(path)) is None:
+        prune_request.wait_until_withdrawn(path.resolve())
+        if (lock := try_lock(path)) is None:
+            raise JournalError(f"{path}: another token server is using this journal")
+    return lock
+
+
+def try_lock(path: Path) -> int | None:
+    """Like `lock_file`, but returns None at once if the journal has a writer."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
@@ -71,7 +83,7 @@ def lock_file(path: Path) -> int:
         raise JournalError(f"{path}: the journal cannot be opened: {error.strerror}") from error
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
+    except OSError:
         os.close(lock)
-        raise JournalError(f"{path}: another token server is using this journal") from error
+        return None
     return lock

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec, logbook, pruning, schema
+from mapd_coordinator.fleet.storage import codec, logbook, prune_request, pruning, schema
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
     MapRefused,
@@ -52,6 +52,7 @@ class Journal:
 
     def __init__(self, path: Path | None, database: sqlite3.Connection, lock: int | None) -> None:
         self.path, self._db, self._lock = path, database, lock
+        self._real_path = path and path.resolve()
         self._format = schema.FORMAT
         self._onto_the_present: list[Relocation] = []
         """By revision, from each earlier floor onto the present floor."""
@@ -116,7 +117,7 @@ class Journal:
             return FloorEdit(old, new).changes(snapshot)
 
     def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
-        """Also for a floor that the journal has yet to take."""
+        """`warehouse` may be a floor that the journal has yet to take."""
         with explained(self.path, "read"):
             floors = self._floors()
         if is_edited(floors[-1], warehouse):
@@ -245,6 +246,16 @@ class Journal:
     def prune_some(self, horizon: Horizon) -> bool:
         with explained(self.path, "written"):
             return pruning.prune_some(self._db, horizon)
+
+    def serve_prune_request(self) -> bool:
+        """Do one short round for `mapd journal prune`, if it waits. Returns whether it needs more.
+
+        A server calls this regularly, when all of its changes have been saved.
+        """
+        if not (self._real_path and (request := prune_request.pending(self._real_path))):
+            return False
+        with explained(self.path, "written"):
+            return pruning.work_on(self._db, request, self.totals())
 
     def first_step(self) -> int:
         with explained(self.path, "read"):

@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -9,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.check.visits import VisitTable
-from mapd_coordinator.fleet.storage import codec, logbook, pruning, schema
+from mapd_coordinator.fleet.storage import codec, prune_request, pruning, schema
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
     check_pages,
@@ -17,14 +18,17 @@ from mapd_coordinator.fleet.storage.database import (
     explained,
     format_of,
     lock_file,
+    try_lock,
 )
 from mapd_coordinator.fleet.storage.journal import Journal
-from mapd_coordinator.fleet.storage.retention import horizon
+from mapd_coordinator.fleet.storage.prune_request import PruneRequest
 from mapd_coordinator.fleet.storage.store import Snapshot
-from mapd_coordinator.model.logbook import CommandRecord
+from mapd_coordinator.model.errors import RunError
 from mapd_coordinator.model.warehouse import Warehouse
 
 PAUSE_SECONDS = 0.03
+_PATIENCE_SECONDS = 30
+_FIRST_FORMAT_TO_PRUNE = 3
 
 
 class Contents(NamedTuple):
@@ -37,7 +41,7 @@ class Contents(NamedTuple):
 
 
 def back_up(path: Path, to: Path) -> None:
-    """One whole file, of one moment. `to` is replaced only by a copy that is sound."""
+    """Write a consistent copy as one file. `to` is replaced only once the copy has been checked."""
     if to.exists() and path.exists() and to.samefile(path):
         raise JournalError(f"{to}: is the journal itself; name another file")
     with ExitStack() as stack:
@@ -54,7 +58,7 @@ def back_up(path: Path, to: Path) -> None:
 
 
 def _copy(path: Path, to: Path) -> int:
-    """Returns its format."""
+    """Returns the journal's format."""
     with (
         closing(connect(path, "ro")) as db,
         closing(sqlite3.connect(to)) as copy,
@@ -68,7 +72,7 @@ def _copy(path: Path, to: Path) -> int:
 
 
 def check(path: Path) -> Contents:
-    """Reads all of a copy, as a server would. Raises `JournalError` for what cannot be read."""
+    """Copy the journal and read all of the copy. Raises `JournalError` if a part is unreadable."""
     with TemporaryDirectory(prefix="mapd-") as folder:
         found = _copy(path, copy := Path(folder) / "journal.sqlite")
         with (
@@ -110,30 +114,45 @@ def contradictions(snapshot: Snapshot, warehouse: Warehouse, headway: int) -> It
 
 
 def prune(path: Path, days: float, repeat_days: float, by: str = "") -> Iterator[None]:
-    """Yields after each transaction. A pause there gives a server its turn to write."""
-    with closing(connect(path, "rw")) as db, explained(path, "pruned"):
-        if (found := format_of(db, path)) < schema.FORMAT:
+    """Have the journal's server prune it; or, if it has no server, prune it in this process.
+
+    Yields while it waits for the server. The caller then pauses for `PAUSE_SECONDS`.
+    """
+    request = PruneRequest(uuid.uuid4().hex, days, repeat_days, by)
+    with closing(connect(path, "ro")) as db, explained(path, "pruned"):
+        if (found := format_of(db, path)) < _FIRST_FORMAT_TO_PRUNE:
             raise JournalError(
                 f"{path}: has journal format {found}; start its fleet once to migrate it"
             )
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(prune_request.posted(path.resolve(), request))
+        except OSError as error:
+            raise JournalError(f"{path}: the journal cannot be pruned: {error}") from error
+        last, waited = None, 0.0
+        while (lock := try_lock(path)) is None:
+            with closing(connect(path, "ro")) as db, explained(path, "read"):
+                progress = pruning.progress_of(db, request)
+            if progress and progress.is_done:
+                return
+            last, waited = progress, waited + PAUSE_SECONDS if progress == last else 0.0
+            if waited > _PATIENCE_SECONDS:
+                raise RunError(
+                    f"{path}: its server has pruned nothing for {_PATIENCE_SECONDS} s; check that "
+                    "it runs and is of this version, or stop it and prune again"
+                )
+            yield
+        stack.callback(os.close, lock)
+        # A server that has just died may be restarting, and would have to wait for a compaction.
+        _prune_alone(path, request, compact=last is None and not waited)
+
+
+def _prune_alone(path: Path, request: PruneRequest, *, compact: bool) -> None:
+    """The caller holds the journal's lock."""
+    with closing(connect(path, "rw")) as db, explained(path, "pruned"):
         totals = Journal(path, db, None).totals()
-        words = f"journal prune --keep {days:g} --keep-ids {repeat_days:g}"
-        with db:
-            logbook.add_commands(db, [CommandRecord(by, words)], int(totals.clock))
-        while pruning.prune_some(db, horizon(totals, days, repeat_days)):
-            yield
-        while (
-            db.execute("PRAGMA auto_vacuum").fetchone()[0]
-            and db.execute("PRAGMA freelist_count").fetchone()[0]
-        ):
-            pruning.give_back_space(db)
-            yield
-    _compact(path)
-
-
-def _compact(path: Path) -> None:
-    """Only if no server has it."""
-    with suppress(JournalError), ExitStack() as stack:
-        stack.callback(os.close, lock_file(path))
-        with closing(connect(path, "rw")) as db, explained(path, "compacted"):
-            db.executescript("PRAGMA auto_vacuum = INCREMENTAL; VACUUM")
+        while pruning.work_on(db, request, totals):
+            pass
+        if compact:
+            with suppress(sqlite3.OperationalError):  # It needs room on the disk for a copy.
+                db.executescript("PRAGMA auto_vacuum = INCREMENTAL; VACUUM")

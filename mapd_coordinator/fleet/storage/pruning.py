@@ -1,16 +1,59 @@
-"""Takes what is old out of a journal, in short transactions that a server can wait for."""
+"""Takes what is old out of a journal, in transactions so short that a server can run between."""
 
 import json
 import sqlite3
 from itertools import pairwise, takewhile
+from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec
-from mapd_coordinator.fleet.storage.store import Horizon, TaskList
+from mapd_coordinator.fleet.storage import codec, logbook, retention
+from mapd_coordinator.fleet.storage.prune_request import PruneRequest
+from mapd_coordinator.fleet.storage.store import Horizon, TaskList, Totals
+from mapd_coordinator.model.logbook import CommandRecord
 from mapd_coordinator.model.task import TaskRecord
 
 _TASKS, _ROWS, _PAGES = 200, 4000, 200
 """The most that one transaction takes out: tasks, rows of each other table, and free pages."""
 _KEPT = ("reason", "cause", "first_reason", "made_up_id")
+
+
+class Progress(NamedTuple):
+    """How far a request has got. The journal holds this, for the waiting command to read."""
+
+    request: str
+    horizon: Horizon
+    """Fixed when the request is begun, so that it ends although the fleet runs on."""
+    rounds: int = 0
+    is_done: bool = False
+
+
+def progress_of(db: sqlite3.Connection, request: PruneRequest) -> Progress | None:
+    """None if the request has not been begun."""
+    for (text,) in db.execute("SELECT value FROM meta WHERE key = 'pruning'").fetchall():
+        name, horizon, *rest = json.loads(text)
+        if name == request.id:
+            return Progress(name, Horizon(*horizon), *rest)
+    return None
+
+
+def work_on(db: sqlite3.Connection, request: PruneRequest, totals: Totals) -> bool:
+    """Do one short round of an operator's request. Returns whether there is more to do."""
+    if (progress := progress_of(db, request)) is None:
+        words = f"journal prune --keep {request.days:g} --keep-ids {request.repeat_days:g}"
+        by = request.by.encode(errors="replace").decode()
+        logbook.add_commands(db, [CommandRecord(by, words)], int(totals.clock))
+        horizon = retention.horizon(totals, request.days, request.repeat_days)
+        progress = Progress(request.id, horizon)
+    elif progress.is_done:
+        return False
+    elif prune_some(db, progress.horizon) or _can_shrink(db):
+        progress = progress._replace(rounds=progress.rounds + 1)
+    else:
+        # The file itself shrinks only at a checkpoint, and the command reports its size.
+        db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        progress = progress._replace(is_done=True)
+    with db:
+        db.execute("REPLACE INTO meta VALUES ('pruning', ?)", (codec.encode(progress),))
+    return not progress.is_done
 
 
 def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
@@ -30,11 +73,16 @@ def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
         ]
         if not any(more):
             db.execute("DELETE FROM memberships WHERE departed < ?", (first,))
-    give_back_space(db)
+    _shrink(db)
     return any(more)
 
 
-def give_back_space(db: sqlite3.Connection) -> None:
+def _can_shrink(db: sqlite3.Connection) -> bool:
+    pragmas = "auto_vacuum", "freelist_count"
+    return all(db.execute(f"PRAGMA {name}").fetchone()[0] for name in pragmas)
+
+
+def _shrink(db: sqlite3.Connection) -> None:
     """Shrink the file by some free pages. A file made in format 1 or 2 can only reuse them."""
     db.executescript(f"PRAGMA incremental_vacuum({_PAGES})")
 

@@ -9,7 +9,8 @@ _EVERY_SECONDS = 600.0
 
 def horizon(totals: Totals, days: float, repeat_days: float) -> Horizon:
     """Days are those of the fleet's clock. An id is kept for at least as long as its task."""
-    history, ids = (totals.clock - each * DAY / totals.step_seconds for each in (days, repeat_days))
+    steps = (each * DAY / totals.step_seconds for each in (days, repeat_days))
+    history, ids = (max(-1.0, totals.clock - each) for each in steps)
     return Horizon(history, min(history, ids))
 
 
@@ -19,7 +20,7 @@ class Retention:
         self._due = 0.0
 
     def review(self) -> None:
-        """With all changes saved."""
+        """Prune a little, if that is due. Call it only when all changes have been saved."""
         totals, settings = self._totals, self._settings
         if totals.clock < self._due or not settings.retention_days:
             return

@@ -32,6 +32,8 @@ from mapd_coordinator.nodes.server.sole_server import SoleServer
 from mapd_coordinator.planning.policies.registry import server_planner
 
 _EPOCH_START = 1_700_000_000
+_PRUNING_SECONDS = 0.015
+"""After this long in one tick, no further round of an operator's pruning is begun."""
 
 
 class TokenServer(FleetNode):
@@ -112,12 +114,22 @@ class TokenServer(FleetNode):
         self._listener.take_progress()
         server.advance(time.monotonic(), passed * self.values["speedup"] / self._step_seconds)
         self._pump()
+        self._prune_on_request()
         self._publications.show_state(self._listener.measure_separation)
         if self.values["exit_when_done"] and server.finished and server.at_rest:
             self.exit_code = 0
 
+    def _prune_on_request(self) -> None:
+        end = time.monotonic() + _PRUNING_SECONDS
+        try:
+            while not self._broken and self._journal.serve_prune_request():
+                if time.monotonic() > end:
+                    break
+        except JournalError as error:
+            self._broken, self.exit_code = error, 2
+
     def _pump(self) -> None:
-        """Nothing is said unless it is durable, so a journal that fails ends all motion."""
+        """Nothing is sent until it is stored, so a journal that fails ends all motion."""
         try:
             self._publications.send(self._server.pump())
         except JournalError as error:

@@ -1,16 +1,19 @@
 """Backups, checks and pruning, beside a server that goes on writing."""
 
+import json
 import shutil
 import sqlite3
+from concurrent import futures
 from contextlib import closing
 
 import pytest
 
 from mapd_coordinator import api
 from mapd_coordinator.fleet.settings import Settings
+from mapd_coordinator.fleet.storage import maintenance, pruning
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.fleet.storage.retention import DAY
-from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.errors import Code, Refused, RunError
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.sim.live import LiveSimulator
 from support import ROOT, SMALL, scenario, task, warehouse
@@ -41,6 +44,20 @@ def start(path):
         journal.close()
 
 
+def prune(sim, mapd, path, *options):
+    """Runs the command while the server goes on, and gives its exit code."""
+    with futures.ThreadPoolExecutor(1) as pool:
+        command = pool.submit(mapd, "journal", "prune", "--state", path, *options)
+        while not command.done():
+            sim.pump()
+    return command.result()[0]
+
+
+def contents(path):
+    with closing(sqlite3.connect(path)) as db:
+        return list(db.iterdump())
+
+
 def ends_sound(sim):
     assert sim.finish(400)
     return sim.server.totals.delivered, sim.conclude().problems
@@ -63,7 +80,7 @@ def test_a_backup_replaces_neither_its_journal_nor_one_that_is_in_use(start, pat
 
 def test_pruning_keeps_open_tasks_and_a_repeat_of_a_pruned_id_acts_once(start, path, mapd):
     sim = start()
-    assert mapd("journal", "prune", "--state", path, "--keep", 0)[0] == 0
+    assert prune(sim, mapd, path, "--keep", 0) == 0
     assert "0 finished, 4 pruned" in mapd("journal", "check", "--state", path)[1]
     assert submit(sim, "0", *WAY).state == TaskState.DELIVERED
     with pytest.raises(Refused) as refusal:
@@ -78,10 +95,91 @@ def test_an_id_is_forgotten_after_its_time_but_the_file_in_use_is_not(start, pat
     sim = start()
     wait(sim, 1)
     sim.server.save()
-    mapd("journal", "prune", "--state", path, "--keep", "0", "--keep-ids", "0s")
+    prune(sim, mapd, path, "--keep", "0", "--keep-ids", "0s")
     sim.start_server()
     assert submit(sim, "0", *WAY).state == TaskState.QUEUED
     assert ends_sound(sim) == (13, [])
+
+
+def test_while_a_server_has_the_journal_the_command_only_asks_it_to_prune(start, path):
+    sim, before = start(), contents(path)
+    (link := path.with_name("link")).symlink_to(path)
+    next(command := maintenance.prune(link, 0, 90, "ann"))
+    assert contents(path) == before
+    for _ in command:
+        sim.pump()
+    assert maintenance.check(path).pruned_tasks == 4
+    assert [each[:2] for each in sim.journal.commands()] == [
+        ("ann", "journal prune --keep 0 --keep-ids 90")
+    ]
+    assert not list(path.parent.glob("*-prune"))
+
+
+def test_a_server_that_hangs_ends_the_command_and_does_not_prune_later(start, path):
+    sim = start()
+    with pytest.raises(RunError, match="has pruned nothing for 30 s"):
+        list(maintenance.prune(path, 0, 0))
+    wait(sim, 0.2)
+    assert maintenance.check(path).pruned_tasks == 0 == len(list(sim.journal.commands()))
+
+
+def test_the_request_of_a_command_that_was_killed_is_ignored_and_replaced(start, path, mapd):
+    sim = start()
+    path.with_name(path.name + "-prune").write_text(json.dumps(["old", 0, 0, "ann"]))
+    wait(sim, 0.2)
+    assert prune(sim, mapd, path, "--keep", "999999999") == 0
+    assert (len(list(sim.journal.commands())), maintenance.check(path).finished_tasks) == (1, 4)
+
+
+@pytest.mark.parametrize("restarts", [True, False])
+def test_a_server_ends_in_the_middle_of_pruning(start, path, restarts):
+    sim = start()
+    next(command := maintenance.prune(path, 0, 90))
+    sim.pump()
+    sim.journal.close()
+    sim = start() if restarts else None
+    for _ in command:
+        sim.pump()
+    with closing(Journal.for_reading(path)) as journal:
+        assert (len(list(journal.commands())), maintenance.check(path).pruned_tasks) == (1, 4)
+
+
+def test_a_server_that_starts_while_the_command_prunes_alone_waits_for_it(start, path, monkeypatch):
+    def start_a_server():
+        with closing(Journal.for_server(path, FLOOR, 1)) as journal:
+            return sum(record.finished for record in journal.records())
+
+    def prune_as_it_starts(db, horizon):
+        servers.append(pool.submit(start_a_server))
+        assert not futures.wait(servers, timeout=0.1).done
+        return prune_some(db, horizon)
+
+    start().journal.close()
+    servers, prune_some = [], pruning.prune_some
+    monkeypatch.setattr(pruning, "prune_some", prune_as_it_starts)
+    with futures.ThreadPoolExecutor(1) as pool:
+        assert list(maintenance.prune(path, 0, 90)) == []
+    assert servers[0].result() == 0
+
+
+def test_two_commands_prune_one_after_the_other(start, path, mapd):
+    sim = start()
+    with futures.ThreadPoolExecutor(1) as pool:
+        next(first := maintenance.prune(path, 1, 90))
+        second = pool.submit(mapd, "journal", "prune", "--state", path, "--keep", 0)
+        for _ in first:
+            sim.pump()
+        while not second.done():
+            sim.pump()
+    assert (second.result()[0], maintenance.check(path).pruned_tasks) == (0, 4)
+
+
+def test_a_journal_of_format_3_is_pruned_and_stays_in_that_format(path, mapd):
+    shutil.copy(ROOT / "test/fixtures/journal_format_3/journal.sqlite", path)
+    assert mapd("journal", "prune", "--state", path, "--keep", 0)[0] == 0
+    found = maintenance.check(path)
+    assert (found.format, found.finished_tasks, found.problems) == (3, 0, [])
+    assert [each.name for each in path.parent.iterdir()] == [path.name]
 
 
 def test_retention_bounds_the_journal_of_a_running_fleet(start, path):
