@@ -14,7 +14,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 
 class PruneRequest(NamedTuple):
@@ -31,18 +31,29 @@ def posted(journal: Path, request: PruneRequest) -> Iterator[None]:
     path = _file_of(journal)
     while True:
         with path.open("a") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            if not os.fstat(file.fileno()).st_nlink:
-                continue  # The command that this one waited for has removed the file.
+            if not _take(file):
+                continue
             try:
                 with suppress(OSError):
                     os.fchmod(file.fileno(), 0o644)  # The server may run as another user.
-                file.truncate(0)
                 print(json.dumps(request), file=file, flush=True)
                 yield
                 return
             finally:
                 path.unlink(missing_ok=True)
+
+
+def _take(file: TextIO) -> bool:
+    """Wait for the file's holder, and lock it empty. If this fails, open the file again."""
+    # A killed command's request must be gone before the exclusive lock makes it look alive.
+    fcntl.flock(file, fcntl.LOCK_SH)
+    file.truncate(0)
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    is_removed = not os.fstat(file.fileno()).st_nlink
+    return not is_removed
 
 
 def pending(journal: Path) -> PruneRequest | None:
