@@ -1,4 +1,4 @@
-"""Keeps tasks from the robots until their release, and until those before them are delivered."""
+"""Keeps tasks from the robots until their start, and until their predecessors are delivered."""
 
 import heapq
 from collections import Counter, defaultdict
@@ -60,7 +60,7 @@ class Deferrals:
 
 
 def _failing_after(record: TaskRecord, earlier: TaskRecord) -> TaskRecord:
-    """Its reason names its own predecessor and the first failure, not every link between."""
+    """The reason names the task's own predecessor and the first failure, not each link between."""
     is_a_link = earlier.cause == Cause.PREDECESSOR_FAILED and earlier.first_reason
     first = (earlier.first_reason if is_a_link else earlier.reason)[:_LONGEST_REASON]
     if earlier.state == TaskState.FAILED:

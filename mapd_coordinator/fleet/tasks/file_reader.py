@@ -33,7 +33,7 @@ def _file_of(scenario: Scenario) -> TaskFile:
 
 
 class TaskFileReader:
-    """The releases of a list that is new to the store count from the present step.
+    """Feeds a file's rows to the queue. A new list's start times count from the present step.
 
     If the file is refused, with an `InputError`, the fleet is left as it was.
     """
@@ -101,7 +101,7 @@ class TaskFileReader:
             batch.rows += [ListRow(task_list.series, key) for key in found.done]
 
     def _say_what_is_left(self, series: int | None) -> None:
-        """If this file takes the place of another file that still has orders to come."""
+        """Warn if this file takes the place of another file that still has orders to come."""
         fleet = self._fleet
         for last in fleet.storage.store.task_lists()[-1:]:
             if last.path and last.series != series and (left := fleet.totals.pending):
@@ -111,7 +111,7 @@ class TaskFileReader:
                 )
 
     def _on_this_floor(self, task: Task) -> tuple[Task, str | None]:
-        """A row with its cells moved as the floor has moved, and which of them is off the map."""
+        """The row with its cells moved as the floor has, and the problem if one is off the map."""
         if self._shift == NO_SHIFT:
             return task, None
         warehouse, stops, problem = self._warehouse, list(task.stops), None

@@ -19,7 +19,7 @@ from mapd_coordinator.model.task import (
 
 
 def submit(fleet: ServerState, task: Task) -> TaskRecord:
-    """Queue a task. A repeat of one that is known, finished or not, returns that one."""
+    """Queue a task. A repeat of a known task, finished or not, returns that task's record."""
     if problem := problem_with_values(task, fleet.planning.now):
         raise Refused(Code.INVALID, problem)
     if known := fleet.find_task(task.id):
@@ -114,7 +114,7 @@ def _with_stuck_load(reason: str, robot: Robot) -> str:
 
 
 def note_missed(fleet: ServerState, record: TaskRecord) -> TaskRecord:
-    """With its deadline marked as missed, and that reported, if it has just passed."""
+    """If the deadline has just passed, report that and return the record marked as missed."""
     deadline = record.task.deadline
     if deadline is None or fleet.totals.clock <= deadline or record.urgency == Urgency.MISSED:
         return record
