@@ -5,6 +5,7 @@ import os
 import signal
 
 from mapd_coordinator import msg, srv
+from mapd_coordinator.fleet.storage import maintenance
 from mapd_coordinator.nodes import qos
 from support import map_file
 from support.ros import MAPD
@@ -65,3 +66,33 @@ def test_a_shift_with_all_of_them_survives_a_reload_and_a_kill(fleet):
     assert (fleet.end_of(up), "Deadlines      1 missed" in up.output) == (0, True)
     first = json.loads((fleet.folder / "t.json").read_text())["tasks"][0]
     assert (first["robot"], first["via"]) == ("robot_1", [[4, 3]])
+
+
+def test_a_reload_follows_stations_and_takes_new_rows_and_the_server_prunes(fleet):
+    def draw(returns):
+        stations = f"stations: {{Dock: [3, 1], Pack: [7, 3], Returns: {returns}}}\n"
+        return map_file(fleet.folder, extra=stations)
+
+    def task(name):
+        return fleet.call(srv.GetTasks, "get_tasks", id=name).tasks[0]
+
+    orders, journal = fleet.folder / "orders.csv", fleet.folder / "journal"
+    orders.write_text("release,pickup,delivery\n0,Dock,Pack\n")
+    options = "--tasks", orders, "--state", journal, "--robots", 1, "--speedup", 20
+    fleet.up("--map", draw([7, 3]), *options)
+    fleet.state(lambda state: state.delivered == 1)
+    for name in ("Pack", "Returns"):
+        places = {"pickup": msg.Stop(station="Dock"), "delivery": msg.Stop(station=name.lower())}
+        fleet.call(srv.SubmitTask, "submit_task", id=name, start_in=9e5, **places)
+
+    orders.write_text(orders.read_text() + "0,Pack,Dock\n")
+    assert not fleet.call(srv.ReloadMap, "reload_map").changed
+    fleet.state(lambda state: state.delivered == 2)
+    draw([4, 3])
+    fleet.call(srv.ReloadMap, "reload_map")
+    assert [task(name).stops[-1].x for name in ("Pack", "Returns")] == [7, 4]
+
+    # It is given no namespace: the journal's path leads to the server.
+    prune = fleet.start([*MAPD, "journal", "prune", "--state", journal, "--keep", 0])
+    assert (fleet.end_of(prune), maintenance.check(journal).pruned_tasks) == (0, 2)
+    assert task("0").state == msg.TaskState.DELIVERED

@@ -24,7 +24,7 @@ def is_edited(old: Warehouse, new: Warehouse) -> bool:
 
 
 class FloorEdit:
-    """Raises `ValueError`, with a sentence, if the robots cannot go on from where they are."""
+    """Raises `ValueError`, with the reason, if the robots cannot go on from where they are."""
 
     def __init__(self, old: Warehouse, new: Warehouse) -> None:
         self._old, self._floor = old, Floor(new)
@@ -108,9 +108,8 @@ class FloorEdit:
         A stop that was given as a cell may have meant any station on that cell, so it follows
         them only if they all go to the same place.
         """
-        names = self._names_of[task.stops[index].cell]
-        if task.station_at(index) in names:
-            names = [task.station_at(index)]
+        own = task.station_at(index)
+        names = [own] if own else self._names_of[task.stops[index].cell]
         cells = {self._floor.warehouse.stations.get(name) for name in names}
         return cells.pop() if len(cells) == 1 else None
 

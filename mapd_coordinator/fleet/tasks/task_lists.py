@@ -54,7 +54,7 @@ class _Reading(NamedTuple):
 
 
 class _Overlap(NamedTuple):
-    """A reading that holds all that the journal knows of the earlier list."""
+    """A reading of the file that contains every row queued from the earlier list."""
 
     reading: _Reading
     done: dict[str, str]
@@ -175,7 +175,7 @@ class _Recogniser:
             )
 
     def _refuse_renumbered_cells(self, new: TaskList) -> None:
-        """Kiva's and other formats count cells, so after an edit the same file means others."""
+        """Kiva and League files number their cells, and an edit of the floor can renumber them."""
         content = self._file.content
         if content and any(e.content == content and e.floor < new.floor for e in self._known):
             raise InputError(
@@ -212,11 +212,20 @@ def _resume_format_2(
     store: Store, file: TaskFile, keys: list[str], old: TaskList, new: TaskList
 ) -> Recognised:
     rows, old_keys = store.rows_of(old.series), format_2_keys_of(file)
+    is_namesake = old.path == file.path
+    has_grown = rows.keys() <= set(old_keys) and len(rows) >= (1 if is_namesake else _TOO_ALIKE)
     if old.digest == FORMAT_2_LIST + digest_of(old_keys):
         new = new._replace(first_number=old.first_number)
-    elif old.path != file.path or not rows or not rows.keys() <= set(old_keys):
-        if old.path == file.path:
+    elif not has_grown:
+        if is_namesake:
             _refuse_lost_rows(file, rows, old_keys)
+        if is_namesake and rows and new.floor:
+            # Its keys are made from cell numbers, which say nothing on another floor.
+            raise InputError(
+                f"{file.path}: was last read by an earlier version, and the map has been edited "
+                "since; start once with the map as it was, or for a new list give the file "
+                "another name"
+            )
         return Recognised(new, keys, {})
     done = {key: "" for key, old_key in zip(keys, old_keys, strict=True) if old_key in rows}
     return Recognised(new._replace(first_step=old.first_step), keys, done, is_migrated=True)

@@ -1,4 +1,4 @@
-"""Reads a task file of any known format, which it tells by content, and checks each task."""
+"""Reads a task file of any known format, recognised by its content, and checks each task."""
 
 import hashlib
 import re
@@ -17,6 +17,8 @@ from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.scenario import TaskFile, TaskRow
 from mapd_coordinator.model.task import Task, problem_with_cells, problem_with_values
 from mapd_coordinator.model.warehouse import Warehouse
+
+_IF_STILL_TO_COME = "the order fails if it is still to come, unless its cells move with the floor"
 
 
 def read_tasks(
@@ -39,7 +41,7 @@ def read_tasks(
         path, data, headings, floor.warehouse, findings, rate, step_seconds
     ):
         if (problem := problem_with_cells(task, floor)) and is_under_way:
-            findings.warn(f"{place}: {problem}; the order fails if it is still to come")
+            findings.warn(f"{place}: {problem}; {_IF_STILL_TO_COME}")
             problem = None
         if problem := problem_with_values(task) or problem:
             findings.error(f"{place}: {problem}")

@@ -5,6 +5,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -13,10 +14,14 @@ from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage import codec, schema
 from mapd_coordinator.fleet.storage.database import JournalError
 from mapd_coordinator.fleet.storage.journal import Journal
+from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
+from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot_state import Condition, RobotState
-from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.task import Cause, TaskState
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
 from support import ROOT
@@ -138,6 +143,35 @@ def test_a_shift_of_format_2_goes_on_and_doubles_nothing(tmp_path):
         assert (sim.server.totals.delivered, sim.conclude().problems) == (len(scenario.tasks), [])
 
 
+def test_a_file_of_format_2_has_a_new_name_and_a_row_more(folder):
+    shutil.copy(ROOT / "test/fixtures/journal_format_2/journal.sqlite", folder)
+    with (folder / "orders.csv").open("a") as file:
+        file.write("0,3,1,5,5\n")
+    scenario = api.load_scenario(folder / "floor.yaml", tasks=folder / "orders.csv")
+    with opened(folder) as journal:
+        totals = LiveSimulator(scenario, "cotp", journal=journal).server.totals
+    assert totals.accepted + totals.pending == len(scenario.tasks)
+
+
+def test_a_map_that_is_widened_as_format_2_is_left_doubles_nothing(folder):
+    shutil.copy(ROOT / "test/fixtures/journal_format_2/journal.sqlite", folder)
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as db, db:
+        name = str((folder / "orders.csv").resolve())
+        db.execute("UPDATE task_lists SET record = json_set(record, '$[2]', ?)", [name])
+    floor = api.load_warehouse(folder / "floor.yaml")
+
+    def start(warehouse):
+        (folder / "floor.yaml").write_text(write_warehouse_yaml(warehouse))
+        scenario = api.load_scenario(folder / "floor.yaml", tasks=folder / "orders.csv")
+        with opened(folder) as journal:
+            totals = LiveSimulator(scenario, "cotp", journal=journal).server.totals
+        return totals.accepted + totals.pending - len(scenario.tasks)
+
+    with pytest.raises(InputError, match="start once with the map as it was"):
+        start(wider := replace(floor, grid=tuple(row + "." for row in floor.grid)))
+    assert start(floor) == start(wider) == 0
+
+
 @pytest.fixture
 def third(tmp_path):
     return shutil.copytree(ROOT / "test/fixtures/journal_format_3", tmp_path / "shift")
@@ -170,3 +204,35 @@ def test_a_shift_of_format_3_opens_whole_and_goes_on_to_its_end(third):
         totals = sim.server.totals
         assert (totals.accepted, totals.delivered, totals.failed) == (16, 13, 3)
     assert dump(third)[-1] == (schema.FORMAT,)
+
+
+def test_the_failures_of_format_3_keep_their_words_and_gain_a_cause(third):
+    with closing(Journal.for_reading(third / "journal.sqlite")) as journal:
+        before = [dated.record for dated in journal.dated_records()]
+    with opened(third) as journal:
+        after = [dated.record for dated in journal.dated_records()]
+    assert [r._replace(cause=Cause.OTHER, first_reason="") for r in after] == before
+    lost, *successors = (record for record in after if record.reason)
+    assert lost.cause == Cause.FLOOR_EDITED
+    assert [(r.cause, r.first_reason) for r in successors] == [
+        (Cause.PREDECESSOR_FAILED, lost.reason)
+    ] * 2
+
+
+def test_a_column_is_added_on_the_left_as_format_3_is_left(third):
+    old = api.load_warehouse(third / "floor.yaml")
+    text = (third / "floor.yaml").read_text().replace("\n  .", "\n  ..").replace("[10,", "[9,")
+    (third / "floor.yaml").write_text(text.replace("[3,", "[4,").replace("[14,", "[15,"))
+    source = Source(
+        map=third / "floor.yaml",
+        tasks=third / "orders.csv",
+        files_under_way=frozenset({str((third / "orders.csv").resolve())}),
+    )
+    scenario = load_scenario(source, Findings())
+    with opened(third) as journal:
+        server = LiveSimulator(scenario, "cotp", journal=journal).server
+        server.advance(0, 200)
+        assert (server.totals.accepted, server.totals.pending) == (16, 0)
+        assert scenario.warehouse.centre(server.look_up("8").task.pickup) == old.centre(
+            old.cell(10, 5)
+        )

@@ -71,6 +71,34 @@ def test_another_days_file_holds_all_of_the_day_before(days):
     assert days.run("tuesday.csv", at_once(A, B)) == [A, A, B]
 
 
+@pytest.mark.parametrize("place", [0, 5], ids=["in front", "appended"])
+def test_a_file_without_ids_is_saved_under_a_new_name_with_a_row_more(days, place):
+    orders = [A, B, C, A, B]
+    days.run("orders.csv", at_once(*orders))
+    grown = at_once(*orders[:place], D, *orders[place:])
+    assert days.run("orders (2).csv", grown) == days.run("orders.csv", grown) == [*orders, D]
+
+
+def test_a_file_is_saved_under_a_new_name_when_only_its_first_row_has_arrived(days):
+    rows = [f"{20 * n},{order}" for n, order in enumerate((A, B, C, A, B, D))]
+    days.notices("orders.csv", rows[:-1])
+    assert days.run("copy.csv", rows) == [A, B, C, A, B, D]
+
+
+def test_a_new_name_with_all_of_a_short_files_rows_is_refused_and_names_that_file(days):
+    days.run("monday.csv", at_once(A, B))
+    with pytest.raises(InputError, match=r"tuesday\.csv: holds the 2 orders of .*monday\.csv"):
+        days.run("tuesday.csv", at_once(A, B, C))
+    assert days.run("monday.csv", at_once(A, B, C)) == [A, B, C]
+
+
+def test_two_earlier_files_that_are_pasted_into_a_third_are_refused(days):
+    days.run("a.csv", at_once(*[A] * 5))
+    days.run("b.csv", at_once(B, C))
+    with pytest.raises(InputError, match=r"both .*a\.csv and .*b\.csv"):
+        days.run("all.csv", at_once(*[A] * 5, B, C, D))
+
+
 def test_two_days_files_differ_only_in_their_dates(days):
     days.run("orders.csv", [f"2026-01-05 08:00,{A}"])
     assert days.run("orders.csv", [f"2026-01-06 08:00,{A}"]) == [A, A]
