@@ -70,6 +70,7 @@ def test_orders_from_submission_to_history(fleet):
     (fleet.folder / "copy").write_bytes(api("GET", "journal/backup").content)
     assert fleet.mapd("history", "--state", fleet.folder / "copy").output == history
     assert api("POST", "journal/check").json()["problems"] == []
+    assert api("POST", "journal/prune", {"keep": 1, "keep_ids": 1}).json()["bytes"] > 0
     assert "Traceback" not in api.up.errors
 
 
