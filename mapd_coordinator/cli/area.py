@@ -1,6 +1,7 @@
 """`mapd area`."""
 
 import argparse
+import sys
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.formats.tasks.stations import coordinates
@@ -26,9 +27,11 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.srv import SetArea
 
         closed = options.action == "close"
-        fleet.command(
+        answer = fleet.command(
             SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
         )
     words = f"{first} to {second} is {'closed' if closed else 'open'}"
     remote.report(options, words, corner=first, opposite=second, closed=closed)
+    if answer.warning:
+        print(f"warning: {answer.warning}", file=sys.stderr)
     return 0

@@ -14,7 +14,6 @@ MAX_DWELL = 100_000
 MAX_RELEASE = 100_000_000
 """Steps from the present step, or in a task file from the file's start."""
 MAX_PRIORITY = 1_000_000
-FLOOR_EDITED = "the floor was edited, and "
 TAKEN_BACK = "the load was taken back to its pickup"
 URGENT = 1_000_000_000
 """A priority above all that a task can have, or come to by waiting."""
@@ -141,6 +140,7 @@ class Cause(IntEnum):
     FLOOR_EDITED = 1
     PREDECESSOR_FAILED = 2
     PREDECESSOR_CANCELLED = 3
+    REMOVED_WITH_LOAD = 4
 
 
 class TaskRecord(NamedTuple):
@@ -188,7 +188,8 @@ class TaskRecord(NamedTuple):
 
     def made_impossible(self, problem: str) -> "TaskRecord":
         """Marked to fail, because an edit of the floor has left a stop with this problem."""
-        return self._replace(cause=Cause.FLOOR_EDITED, reason=f"{FLOOR_EDITED}its {problem}")
+        reason = f"the floor was edited, and its {problem}"
+        return self._replace(cause=Cause.FLOOR_EDITED, reason=reason)
 
     def requeued(self) -> "TaskRecord":
         return TaskRecord(self.task, self.number, made_up_id=self.made_up_id, urgency=self.urgency)

@@ -25,9 +25,17 @@ class SimulatedDoors:
         self._doors: dict[str, _Door] = {}
         self.jammed: set[str] = set()
         """The names of the doors that do not move."""
+        self.silent: set[str] = set()
+        """The names of the doors that neither move nor report."""
 
     def is_open(self, name: str) -> bool:
         return name in self._doors and self._doors[name].width == 1
+
+    def slam(self, name: str) -> DoorState:
+        """Shut a door at once, whatever it was asked. Returns the door's report of that."""
+        door = self._doors.setdefault(name, _Door(DoorRequest(name, 0, False)))
+        door.width = 0.0
+        return DoorState(name, False, door.request.id)
 
     def take(self, request: DoorRequest) -> None:
         door = self._doors.setdefault(request.door, _Door(request))
@@ -35,7 +43,7 @@ class SimulatedDoors:
 
     def run(self, seconds: float) -> None:
         for name, door in self._doors.items():
-            if name not in self.jammed:
+            if name not in self.jammed and name not in self.silent:
                 change = seconds / max(self._seconds, 1e-9) * (1 if door.request.open else -1)
                 door.width = min(max(door.width + change, 0.0), 1.0)
 
@@ -44,6 +52,8 @@ class SimulatedDoors:
         due = []
         for name, door in self._doors.items():
             state = DoorState(name, door.width == 1, door.request.id)
+            if name in self.silent:
+                continue
             if state != door.said or time - door.said_at >= _REPORT_SECONDS:
                 door.said, door.said_at = state, time
                 due.append(state)

@@ -78,7 +78,8 @@ class Fleet(Protocol):
         self, name: str, command: str, place: Place | None, by: str, given: float
     ) -> None: ...
 
-    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> None: ...
+    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> str:
+        """Returns a warning, or an empty string."""
 
     def set_stopped(self, stopped: bool, by: str, given: float) -> None: ...
 

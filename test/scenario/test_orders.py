@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator import api
+from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.errors import Code, InputError, Refused
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.planning.policies.registry import BUILT_IN
@@ -145,7 +146,10 @@ def test_a_task_waits_with_its_reason_for_its_own_robot(shift):
     sim.server.commands.pause("robot_1")
     sim.server.submit(order(0, robot="robot_1"))
     wait(sim, 20)
-    assert sim.server.status.task(record(sim))[1:] == ("it is for robot_1, which is paused", True)
+    assert sim.server.status.task(record(sim))[1:] == (
+        "it is for robot_1, which is paused",
+        Hindrance.OWN_ROBOT_OUT_OF_SERVICE,
+    )
     sim.server.commands.resume("robot_1")
 
 

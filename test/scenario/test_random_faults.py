@@ -3,9 +3,9 @@
 import pytest
 
 from mapd_coordinator.fleet import commands
-from mapd_coordinator.fleet.protocol import dispatcher
 from mapd_coordinator.fleet.robots import placement
 from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
+from mapd_coordinator.fleet.traffic.halting import Halting
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.trial import run_seed
 
@@ -27,7 +27,7 @@ def test_fleets_have_up_to_fifty_robots():
 @pytest.mark.parametrize(
     ("owner", "name", "defect", "words"),
     [
-        (dispatcher, "_must_stand", lambda _: False, "an operator holds it"),
+        (Halting, "cause", lambda *_: None, "an operator holds it"),
         (commands.Commands, "_checked", lambda self, _: self.new_stamp(), "an operator holds it"),
         (placement, "_under", lambda *_: (), "is let into the cell of"),
         (TaskFileReader, "_is_repeat", lambda self, t, _: self._fleet.find_task(t.id), "is lost"),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Pose
@@ -133,7 +134,10 @@ def test_tasks_with_a_closed_stop_on_the_way_hold_up_no_others(shift):
     sim = shift(floor, *blocked, task(FLOOR, "free", (14, 3), (13, 3), release=3))
     sim.server.commands.set_closed([FLOOR.cell(9, 1)], True)
     assert sim.run_until(lambda: sim.server.totals.delivered, 30)
-    assert sim.server.status.task(record(sim))[1:] == ("the stop 2 (9, 1) is closed", True)
+    assert sim.server.status.task(record(sim))[1:] == (
+        "the stop 2 (9, 1) is closed",
+        Hindrance.OBSTRUCTED,
+    )
     for each in blocked:
         sim.server.cancel(each.id)
     sim.pump()

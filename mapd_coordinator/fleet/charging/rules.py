@@ -15,6 +15,8 @@ from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 WORTHWHILE = 0.2
 """A charge of this much is worth a trip. It is also the least that counts as a robot's turn."""
+USUAL_CHARGE = 0.6
+"""What a robot is expected to gain in one turn, from low to `charged_level`."""
 TRIPS_EARNED = 8
 """A robot keeps its charger until it has gained this many times what a trip there costs."""
 ONE_IN = 4
@@ -56,12 +58,12 @@ class Rules:
         The robots that cannot finish the known work line up, the lowest first, for `at_once`
         chargers. Each has a charger for a `turn` of steps, by default that of a whole charge.
         """
-        forecast, usual = self._forecast, self._settings.charged_level - self._settings.reserve
+        forecast = self._forecast
         short = (r for r in robots if forecast.range_of(r) < forecast.work - forecast.trip)
         line = sorted((r for r in short if self._room(r) > WORTHWHILE), key=forecast.range_of)
         for place in reversed(range(len(line))):
             robot = line[place]
-            own_turn = turn or usual / battery_of(robot).charging + forecast.trip
+            own_turn = turn or USUAL_CHARGE / battery_of(robot).charging + forecast.trip
             if (
                 forecast.range_of(robot)
                 < place // at_once * own_turn + forecast.task + forecast.trip

@@ -12,7 +12,7 @@ from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.pace import slowed_to
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import TRANSITIONS, Condition, Event, after
-from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.task import Cause, TaskState
 from mapd_coordinator.model.warehouse import Cell
 
 _STALL_SECONDS = 2.0
@@ -150,6 +150,7 @@ class RobotRegistry:
         fleet = self._fleet
         if record := fleet.planning.record_of(robot):
             reason = f"{robot.name} was removed with the load"
+            record = record._replace(cause=Cause.REMOVED_WITH_LOAD)
             task_lifecycle.finish(fleet, record, TaskState.FAILED, reason)
         fleet.drop_robot(robot)
         fleet.put_outsider(Outsider(robot.name, robot.state))

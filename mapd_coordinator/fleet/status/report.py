@@ -57,7 +57,8 @@ class StatusReport:
 
     def alerts(self) -> list[str]:
         """All that is wrong. A robot that is out of service shows by its condition instead."""
-        fleet, is_starting = self._fleet, self._contacts.is_starting
+        fleet = self._fleet
+        is_starting = self._contacts.is_starting and not fleet.settings.lockstep
         return [
             *halt_alerts(fleet),
             *alerts.door_alerts({} if is_starting else self.doors()),
@@ -78,7 +79,7 @@ class StatusReport:
     def _without_progress(self) -> Iterator[str]:
         records, count = self._hindrances.held_up(_NAMED)
         for record in records:
-            yield f"task {record.task.id} is held up: {self.task(record).reason}"
+            yield f"Task {record.task.id} is held up: {self.task(record).reason}"
         if count > len(records):
             yield f"{count - len(records)} more tasks are held up"
         stuck = self._watchdog.stuck()

@@ -100,9 +100,9 @@ class Link:
         stop = msg.Stop() if place is None else stop_message(place)
         self._command("command_robot", given, robot=name, command=code, place=stop, by=by)
 
-    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> None:
-        x0, y0, x1, y1 = corners
-        self._command("set_area", given, x0=x0, y0=y0, x1=x1, y1=y1, closed=closed, by=by)
+    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> str:
+        fields = dict(zip(("x0", "y0", "x1", "y1"), corners, strict=True))
+        return str(self._command("set_area", given, closed=closed, by=by, **fields).warning)
 
     def set_stopped(self, stopped: bool, by: str, given: float) -> None:
         self._command("command_fleet", given, stop=stopped, by=by)
@@ -117,8 +117,8 @@ class Link:
     def _call(self, service: str, **fields: Any) -> Any:
         return self._caller().call(_SERVICES[service], service, **fields)
 
-    def _command(self, service: str, given: float, **fields: Any) -> None:
-        self._caller().command(_SERVICES[service], service, given, **fields)
+    def _command(self, service: str, given: float, **fields: Any) -> Any:
+        return self._caller().command(_SERVICES[service], service, given, **fields)
 
 
 def _event(event: msg.TaskEvent) -> Record:

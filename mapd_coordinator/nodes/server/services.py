@@ -114,7 +114,7 @@ class Services:
         else:
             raise Refused(Code.INVALID, f"there is no command {request.command}")
 
-    def _set_area(self, request: Any, _: Any) -> None:
+    def _set_area(self, request: Any, response: Any) -> None:
         for corner in ((request.x0, request.y0), (request.x1, request.y1)):
             self._cell(*corner, "the corner")
         columns, rows = sorted((request.x0, request.x1)), sorted((request.y0, request.y1))
@@ -126,6 +126,7 @@ class Services:
         drivable = self._server.planning.floor.drivable
         chosen = (cell for cell in cells if drivable[cell])
         self._server.commands.set_closed(chosen, request.closed, request.stamp)
+        response.warning = self._server.status.parking_shortage()
 
     def _stop(self, stop: msg.Stop, what: str) -> Stop:
         if not stop.station:

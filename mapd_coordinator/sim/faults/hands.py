@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mapd_coordinator.fleet.server import Server
-from mapd_coordinator.model.robot_state import Condition
+from mapd_coordinator.model.robot_state import PAUSED, Condition
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
@@ -63,12 +63,13 @@ class Hands:
         for robot in server.status.outsiders():
             self.lift(robot.name)
             self._operator.remove(robot.name)
+        paused = {name for name, robot in server.planning.robots.items() if robot.state in PAUSED}
         for robot in server.status.robots():
             if robot.condition in (Condition.RETIRED, Condition.FAULTY):
                 self.lift(robot.name)
             if robot.name not in on_the_floor:
                 self._operator.remove(robot.name)
-            elif "paused" in robot.activity:
+            elif robot.name in paused:
                 self._operator.resume(robot.name)
         for cell in server.planning.closed.intersection(server.planning.floor.chargers):
             self._operator.set_closed([cell], False)

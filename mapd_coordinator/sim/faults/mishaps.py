@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.storage.database import MapRefused
-from mapd_coordinator.fleet.storage.maintenance import contradictions
 from mapd_coordinator.fleet.storage.store import Horizon
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.floor import Floor
@@ -18,7 +18,11 @@ from mapd_coordinator.model.warehouse import BLOCKED, Warehouse
 from mapd_coordinator.sim.faults.hands import Hands
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
+from mapd_coordinator.sim.faults.outages import Outages
+from mapd_coordinator.sim.faults.progress_judge import ProgressJudge
 from mapd_coordinator.sim.faults.site import Site
+from mapd_coordinator.sim.faults.tight_floors import robots_can_pass
+from mapd_coordinator.sim.faults.work import Work
 
 Mishap = Callable[[], object]
 
@@ -26,26 +30,37 @@ Mishap = Callable[[], object]
 class Mishaps:
     """`restart` starts the server again after a crash."""
 
-    def __init__(self, site: Site, restart: Callable[[], None]) -> None:
-        self._site, self._sim, self._chance, self._restart = site, site.sim, site.chance, restart
-        self.judge = MotionJudge(site)
-        self.operator = Operator(site, self.judge)
+    def __init__(self, site: Site, work: Work, restart: Callable[[], None]) -> None:
+        self._site, self._sim, self._chance = site, site.sim, site.chance
+        self.judge, self._progress = MotionJudge(site), ProgressJudge(site)
+        self._work, self.outages = work, Outages(site, restart)
+        self.operator = Operator(site, self.judge, work)
         self.hands = Hands(site, self.operator, self.judge)
         self._floor = site.sim.scenario.warehouse
         site.sim.on_dispatch, site.sim.on_report = self._on_dispatch, self._on_report
+
+    def step(self, rest: float = 0.0) -> None:
+        """Run the site for one control period, or for the seconds of `rest` if all is still."""
+        self._site.step(rest)
+        self._work.step()
+        self._progress.step()
+
+    def verdict(self) -> list[str]:
+        found = self.outages.problems, self._work.problems, sorted(self._progress.problems)
+        return [*self.judge.verdict(), *chain(*found)]
 
     def of_the_day(self, name: str) -> list[Mishap]:
         """Those that leave the fleet its robots. `name` is the robot that they befall."""
         operator, warehouse = self.operator, self._sim.scenario.warehouse
         return [
-            *(self._crash_server, lambda: self._crash_agents(name), lambda: self._silence(name)),
+            *(self.outages.crash, lambda: self._crash_agents(name), lambda: self._silence(name)),
             *(lambda: self._stall(name), lambda: self._break_down(name), self._close_an_area),
             lambda: self._toggle(lambda on: (operator.pause if on else operator.resume)(name)),
             lambda: operator.pause(name),
             lambda: self._toggle(operator.set_stopped),
             *(lambda: self.hands.move(name), lambda: self._send(name)),
-            *[self._jam_a_door] * bool(warehouse.doors),
-            *[self._cut_a_charger] * bool(self._sim.floor.chargers),
+            *([self._jam_a_door, self._slam_a_door] if warehouse.doors else []),
+            *([self._cut_a_charger] if self._sim.floor.chargers else []),
         ]
 
     def all(self, name: str) -> list[Mishap]:
@@ -90,12 +105,6 @@ class Mishaps:
             switch(True)
         self._site.later(lambda: switch(False), longest)
 
-    def _crash_server(self) -> None:
-        if self._sim.server:
-            self._sim.server, journal = None, self._site.journal
-            self.judge.problems += contradictions(journal.load(), *journal.warehouse())
-            self._site.later(self._restart)
-
     def _crash_agents(self, name: str) -> None:
         sim, process = self._sim, self._sim.home[name]
         if sim.agents.pop(process, None):
@@ -134,6 +143,28 @@ class Mishaps:
         name, jammed = self._chance.choice(sorted(self._floor.doors)), self._sim.doors.jammed
         self._toggle(lambda on: (jammed.add if on else jammed.discard)(name), 40)
 
+    def _slam_a_door(self) -> None:
+        """An open door shuts unasked, says so once, and falls silent."""
+        sim, doors, name = (
+            self._sim,
+            self._sim.doors,
+            self._chance.choice(sorted(self._floor.doors)),
+        )
+        if not (sim.server and doors.is_open(name)):
+            return
+        states = doors.silent, self.judge.slammed
+        for each in states:
+            each.add(name)
+        sim.network.lose_all()  # A door's reports have no stamp, so a late one would be believed.
+        sim.server.hear_door(doors.slam(name))
+        sim.pump()
+
+        def mend() -> None:
+            for each in states:
+                each.discard(name)
+
+        self._site.later(mend, 30)
+
     def _cut_a_charger(self) -> None:
         dead = self._site.robots.dead_chargers
         place = self._floor.centre(self._chance.choice(self._sim.floor.chargers))
@@ -146,6 +177,6 @@ class Mishaps:
 
 def _keeps_the_rest(old: Floor, new: Warehouse) -> bool:
     floor = Floor(new)
-    return bool(
-        (floor.road == old.road & floor.drivable).all() and (floor.parking == old.parking).all()
-    )
+    is_whole = (floor.road == old.road & floor.drivable).all()
+    is_whole &= (floor.parking == old.parking).all()
+    return bool(is_whole) and (robots_can_pass(floor) or not robots_can_pass(old))

@@ -23,6 +23,8 @@ class MotionJudge:
         self.paused: set[str] = set()
         self.closed: set[Cell] = set()
         self.stopped = False
+        self.slammed: set[str] = set()
+        """The doors that a server has heard shut unasked, and that have not opened since."""
         self._reports: dict[str, Progress] = {}
         self._waypoints: dict[int, dict[int, object]] = {}
         self._released: dict[int, int] = {}
@@ -34,7 +36,7 @@ class MotionJudge:
         )
         if separation < LEAST_SEPARATION:
             problems.append(f"two robots came within {separation:.2f} cells")
-        return problems + ["a battery ran flat"] * (not self.least_battery)
+        return problems if self.least_battery else [*problems, "a battery ran flat"]
 
     def hear(self, report: Progress) -> None:
         if report.battery is not None:
@@ -62,8 +64,16 @@ class MotionJudge:
         held = self.stopped or robot.name in self.paused
         if held and (robot.released > before or not dispatch.halt):
             self.problems.append(f"{robot.name} may move although an operator holds it")
+        if self.slammed and not dispatch.halt:
+            self._judge_way_ahead(robot)
         if robot.released > before:
             self._judge_release(robot, before)
+
+    def _judge_way_ahead(self, robot: Robot) -> None:
+        """A robot that is in a door, or entering it, may drive on."""
+        doors = list(map(self._doors.get, robot.route.between(robot.reached, robot.released).cells))
+        for door in self.slammed.intersection(doors[2:]).difference(doors[:2]):
+            self.problems.append(f"{robot.name} may drive through {door}, which has shut")
 
     def _judge_release(self, robot: Robot, before: int) -> None:
         own, cells = (

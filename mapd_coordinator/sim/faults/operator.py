@@ -8,6 +8,7 @@ from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.site import Site
+from mapd_coordinator.sim.faults.work import Work
 
 _Send = Callable[[Commands, float], None]
 
@@ -15,8 +16,8 @@ _Send = Callable[[Commands, float], None]
 class Operator:
     """Tells the judge what holds: for each thing, the newest command that has arrived."""
 
-    def __init__(self, site: Site, judge: MotionJudge) -> None:
-        self._site, self._judge = site, judge
+    def __init__(self, site: Site, judge: MotionJudge, work: Work) -> None:
+        self._site, self._judge, self._work = site, judge, work
         self._given = 0
         self._unstamped: list[Callable[[float], None]] = []
         self._newest: dict[Hashable, int] = {}
@@ -25,7 +26,11 @@ class Operator:
         self._give(lambda to, stamp: to.pause(name, stamp), [name], self._judge.paused.add)
 
     def resume(self, name: str) -> None:
-        self._give(lambda to, stamp: to.resume(name, stamp), [name], self._judge.paused.discard)
+        def send(to: Commands, stamp: float) -> None:
+            to.resume(name, stamp)
+            self._work.unload(name)
+
+        self._give(send, [name], self._judge.paused.discard)
 
     def remove(self, name: str) -> None:
         self._give(lambda to, stamp: to.remove(name, stamp), [name], lambda _: None)

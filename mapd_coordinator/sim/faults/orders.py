@@ -8,18 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.errors import Refused
-from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.scenario import TaskFile
-from mapd_coordinator.model.task import FLOOR_EDITED, Stop, Task, TaskRecord, TaskState
+from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState
 from mapd_coordinator.sim.faults.site import Site
+from mapd_coordinator.sim.faults.work import Work
 
 _AWKWARD_IDS = [*(f"{n}#{m}" for n in range(2) for m in range(4, 24)), *map(str, range(4))]
-_HOPELESS = ("is removed or not in the fleet", "even a full battery")
+_HOPELESS = (Hindrance.OWN_ROBOT_GONE, Hindrance.OUT_OF_RANGE)
 
 
 class Orders:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, work: Work) -> None:
         self._site, self._sim, self._chance = site, site.sim, site.chance
         self._cells = np.flatnonzero(site.sim.floor.task_cells).tolist()
         self._files: list[TaskFile] = []
@@ -28,8 +29,7 @@ class Orders:
         self._current = 0
         self._submitted: list[Task] = []
         self._cancelled: set[str] = set()
-        self._failed: set[str] = set()
-        self._work: Counter[tuple[str, Action]] = Counter()
+        self._work = work
         self.problems: list[str] = []
         self._new_file(self._chance.randint(4, 12) + len(site.robots.robots) // 9 * 8)
         self._start_with(0)
@@ -44,6 +44,12 @@ class Orders:
             self._new_file(self._chance.randint(2, 5))
             index = len(self._files) - 1
         self._start_with(index)
+
+    def add_rows(self) -> None:
+        """Append rows to the task file, and have the running server reload it."""
+        if self._sim.server:
+            file = self._files[self._current] = self._grown(self._files[self._current], 2)
+            self._sim.edit_floor(replace(self._sim.scenario, tasks=file.tasks, task_file=file))
 
     def go_back_to_a_file(self) -> bool:
         """False once every file has been read to its end."""
@@ -65,7 +71,8 @@ class Orders:
                     server.submit(
                         replace(task, release=now + task.release, deadline=due and due + now)
                     )
-                    self._submitted += [task] * (task not in self._submitted)
+                    if task not in self._submitted:
+                        self._submitted.append(task)
                 self._sim.pump()
             return server is not None
 
@@ -82,19 +89,9 @@ class Orders:
     def cancel_the_hopeless(self, server: Server) -> None:
         """As an operator would, on reading why they wait."""
         for record in list(server.planning.queue.records):
-            if any(words in server.status.task(record).reason for words in _HOPELESS):
+            if server.status.task(record).hindrance in _HOPELESS:
                 self._cancelled.add(server.cancel(record.task.id).task.id)
         self._sim.pump()
-
-    def finish_work(self, failures: float) -> None:
-        """Each pick and drop that is going on ends, and fails with that chance."""
-        for robot in self._site.robots.robots.values():
-            if work := robot.follower.awaited_work:
-                fails = self._chance.random() < failures
-                robot.follower.finish_work("the lift jammed" if fails else "")
-                self._work[work.task, work.action] += 1
-                if fails:
-                    self._failed.add(work.task)
 
     def ask_for_reasons(self, server: Server) -> None:
         for record in server.planning.records.values():
@@ -114,13 +111,13 @@ class Orders:
 
     def _bad_end(self, record: TaskRecord) -> str | None:
         task, state = record.task.id, record.state
-        work = self._work[task, Action.PICK], self._work[task, Action.DROP]
+        work = self._work.settle(record)
         earlier = [each and each.state for each in map(self._sim.journal.find, record.task.after)]
         if any(each != TaskState.DELIVERED for each in earlier):
             sound = state > TaskState.DELIVERED and work == (0, 0)
-        elif "was removed with the load" in record.reason or record.reason.startswith(FLOOR_EDITED):
+        elif record.cause in (Cause.REMOVED_WITH_LOAD, Cause.FLOOR_EDITED):
             sound = state == TaskState.FAILED and max(work) <= 1
-        elif task in self._failed:
+        elif task in self._work.failed:
             sound = state == TaskState.FAILED and work in ((1, 0), (1, 1))
         elif task in self._cancelled:
             sound = state == TaskState.CANCELLED and work in ((0, 0), (1, 1))
@@ -140,7 +137,7 @@ class Orders:
         return replace(
             task,
             release=release,
-            robot=chance.choice(sorted(self._sim.home)) * (chance.random() < 0.1),
+            robot=chance.choice(sorted(self._sim.home)) if chance.random() < 0.1 else "",
             after=(chance.choice(earlier).id,) if earlier and chance.random() < 0.2 else (),
             deadline=release + chance.randint(1, 200) if chance.random() < 0.2 else None,
         )

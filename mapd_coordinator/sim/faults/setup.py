@@ -17,8 +17,10 @@ from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.warehouse import FREE, Warehouse
 from mapd_coordinator.planning.policies.registry import BUILT_IN
+from mapd_coordinator.sim.faults.tight_floors import random_tight_floor
 
-_LARGE_FLEETS, _WITH_BATTERIES, _WITH_DOORS = 0.1, 0.4, 0.35
+_LARGE_FLEETS, _TIGHT_FLOORS, _WITH_BATTERIES, _WITH_DOORS = 0.1, 0.25, 0.4, 0.35
+"""Shares of the trials."""
 
 
 class Setup(NamedTuple):
@@ -33,20 +35,26 @@ class Setup(NamedTuple):
     battery: BatteryLife | None
     battery_start: float
     period: float = 0.1
-    """Of the robots' control."""
+    """The seconds between two commands to a robot's wheels."""
 
 
 def random_setup(chance: random.Random) -> Setup:
     warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
     count = chance.randint(2, 8)
-    if chance.random() < _LARGE_FLEETS:
+    kind, has_batteries = chance.random(), chance.random() < _WITH_BATTERIES
+    if kind > 1 - _TIGHT_FLOORS:
+        warehouse = random_tight_floor(chance, with_charger=has_batteries)
+        count = warehouse.size
+    elif kind < _LARGE_FLEETS:
         count = chance.randint(9, 50)
         warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
     count = min(count, int(Floor(warehouse).parking.sum()))
     settings, battery = Settings(headway=chance.choice((0, 1, 1, 2))), None
-    if chance.random() < _WITH_BATTERIES:
+    if has_batteries:
         battery = BatteryLife(chance.uniform(600, 1200), 7200, chance.uniform(30, 90))
-        warehouse = with_chargers(warehouse, chance.randint(1 + count // 8, max(1, count // 2)))
+        if not Floor(warehouse).chargers:
+            chargers = chance.randint(1 + count // 8, max(1, count // 2))
+            warehouse = with_chargers(warehouse, chargers)
         settings = replace(settings, battery=chance.choice(((), tuple(map(str, battery)))))
     if chance.random() < _WITH_DOORS:
         warehouse = with_doors(warehouse, chance)

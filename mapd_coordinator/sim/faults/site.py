@@ -73,6 +73,13 @@ class Site:
         if not attempt():
             self.later(lambda: self.keep_trying(attempt, pause), pause)
 
+    def age(self, steps: int) -> None:
+        """Restart the server with its clock set on, as if the fleet had long been running."""
+        assert self.sim.server is not None
+        self.sim.server.totals.clock += steps
+        self.sim.server.save()
+        self.sim.start_server()
+
     def step(self, rest: float = 0.0) -> None:
         self.sim.step(rest)
         if due := [entry for entry in self._due if entry.time <= self.sim.time]:

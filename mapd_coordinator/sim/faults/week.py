@@ -18,11 +18,11 @@ from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.pace import Kinematics
-from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.task import Stop, Task, TaskState
+from mapd_coordinator.model.task import Cause, Stop, Task, TaskState
 from mapd_coordinator.sim.faults.mishaps import Mishaps
 from mapd_coordinator.sim.faults.setup import Setup, with_doors
 from mapd_coordinator.sim.faults.site import Site
+from mapd_coordinator.sim.faults.work import Work
 
 _ROBOTS, _CHARGERS, _BATTERY = 20, 4, BatteryLife(1200, 7200, 150)
 _SETTINGS = Settings(retention_days=1, repeat_days=2)
@@ -56,11 +56,12 @@ class Week:
         )
         site = self.site = Site(seed, setup, journal)
         self._sim, self._chance = site.sim, site.chance
-        self._mishaps = Mishaps(site, site.sim.start_server)
+        self._work = Work(site)
+        self._work.failures = 0.001
+        self._mishaps = Mishaps(site, self._work, site.sim.start_server)
         self._cells = np.flatnonzero(site.sim.floor.task_cells).tolist()
         self._unsent: list[Task] = []
-        self._open: dict[str, Counter[Action]] = {}
-        """The work done for each order that has not ended."""
+        self._open: set[str] = set()
         self._counts: Counter[str] = Counter()
         self._problems: list[str] = []
         self._longest = 0.0
@@ -70,11 +71,7 @@ class Week:
         sim, end, second, next_day = self._sim, days * DAY, 0, DAY
         sim.network.loss = sim.network.repeats = sim.network.lateness = 0.002
         while sim.time < end or (self._has_work and sim.time < end + _SECONDS_TO_FINISH):
-            self.site.step(rest=0.0 if self._open else _REST)
-            for robot in self.site.robots.robots.values():
-                if work := robot.follower.awaited_work:
-                    robot.follower.finish_work("the lift jammed" * (self._chance.random() < 0.001))
-                    self._open[work.task][work.action] += 1
+            self._mishaps.step(rest=0.0 if self._open else _REST)
             while second < sim.time:
                 second += 1
                 self._each_second(second, is_over=second > end)
@@ -86,7 +83,7 @@ class Week:
 
     def problems(self) -> list[str]:
         lost = [f"order {name} never ends" for name in (*self._open, *(t.id for t in self._unsent))]
-        return self._mishaps.judge.verdict() + self._problems + lost
+        return self._mishaps.verdict() + self._problems + lost
 
     @property
     def _has_work(self) -> bool:
@@ -95,7 +92,7 @@ class Week:
     def _each_second(self, second: int, *, is_over: bool) -> None:
         sim, chance, (hour, rest) = self._sim, self._chance, divmod(second % int(DAY), _HOUR)
         if not is_over and hour < _SHIFT_HOURS:
-            rush = _ORDERS_IN_A_RUSH * (hour in _RUSHES and not rest)
+            rush = _ORDERS_IN_A_RUSH if hour in _RUSHES and not rest else 0
             self._order(rush + (chance.random() < _ORDERS_AN_HOUR / _HOUR))
         if not is_over and chance.random() < 1 / _MISHAP_SECONDS:
             self._counts["mishaps"] += 1
@@ -113,8 +110,8 @@ class Week:
         for _ in range(count):
             number = self._counts["ordered"] = self._counts["ordered"] + 1
             stops = tuple(map(Stop, chance.sample(self._cells, chance.choice((2,) * 9 + (3,)))))
-            robot = chance.choice(list(self._sim.home)) * (chance.random() < 0.02)
-            after = (str(number - 1),) * (number > 1 and chance.random() < 0.05)
+            robot = chance.choice(list(self._sim.home)) if chance.random() < 0.02 else ""
+            after = (str(number - 1),) if number > 1 and chance.random() < 0.05 else ()
             deadline = chance.randint(300, 3000) if chance.random() < 0.05 else None
             self._unsent.append(Task(str(number), 0, stops, 0, "", robot, after, deadline))
 
@@ -128,17 +125,19 @@ class Week:
                     server.submit(
                         replace(task, release=now, deadline=task.deadline and task.deadline + now)
                     )
-                self._open[self._unsent.pop(0).id] = Counter()
+                self._open.add(self._unsent.pop(0).id)
         self._sim.pump()
 
     def _note_ends(self) -> None:
         sim = self._sim
         for record in (each for each in sim.events if each.finished):
-            work = self._open.pop(record.task.id, None)
-            done = work and (work[Action.PICK], work[Action.DROP])
-            if work is None or (record.state == TaskState.DELIVERED and done != (1, 1)):
+            was_open, done = record.task.id in self._open, self._work.settle(record)
+            self._open.discard(record.task.id)
+            if not was_open or (record.state == TaskState.DELIVERED and done != (1, 1)):
                 self._problems.append(f"order {record.task.id} is doubled, or not done")
-            if record.state != TaskState.DELIVERED and "the lift jammed" not in record.reason:
+            is_jammed = record.task.id in self._work.failed
+            has_cause = is_jammed or record.cause == Cause.PREDECESSOR_FAILED
+            if record.state != TaskState.DELIVERED and not has_cause:
                 self._problems.append(f"order {record.task.id} fails: {record.reason}")
             self._counts[record.state.name] += 1
             self._longest = max(

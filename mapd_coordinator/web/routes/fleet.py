@@ -101,8 +101,9 @@ async def set_area(
     """Keep robots out of a rectangle, or let them in. Motion already released takes place."""
     opposite, closed = area.opposite or area.corner, action == "close"
     arguments = area.corner + opposite, closed, client.by, client.arrived
-    await gateway.commands.run(gateway.fleet.set_area, *arguments)
-    return answer({"corner": area.corner, "opposite": opposite, "closed": closed})
+    warning = await gateway.commands.run(gateway.fleet.set_area, *arguments)
+    done = {"corner": area.corner, "opposite": opposite, "closed": closed}
+    return answer(done | {"warning": warning} if warning else done)
 
 
 @router.post("/floor/reload", response_model=schemas.Reloaded)

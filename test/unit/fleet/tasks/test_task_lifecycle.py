@@ -66,7 +66,8 @@ def test_a_cancel_is_too_late_once_the_drop_is_released(waypoint):
 
 
 def reason(fleet):
-    return fleet.server.status.task(fleet.server.look_up("a"))[1:]
+    status = fleet.server.status.task(fleet.server.look_up("a"))
+    return status.reason, status.held_up
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_task_or_an_errand_is_done_if_it_can_be_and_is_an_alert_if_not(policy,
         run(sim, 60)
         is_done = robots[0].errand is None if is_errand else not server.planning.records
         assert is_done == expected, (seed, warehouse.grid, places, closed, stops, is_errand)
-        named = "robot_0 " if is_errand else "task t is held up: "
+        named = "robot_0 " if is_errand else "Task t is held up: "
         assert is_done or any(named in alert for alert in server.status.alerts()), seed
         server.save()
         assert conclude(warehouse, sim._store, seed % 2, 0.0, False, 1.0).problems == []
