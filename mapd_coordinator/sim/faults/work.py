@@ -43,7 +43,8 @@ class Work:
         for name, robot in self._site.robots.robots.items():
             if (load := self._loads.get(robot)) and load.trail[-1] != self._cell_of(robot):
                 load.trail.append(self._cell_of(robot))
-            work = robot.follower.work
+            # Nobody loads a robot that has been carried off its place.
+            work = None if robot.follower.fault else robot.follower.work
             if work and work.task and self._end_of(robot, work) <= self._sim.time:
                 self._finish(name, robot, work)
 
