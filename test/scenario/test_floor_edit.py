@@ -16,7 +16,18 @@ from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.live import LiveSimulator
 from support import SMALL, map_file, task
-from support.live import FLOOR, LONG, ONE_ROBOT, record, robot, submit, until, until_state, wait
+from support.live import (
+    FLOOR,
+    LONG,
+    ONE_ROBOT,
+    cells_driven,
+    record,
+    robot,
+    submit,
+    until,
+    until_state,
+    wait,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -96,6 +107,17 @@ def test_a_load_that_can_go_nowhere_pauses_its_robot(shift):
     edit(sim, with_shelves(ONE_ROBOT, *LONG))
     assert (record(sim).state, robot(sim).condition) == (TaskState.FAILED, Condition.PAUSED)
     assert "the load is still on robot_0" in record(sim).reason
+
+
+def test_a_failed_tasks_released_stop_is_not_the_next_tasks_pickup(shift):
+    sim = shift(ONE_ROBOT, ((3, 1), (10, 1), (14, 3)))
+    until(sim, lambda: record(sim) and record(sim).served and robot(sim).working)
+    edit(sim, with_shelves(ONE_ROBOT, (3, 1), (14, 3)))
+    submit(sim, "next", (5, 3), (13, 1))
+    wait(sim, 1)
+    sim.server.commands.resume("robot_0")
+    until_state(sim, TaskState.DELIVERED, "next")
+    assert (5, 3) in cells_driven(sim)
 
 
 def test_a_task_goes_with_its_station(shift):

@@ -1,11 +1,19 @@
 """The fault simulator: the fleet passes it, and a fleet with a defect does not."""
 
+import math
+from dataclasses import replace
+
 import pytest
 
 from mapd_coordinator.fleet import commands
 from mapd_coordinator.fleet.robots import placement
+from mapd_coordinator.fleet.robots.halts import Halt
+from mapd_coordinator.fleet.status.report import StatusReport
+from mapd_coordinator.fleet.storage import journal, unit_of_work
 from mapd_coordinator.fleet.tasks.file_reader import TaskFileReader
+from mapd_coordinator.fleet.traffic.doors import Doors
 from mapd_coordinator.fleet.traffic.halting import Halting
+from mapd_coordinator.model.task import Stop
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.trial import run_seed
 
@@ -24,6 +32,15 @@ def test_fleets_have_up_to_fifty_robots():
     assert (min(sizes), 40 < max(sizes) <= 50) == (2, True)
 
 
+def with_another_stop(self, name, find=journal.Journal.find):
+    """The journal claims a stop, in the floor's corner, at which no robot was asked to call."""
+    record = find(self, name)
+    if record is None or not record.finished:
+        return record
+    first, *rest = record.task.stops
+    return record._replace(task=replace(record.task, stops=(first, Stop(0), *rest)))
+
+
 @pytest.mark.parametrize(
     ("owner", "name", "defect", "words"),
     [
@@ -31,8 +48,16 @@ def test_fleets_have_up_to_fifty_robots():
         (commands.Commands, "_checked", lambda self, _: self.new_stamp(), "an operator holds it"),
         (placement, "_under", lambda *_: (), "is let into the cell of"),
         (TaskFileReader, "_is_repeat", lambda self, t, _: self._fleet.find_task(t.id), "is lost"),
+        (Halt, "_doubt", lambda *_: None, "is said to have halted"),
+        (StatusReport, "alerts", lambda _: [], "no alert says so"),
+        (unit_of_work, "CLOCK_SECONDS", math.inf, "sets the clock back"),
+        (Doors, "_may_be_shut", lambda *_: False, "which has shut"),
+        (journal.Journal, "find", with_another_stop, "not by its own stops"),
     ],
-    ids=["no halt", "no order of commands", "no obstacles", "orders skipped"],
+    ids=[
+        *("no halt", "no order of commands", "no obstacles", "orders skipped", "halt assumed"),
+        *("no alerts", "clock not stored", "shut door ignored", "stop skipped"),
+    ],
 )
 def test_it_finds_a_defect(monkeypatch, owner, name, defect, words):
     monkeypatch.setattr(owner, name, defect)

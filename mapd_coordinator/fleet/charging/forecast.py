@@ -18,6 +18,8 @@ from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 _SAMPLE = 30
 """The typical task is the mean of the oldest so many open tasks."""
+_DRIVING_FOR_A_TASK = 1.4
+"""With traffic and the way to its pickup, a task takes this many times its own length."""
 _QUIET_STEPS = 100
 """When no order has arrived for this long, the queue is taken to be all the work there is."""
 
@@ -53,7 +55,8 @@ class Forecast:
         self.trip = planning.ranges.crossing(pace) / 2
         if planning.records:
             sample = islice(planning.records.values(), _SAMPLE)
-            self.task = IN_TRAFFIC * fmean(planning.ranges.length(r.task, pace) for r in sample)
+            lengths = (planning.ranges.length(record.task, pace) for record in sample)
+            self.task = _DRIVING_FOR_A_TASK * fmean(lengths)
         self.task = self.task or self.trip
         if totals.accepted != self._accepted:
             self._accepted, self._last_arrival = totals.accepted, now

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 from mapd_coordinator.model.battery import LEVEL_STEP
 
-_TRUSTED, _REMEMBERED = 0.03, 0.3
-"""Changes of level: one that shows a rate, and the most that counts towards it."""
-_LEAST_STEPS, _LONGEST_GAP = 10, 100
+_TRUSTED, _LEAST_STEPS = 0.03, 10
+"""A rate counts as measured once the level has changed by this much, over this many steps."""
+_REMEMBERED = 0.3
+"""After this change of level, the earlier readings count half. So a rate follows an old battery."""
+_LONGEST_GAP = 100
+"""Two readings that are more steps apart say nothing, since the robot may have done anything."""
 _JUMP = 0.1
 """A greater change from one report to the next is another battery, or another estimate."""
 _LEAST_RATE = 1e-9
@@ -18,7 +21,7 @@ class Use(Enum):
     STANDING = auto()
     CHARGING = auto()
     OTHER = auto()
-    """It shows no rate."""
+    """For example the slow end of a charge. No rate is measured from it."""
 
 
 class Reading(NamedTuple):
@@ -54,7 +57,7 @@ class _Rate:
 
 
 class Gauge:
-    """Rates are levels a step. It is given a first guess for each of the first three uses."""
+    """A rate is the change of level in a step. `guesses` are for driving, standing and charging."""
 
     def __init__(self, *guesses: float) -> None:
         self._rates = dict(zip(Use, map(_Rate, guesses), strict=False))
@@ -66,7 +69,7 @@ class Gauge:
 
     @property
     def shown_drain(self) -> float | None:
-        """While driving, once that is more than a guess."""
+        """The drain while driving; None until it has been measured."""
         rate = self._rates[Use.DRIVING]
         return rate.value if rate.is_shown else None
 
@@ -77,7 +80,7 @@ class Gauge:
         return min(clock - self.last.clock, _LONGEST_GAP)
 
     def read(self, reading: Reading) -> None:
-        """Its `use` is that from now on."""
+        """The change since the last reading counts for that reading's `use`."""
         before, self.last = self.last, reading
         if before is None:
             return

@@ -1,0 +1,36 @@
+"""Nothing waits unannounced: invariant 12."""
+
+from support.live import FLOOR, LONG, ONE_ROBOT, submit, wait
+
+
+def test_a_held_up_order_is_an_alert_behind_any_queue(shift):
+    sim = shift(ONE_ROBOT)
+    sim.server.commands.set_closed([FLOOR.cell(5, 3)], True)
+    for number in range(700):
+        submit(sim, number, *LONG)
+    submit(sim, "last", (5, 3), (14, 3))
+    wait(sim, 10)
+    assert sim.server.status.alerts() == ["Task last is held up: the pickup (5, 3) is closed"]
+    for record in list(sim.server.planning.queue.records):
+        sim.server.cancel(record.task.id)
+
+
+def test_many_held_up_orders_are_counted(shift):
+    sim = shift(ONE_ROBOT)
+    sim.server.commands.pause("robot_0")
+    for number in range(8):
+        submit(sim, number, *LONG)
+    wait(sim, 10)
+    assert sim.server.status.alerts()[4:] == [
+        "Task 4 is held up: no robot is in service",
+        "3 more tasks are held up",
+    ]
+    sim.server.commands.resume("robot_0")
+
+
+def test_orders_that_wait_for_a_forgotten_stop_are_an_alert(shift):
+    sim = shift(ONE_ROBOT, LONG)
+    sim.server.commands.set_stopped(True)
+    wait(sim, 30)
+    assert sim.server.status.alerts() == ["tasks wait, because the fleet-wide stop is on"]
+    sim.server.commands.set_stopped(False)
