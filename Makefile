@@ -16,7 +16,7 @@ PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt package.xml scripts/program.in \
 	$(shell find msg srv kernel config launch mapd_coordinator -type f -not -name '*.pyc')
 
-.PHONY: build demo live test test-peers test-wheel lint clean
+.PHONY: build demo live test test-slow test-peers test-wheel lint clean
 
 build: $(VENV)/fleet.bash
 
@@ -30,7 +30,11 @@ live: build
 		--chargers 6 --battery 3600,20000,300
 
 test: build $(VENV)/.test-tools
-	$(RUN) python -m pytest -n 2 --dist worksteal --ignore test/peers $(ARGS)
+	$(RUN) python -m pytest -n 2 --dist worksteal --ignore test/peers -m "not slow" $(ARGS)
+
+# The project's own tests that take long.
+test-slow: build $(VENV)/.test-tools
+	$(RUN) python -m pytest -n 2 --dist worksteal --ignore test/peers -m slow $(ARGS)
 
 # The slow tests against others' programs.
 test-peers: build $(VENV)/.test-tools

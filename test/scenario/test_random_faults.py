@@ -18,7 +18,9 @@ from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.trial import run_seed
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 60))]
+)
 def test_random_faults_lose_nothing(seed):
     assert run_seed(seed).problems == []
 
@@ -41,6 +43,7 @@ def with_another_stop(self, name, find=journal.Journal.find):
     return record._replace(task=replace(record.task, stops=(first, Stop(0), *rest)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "name", "defect", "words"),
     [

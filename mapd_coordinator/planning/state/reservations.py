@@ -1,10 +1,9 @@
 """The reservation table: which robot is in which cell at which steps.
 
-The table is read in two ways. Planning reads the steps, to keep routes apart. The release of motion
-reads only the order of each cell's visits, which gives the edges of the action dependency graph.
+This is the planner's copy. The server checks routes with a table of its own, in `fleet.check`.
 """
 
-from bisect import bisect_left, insort
+from bisect import insort
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -23,11 +22,6 @@ class Visit(NamedTuple):
     """The sequence number of the robot's last waypoint in this cell."""
     next_cell: Cell
     """The cell that the robot goes to, or -1 at the end of its route."""
-
-
-class Conflict(NamedTuple):
-    cell: Cell
-    step: int
 
 
 class ReservationTable:
@@ -90,26 +84,3 @@ class ReservationTable:
             if target == source:
                 return True
         return False
-
-    def conflict(self, robot: int, since: int) -> Conflict | None:
-        """The first cell and step, from a waypoint on, at which a robot's route is not legal."""
-        visits, headway = self.visits, self.headway
-        for cell, (arrive, leave, _, sequence, following) in self._by_robot[robot]:
-            for other in visits[cell]:
-                # Only a visit that comes this close can overlap, or be the next robot of a ring.
-                if other.arrive > leave + headway:
-                    break
-                if other.leave + headway > arrive and other.robot != robot and sequence >= since:
-                    if self.occupant(robot, cell, arrive, leave) is not None:
-                        return Conflict(cell, max(arrive, other.arrive))
-                    if self.closes_cycle(robot, cell, following, leave):
-                        return Conflict(following, leave)
-        return None
-
-    def previous_visit(self, robot: int, cell: Cell, step: int) -> Visit | None:
-        """The last visit by another robot before the visit that arrives at `step`."""
-        visits = self.visits[cell]
-        for index in range(bisect_left(visits, (step,)) - 1, -1, -1):
-            if visits[index].robot != robot:
-                return visits[index]
-        return None
