@@ -5,24 +5,28 @@
 // is not built. Property tests compare the two; planning/search/engine.py chooses between them.
 //
 //   TravelTimes  How long from A to B on an empty floor? Cached Dijkstra tables.
-//                travel_times.hpp and time_table.hpp; planning/state/travel_times.py.
+//                grid_times.hpp or roadmap_times.hpp; planning/state/travel_times.py.
 //   Search       Which route is quickest among the routes of the other robots? Safe-interval path
 //                planning (SIPP). search.hpp; planning/search/reference.py.
 //   Sequences    Which robot does which tasks, in what order? Large neighbourhood search.
 //                sequences.hpp; planning/policies/lookahead/sequences.py.
 //
+// The first two exist twice, as Grid... and Roadmap..., from one template.
+//
 // From Python, planning robot 0 around robot 1 looks like this:
 //
-//   search = Search(TravelTimes(exits), headway, taken_until)
+//   search = GridSearch(GridTravelTimes(exits), headway, taken_until)
 //   search.reserve(1, route_of_robot_1)
 //   leg = search.find(0, outset, since, now, [pickup, delivery], None, True)
 //
-// A cell is a number, row * width + column. pace.hpp defines the units of time. This file checks
+// A cell is a number. pace.hpp defines the units of time. This file checks
 // every cell and array size that comes from Python, so the headers index without checks.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "grid_times.hpp"
+#include "roadmap_times.hpp"
 #include "search.hpp"
 #include "sequences.hpp"
 
@@ -82,21 +86,24 @@ int32_t checked_gap(py::ssize_t gap) {
 }
 
 // Reads the cell, side and two times of a Python Outset. A time in the past becomes `now`.
+template <typename Travel>
 Outset outset_of(const py::ssize_t* fields, size_t size, Step now) {
-  require(fields[1] >= ANY_SIDE && fields[1] < 4, "there is no such side");
+  constexpr int32_t sides = std::is_same_v<Travel, GridTimes> ? 4 : SIDES;
+  require(fields[1] >= ANY_SIDE && fields[1] < sides, "there is no such side");
   const Ticks going = std::clamp<Ticks>(fields[2], checked_step(now) * TICKS, NEVER_TICKS);
   const Ticks standing = std::clamp<Ticks>(fields[3], going, NEVER_TICKS);
   return {checked(fields[0], size), int32_t(fields[1]), going, standing};
 }
 
 // Groups the rows of `outsets` by pace, and leaves out the robots that never set off.
-std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, size_t size, Step now) {
+template <typename Travel>
+std::vector<std::vector<Start>> starts_of(const Indexes& outsets, size_t size, Step now) {
   require(outsets.ndim() == 2 && outsets.shape(1) == 8, "outsets must be n x 8");
-  std::vector<std::vector<TravelTimes::Start>> groups;
+  std::vector<std::vector<Start>> groups;
   for (size_t row = 0; row < static_cast<size_t>(outsets.shape(0)); ++row) {
     const py::ssize_t* fields = outsets.data() + 8 * row;
     if (fields[2] >= NEVER_TICKS) continue;
-    TravelTimes::Start start{outset_of(fields, size, now), pace_of(fields + 4), row};
+    Start start{outset_of<Travel>(fields, size, now), pace_of(fields + 4), row};
     start.at.going -= now * TICKS, start.at.standing -= now * TICKS;
     const auto alike = [&](const auto& group) { return group.front().pace == start.pace; };
     auto group = std::find_if(groups.begin(), groups.end(), alike);
@@ -105,51 +112,91 @@ std::vector<std::vector<TravelTimes::Start>> starts_of(const Indexes& outsets, s
   return groups;
 }
 
-std::unique_ptr<TravelTimes> make_travel_times(const Ints& exits, size_t cache_bytes) {
-  return std::make_unique<TravelTimes>(moves_of(exits), cache_bytes);
+std::vector<int32_t> flat_exits(const Ints& exits) {
+  require(exits.ndim() == 2 && exits.size() > 0 && exits.size() < 1 << 30, "the map is empty or too large");
+  std::vector<int32_t> cells(exits.size());
+  for (size_t i = 0; i < cells.size(); ++i)
+    cells[i] = exits.data()[i] < 0 ? -1 : checked(exits.data()[i], exits.shape(0));
+  return cells;
 }
 
-void obstruct(TravelTimes& self, const Ints& exits, const Mask& open) {
+std::unique_ptr<GridTimes> make_grid_times(const Ints& exits, const py::none&, size_t cache_bytes) {
+  return std::make_unique<GridTimes>(moves_of(exits), cache_bytes);
+}
+
+std::unique_ptr<RoadmapTimes> make_roadmap_times(const Ints& exits, const Ints& shapes, size_t cache_bytes) {
+  const auto cells = flat_exits(exits);
+  require(shapes.size() == 4 * exits.size(), "each exit needs a shape");
+  std::vector<Move> moves(cells.size());
+  for (size_t i = 0; i < moves.size(); ++i) {
+    const int32_t* shape = shapes.data() + 4 * i;
+    moves[i] = {shape[0], shape[1], shape[2], shape[3]};
+    const bool has_sides = std::min(shape[0], shape[1]) >= ANY_SIDE && std::max(shape[0], shape[1]) < SIDES;
+    require(cells[i] < 0 || (has_sides && shape[2] > 0 && shape[3] >= 0 && shape[3] < FOREVER / 2),
+            "a move's shape is out of range");
+  }
+  return std::make_unique<RoadmapTimes>(cells, moves, exits.shape(1), cache_bytes);
+}
+
+void obstruct_grid(GridTimes& self, const Ints& exits, const Mask& open) {
   auto moves = moves_of(exits);
-  require(moves.size() == self.exits.size() && static_cast<size_t>(open.size()) == moves.size(),
+  require(moves.size() == self.size() && static_cast<size_t>(open.size()) == moves.size(),
           "the map's size cannot change");
   self.obstruct(std::move(moves), open.data());
 }
 
-Ints to_cell(TravelTimes& self, int32_t cell, const PaceFields& pace) {
-  const auto table = self.table(checked(cell, self.exits.size()), pace_of(pace.data()));
-  Ints result(self.exits.size());
+void obstruct_roadmap(RoadmapTimes& self, const Ints& exits, const Mask&) {
+  require(static_cast<size_t>(exits.size()) == self.size() * self.columns(), "the map's size cannot change");
+  self.obstruct(flat_exits(exits));
+}
+
+template <typename Travel>
+Ints to_cell(Travel& self, int32_t cell, const PaceFields& pace) {
+  const auto table = self.table(checked(cell, self.size()), pace_of(pace.data()));
+  Ints result(self.size());
   int32_t* const out = result.mutable_data();
-  for (size_t i = 0; i < self.exits.size(); ++i) out[i] = table->best(i);
+  for (size_t i = 0; i < self.size(); ++i) out[i] = self.best(*table, i);
   return result;
 }
 
-int32_t time_between(TravelTimes& self, int32_t start, int32_t goal, const PaceFields& pace) {
-  if (checked(start, self.exits.size()) == checked(goal, self.exits.size())) return 0;
-  return self.table(goal, pace_of(pace.data()))->best(start);
+template <typename Travel>
+int32_t time_between(Travel& self, int32_t start, int32_t goal, const PaceFields& pace) {
+  if (checked(start, self.size()) == checked(goal, self.size())) return 0;
+  return self.best(*self.table(goal, pace_of(pace.data())), start);
 }
 
-Ints between(TravelTimes& self, const Indexes& outsets, const Indexes& cells, Step now) {
-  const auto groups = starts_of(outsets, self.exits.size(), now);
+template <typename Travel>
+Ints between(Travel& self, const Indexes& outsets, const Indexes& cells, Step now) {
+  const auto groups = starts_of<Travel>(outsets, self.size(), now);
   std::vector<int32_t> targets(cells.size());
-  for (size_t i = 0; i < targets.size(); ++i) targets[i] = checked(cells.data()[i], self.exits.size());
+  for (size_t i = 0; i < targets.size(); ++i) targets[i] = checked(cells.data()[i], self.size());
   Ints result({outsets.shape(0), cells.size()});
   std::fill_n(result.mutable_data(), result.size(), FOREVER);
   for (const auto& starts : groups) self.between(starts, targets, result.mutable_data());
   return result;
 }
 
-Ints earliest(TravelTimes& self, const Indexes& outsets, Step now) {
-  Ints result(self.exits.size());
+template <typename Travel>
+Ints earliest(Travel& self, const Indexes& outsets, Step now) {
+  Ints result(self.size());
   std::fill_n(result.mutable_data(), result.size(), FOREVER);
-  for (const auto& starts : starts_of(outsets, self.exits.size(), now))
+  for (const auto& starts : starts_of<Travel>(outsets, self.size(), now))
     self.earliest(starts, result.mutable_data());
   return result;
 }
 
-std::unique_ptr<Search> make_search(TravelTimes& travel, int32_t headway, const Steps& taken) {
-  require(static_cast<size_t>(taken.size()) == travel.exits.size(), "a step is needed for each cell");
-  return std::make_unique<Search>(travel, checked_gap(headway), taken.data());
+template <typename Travel>
+std::unique_ptr<Search<Travel>> make_search(
+    Travel& travel, int32_t headway, const Steps& taken, Travel* loaded,
+    const std::optional<std::unordered_map<int32_t, std::vector<int32_t>>>& near) {
+  require(static_cast<size_t>(taken.size()) == travel.size(), "a step is needed for each cell");
+  require(!loaded || loaded->size() == travel.size(), "the two maps differ in size");
+  Near lists(near && !near->empty() ? travel.size() : 0);
+  if (near)
+    for (const auto& [cell, others] : *near)
+      for (const int32_t other : others) lists[checked(cell, lists.size())].push_back(checked(other, lists.size()));
+  return std::make_unique<Search<Travel>>(travel, loaded ? *loaded : travel, checked_gap(headway),
+                                          taken.data(), std::move(lists));
 }
 
 // The cells and steps of a route or a leg.
@@ -161,13 +208,15 @@ std::pair<std::vector<int32_t>, std::vector<Step>> waypoints(const py::object& o
   return {std::move(cells), std::move(steps)};
 }
 
-void reserve(Search& self, int32_t robot, const py::object& route, int32_t gap, Step until) {
+template <typename Travel>
+void reserve(Search<Travel>& self, int32_t robot, const py::object& route, int32_t gap, Step until) {
   auto [cells, steps] = waypoints(route, self.size());
   self.reserve(robot, std::move(cells), steps, checked_gap(gap), until);
 }
 
-std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, Step since,
-                        Step now, const Search::Stops& stops, const std::optional<Mask>& stays,
+template <typename Travel>
+std::optional<Leg> find(Search<Travel>& self, int32_t robot, const py::tuple& start, Step since,
+                        Step now, const Stops& stops, const std::optional<Mask>& stays,
                         bool wait_to_stay) {
   for (const auto& stop : stops) checked(stop.first, self.size());
   require(stays ? static_cast<size_t>(stays->size()) == self.size() : !stops.empty(),
@@ -175,8 +224,9 @@ std::optional<Leg> find(Search& self, int32_t robot, const py::tuple& start, Ste
   std::array<py::ssize_t, 4> fields;
   for (size_t i = 0; i < fields.size(); ++i) fields[i] = start[i].cast<py::ssize_t>();
   const auto pace = start[4].cast<PaceFields>();
-  return self.find(robot, outset_of(fields.data(), self.size(), now), pace_of(pace.data()),
-                   checked_gap(pace[4]), since, stops, stays ? stays->data() : nullptr, wait_to_stay);
+  return self.find(robot, outset_of<Travel>(fields.data(), self.size(), now), pace_of(pace.data()),
+                   checked_gap(pace[4]), since, now, start[5].cast<bool>(), stops,
+                   stays ? stays->data() : nullptr, wait_to_stay);
 }
 
 // `problem` is a Problem of lookahead/sequences.py. The result reads its arrays in place.
@@ -212,21 +262,58 @@ void improve(Sequences& self, const Doubles& draws, double share, double reach) 
   self.improve(draws.data(), share, std::clamp(reach, 0.0, 1e9));
 }
 
-}  // namespace
-
-PYBIND11_MODULE(_kernel, module) {
+template <typename Travel, typename Make, typename Obstruct>
+void add_classes(py::module_& module, const std::string& kind, Make make, Obstruct obstruct) {
   const py::object leg_type = py::module_::import("mapd_coordinator.model.route").attr("Leg");
   const auto cache_bytes =
       py::module_::import("mapd_coordinator.planning.state.travel_times").attr("CACHE_BYTES").cast<size_t>();
+  using Finder = Search<Travel>;
 
-  py::class_<TravelTimes>(module, "TravelTimes")
-      .def(py::init(&make_travel_times), py::arg("exits"), py::arg("cache_bytes") = cache_bytes)
-      .def_readonly("tables_made", &TravelTimes::tables_made)
-      .def("obstruct", &obstruct)
-      .def("to_cell", &to_cell, py::arg("cell"), py::arg("pace") = UNIT_STEPS)
-      .def("time", &time_between, py::arg("start"), py::arg("goal"), py::arg("pace") = UNIT_STEPS)
-      .def("between", &between)
-      .def("earliest", &earliest);
+  py::class_<Travel>(module, (kind + "TravelTimes").c_str())
+      .def(py::init(make), py::arg("exits"), py::arg("shapes") = py::none(), py::arg("cache_bytes") = cache_bytes)
+      .def_readonly("tables_made", &Travel::tables_made)
+      .def("obstruct", obstruct)
+      .def("to_cell", &to_cell<Travel>, py::arg("cell"), py::arg("pace") = UNIT_STEPS)
+      .def("time", &time_between<Travel>, py::arg("start"), py::arg("goal"), py::arg("pace") = UNIT_STEPS)
+      .def("between", &between<Travel>)
+      .def("earliest", &earliest<Travel>);
+
+  // The search reads `taken_until` in place, so that array must not be a converted copy.
+  py::class_<Finder>(module, (kind + "Search").c_str())
+      .def(py::init(&make_search<Travel>), py::arg("travel"), py::arg("headway"),
+           py::arg("taken_until").noconvert(), py::arg("loaded") = py::none(), py::arg("near") = py::none(),
+           py::keep_alive<1, 2>(), py::keep_alive<1, 4>(), py::keep_alive<1, 5>())
+      .def("reserve", &reserve<Travel>, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
+           py::arg("until") = NEVER)
+      .def_readonly("states_made", &Finder::states_made)
+      .def("clear", &Finder::clear)
+      .def("constrain", [](Finder& self, const std::vector<std::tuple<int32_t, Step, int32_t>>& rows) {
+        std::vector<Constraint> constraints;
+        for (const auto& [cell, step, source] : rows)
+          constraints.push_back({checked(cell, self.size()), checked_step(step), source});
+        self.constrain(constraints);
+      })
+      .def("closes_cycle", [](const Finder& self, int32_t robot, int32_t source, int32_t target, Step step) {
+        return self.closes_cycle(robot, source, checked(target, self.size()), step);
+      })
+      .def("meeting", [](const Finder& self, int32_t robot, const py::object& leg, int32_t gap) {
+        const auto [cells, steps] = waypoints(leg, self.size());
+        return self.meeting(robot, cells, steps, checked_gap(gap));
+      })
+      .def("find", [leg_type](Finder& self, int32_t robot, const py::tuple& start, Step since, Step now,
+                              const Stops& stops, const std::optional<Mask>& stays,
+                              bool wait_to_stay) -> py::object {
+        const auto leg = find(self, robot, start, since, now, stops, stays, wait_to_stay);
+        if (!leg) return py::none();
+        return leg_type(as_tuple(leg->cells), as_tuple(leg->steps), as_tuple(leg->stops));
+      });
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_kernel, module) {
+  add_classes<GridTimes>(module, "Grid", &make_grid_times, &obstruct_grid);
+  add_classes<RoadmapTimes>(module, "Roadmap", &make_roadmap_times, &obstruct_roadmap);
 
   py::class_<Sequences>(module, "Sequences")
       .def(py::init(&make_sequences), py::keep_alive<1, 2>())
@@ -236,33 +323,4 @@ PYBIND11_MODULE(_kernel, module) {
         self.add(tasks);
       })
       .def("improve", &improve);
-
-  // The search reads `taken_until` in place, so that array must not be a converted copy.
-  py::class_<Search>(module, "Search")
-      .def(py::init(&make_search), py::arg("travel"), py::arg("headway"),
-           py::arg("taken_until").noconvert(), py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
-      .def("reserve", &reserve, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
-           py::arg("until") = NEVER)
-      .def_readonly("states_made", &Search::states_made)
-      .def("clear", &Search::clear)
-      .def("constrain", [](Search& self, const std::vector<std::tuple<int32_t, Step, int32_t>>& rows) {
-        std::vector<Search::Constraint> constraints;
-        for (const auto& [cell, step, source] : rows)
-          constraints.push_back({checked(cell, self.size()), checked_step(step), source});
-        self.constrain(constraints);
-      })
-      .def("closes_cycle", [](const Search& self, int32_t robot, int32_t source, int32_t target, Step step) {
-        return self.closes_cycle(robot, source, checked(target, self.size()), step);
-      })
-      .def("meeting", [](const Search& self, int32_t robot, const py::object& leg, int32_t gap) {
-        const auto [cells, steps] = waypoints(leg, self.size());
-        return self.meeting(robot, cells, steps, checked_gap(gap));
-      })
-      .def("find", [leg_type](Search& self, int32_t robot, const py::tuple& start, Step since,
-                              Step now, const Search::Stops& stops,
-                              const std::optional<Mask>& stays, bool wait_to_stay) -> py::object {
-        const auto leg = find(self, robot, start, since, now, stops, stays, wait_to_stay);
-        if (!leg) return py::none();
-        return leg_type(as_tuple(leg->cells), as_tuple(leg->steps), as_tuple(leg->stops));
-      });
 }

@@ -23,7 +23,9 @@ constexpr int32_t FOREVER = 1 << 30;  // the travel time to a cell that cannot b
 constexpr Step NEVER = Step{1} << 52;  // a step that never comes
 constexpr Ticks TICKS = 8;  // in one step
 constexpr Ticks NEVER_TICKS = NEVER * TICKS;
-// A side is a heading, from 0 to 3 clockwise. ANY_SIDE means that the robot faces the best way.
+// A side is a heading: one of 4 on a grid, and one of SIDES on a roadmap. ANY_SIDE means that the
+// robot faces the best way.
+constexpr int32_t SIDES = 120;
 constexpr int32_t ANY_SIDE = -1;
 
 // The ticks to cross a cell, to come to rest, to turn by a right angle, and to turn round.
@@ -49,4 +51,12 @@ struct Outset {
     const bool straight_on = side == to_side || side == ANY_SIDE;
     return (straight_on ? going : standing + pace.turning(side, to_side)) + pace.cell;
   }
+};
+
+// One robot of a query for travel times, and its row in the result. The times of `at` count from
+// the present step.
+struct Start {
+  Outset at;
+  Pace pace;
+  size_t row;
 };

@@ -15,27 +15,43 @@
 //  - Turning takes time, so an interval keeps every arrival that no other dominates (`covers`).
 //  - A route must end in an interval that never ends, because the robot stays there.
 //
+// `Travel` is GridTimes or RoadmapTimes, and knows the moves. On a roadmap some cells are too near
+// each other for two robots, so a visit is also listed for the cells that are near its own.
+//
 // planning/search/reference.py documents the methods, and finds routes of the same cost by plain A*.
 #pragma once
 
 #include <optional>
 #include <queue>
 #include <tuple>
+#include <unordered_map>
+#include <utility>
+#include <vector>
 
-#include "travel_times.hpp"
+#include "pace.hpp"
 
 struct Leg {
   std::vector<int32_t> cells, stops;
   std::vector<Step> steps;
 };
 
+using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
+using Near = std::vector<std::vector<int32_t>>;  // by cell; or empty, if no cells are near
+
+// From conflict-based search: keep off `cell` at `step`; or, with a `source`, only do not enter the
+// cell from there at that step.
+struct Constraint {
+  int32_t cell;
+  Step step;
+  int32_t source;
+};
+
+template <typename Travel>
 class Search {
  public:
-  using Stops = std::vector<std::pair<int32_t, int32_t>>;  // cell, dwell
-
-  Search(TravelTimes& travel, int32_t headway, const Step* taken_until)
-      : travel_(travel), headway_(headway), taken_until_(taken_until),
-        visits_(travel.exits.size()), newest_(travel.exits.size(), -1) {}
+  Search(Travel& empty, Travel& loaded, int32_t headway, const Step* taken_until, Near near)
+      : empty_(empty), loaded_(loaded), headway_(headway), taken_until_(taken_until),
+        near_(std::move(near)), visits_(empty.size()), newest_(empty.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
   size_t states_made = 0;
@@ -44,12 +60,17 @@ class Search {
   void reserve(int32_t robot, std::vector<int32_t> cells, const std::vector<Step>& steps,
                int32_t gap, Step until) {
     clear(robot);
+    std::vector<int32_t> also;
     for (size_t i = 0, next = 1; i < cells.size(); i = next++) {
       while (next < cells.size() && cells[next] == cells[i]) ++next;
       const bool last = next == cells.size();
-      add({steps[i], last ? until : steps[next], robot, last ? -1 : cells[next], std::max(gap, headway_)},
-          cells[i]);
+      const Visit visit{steps[i], last ? until : steps[next], robot, last ? -1 : cells[next],
+                        std::max(gap, headway_)};
+      add(visit, cells[i]);
+      if (!near_.empty())
+        for (const int32_t cell : near_[cells[i]]) add(visit, cell), also.push_back(cell);
     }
+    cells.insert(cells.end(), also.begin(), also.end());
     cells_of_[robot] = std::move(cells);
   }
 
@@ -62,14 +83,6 @@ class Search {
     }
     cells_of_.erase(robot);
   }
-
-  // From conflict-based search: keep off `cell` at `step`; or, with a `source`, only do not enter
-  // the cell from there at that step.
-  struct Constraint {
-    int32_t cell;
-    Step step;
-    int32_t source;
-  };
 
   void constrain(const std::vector<Constraint>& constraints) {
     clear(CONSTRAINT);
@@ -104,7 +117,8 @@ class Search {
 
   // A* over safe intervals. The cost is the time at which the last stop is finished.
   std::optional<Leg> find(int32_t robot, Outset start, const Pace pace, int32_t gap, Step since,
-                          const Stops& stops, const bool* stays, bool wait_to_stay) {
+                          Step now, bool is_loaded, const Stops& stops, const bool* stays,
+                          bool wait_to_stay) {
     gap = std::max(gap, headway_);
     Step start_until = NEVER;
     for (const Visit& visit : visits_[start.cell])
@@ -113,7 +127,11 @@ class Search {
     if (start_until < start.going / TICKS) return {};
 
     const int32_t goal = stops.size();
-    const Estimate estimate(travel_, stops, pace);
+    // A load is put down at the last stop. An empty robot with several stops loads at the first.
+    std::vector<Travel*> travels(goal + 1, &empty_);
+    for (int32_t served = !is_loaded; served < std::max<int32_t>(goal, is_loaded); ++served)
+      travels[served] = &loaded_;
+    const Estimate estimate(travels, stops, pace, empty_.least_settle(pace));
     Ticks not_before = 0;
     if (!stays && wait_to_stay)
       for (const Visit& visit : visits_[stops.back().first])
@@ -158,19 +176,21 @@ class Search {
         if (const Ticks done = at.standing + stops[node.served].second * TICKS;
             done / TICKS <= node.until)
           push({{at.cell, at.side, done, done}, node.until, node.served + 1, index, node.turns}, done);
-      for (int32_t side = 0; side < 4; ++side) {
-        const int32_t to = travel_.exits[at.cell][side];
+      const Travel& travel = *travels[node.served];
+      for (int32_t move = 0; move < travel.degree(); ++move) {
+        const int32_t to = travel.exit(at.cell, move);
         if (to < 0) continue;
         const auto enter = [&](Ticks time, Step until) {
           while (is_barred(at.cell, to, time / TICKS)) time = (time / TICKS + 1) * TICKS;
           const Step step = time / TICKS;
           if (step > until || step - 1 > node.until) return;
           if (step - 1 == node.until && closes_cycle(robot, at.cell, to, step)) return;
-          const int32_t turns = node.turns + (side != at.side);
-          push({{to, side, time, time + pace.settle}, until, node.served, index, turns}, finish);
+          const int32_t turns = node.turns + travel.turns(at, move);
+          push({travel.entering(at, move, time, pace), until, node.served, index, turns}, finish);
         };
         // Try each safe interval of the next cell: before each visit, and after the last.
-        Ticks from = std::max(at.next_cell_at(side, pace), (taken_until_[to] + 1) * TICKS);
+        Ticks from = std::max(travel.next_cell_at(at, move, pace),
+                              (std::max(taken_until_[to], now) + 1) * TICKS);
         for (const Visit& visit : visits_[to]) {
           if (visit.robot == robot) continue;
           enter(from, visit.arrive - 1 - gap);
@@ -217,9 +237,9 @@ class Search {
   // The heuristic of A*: when the remaining stops would be finished on an empty floor.
   class Estimate {
    public:
-    Estimate(TravelTimes& travel, const Stops& stops, const Pace& pace)
-        : stops_(stops), pace_(pace), rest_(stops.size()) {
-      for (const auto& stop : stops) tables_.push_back(travel.table(stop.first, pace));
+    Estimate(const std::vector<Travel*>& travels, const Stops& stops, const Pace& pace, int32_t settle)
+        : travels_(travels), stops_(stops), pace_(pace), settle_(settle), rest_(stops.size()) {
+      for (size_t i = 0; i < stops.size(); ++i) tables_.push_back(travels[i]->table(stops[i].first, pace));
       for (size_t i = stops.size(); i-- > 0;) {
         rest_[i] = stops[i].second * TICKS;
         if (i + 1 < stops.size()) rest_[i] += finish({stops[i].first, ANY_SIDE, 0, 0}, i + 1);
@@ -228,19 +248,16 @@ class Search {
 
     Ticks finish(const Outset& at, size_t served) const {
       if (at.cell == stops_[served].first) return at.standing + rest_[served];
-      const TimeTable& table = *tables_[served];
-      if (table.best(at.cell) == FOREVER) return NEVER_TICKS;
-      const Ticks entry = at.side == ANY_SIDE
-                              ? at.going + table.best(at.cell)
-                              : std::min(at.going + table.along(at.cell, at.side),
-                                         at.standing + pace_.turn + table.along(at.cell, at.side + 1));
-      return entry + pace_.settle + rest_[served];
+      const Ticks entry = travels_[served]->entry(*tables_[served], at, pace_);
+      return entry < NEVER_TICKS ? entry + settle_ + rest_[served] : NEVER_TICKS;
     }
 
    private:
+    const std::vector<Travel*>& travels_;
     const Stops& stops_;
     const Pace pace_;
-    std::vector<TravelTimes::Table> tables_;
+    const int32_t settle_;
+    std::vector<typename Travel::Table> tables_;
     std::vector<Ticks> rest_;
   };
 
@@ -249,7 +266,7 @@ class Search {
     if (first.side == second.side || first.side == ANY_SIDE || !pace.corner())
       return first.going <= second.going && first.standing <= second.standing;
     return second.side != ANY_SIDE &&
-           first.standing + pace.turning(first.side, second.side) <= second.going;
+           first.standing + Travel::turning(first.side, second.side, pace) <= second.going;
   }
 
   // False if a node of the same state dominates `node`. Marks the nodes that `node` dominates.
@@ -293,9 +310,10 @@ class Search {
     return leg;
   }
 
-  TravelTimes& travel_;
+  Travel &empty_, &loaded_;
   const int32_t headway_;
   const Step* const taken_until_;
+  const Near near_;
   std::vector<std::vector<Visit>> visits_;  // by cell, in order of arrival
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;  // by robot
   std::vector<Constraint> barred_moves_;

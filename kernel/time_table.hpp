@@ -21,7 +21,7 @@ using Moves = std::vector<std::array<int32_t, 4>>;
 
 // The floor as a graph for one pace. If corners are free, `shift` is 0 and a cell is one node.
 // Reversing costs nothing in this graph. That is harmless, because a quickest route can only
-// reverse at its start, and TravelTimes::add_seeds accounts for the start.
+// reverse at its start, and GridTimes::add_seeds accounts for the start.
 struct Layers {
   explicit Layers(const Pace& pace) : straight(pace.cell), corner(pace.corner()), shift(corner > 0) {}
 

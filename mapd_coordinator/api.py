@@ -14,6 +14,7 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task, problem_with_cells, problem_with_values
 from mapd_coordinator.model.warehouse import Warehouse
@@ -50,7 +51,7 @@ def _reported() -> Iterator[Findings]:
 
 def load_warehouse(
     map: str | Path = PAPER, *, cell_size: float | None = None, map_part: str = ""
-) -> Warehouse:
+) -> Layout:
     """Read a map in any known format; by default, the paper's warehouse."""
     source = _scenario.Source(map=map, cell_size=cell_size, map_part=map_part)
     with _reported() as findings:

@@ -35,3 +35,5 @@ uint64 plan_id
 bool halted
 # Why the robot does not obey the halt; empty if it does, or if the driver does not know why.
 string halt_error
+# The level that the pose is on. If it is empty, the robot is taken to be on the level of its path.
+string level

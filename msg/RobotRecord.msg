@@ -24,7 +24,7 @@ uint8 state
 int32[] stray_cells
 # Its Pace, as in model/pace.py.
 int32[5] pace [8, 0, 0, 0, 0]
-# The side that it faces while it stands, clockwise from the grid's right; -1 if unknown.
+# The side that it faces while it stands, as in model/moves.py; -1 if unknown.
 int8 facing -1
 # The last step at which another robot's lateness put its route off; -1 for never.
 int64 held_back_at -1

@@ -38,3 +38,5 @@ float64 battery
 bool charging
 # Seconds of wall time since its pose was reported; 0 if none was.
 float64 pose_age
+# The level that it is on; empty if the map has no levels.
+string level

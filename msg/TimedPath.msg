@@ -12,7 +12,8 @@ uint32 reached
 uint32 rear
 # The robot may drive up to and including this index, and must be able to stop there.
 uint32 released
-# Metres. The robot's footprint must stay within the cells of its released waypoints.
+# Metres. On a grid, the robot's footprint must stay within the cells of its released waypoints.
+# On a roadmap this is the lane's width: the footprint stays within half of it of the released way.
 float64 cell_size
 # Brake now, and stand until a later path clears this. The release stays valid.
 bool halt
@@ -21,3 +22,5 @@ bool retired
 # Whether `battery` is filled in: the robot's level as the server last knew it.
 bool has_battery
 float64 battery
+# The waypoints are those of a roadmap, so they may be any distance apart.
+bool on_roadmap

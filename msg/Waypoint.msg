@@ -34,3 +34,12 @@ string parameters
 # The site's own ids of this cell, and of the edge that leads here; empty where the map has none.
 string node_id
 string edge_id
+# The level of the building that it is on; empty if the map has no levels.
+string level
+# The way here from the waypoint before. `through` has the points of its curve, as x, y, x, y and so
+# on; it is empty for a straight line. `max_speed` is its limit in metres a second; 0 for none.
+float64[] through
+float64 max_speed
+# If set, the robot comes here in this lift, and does not drive. The waypoint is released once the
+# car has arrived and is open. The robot then takes this level and position as its own.
+string lift

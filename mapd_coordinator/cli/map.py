@@ -19,8 +19,9 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import Misfit
+from mapd_coordinator.model.layout import PARKING, START
 from mapd_coordinator.model.layouts import kiva_floor
-from mapd_coordinator.model.warehouse import PARKING, START, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.records import task_record
 
 _PICTURES = ("png", "svg", "pdf")

@@ -12,7 +12,8 @@ from mapd_coordinator.formats.output import check_writable, write_file
 from mapd_coordinator.formats.scenario import load_scenario
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import ANY_PARKING, CHARGER, Warehouse
+from mapd_coordinator.model.layout import ANY_PARKING, CHARGER
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY, make_planner
 
 if TYPE_CHECKING:

@@ -17,9 +17,9 @@ from mapd_coordinator.deployment.parameters import CMD_VEL, PARAMETERS, SERVER, 
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.gazebo.world import VERSIONS, own_partition, write_world
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.resources import config_file
 
 _FLEET_PARAMETERS = (
@@ -174,7 +174,7 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
     ]
 
 
-def _rviz(graph: Graph, warehouse: Warehouse) -> Node:
+def _rviz(graph: Graph, warehouse: Layout) -> Node:
     """With the ready configuration, looking at the middle of this warehouse."""
     server = graph.values(SERVER)
     config = yaml.safe_load(config_file("warehouse.rviz").read_text())

@@ -16,9 +16,9 @@ from mapd_coordinator.formats.scenario import RANGES, Source
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Layout, Pose
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
-from mapd_coordinator.model.warehouse import Pose, Warehouse
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 
 SERVER, AGENT, SIMULATOR, VISUALIZER = "token_server", "agent", "simulator", "visualizer"
@@ -239,7 +239,7 @@ def battery_of(values: Mapping[str, Any]) -> BatteryLife | None:
         raise InputError(f"battery {error}") from error
 
 
-def check_batteries(values: Mapping[str, Any], warehouse: Warehouse) -> None:
+def check_batteries(values: Mapping[str, Any], warehouse: Layout) -> None:
     """Of simulated robots."""
     if not (battery_of(values) or values["battery_start"] == 1):
         raise InputError("battery_start needs battery, such as --battery 1200,7200,150")

@@ -2,7 +2,7 @@
 
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.drivers.localised import LocalisedDriver
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 
 class VelocityDriver(LocalisedDriver):

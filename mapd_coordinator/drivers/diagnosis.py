@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mapd_coordinator.drivers.frames import compose, is_frame, offset
 from mapd_coordinator.drivers.tracker import room_in_cell
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 _LEAST_RATE = 10.0
 _RATE_TOLERANCE = 0.9

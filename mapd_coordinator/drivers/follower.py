@@ -3,8 +3,8 @@
 import math
 
 from mapd_coordinator.drivers.tracker import Aim, Tracker
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, wrap
-from mapd_coordinator.model.warehouse import Pose
 
 _ARRIVED = 0.03
 """Metres."""

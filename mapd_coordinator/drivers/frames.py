@@ -4,8 +4,8 @@ import math
 from bisect import bisect_left
 from collections import deque
 
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import Pose
 
 _READINGS_KEPT = 500
 _FURTHEST_UNCORRECTED = 2.0

@@ -5,8 +5,8 @@ import math
 from mapd_coordinator.drivers.battery import BatteryReadings
 from mapd_coordinator.drivers.frames import compose, is_frame
 from mapd_coordinator.drivers.tracker import Tracker
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
-from mapd_coordinator.model.warehouse import Pose
 
 _FAULT_AFTER = 1.0
 """Seconds without a pose after which the fleet is told, and goes round."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from mapd_coordinator.drivers.localised import LocalisedDriver
 from mapd_coordinator.drivers.tracker import Aim, Tracker
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
-from mapd_coordinator.model.warehouse import Pose
 
 ARRIVED, FACING = 0.1, 0.15
 """Metres and radians. Nav2's goal checker must be stricter."""

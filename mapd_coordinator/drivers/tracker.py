@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mapd_coordinator.drivers.frames import offset
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import (
     Limits,
     Progress,
@@ -14,7 +15,6 @@ from mapd_coordinator.model.motion import (
     wrap,
 )
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose
 
 
 def check_footprint(limits: Limits, cell_size: float) -> None:

@@ -9,8 +9,8 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.model.errand import ANY_CHARGER
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot_state import Event
-from mapd_coordinator.model.warehouse import Cell
 
 _TICK = 1e-5
 

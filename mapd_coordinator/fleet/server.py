@@ -86,7 +86,9 @@ class Server:
         start: Start | None = None,
     ) -> None:
         start = start or Start()
-        fleet = self._fleet = ServerState(Floor(scenario.warehouse), settings, store, start.epoch)
+        fleet = self._fleet = ServerState(
+            Floor(scenario.warehouse, settings.max_speed), settings, store, start.epoch
+        )
         contacts = self._contacts = Contacts(settings.silence, start.time)
         self.planning: PlanningState = fleet.planning
         self.totals: Totals = fleet.totals

@@ -12,6 +12,7 @@ from mapd_coordinator.fleet.storage.unit_of_work import UnitOfWork
 from mapd_coordinator.model.errand import Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.history import Membership
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.logbook import TaskEvent
 from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.pace import Pace
@@ -19,7 +20,6 @@ from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
@@ -43,7 +43,7 @@ class ServerState:
         # Only in lockstep do agents search on the server's own state.
         cache_bytes = CACHE_BYTES if settings.lockstep else CACHE_BYTES // 6
         self.planning = PlanningState(floor, settings.headway, settings.ageing, cache_bytes)
-        self.table = VisitTable(settings.headway)
+        self.table = VisitTable(self.planning.headway, floor.warehouse.near)
         self.outsiders = {outsider.name: outsider for outsider in outsiders}
         self.storage = UnitOfWork(store, self.totals)
         self.changes = ChangeLog(self.planning, first_id)
@@ -163,7 +163,7 @@ class ServerState:
     def _put_obstacles(self) -> None:
         planning = self.planning
         under = frozenset(cell for each in self.outsiders.values() for cell in each.cells)
-        controls, doors = self.controls, planning.floor.warehouse.doors
+        controls, doors = self.controls, planning.floor.warehouse.gates
         closed = controls.closed.union(
             (cell for cell, until in controls.dead_chargers.items() if until),
             *(doors.get(name, ()) for name in controls.stuck_doors),

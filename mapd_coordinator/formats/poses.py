@@ -16,7 +16,7 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.history import Tracks
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 COLUMNS = ("time", "robot", "x", "y", "yaw")
 _MAX_BYTES = 1 << 30

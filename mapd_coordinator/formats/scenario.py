@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from mapd_coordinator.formats.maps.coordinates import CELL_SIZES
 from mapd_coordinator.formats.maps.layout_check import check_layout, check_starts
 from mapd_coordinator.formats.maps.nav2 import is_nav2_map
 from mapd_coordinator.formats.maps.nav2_advice import what_would_fit
 from mapd_coordinator.formats.maps.reader import PAPER, Map, read_map
-from mapd_coordinator.formats.maps.warehouse_yaml import CELL_SIZES
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.tables import MAX_ROWS
 from mapd_coordinator.formats.tasks.reader import read_tasks
@@ -17,7 +17,9 @@ from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import Limits, default_step_seconds
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import MAX_ROBOTS
 from mapd_coordinator.model.scenario import (
     DEFAULT_ROBOTS,
@@ -28,6 +30,7 @@ from mapd_coordinator.model.scenario import (
     random_tasks,
 )
 from mapd_coordinator.model.task import Task
+from mapd_coordinator.model.warehouse import Warehouse
 
 DEFAULT_TASK_COUNT = 500
 RANGES: dict[str, tuple[float, float]] = {
@@ -168,13 +171,15 @@ def described(scenario: Scenario) -> list[str]:
     """What `mapd check` says of a scenario that is sound."""
     warehouse, floor = scenario.warehouse, Floor(scenario.warehouse)
     lines = [
-        f"OK: {warehouse.width} x {warehouse.height} cells of {warehouse.cell_size:g} m, "
+        f"OK: {_extent(warehouse)}, "
         f"{floor.task_cells.sum()} task cells, {len(warehouse.stations)} stations, "
         f"{floor.parking.sum()} parking cells, {len(scenario.starts)} robots, "
         f"{len(scenario.tasks)} tasks."
     ]
     if floor.chargers or warehouse.doors:
         lines.append(f"Chargers: {len(floor.chargers)}. Doors: {len(warehouse.doors)}.")
+    if warehouse.lifts or len(warehouse.levels) > 1:
+        lines.append(f"Levels: {len(warehouse.levels)}. Lifts: {len(warehouse.lifts)}.")
     if floor.well_formed:
         return [*lines, "The layout is well-formed: a robot may stay on any task cell."]
     unsafe = (floor.task_cells & ~floor.safe).sum()
@@ -183,3 +188,11 @@ def described(scenario: Scenario) -> list[str]:
         f"The layout is not well-formed: {unsafe} task cells are in the way of traffic, so robots "
         "will not wait there after a delivery.",
     ]
+
+
+def _extent(layout: Layout) -> str:
+    if isinstance(layout, Roadmap):
+        lanes = len({frozenset(edge[:2]) for edge in layout.edges})
+        return f"a roadmap of {len(layout.nodes)} nodes and {lanes} edges"
+    assert isinstance(layout, Warehouse)
+    return f"{layout.width} x {layout.height} cells of {layout.cell_size:g} m"

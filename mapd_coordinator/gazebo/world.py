@@ -12,17 +12,10 @@ import numpy as np
 import yaml
 
 from mapd_coordinator.formats.output import write_file
+from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, START, TASK_CELL, Cell
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import (
-    BLOCKED,
-    CHARGER,
-    PARKING,
-    START,
-    TASK_CELL,
-    Cell,
-    Warehouse,
-)
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report import colours
 
 

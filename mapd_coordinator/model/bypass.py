@@ -1,17 +1,52 @@
-"""Whether a robot could stay on a cell of the road for ever. `safe` are the stays so far."""
+"""Where robots can stay on a grid without blocking traffic."""
 
 import heapq
 from collections.abc import Iterable
 
-from mapd_coordinator.model.warehouse import ARROWS, Cell, Mask, Warehouse
+from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, TASK_CELL, Cell, Mask
+from mapd_coordinator.model.regions import beside, main_region
+from mapd_coordinator.model.stays import Stays
+from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
 _RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
 _NEAR, _WITHIN_A_BLOCK = 24, 150
 """How many cells are looked at for a way round."""
 
 
+class GridStays(Stays):
+    """Parking that cannot be entered and left without passing other parking is not used."""
+
+    is_tight = False
+    why_out_of_reach = "cannot be reached and left without driving through shelves or parking"
+    why_cut_off = "is cut off from the task cells by shelves or other parking"
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self._warehouse, exits = warehouse, warehouse.exits
+        marked = warehouse.marked(ANY_PARKING)
+        free = ~warehouse.marked(BLOCKED) & ~marked
+        self.road = main_region(exits, free, warehouse.marked(TASK_CELL))
+        self.parking = marked & beside(exits, self.road)
+        self.in_reach = self.road | self.parking
+
+    def is_well_formed(self) -> bool:
+        warehouse, exits = self._warehouse, self._warehouse.exits
+        endpoints = warehouse.marked(ANY_PARKING + TASK_CELL)
+        road = main_region(exits, ~warehouse.marked(BLOCKED) & ~endpoints)
+        return bool(beside(exits, road)[endpoints].all())
+
+    def extended(self, stays: Mask, cells: Iterable[Cell], *, far: bool = False) -> Mask:
+        road, stays = self.road & ~stays, stays.copy()
+        for cell in filter(road.item, cells):
+            if (bypassed if far else easily_bypassed)(self._warehouse, cell, road, stays):
+                road[cell], stays[cell] = False, True
+        return stays
+
+
 def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) -> bool:
-    """Whether traffic gets round it within the eight cells about it, or on a graph, close by."""
+    """Whether traffic gets round a cell within the eight cells about it. `safe` are the stays.
+
+    Where some moves between neighbours are missing, any way round that is close by will do.
+    """
     if warehouse.no_moves:
         return bypassed(warehouse, cell, road, safe, _NEAR)
     ring = _about(warehouse, cell, _RING)
@@ -30,7 +65,7 @@ def easily_bypassed(warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask) ->
 def bypassed(
     warehouse: Warehouse, cell: Cell, road: Mask, safe: Mask, most: int = _WITHIN_A_BLOCK
 ) -> bool:
-    """Whether every way through it has another, such as round a block of shelves."""
+    """Whether traffic gets round a cell at all, for example round a block of shelves."""
     exits, sides = warehouse.exits, [c for c in _about(warehouse, cell, ARROWS.values()) if c >= 0]
     entries = [near for near in sides if road[near] and cell in exits[near].tolist()]
     onward = {near for near in exits[cell].tolist() if near >= 0 and road[near]}
@@ -61,7 +96,7 @@ def _about(warehouse: Warehouse, cell: Cell, offsets: Iterable[tuple[int, int]])
 
 
 def _keep_a_way(warehouse: Warehouse, cell: Cell, road: Mask, stays: list[Cell]) -> bool:
-    """Onto the road and back, other than by that cell."""
+    """Whether each stay has a way onto the road and back that does not use this cell."""
     return all(
         any(
             way not in (cell, -1) and road[way] and stay in warehouse.exits[way]

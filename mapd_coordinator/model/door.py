@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Layout
+
 
 class DoorRequest(NamedTuple):
     """See msg/DoorRequest."""
@@ -28,3 +30,10 @@ class DoorCondition(IntEnum):
     OPENING = 2
     OPEN = 3
     STUCK = 4
+
+
+def gate_name(layout: Layout, door: str) -> str:
+    """What a message calls a door, or the lift whose landing it is."""
+    if door in layout.landings:
+        return f"the lift {layout.lift_at(layout.landings[door])}"
+    return f"the door {door}"

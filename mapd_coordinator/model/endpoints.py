@@ -1,16 +1,19 @@
 """Chooses task cells, parking and chargers for a map that marks none."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from mapd_coordinator.model.bypass import easily_bypassed
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, TASK_CELL, Layout, Mask
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS
-from mapd_coordinator.model.warehouse import BLOCKED, CHARGER, PARKING, TASK_CELL, Mask, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 _CELLS_PER_PARKING = 15
+_Layout = TypeVar("_Layout", bound=Layout)
 
 
 def beside(warehouse: Warehouse, cells: Mask, *, or_edge: bool = False) -> Mask:
@@ -52,7 +55,7 @@ def with_parking(warehouse: Warehouse, robots: int) -> Warehouse:
     return warehouse.marking(parking & ~floor.parking, PARKING)
 
 
-def with_chargers(warehouse: Warehouse, count: int) -> Warehouse:
+def with_chargers(warehouse: _Layout, count: int) -> _Layout:
     """With so many chargers: the map's own first, then parking that shortens the way most."""
     floor = Floor(warehouse)
     parking = np.flatnonzero(floor.parking)
@@ -61,18 +64,18 @@ def with_chargers(warehouse: Warehouse, count: int) -> Warehouse:
             f"{count} chargers need {count} parking cells, and there are {len(parking)}"
         )
     goals = np.flatnonzero(floor.task_cells if floor.task_cell_count else floor.road)
-    (y, x), (goal_y, goal_x) = (
-        np.divmod(cells, warehouse.width) for cells in (parking, goals[:: 1 + len(goals) // 500])
+    (x, y), (goal_x, goal_y) = (
+        warehouse.coordinates[cells].T for cells in (parking, goals[:: 1 + len(goals) // 500])
     )
     ways = abs(x[:, None] - goal_x) + abs(y[:, None] - goal_y)
-    chosen, nearest = np.isin(parking, floor.chargers[:count]), np.full(len(goal_x), warehouse.size)
+    chosen, nearest = np.isin(parking, floor.chargers[:count]), np.full(len(goal_x), np.inf)
     while chosen.sum() < count:
         nearest = ways[chosen].min(axis=0) if chosen.any() else nearest
         chosen[np.where(chosen, np.inf, np.minimum(ways, nearest).sum(axis=1)).argmin()] = True
     chargers = np.zeros(warehouse.size, bool)
     chargers[parking[chosen]] = True
     # A start that becomes a charger stays a start.
-    kept = replace(warehouse, listed_starts=warehouse.starts)
+    kept = warehouse.changed(listed_starts=warehouse.starts)
     return kept.marking(warehouse.marked(CHARGER), PARKING).marking(chargers, CHARGER)
 
 

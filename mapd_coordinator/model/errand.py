@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Cell
 
 ANY_CHARGER = -1
 """The cell of a robot that waits to be given a charger."""

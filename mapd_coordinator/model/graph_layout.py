@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import FREE
+from mapd_coordinator.model.layout import FREE
 
 
 @dataclass(eq=False)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mapd_coordinator.model.layout import Cell, Layout
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 TRACE_FORMAT = 1
 Trace = dict[str, Any]
@@ -45,7 +45,7 @@ class History(Protocol):
     def first_step(self) -> int:
         """What happened before it has been pruned."""
 
-    def ground(self, warehouse: Warehouse) -> Warehouse:
+    def ground(self, warehouse: Layout) -> Layout:
         """The floor that its cells are on: the present one, with all that earlier ones had."""
 
     def levels(self) -> Iterable[Level]: ...

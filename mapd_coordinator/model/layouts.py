@@ -8,14 +8,8 @@ from numpy.typing import NDArray
 from mapd_coordinator.model.endpoints import with_parking
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import (
-    ARROWS,
-    BLOCKED,
-    FREE,
-    PARKING,
-    TASK_CELL,
-    Warehouse,
-)
+from mapd_coordinator.model.layout import BLOCKED, FREE, PARKING, TASK_CELL
+from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
 
 def _warehouse(cells: NDArray[np.str_]) -> Warehouse:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Layout, Point, Pose
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose, Warehouse
 
 BRAKING_SHARE = 0.8
 """The share of a robot's greatest deceleration that plans and drivers count on."""
@@ -52,7 +52,7 @@ def _rest_to_rest(way: float, top: float, acceleration: float) -> float:
     return way and way / peak + peak * (1 + 1 / BRAKING_SHARE) / (2 * acceleration)
 
 
-def default_step_seconds(warehouse: Warehouse, limits: Limits) -> float:
+def default_step_seconds(warehouse: Layout, limits: Limits) -> float:
     """A plan step is the time across one cell at top speed, so no robot outruns the plan."""
     return warehouse.cell_size / limits.max_speed
 
@@ -73,6 +73,10 @@ class Waypoint(NamedTuple):
     parameters: str = ""
     node_id: str = ""
     edge_id: str = ""
+    level: str = ""
+    through: tuple[Point, ...] = ()
+    max_speed: float = 0.0
+    lift: str = ""
 
     def is_in_line_with(self, other: "Waypoint") -> bool:
         """Whether both waypoints are entered with the same heading."""
@@ -93,6 +97,7 @@ class TimedPath(NamedTuple):
     halt: bool = False
     retired: bool = False
     battery: float | None = None
+    on_roadmap: bool = False
 
 
 class OwnLimits(NamedTuple):
@@ -119,6 +124,7 @@ class Progress(NamedTuple):
     plan_id: int = 0
     halted: bool = False
     halt_error: str = ""
+    level: str = ""
 
 
 def wrap(angle: float) -> float:

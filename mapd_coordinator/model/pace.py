@@ -13,9 +13,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, OwnLimits
+from mapd_coordinator.model.moves import TICKS, Move
 
-TICKS = 8
-"""In a step. Routes have whole steps, but their times add up in ticks."""
 _MOST_TICKS = 20_000
 _NO_LIMIT = 1e6
 _SHORT, _LONG = 3, 10
@@ -45,6 +44,20 @@ class Pace(NamedTuple):
     def is_kinematic(self) -> bool:
         """Whether stopping and turning take time, so that headings matter."""
         return self.corner > 0
+
+    def driving(self, move: Move) -> int:
+        """The ticks for a move."""
+        return max((move.length * self.cell + TICKS // 2) // TICKS, move.least)
+
+    def settling(self, move: Move) -> int:
+        """The ticks to come to rest after a move, which are fewer under a speed limit."""
+        if not move.least:
+            return self.settle
+        return self.settle * ((move.length * self.cell + TICKS // 2) // TICKS) // self.driving(move)
+
+    def turning(self, degrees: int) -> int:
+        """The ticks to turn on the spot: exact for 90 and 180 degrees, and linear between."""
+        return (self.turn * (180 - degrees) + self.reverse * (degrees - 90)) // 90
 
     def slowness(self, usual: "Pace") -> float:
         """How many times as long as at another pace a common errand takes."""

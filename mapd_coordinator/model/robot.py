@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from mapd_coordinator.model.battery import Battery
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand
+from mapd_coordinator.model.layout import ANY_SIDE, Cell, Layout, Pose
+from mapd_coordinator.model.moves import TICKS, Moves
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
+from mapd_coordinator.model.roadmap.roadmap import SIDES
 from mapd_coordinator.model.robot_state import CONDITIONS, IN_SERVICE, Condition, RobotState
 from mapd_coordinator.model.route import Action, Route
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Pose
 
 MAX_ROBOTS = 10_000
 NAME_RULE = "a robot's name is a letter and up to 63 letters, digits or single underscores"
@@ -153,6 +155,17 @@ class Robot:
         """Every cell that it may be in until it is released further."""
         return {*self.released_cells, *self.stray_cells}
 
+    def cells_kept_clear(self, layout: Layout) -> set[Cell]:
+        """The cells that other robots must keep out of, until this robot moves on."""
+        return layout.with_near(self.released_cells).union(self.stray_cells)
+
+    def steps_to_advance(self, moves: Moves) -> int:
+        """The steps by which its next move is longer than a grid's, such as a ride in a lift."""
+        if self.reached == self.route.last:
+            return 0
+        move = moves.of(*map(self.route.cell_at, (self.reached, self.reached + 1)))
+        return max(0, self.pace.driving(move) - self.pace.cell) // TICKS
+
     def must_stay_to_charge(self, route: Route) -> bool:
         """Whether a route of its own takes it to its charger, and so must end there."""
         return self.has_charger and self.errand_is_on(route)
@@ -168,7 +181,7 @@ class Robot:
         progress_fits = route.first <= first and second <= self.released <= route.last
         route_fits = len(route.cells) == len(route.steps) and min(route.cells, default=-1) >= 0
         if not (
-            route_fits and progress_fits and self.pace.is_sound and ANY_SIDE <= self.facing < 4
+            route_fits and progress_fits and self.pace.is_sound and ANY_SIDE <= self.facing < SIDES
         ):
             raise ValueError(f"the route of {self.name[:80]!r} does not hold together")
         return self

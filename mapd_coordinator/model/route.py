@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.layout import Cell
 
 FOREVER = 1 << 30
 """The travel time, or the distance, to a cell that cannot be reached. It is never a step."""
@@ -93,10 +93,6 @@ class Route(NamedTuple):
         """The cell before that of a waypoint, if the route goes back so far."""
         entry = self.entry_of(sequence)
         return self.cell_at(entry - 1) if entry > self.first else None
-
-    def cell_beyond(self, sequence: int) -> Cell:
-        """The cell that lies straight on from a waypoint other than the first."""
-        return 2 * self.cell_at(sequence) - self.cell_at(sequence - 1)
 
     def between(self, first: int, last: int) -> "Route":
         """The waypoints from `first` to `last`, both included."""

@@ -9,8 +9,9 @@ import numpy as np
 
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell, Layout
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.task import MAX_RELEASE, Stop, Task
-from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 DEFAULT_ROBOTS = 20
 GENERATED = "the generated tasks"
@@ -44,24 +45,31 @@ class TaskFile(NamedTuple):
 class Scenario:
     """Robot `i` is named `robot_i` and starts on `starts[i]`."""
 
-    warehouse: Warehouse
+    warehouse: Layout
     starts: tuple[Cell, ...]
     tasks: tuple[Task, ...]
     task_file: TaskFile | None = field(default=None, compare=False, repr=False)
+
+
+def default_robots(floor: Floor) -> int:
+    """Many roadmaps are small, and have room for only a few."""
+    if isinstance(floor.warehouse, Roadmap):
+        return min(DEFAULT_ROBOTS, int(floor.parking.sum()))
+    return DEFAULT_ROBOTS
 
 
 def choose_starts(floor: Floor, robots: int | None, seed: int) -> tuple[Cell, ...]:
     """The map's own starts first, then random parking cells."""
     given = floor.warehouse.starts
     if robots is None:
-        robots = len(given) or DEFAULT_ROBOTS
+        robots = len(given) or default_robots(floor)
     parking = np.flatnonzero(floor.parking).tolist()
-    if robots > len(parking):
+    spare = sorted(set(parking) - floor.warehouse.with_near(given))
+    if robots > (room := min(len(parking), len(given) + len(spare))):
         raise InputError(
-            f"{robots} robots need {robots} parking cells, and {len(parking)} can be used; "
+            f"{robots} robots need {robots} parking cells, and {room} can be used; "
             "mark more cells as parking, or run fewer robots"
         )
-    spare = sorted(set(parking) - set(given))
     extra = random.Random(f"starts {seed}").sample(spare, max(0, robots - len(given)))
     return (*given[:robots], *extra)
 

@@ -5,8 +5,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.model.work import packed, unpacked
 
 MAX_STOPS = 32
@@ -102,7 +102,7 @@ def problem_with_cells(task: Task, floor: Floor, first: int = 0) -> str | None:
         if not 0 <= stop.cell < floor.warehouse.size:
             return f"{stop_name(index, len(task.stops))} is off the map"
         if cause := floor.problem_with_stop(stop.cell):
-            return f"{stop_name(index, len(task.stops))} {floor.warehouse.xy(stop.cell)} {cause}"
+            return f"{stop_name(index, len(task.stops))} {floor.warehouse.name(stop.cell)} {cause}"
     return None
 
 

@@ -1,40 +1,18 @@
-"""The warehouse: a four-connected grid, and where it lies in the world."""
+"""The layout that is a four-connected grid, and where that lies in the world."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapd_coordinator.model.layout import BLOCKED, Cell, Floats, Ints, Layout, Mask, Pose, Way
 from mapd_coordinator.model.work import StationWork
 
-Cell = int
-"""A cell's number: `y * width + x`, with x the column and y the row from the top left."""
-
-Mask = NDArray[np.bool_]
-Ints = NDArray[np.int32]
-Indexes = NDArray[np.intp]
-"""For what indexes other arrays, which is several times quicker in this type."""
-
-FREE, BLOCKED, TASK_CELL, PARKING, START, CHARGER = ".", "@", "e", "p", "r", "c"
-ANY_PARKING = PARKING + START + CHARGER
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
-ANY_SIDE = -1
 Edge = tuple[Cell, Cell]
 """From a cell to its neighbour."""
-
-
-class Pose(NamedTuple):
-    """Metres and radians in the map frame."""
-
-    x: float
-    y: float
-    yaw: float = 0.0
-
-
 _MAP_ORIGIN = Pose(0.0, 0.0)
 
 
@@ -49,25 +27,20 @@ def ends_id(start: str, end: str) -> str:
 
 
 @dataclass(frozen=True)
-class Warehouse:
-    """A floor plan. `grid` has rows of equal length, made of the marks above."""
+class Warehouse(Layout):
+    """`grid` has rows of equal length, with a mark for each cell."""
 
     grid: tuple[str, ...]
     cell_size: float = 1.0
     origin: Pose = _MAP_ORIGIN
     """The grid's bottom left corner."""
     stations: Mapping[str, Cell] = field(default_factory=dict)
-    """Named task cells."""
     one_way: Mapping[Cell, str] = field(default_factory=dict)
     """An arrow for each cell that is never entered or left against it."""
     listed_starts: tuple[Cell, ...] = ()
-    """Starts on any drivable cell, in place of the `r` cells."""
     tasks_anywhere: bool = False
-    """Tasks may use any drivable cell, not only the task cells."""
     station_work: Mapping[str, StationWork] = field(default_factory=dict)
-    """For those of the stations that have a heading or parameters."""
     doors: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
-    """Named cells that are released only while their door reports itself open."""
     no_moves: frozenset[Edge] = frozenset()
     """Moves that the grid and its arrows would allow, but that do not exist."""
     node_ids: Mapping[Cell, str] = field(default_factory=dict)
@@ -87,17 +60,38 @@ class Warehouse:
         return self.width * self.height
 
     @cached_property
-    def starts(self) -> tuple[Cell, ...]:
-        return self.listed_starts or tuple(np.flatnonzero(self.marked(START)).tolist())
+    def marks(self) -> str:
+        return "".join(self.grid)
 
     @cached_property
-    def station_cells(self) -> frozenset[Cell]:
-        return frozenset(self.stations.values())
+    def coordinates(self) -> Floats:
+        return np.column_stack(np.divmod(np.arange(self.size, dtype=float), self.width)[::-1])
 
-    def marked(self, marks: str) -> Mask:
-        """For each cell, whether the grid shows one of `marks` there."""
-        grid = np.frombuffer("".join(self.grid).encode(), np.uint8)
-        return np.isin(grid, list(marks.encode()))
+    @property
+    def span(self) -> int:
+        return self.width + self.height
+
+    def name(self, cell: Cell) -> str:
+        return str(self.xy(cell))
+
+    def place(self, cell: Cell) -> tuple[int, int]:
+        return self.xy(cell)
+
+    def level_of(self, cell: Cell) -> str:
+        return ""
+
+    def node_id(self, cell: Cell) -> str:
+        return self.node_ids.get(cell, "")
+
+    def way(self, cell: Cell, to: Cell) -> Way:
+        return Way(edge_id=self.edge_ids.get((cell, to), ""))
+
+    def is_on(self, cells: Sequence[Cell], pose: Pose, level: str = "") -> bool:
+        return self.cell_under(pose) in cells
+
+    def cells_between(self, corner: Cell, opposite: Cell) -> list[Cell]:
+        (x0, x1), (y0, y1) = map(sorted, zip(self.xy(corner), self.xy(opposite), strict=True))
+        return [self.cell(x, y) for y in range(y0, y1 + 1) for x in range(x0, x1 + 1)]
 
     def marking(self, cells: Mask, mark: str) -> "Warehouse":
         """The same warehouse with `mark` on these cells."""
@@ -136,8 +130,7 @@ class Warehouse:
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         return self.origin.x + right * cos - up * sin, self.origin.y + right * sin + up * cos
 
-    def cells_under(self, pose: Pose, radius: float) -> tuple[Cell, ...]:
-        """The cells that a round footprint overlaps."""
+    def cells_under(self, pose: Pose, radius: float, level: str = "") -> tuple[Cell, ...]:
         (right, up), reach = self.in_cells(pose), radius / self.cell_size
         if not (-reach < right < self.width + reach and -reach < up < self.height + reach):
             return ()
@@ -148,8 +141,7 @@ class Warehouse:
             if math.hypot(max(x - right, 0, right - x - 1), max(y - up, 0, up - y - 1)) < reach
         )
 
-    def cell_under(self, pose: Pose) -> Cell | None:
-        """The cell that holds a map-frame position, or None off the map."""
+    def cell_under(self, pose: Pose, level: str = "") -> Cell | None:
         right, up = self.in_cells(pose)
         if not (0 <= right < self.width and 0 <= up < self.height):
             return None

@@ -12,19 +12,19 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import CHARGER, Warehouse
+from mapd_coordinator.model.layout import CHARGER, Layout
 from mapd_coordinator.report import colours
 from mapd_coordinator.report.floor_plan import missing_moves
 
 _NO_STAY = (0.80, 0.72, 0.92)
 
 
-def floor_picture(warehouse: Warehouse, kind: str) -> bytes:
+def floor_picture(warehouse: Layout, kind: str) -> bytes:
     """`kind` is png, svg or pdf. The axes give the x and y that task files use."""
     return floors_picture({"": warehouse}, kind)
 
 
-def floors_picture(floors: Mapping[str, Warehouse], kind: str) -> bytes:
+def floors_picture(floors: Mapping[str, Layout], kind: str) -> bytes:
     """Floors of one size, by title, one under the other."""
     warehouse = next(iter(floors.values()))
     inches = min(0.35, 14 / warehouse.width, 10 / warehouse.height) / len(floors) ** 0.5
@@ -53,7 +53,7 @@ def picture_file(figure: Figure, kind: str, dpi: float) -> bytes:
     return data.getvalue()
 
 
-def _draw(axes: Axes, warehouse: Warehouse, inches: float) -> dict[str, Artist]:
+def _draw(axes: Axes, warehouse: Layout, inches: float) -> dict[str, Artist]:
     """With cells of so many inches. Returns the legend's entries."""
     floor, pixels = Floor(warehouse), np.ones((warehouse.size, 3))
     layers = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.report import colours
 
 FLOOR_VIEW = Path(__file__).with_name("floor_view.js")
@@ -12,7 +12,7 @@ _NAMED = ("shelf", "task_cell", "parking", "charger", "door", "station", "load",
 COLOURS = {name: colours.in_hex(getattr(colours, name.upper())) for name in _NAMED}
 
 
-def floor_plan(warehouse: Warehouse) -> dict[str, Any]:
+def floor_plan(warehouse: Layout) -> dict[str, Any]:
     xy = warehouse.xy
     return {
         "grid": list(warehouse.grid),
@@ -26,7 +26,7 @@ def floor_plan(warehouse: Warehouse) -> dict[str, Any]:
     }
 
 
-def missing_moves(warehouse: Warehouse) -> Iterator[list[tuple[float, float]]]:
+def missing_moves(warehouse: Layout) -> Iterator[list[tuple[float, float]]]:
     """Lines among the cells' x and y: a bar for no edge, and a chevron for a one-way edge."""
     for cell, to in sorted(warehouse.no_moves):
         (x0, y0), (x1, y1) = warehouse.xy(cell), warehouse.xy(to)

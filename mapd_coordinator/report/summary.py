@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mapd_coordinator.model.history import History, Trace
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.measures import measure
 from mapd_coordinator.report.trace import build_trace
@@ -25,7 +25,7 @@ class Run(NamedTuple):
 
 
 def conclude(
-    warehouse: Warehouse,
+    warehouse: Layout,
     history: History,
     headway: int,
     planning_seconds: float,
@@ -43,7 +43,7 @@ def battery_measures(least: float | None, charges: int) -> dict[str, Any]:
 
 
 def live_measures(
-    warehouse: Warehouse, history: History, step_seconds: float, min_separation: float | None
+    warehouse: Layout, history: History, step_seconds: float, min_separation: float | None
 ) -> dict[str, Any]:
     """In the robots' seconds, up to the moment at which each robot confirmed its drop."""
     waits, first, last = array("d"), math.inf, 0.0

@@ -1,12 +1,14 @@
 """A fleet's history as a trace: the plan as it was finally executed."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-from mapd_coordinator.model.history import TRACE_FORMAT, History, Trace
+from mapd_coordinator.model.history import History, Trace
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.task import TAKEN_BACK, TaskRecord, TaskState, Urgency
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.report.trace_floor import floor_in_a_trace
 
 _LONGEST_LEAD_IN = 1_000_000
 """Steps. A trace lists each robot's cell at every step, so a longer empty start is left out."""
@@ -14,11 +16,11 @@ _TASK_STEPS = ("release", "picked_up", "delivered", "assigned", "deadline", "end
 
 
 def build_trace(
-    warehouse: Warehouse, history: History, headway: int, step_seconds: float | None = None
+    warehouse: Layout, history: History, headway: int, step_seconds: float | None = None
 ) -> Trace:
     warehouse, first = history.ground(warehouse), history.first_step()
     offset = _step_offset(history, first)
-    places = [list(warehouse.xy(cell)) for cell in range(warehouse.size)]
+    places, floor = floor_in_a_trace(warehouse)
     robots: dict[int, dict[str, Any]] = {}
     memberships: Counter[str] = Counter()
     for membership in history.memberships():
@@ -46,19 +48,12 @@ def build_trace(
         cells += [cells[-1]] * (step - offset - len(cells))
         if step - offset == len(cells):
             cells.append(places[cell])
-    trace: Trace = {"format": TRACE_FORMAT, "grid": list(warehouse.grid), "headway": headway}
+        elif step - offset == len(cells) - 1 and cells[-1] != places[cell]:
+            robots[route_id].setdefault("passed", []).append([step - offset, cells[-1]])
+            cells[-1] = places[cell]
+    trace: Trace = floor | {"headway": headway}
     if offset:
         trace["step_offset"] = offset
-    if warehouse.one_way:
-        trace["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
-    if warehouse.no_moves:
-        trace["no_moves"] = [
-            [*places[cell], *places[to]] for cell, to in sorted(warehouse.no_moves)
-        ]
-    if warehouse.doors:
-        trace["doors"] = {
-            n: [places[cell] for cell in cells] for n, cells in warehouse.doors.items()
-        }
     trace["robots"] = list(robots.values())
     trace["tasks"] = [
         _counted_from(offset, _task(record, places, robots))
@@ -109,7 +104,7 @@ def _seconds(record: TaskRecord, step_seconds: float, offset: int) -> dict[str, 
 
 
 def _task(
-    record: TaskRecord, places: list[list[int]], robots: dict[int, dict[str, Any]]
+    record: TaskRecord, places: Sequence[object], robots: dict[int, dict[str, Any]]
 ) -> dict[str, Any]:
     task = record.task
     entry = {

@@ -2,8 +2,8 @@
 
 import math
 
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, wrap
-from mapd_coordinator.model.warehouse import Pose
 
 
 def _towards(value: float, wanted: float, top: float, change: float) -> float:

@@ -56,7 +56,8 @@ class LiveSimulator:
         self.scenario, self._policy, self.settings = scenario, policy, settings or Settings()
         self.robots = robots or SimulatedFleet(_LIMITS)
         self.network, self.doors = Network(seed), SimulatedDoors(self.settings.door_seconds)
-        self.floor = Floor(scenario.warehouse)
+        self.doors.set_lifts(scenario.warehouse)
+        self.floor = Floor(scenario.warehouse, self.settings.max_speed)
         self.step_seconds = default_step_seconds(
             scenario.warehouse, Limits(self.settings.max_speed)
         )
@@ -102,8 +103,9 @@ class LiveSimulator:
         elif not reload(self.server, self.journal, scenario):
             self.scenario = scenario
             return
-        self.scenario, self.floor = scenario, Floor(scenario.warehouse)
+        self.scenario, self.floor = scenario, Floor(scenario.warehouse, self.settings.max_speed)
         self._timer = PathTimer(scenario.warehouse, self._kinematics, self.step_seconds)
+        self.doors.set_lifts(scenario.warehouse)
         self.network.lose_all()
         self.start_server()
         for process in self.agents:
@@ -151,7 +153,7 @@ class LiveSimulator:
         )
 
     def conclude(self) -> Run:
-        warehouse, headway = self.scenario.warehouse, self.settings.headway
+        warehouse, headway = self.scenario.warehouse, self.floor.headway(self.settings.headway)
         return conclude(warehouse, self.journal, headway, 0.0, True, self.step_seconds)
 
     def pump(self) -> None:

@@ -7,10 +7,10 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import MemoryStore
 from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.planning.policies.custom import Policy
 from mapd_coordinator.report.summary import Run, battery_measures, conclude, live_measures
 from mapd_coordinator.sim.live import LiveSimulator
@@ -69,7 +69,7 @@ def run_real(
         stuck = _drive(sim, server, on_step, on_poses)
     server.note_separation(robots.min_separation)
     server.save()
-    totals, headway = server.totals, setup.settings.headway
+    totals, headway = server.totals, server.planning.headway
     run = conclude(warehouse, store, headway, totals.planning_seconds, not stuck, step_seconds)
     run.measures.update(live_measures(warehouse, store, step_seconds, totals.min_separation))
     run.measures.update(battery_measures(totals.min_battery, totals.charges))

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.drivers.reporting import Reporting
 from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.sim.battery import SimulatedBattery
 from mapd_coordinator.sim.body import Body

@@ -46,7 +46,8 @@ def run_steps(
 ) -> Run:
     check_size(scenario, headway)
     with undisturbed_by_the_collector():
-        outcome = StepSimulator(scenario, planner, headway=headway).run(on_step)
+        simulator = StepSimulator(scenario, planner, headway=headway)
+        outcome, headway = simulator.run(on_step), simulator.server.planning.headway
     run = conclude(
         scenario.warehouse, outcome.store, headway, outcome.planning_seconds, not outcome.stuck
     )

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.layout import Cell, Layout
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 Record = dict[str, Any]
 Place = str | tuple[int, int]
@@ -26,7 +26,7 @@ class View(NamedTuple):
 
     heard: float
     """On the monotonic clock."""
-    warehouse: Warehouse
+    warehouse: Layout
     status: Record
     """As `mapd status --json` gives it."""
     reservations: list[Reservation]

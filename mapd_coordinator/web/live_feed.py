@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncGenerator, Sequence
 
-from mapd_coordinator.model.warehouse import Cell, Pose, Warehouse
+from mapd_coordinator.model.layout import Cell, Layout, Pose
 from mapd_coordinator.report.colours import in_hex, robot_colour
 from mapd_coordinator.report.floor_plan import COLOURS, floor_plan
 from mapd_coordinator.web import limits
@@ -75,7 +75,7 @@ class LiveFeed:
         }
 
 
-def _robot(warehouse: Warehouse, record: Record, more: Reservation) -> Record:
+def _robot(warehouse: Layout, record: Record, more: Reservation) -> Record:
     right, up = warehouse.in_cells(pose := Pose(*record["pose"]))
     place = right, warehouse.height - up, warehouse.origin.yaw - pose.yaw
     return {name: value for name, value in record.items() if value and name != "pose"} | {

@@ -6,7 +6,7 @@ import pytest
 from rosgraph_msgs.msg import Clock
 
 from mapd_coordinator import msg, srv
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import set_time
 from mapd_coordinator.report.separation import least_separation

@@ -10,10 +10,10 @@ from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.relocation import aligned
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.live import LiveSimulator
 from support import SMALL, map_file, task
 from support.live import (

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet.status.hindrances import Hindrance
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Pose
 from support import task, warehouse
 from support.live import (
     FLOOR,

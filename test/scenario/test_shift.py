@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, Progress
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.robots import SimulatedFleet
 from support import task
 from support.live import (

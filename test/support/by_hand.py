@@ -8,9 +8,9 @@ from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import MemoryStore
 from mapd_coordinator.fleet.token import commits
 from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.route import Leg, Proposal
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.planning.policies.registry import make_planner
 
 

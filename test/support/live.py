@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.faults.site import PhysicalFleet
 from support import task, warehouse
 

@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 
 from mapd_coordinator.drivers.frames import compose, inverse
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
 

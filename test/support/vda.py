@@ -14,7 +14,7 @@ import pytest
 from vda5050 import ActionStatus, VehicleClient, VehicleConfig
 from vda5050.adapters.mqtt.transport import AiomqttTransport
 
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.report.separation import least_separation
 from support.schemas import check_schema
 

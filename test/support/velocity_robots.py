@@ -10,8 +10,8 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
 from mapd_coordinator.report.separation import least_separation
 from mapd_coordinator.sim.body import Body

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.model.warehouse import Cell
 
 _FEWEST_ORDERS, _LONGEST_DAY = 10, 400
 

@@ -11,9 +11,9 @@ from mapd_coordinator.bench.optimize.days import Days
 from mapd_coordinator.bench.optimize.site import Placement, Site
 from mapd_coordinator.model.bypass import easily_bypassed
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.pace import TICKS
-from mapd_coordinator.model.warehouse import CHARGER, PARKING, Cell
-from mapd_coordinator.planning.search.engine import TravelTimes
+from mapd_coordinator.model.layout import CHARGER, PARKING, Cell
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.planning.search.engine import new_travel_times
 
 _Ways = NDArray[np.float64]
 _SPACINGS = (1, 2, 3, 4, 6, 9)
@@ -23,7 +23,7 @@ _SAMPLED = 200
 class Proposals:
     def __init__(self, site: Site, days: Days, robots: int, seed: int) -> None:
         self._site, self._robots, self._chance = site, robots, random.Random(f"moves {seed}")
-        self._travel = TravelTimes(site.warehouse.exits)
+        self._travel = new_travel_times(site.warehouse.exits)
         self._orders = days.orders[:_SAMPLED]
         self._allowed = [np.flatnonzero(site.cells_for(i)) for i in range(len(site.movable))]
 

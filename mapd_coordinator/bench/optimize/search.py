@@ -16,8 +16,9 @@ from mapd_coordinator.bench.optimize.site import Placement, Site
 from mapd_coordinator.bench.runner import cores, half_width, workers
 from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.model.errors import RunError
+from mapd_coordinator.model.layout import CHARGER
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.warehouse import CHARGER, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 _HEATS = ((10, 1), (4, 3), (2, 8))
 """So many challengers run on so many days. The last heat has the holder too."""

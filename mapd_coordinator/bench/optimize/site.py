@@ -12,16 +12,9 @@ from mapd_coordinator.formats.maps.layout_check import check_layout, check_start
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import beside, shelves
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import ANY_PARKING, FREE, TASK_CELL, Cell, Mask
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import (
-    ANY_PARKING,
-    ARROWS,
-    FREE,
-    TASK_CELL,
-    Cell,
-    Mask,
-    Warehouse,
-)
+from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
 
 class Placement(NamedTuple):

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 from mapd_coordinator.drivers.vda5050.factsheet import ActionKind, Factsheet
 from mapd_coordinator.drivers.vda5050.versions import Message
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import TimedPath, Waypoint, wrap
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose, ends_id, position_id
+from mapd_coordinator.model.warehouse import ends_id, position_id
 from mapd_coordinator.model.work import unpacked
 
 HORIZON = 30

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
 from mapd_coordinator.drivers.vda5050.versions import Version
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 _REJECTIONS = (
     *("validationError", "orderError", "orderUpdateError", "noRouteError", "mapError"),

@@ -8,8 +8,8 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.model.battery import FULL_ENOUGH, LEVEL_STEP
 from mapd_coordinator.model.errand import ErrandEvent
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 
 _LEAST_PATIENCE_SECONDS, _RISES_AWAITED = 20.0, 3
 """A level must rise within the longer of these seconds and the time for so many `LEVEL_STEP`s."""
@@ -79,5 +79,5 @@ class ChargerWatch:
         fleet.put_controls()
         keep_out(fleet, [cell])
         fleet.agenda.notices.append(
-            f"the charger at {planning.floor.warehouse.xy(cell)} is avoided: {why}"
+            f"the charger at {planning.floor.warehouse.name(cell)} is avoided: {why}"
         )

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.model.errand import Purpose
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Indexes, Mask
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
 from mapd_coordinator.planning.policies.eligibility import may_take, need_for
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.timeline import Outset

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.battery import Battery
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 _SAMPLE = 30

@@ -1,6 +1,6 @@
 """Measures how much longer than planned a robot drives. Its battery drains all that time."""
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 
 _TRUSTED, _REMEMBERED = 10, 400

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Iterator
 from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.battery import LEVEL_STEP
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 _WEIGHT_OF_RANGE = 0.15

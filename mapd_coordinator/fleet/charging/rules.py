@@ -9,8 +9,8 @@ from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.model.battery import LEVEL_STEP
 from mapd_coordinator.model.errand import Purpose
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 WORTHWHILE = 0.2

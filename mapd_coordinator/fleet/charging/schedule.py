@@ -9,9 +9,9 @@ from mapd_coordinator.fleet.charging.rules import Rules
 from mapd_coordinator.fleet.robots import errands
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.errand import Errand, ErrandEvent, Purpose
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
-from mapd_coordinator.model.warehouse import Cell
 
 
 class Schedule:

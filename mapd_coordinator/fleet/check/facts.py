@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
 
 
 class Facts(NamedTuple):

@@ -26,7 +26,9 @@ def checked(facts: Facts, proposal: Proposal, in_commit: Container[str]) -> Chec
         raise Refused(Code.INVALID, f"a route needs a step a cell, and at most {MAX_WAYPOINTS}")
     kept = robot.route.between(_first_that_matters(facts, robot), proposal.after)
     route = kept.extended(leg, work.new_actions(robot, record, kept, leg))
-    motion.check_moves(facts, robot.name, route, proposal.after)
+    motion.check_moves(
+        facts, robot.name, route, proposal.after, work.has_a_load(facts, robot, kept)
+    )
     work.check_battery(facts, robot, record, route)
     work.check_stays_on_charger(robot, record, route)
     return Checked(robot, proposal, route)

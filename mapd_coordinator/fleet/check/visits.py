@@ -1,12 +1,12 @@
 """The server's reservation table: who is in which cell at which steps, and so in which order."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.route import NEVER, Route
-from mapd_coordinator.model.warehouse import Cell
 
 
 class Visit(NamedTuple):
@@ -20,6 +20,7 @@ class Visit(NamedTuple):
     """The number of the robot's last waypoint in this cell."""
     next_cell: Cell
     """-1 at the end of the route."""
+    cell: Cell
 
 
 class Conflict(NamedTuple):
@@ -28,10 +29,13 @@ class Conflict(NamedTuple):
 
 
 class VisitTable:
-    """Visits by cell, in order of arrival. A cell stays empty `headway` steps between robots."""
+    """Visits by cell, in order of arrival. A cell stays empty `headway` steps between robots.
 
-    def __init__(self, headway: int) -> None:
-        self.headway = headway
+    A visit is also listed for each cell that is `near` its own, since it keeps robots out of those.
+    """
+
+    def __init__(self, headway: int, near: Mapping[Cell, Sequence[Cell]] | None = None) -> None:
+        self.headway, self._near = headway, near or {}
         self.visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
         self._by_robot: dict[int, list[tuple[Cell, Visit]]] = {}
 
@@ -43,22 +47,44 @@ class VisitTable:
         here, since = route.cells[0], route.steps[0]
         for sequence, (cell, step) in enumerate(onward, route.first):
             if cell != here:
-                visit = Visit(since, step, robot, sequence, cell)
+                visit = Visit(since, step, robot, sequence, cell, here)
                 own.append((here, visit))
                 insort(self.visits[here], visit)
+                for other in self._near.get(here, ()):
+                    insort(self.visits[other], visit)
                 here, since = cell, step
 
     def clear(self, robot: int) -> None:
         for cell, visit in self._by_robot.pop(robot, ()):
             self.visits[cell].remove(visit)
+            for other in self._near.get(cell, ()):
+                self.visits[other].remove(visit)
 
-    def previous_visit(self, robot: int, cell: Cell, step: int) -> Visit | None:
-        """The last visit by another robot before the one that arrives at `step`."""
-        visits = self.visits[cell]
+    def visits_to(self, cell: Cell) -> Iterator[Visit]:
+        """Only those to the cell itself."""
+        return (visit for visit in self.visits[cell] if visit.cell == cell)
+
+    def visits_before(self, robot: int, cell: Cell, step: int) -> list[Visit]:
+        """The visits that must be over before a robot may make its own, which arrives at `step`.
+
+        The last visitor of the cell itself has waited for all before it, so those are left out.
+        """
+        visits, found = self.visits[cell], []
         for index in range(bisect_left(visits, (step,)) - 1, -1, -1):
-            if visits[index].robot != robot:
-                return visits[index]
-        return None
+            if (visit := visits[index]).robot != robot:
+                found.append(visit)
+                if visit.cell == cell:
+                    break
+        return found
+
+    def visits_after(self, robot: int, cell: Cell, step: int) -> Iterator[Visit]:
+        """Likewise, the visits that wait for a robot's own."""
+        visits = self.visits[cell]
+        for visit in visits[bisect_right(visits, step, key=lambda visit: visit.arrive) :]:
+            if visit.robot != robot:
+                yield visit
+                if visit.cell == cell:
+                    return
 
     def conflict(self, robot: int, since: int) -> Conflict | None:
         """Where a robot's route, from waypoint `since` on, first meets another's."""
@@ -78,17 +104,12 @@ class VisitTable:
         return None
 
     def overtakes_a_release(
-        self, robot: int, after: int, released_to: Callable[[int], int]
+        self, robot: int, after: int, is_released: Callable[[Visit], bool]
     ) -> bool:
-        """Whether a visit after waypoint `after` goes ahead of one that is released already.
-
-        `released_to` gives the step of a robot's last released waypoint.
-        """
+        """Whether a visit after waypoint `after` goes ahead of one that is released already."""
         new = [entry for entry in self._by_robot[robot] if entry[1].sequence >= after][1:]
         return any(
-            other.arrive >= own.arrive
-            and other.robot != robot
-            and other.arrive <= released_to(other.robot)
+            other.arrive >= own.arrive and other.robot != robot and is_released(other)
             for cell, own in new
             for other in self.visits[cell]
         )

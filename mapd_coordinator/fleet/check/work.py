@@ -6,10 +6,10 @@ from typing import NamedTuple
 from mapd_coordinator.fleet.check.facts import Facts
 from mapd_coordinator.model.errand import Purpose
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Action, Leg, Proposal, Route, WaypointAction
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
 
 
 class _Call(NamedTuple):
@@ -90,6 +90,16 @@ def _calls_of_errand(robot: Robot) -> list[_Call]:
     if (errand := robot.errand) is None or errand.docked or errand.cell < 0:
         return []
     return [_Call(errand.cell, Action.VISIT if errand.purpose == Purpose.VISIT else Action.CHARGE)]
+
+
+def has_a_load(facts: Facts, robot: Robot, kept: Route) -> bool:
+    """At the end of the kept route."""
+    record = facts.records.get(robot.task)
+    loaded = bool(record and record.served)
+    for action in kept.actions:
+        if action.sequence > robot.reached and action.kind in (Action.PICK, Action.DROP):
+            loaded = action.kind == Action.PICK
+    return loaded
 
 
 def check_battery(facts: Facts, robot: Robot, record: TaskRecord | None, route: Route) -> None:

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Proposal
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
 
 
 class Wake(NamedTuple):

@@ -1,11 +1,12 @@
 """Turns a dispatch into a timed path: metres, headings, and the times to expect."""
 
 import math
-from itertools import pairwise
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import Limits, TimedPath, Waypoint, wrap
-from mapd_coordinator.model.pace import TICKS, Kinematics
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.route import Route, WaypointAction
@@ -14,11 +15,14 @@ from mapd_coordinator.model.work import StationWork, merged
 
 
 class PathTimer:
-    def __init__(self, warehouse: Warehouse, kinematics: Kinematics, step_seconds: float) -> None:
+    def __init__(self, warehouse: Layout, kinematics: Kinematics, step_seconds: float) -> None:
         self._warehouse, self._kinematics, self._step_seconds = warehouse, kinematics, step_seconds
         # Where two stations share a cell, a station that has a heading or parameters wins.
         names = (*warehouse.stations, *warehouse.station_work)
         self._stations = {warehouse.stations[name]: name for name in names}
+        self._has_ids = (
+            not isinstance(warehouse, Warehouse) or warehouse.node_ids or warehouse.edge_ids
+        )
         self._centres: dict[int, tuple[float, float]] = {}
 
     def timed_path(self, dispatch: Dispatch, now: float) -> TimedPath:
@@ -45,18 +49,21 @@ class PathTimer:
         for end in [*(i for i in pauses if i > reached), count - 1]:
             leaves = times[-1] + pauses.get(start, 0.0)
             length = (end - start) * size if route.cells[end] != route.cells[start] else 0.0
-            ways = (min(length, (i + 1) * size) for i in range(end - start))
-            times += [leaves + limits.seconds_along(way, length) for way in ways]
+            metres = (min(length, (i + 1) * size) for i in range(end - start))
+            times += [leaves + limits.seconds_along(way, length) for way in metres]
             start = end
 
         waypoints = [
             Waypoint(route.first + i, x, y, yaws[i], times[i]) for i, (x, y) in enumerate(points)
         ]
-        if (ids := self._warehouse.node_ids) or self._warehouse.edge_ids:
-            edges = map(self._warehouse.edge_ids.get, pairwise((-1, *route.cells)))
+        if self._has_ids:
+            layout, ways = (
+                self._warehouse,
+                map(self._warehouse.way, (-1, *route.cells), route.cells),
+            )
             waypoints = [
-                point._replace(node_id=ids.get(cell, ""), edge_id=edge or "")
-                for point, cell, edge in zip(waypoints, route.cells, edges, strict=True)
+                point._replace(node_id=layout.node_id(cell), edge_id=way.edge_id)
+                for point, cell, way in zip(waypoints, route.cells, ways, strict=True)
             ]
         for i, action in actions.items():
             waypoints[i] = self._with_work(waypoints[i], route.cells[i], action, dispatch)

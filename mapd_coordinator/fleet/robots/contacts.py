@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import OwnLimits
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import MAX_ROBOTS, NAME_RULE, is_robot_name
-from mapd_coordinator.model.warehouse import Pose
 
 NEVER = -math.inf
 

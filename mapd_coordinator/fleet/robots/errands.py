@@ -4,10 +4,10 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand, ErrandEvent, Purpose, after
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.route import WaypointAction
-from mapd_coordinator.model.warehouse import Cell
 
 
 def apply(fleet: ServerState, robot: Robot, event: ErrandEvent, new: Errand | None = None) -> None:
@@ -31,7 +31,7 @@ def command(fleet: ServerState, name: str, cell: Cell) -> None:
         raise Refused(Code.INVALID, f"{name} is removed, or not in the fleet; resume it first")
     if cell != ANY_CHARGER:
         if problem := _problem_with_place(fleet, robot, cell):
-            raise Refused(Code.BAD_CELL, f"{planning.floor.warehouse.xy(cell)} {problem}")
+            raise Refused(Code.BAD_CELL, f"{planning.floor.warehouse.name(cell)} {problem}")
         apply(fleet, robot, ErrandEvent.SEND, Errand(Purpose.VISIT, cell))
     elif not planning.floor.chargers:
         raise Refused(Code.INVALID, "the map has no charger; mark parking cells as `c`")
@@ -75,7 +75,7 @@ def review(fleet: ServerState, robot: Robot) -> None:
         and not (robot.task or errand.is_to_charge)
         and (problem := _problem_with_place(fleet, robot, errand.cell))
     ):
-        where = planning.floor.warehouse.xy(errand.cell)
+        where = planning.floor.warehouse.name(errand.cell)
         fleet.agenda.notices.append(f"{robot.name} no longer goes to {where}, which {problem}")
         apply(fleet, robot, ErrandEvent.LOSE)
 

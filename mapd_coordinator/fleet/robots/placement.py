@@ -3,15 +3,15 @@
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell, Pose
 from mapd_coordinator.model.robot import MAX_ROBOTS, Outsider, Robot
-from mapd_coordinator.model.warehouse import Cell, Pose
 
 
 def problem_with_joining(fleet: ServerState, name: str, cell: Cell | None) -> str | None:
     planning = fleet.planning
     if cell is None:
         return "that is off the map"
-    where = planning.floor.warehouse.xy(cell)
+    where = planning.floor.warehouse.name(cell)
     if problem := planning.floor.problem_with_start(cell):
         return f"{where} {problem}"
     if name not in planning.robots and len(planning.robots) >= planning.floor.parking.sum():
@@ -19,7 +19,7 @@ def problem_with_joining(fleet: ServerState, name: str, cell: Cell | None) -> st
     for visit in fleet.table.visits[cell]:
         other = planning.by_number[visit.robot]
         just_left = visit.sequence < other.rear and visit.leave + planning.headway > planning.now
-        if other.name != name and (just_left or cell in other.released_cells):
+        if other.name != name and (just_left or visit.cell in other.released_cells):
             return f"{where} belongs to {other.name}"
     if others := [other for other in standing_on(fleet, {cell}) if other != name]:
         return f"{others[0]} stands on {where}"
@@ -35,21 +35,27 @@ def standing_on(fleet: ServerState, cells: set[Cell]) -> list[str]:
     ]
 
 
-def misplacement(fleet: ServerState, robot: Robot, pose: Pose) -> str | None:
+def misplacement(fleet: ServerState, robot: Robot, pose: Pose, level: str) -> str | None:
     """The fault to show if a robot is not on a cell that is released to it; otherwise None."""
     warehouse = fleet.planning.floor.warehouse
-    if (cell := warehouse.cell_under(pose)) in robot.released_cells:
+    if warehouse.is_on(robot.released_cells, pose, level):
         return None
-    where = "off the map" if cell is None else f"at {warehouse.xy(cell)}"
+    cell = warehouse.cell_under(pose, level or level_of(fleet, robot))
+    where = "off the map" if cell is None else f"at {warehouse.name(cell)}"
     return (
-        f"it stands {where} but belongs at {warehouse.xy(robot.anchor)}; put it there, "
+        f"it stands {where} but belongs at {warehouse.name(robot.anchor)}; put it there, "
         "or switch it off, remove it and let it join anew"
     )
 
 
-def note_stray_cells(fleet: ServerState, robot: Robot, pose: Pose | None) -> None:
+def level_of(fleet: ServerState, robot: Robot) -> str:
+    """The level of a robot that does not report one."""
+    return fleet.planning.floor.warehouse.level_of(robot.route.cell_at(robot.reached))
+
+
+def note_stray_cells(fleet: ServerState, robot: Robot, pose: Pose | None, level: str) -> None:
     """Keep others out from under a faulty robot. With no pose, it is where it belongs."""
-    under = _under(fleet, pose) if pose else ()
+    under = _under(fleet, pose, level or level_of(fleet, robot)) if pose else ()
     cells = tuple(cell for cell in under if cell not in robot.released_cells)
     if cells != robot.stray_cells:
         robot.stray_cells = cells
@@ -57,18 +63,18 @@ def note_stray_cells(fleet: ServerState, robot: Robot, pose: Pose | None) -> Non
         _make_way(fleet, cells)
 
 
-def note_outsider(fleet: ServerState, name: str, pose: Pose, refusal: str) -> None:
+def note_outsider(fleet: ServerState, name: str, pose: Pose, level: str, refusal: str) -> None:
     """Keep others out from under a robot that cannot join."""
     if name not in fleet.outsiders and len(fleet.outsiders) >= MAX_ROBOTS:
         raise Refused(Code.INVALID, f"{MAX_ROBOTS:,} robots are known outside the fleet already")
-    before, cells = fleet.outsiders.get(name, Outsider(name)), _under(fleet, pose)
+    before, cells = fleet.outsiders.get(name, Outsider(name)), _under(fleet, pose, level)
     if (cells, refusal) != (before.cells, before.refusal):
         fleet.put_outsider(before._replace(cells=cells, pose=pose, refusal=refusal))
         _make_way(fleet, cells)
 
 
-def _under(fleet: ServerState, pose: Pose) -> tuple[Cell, ...]:
-    return fleet.planning.floor.warehouse.cells_under(pose, fleet.settings.robot_radius)
+def _under(fleet: ServerState, pose: Pose, level: str) -> tuple[Cell, ...]:
+    return fleet.planning.floor.warehouse.cells_under(pose, fleet.settings.robot_radius, level)
 
 
 def _make_way(fleet: ServerState, cells: tuple[Cell, ...]) -> None:

@@ -9,11 +9,11 @@ from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot
 from mapd_coordinator.model import robot_state
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.pace import slowed_to
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import TRANSITIONS, Condition, Event, after
 from mapd_coordinator.model.task import Cause, TaskState
-from mapd_coordinator.model.warehouse import Cell
 
 _STALL_SECONDS = 2.0
 
@@ -129,6 +129,7 @@ class RobotRegistry:
             return Event.STALL
         action = robot.route.action_at(robot.released)
         patience = fleet.settings.stall_steps + (action.dwell if action else 0)
+        patience += 2 * robot.steps_to_advance(fleet.planning.floor.moves)
         for_long = contacts.time - contact.moved.time > _STALL_SECONDS
         overdue = fleet.planning.now - contact.moved.step > patience
         return Event.STALL if for_long and overdue else Event.WELL

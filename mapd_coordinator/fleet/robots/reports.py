@@ -11,10 +11,10 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import ANY_SIDE, Pose
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot import Fault, Robot
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import ANY_SIDE, Pose
 
 _TEXT_LIMIT, _NAME_LIMIT = 300, 80
 
@@ -59,7 +59,7 @@ class DriverReports:
         elif pose is None and not progress.fault:
             raise Refused(Code.STALE, f"{name} is on no present route, and has no pose")
         elif pose and robot.released == 0 and not robot.task:
-            robot = self._move_start(robot, pose)
+            robot = self._move_start(robot, pose, progress.level)
         self._note_facing(robot, pose)
         self._note_heard(name, progress)
         self._fleet.agenda.awaiting_report.discard(robot.number)
@@ -91,7 +91,7 @@ class DriverReports:
             if not has_agent:
                 raise Refused(code, f"no agent runs for robot {name!r}")
             raise Refused(Code.STALE, f"{name} is on no present route, and has no pose")
-        cell = fleet.planning.floor.warehouse.cell_under(pose)
+        cell = fleet.planning.floor.warehouse.cell_under(pose, progress.level)
         problem = placement.problem_with_joining(fleet, name, cell)
         if not has_agent:
             problem = "no agent runs for it"
@@ -100,14 +100,16 @@ class DriverReports:
         if cell is not None and not problem:
             fleet.agenda.to_dispatch.update(fleet.planning.robots)
             return self._registry.join(name, cell)
-        placement.note_outsider(fleet, name, pose, problem or "")
+        placement.note_outsider(fleet, name, pose, progress.level, problem or "")
         self._note_heard(name, progress)
         raise Refused(code, f"{name} cannot join at x={pose.x:.6g} m, y={pose.y:.6g} m: {problem}")
 
-    def _move_start(self, robot: Robot, pose: Pose) -> Robot:
+    def _move_start(self, robot: Robot, pose: Pose, level: str) -> Robot:
         """Register a robot that has not moved yet on the cell where it really stands."""
         fleet = self._fleet
-        cell = fleet.planning.floor.warehouse.cell_under(pose)
+        cell = fleet.planning.floor.warehouse.cell_under(
+            pose, level or placement.level_of(fleet, robot)
+        )
         if cell in (None, robot.anchor) or placement.problem_with_joining(fleet, robot.name, cell):
             return robot
         assert cell is not None
@@ -117,7 +119,9 @@ class DriverReports:
     def _advance(self, robot: Robot, progress: Progress) -> None:
         fleet, reached, rear = self._fleet, progress.reached, progress.rear
         if reached > robot.released or rear > min(robot.released, reached + 1):
-            if progress.pose and placement.misplacement(fleet, robot, progress.pose):
+            if progress.pose and placement.misplacement(
+                fleet, robot, progress.pose, progress.level
+            ):
                 self._note_health(robot, progress)
             raise Refused(
                 Code.INVALID,
@@ -145,7 +149,9 @@ class DriverReports:
 
     def _note_health(self, robot: Robot, progress: Progress) -> None:
         fleet, pose = self._fleet, progress.pose
-        text = (pose and placement.misplacement(fleet, robot, pose)) or _plain(progress.fault)
+        text = (pose and placement.misplacement(fleet, robot, pose, progress.level)) or _plain(
+            progress.fault
+        )
         if not (text or robot.fault or not robot.in_service):
             return
         if text != (robot.fault.text if robot.fault else ""):
@@ -153,5 +159,5 @@ class DriverReports:
             fleet.put_robot(robot)
         # A robot that has lost its pose is taken to be where it last was.
         if pose or not text:
-            placement.note_stray_cells(fleet, robot, pose if text else None)
+            placement.note_stray_cells(fleet, robot, pose if text else None, progress.level)
         self._registry.review(robot)

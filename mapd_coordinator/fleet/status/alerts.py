@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.tasks import holder_of
-from mapd_coordinator.model.door import DoorCondition
+from mapd_coordinator.model.door import DoorCondition, gate_name
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.task import Urgency
@@ -15,15 +16,17 @@ _DOOR_TROUBLE = {
 }
 
 
-def door_alerts(doors: dict[str, DoorCondition]) -> list[str]:
-    return [f"the door {n} {_DOOR_TROUBLE[c]}" for n, c in doors.items() if c in _DOOR_TROUBLE]
+def door_alerts(layout: Layout, doors: dict[str, DoorCondition]) -> list[str]:
+    """A lift has one alert for all of its landings."""
+    troubled = ((name, _DOOR_TROUBLE[c]) for name, c in doors.items() if c in _DOOR_TROUBLE)
+    return list(dict.fromkeys(f"{gate_name(layout, name)} {words}" for name, words in troubled))
 
 
 def charger_alerts(fleet: ServerState, is_starting: bool) -> Iterator[str]:
     """While the server starts, every robot is silent, and that is no news."""
     planning, controls = fleet.planning, fleet.controls
     for cell in planning.floor.chargers:
-        charger = f"the charger at {planning.floor.warehouse.xy(cell)}"
+        charger = f"the charger at {planning.floor.warehouse.name(cell)}"
         if cell in controls.closed:
             yield f"{charger} is closed"
         elif cell in controls.dead_chargers:

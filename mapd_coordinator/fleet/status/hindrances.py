@@ -7,11 +7,11 @@ import numpy as np
 from mapd_coordinator.fleet.charging.charging import Charging
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.watchdog import Watchdog
+from mapd_coordinator.model.layout import Indexes, Mask
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Indexes, Mask
 
 
 class Hindrance(IntEnum):

@@ -14,9 +14,9 @@ from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
 from mapd_coordinator.fleet.status.watchdog import Watchdog
 from mapd_coordinator.fleet.traffic.doors import Doors
 from mapd_coordinator.model.door import DoorCondition
+from mapd_coordinator.model.layout import Cell, Pose
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Pose
 
 _NAMED = 5
 """The alerts name so many held-up tasks, and as many stuck robots. They count the rest."""
@@ -61,7 +61,9 @@ class StatusReport:
         is_starting = self._contacts.is_starting and not fleet.settings.lockstep
         return [
             *halt_alerts(fleet),
-            *alerts.door_alerts({} if is_starting else self.doors()),
+            *alerts.door_alerts(
+                fleet.planning.floor.warehouse, {} if is_starting else self.doors()
+            ),
             *alerts.charger_alerts(fleet, is_starting),
             *filter(None, [self.parking_shortage()]),
             *alerts.battery_alerts(fleet, self._charging.cut_off()),

@@ -8,12 +8,13 @@ from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.tasks import holder_of, obstruction
 from mapd_coordinator.fleet.traffic.release import blocker, door_ahead
+from mapd_coordinator.model.door import gate_name
 from mapd_coordinator.model.errand import ANY_CHARGER
+from mapd_coordinator.model.layout import Cell, Pose
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.robot_state import PAUSED, Condition
 from mapd_coordinator.model.route import FOREVER, Action, Route
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Pose
 
 _WORK = {Action.PICK: "picks up", Action.VISIT: "stops with", Action.DROP: "puts down"}
 
@@ -36,6 +37,7 @@ class RobotStatus(NamedTuple):
     battery: float | None = None
     charging: bool = False
     pose_age: float = 0.0
+    level: str = ""
 
 
 def robot_status(
@@ -64,6 +66,7 @@ def robot_status(
         robot.battery.level if robot.battery else None,
         _charges(fleet, robot),
         max(0.0, time - contact.driver) if contact.pose and contact.driver > NEVER else 0.0,
+        warehouse.level_of(robot.route.cell_at(at)),
     )
 
 
@@ -80,7 +83,8 @@ def outsider_status(outsider: Outsider, number: int, now: int, is_off: bool) -> 
 def _waypoint_under(fleet: ServerState, robot: Robot, pose: Pose | None) -> int:
     """The waypoint that a robot is on. While it works there, `reached` is still the one before."""
     at = max(robot.reached, robot.rear)
-    cell = fleet.planning.floor.warehouse.cell_under(pose) if pose else None
+    layout = fleet.planning.floor.warehouse
+    cell = layout.cell_under(pose, layout.level_of(robot.route.cell_at(at))) if pose else None
     arrived = at == robot.reached < robot.released and robot.route.cell_at(at + 1) == cell
     return at + arrived
 
@@ -98,9 +102,9 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
         if other := _intruder(fleet, robot):
             why = f"stalled: {other} stands in its way"
         elif door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
-            why = f"stalled: the door {door} ahead of it is not known to be open"
+            why = f"stalled: {door} ahead of it is not known to be open"
         elif robot.working and at == robot.released:
-            where = fleet.planning.floor.warehouse.xy(robot.anchor)
+            where = fleet.planning.floor.warehouse.name(robot.anchor)
             why = f"stalled: its work at {where} is not confirmed yet"
     if robot.state in PAUSED and robot.condition != Condition.PAUSED:
         why += "; it is paused too"
@@ -119,33 +123,36 @@ def _intruder(fleet: ServerState, robot: Robot) -> str:
 def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[str, str]:
     """What a robot in service does, and the name of the robot that it waits for, if any."""
     planning = fleet.planning
-    record, xy = planning.record_of(robot), planning.floor.warehouse.xy
+    record, place = planning.record_of(robot), planning.floor.warehouse.name
     halted = "halted" if stands else "told to halt"
     if fleet.controls.stopped:
         return f"{'stopped' if stands else 'told to stop'} with the whole fleet", ""
     if name := _intruder(fleet, robot):
         return f"{halted}: {name} stands in its way", name
     if door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
-        return f"{halted}: the door {door} ahead of it is not known to be open", ""
+        return f"{halted}: {door} ahead of it is not known to be open", ""
     if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
-        return f"waits for the door {door} to open", ""
+        return f"waits for {door} to open", ""
     if robot.reached == robot.released and (other := blocker(fleet, robot)):
         cell = robot.route.cell_at(robot.released + 1)
-        return f"waits for {other.name} to leave {xy(cell)}", other.name
+        return f"waits for {other.name} to leave {place(cell)}", other.name
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
         cause = obstruction(fleet, record) if record else ""
         if robot.errand and not (record or robot.errand_is_on(robot.route)):
-            return f"finds no way to {xy(robot.errand.cell)} yet: {_in_the_way(fleet, robot)}", ""
+            return (
+                f"finds no way to {place(robot.errand.cell)} yet: {_in_the_way(fleet, robot)}",
+                "",
+            )
         return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
     if record:
-        return _work(robot, record, xy(record.remaining[0].cell), at), ""
+        return _work(robot, record, place(record.remaining[0].cell), at), ""
     if robot.errand and not robot.errand.docked:
         if robot.errand.cell == ANY_CHARGER:
             return "waits for a charger", ""
         goes = "goes to charge at" if robot.errand.is_to_charge else "goes to"
-        return f"{goes} {xy(robot.errand.cell)}", ""
+        return f"{goes} {place(robot.errand.cell)}", ""
     if robot.reached < robot.route.last:
-        return f"goes to wait at {xy(robot.route.cells[-1])}", ""
+        return f"goes to wait at {place(robot.route.cells[-1])}", ""
     return "charges" if _charges(fleet, robot) else "idle", ""
 
 
@@ -165,11 +172,12 @@ def _charges(fleet: ServerState, robot: Robot) -> bool:
 
 
 def _door_at(fleet: ServerState, cells: Set[Cell | None]) -> str:
-    doors = fleet.planning.floor.warehouse.doors
-    return next((name for name, own in doors.items() if not cells.isdisjoint(own)), "")
+    layout = fleet.planning.floor.warehouse
+    doors = (name for name, own in layout.gates.items() if not cells.isdisjoint(own))
+    return next((gate_name(layout, name) for name in doors), "")
 
 
-def _work(robot: Robot, record: TaskRecord, goal: tuple[int, int], at: int) -> str:
+def _work(robot: Robot, record: TaskRecord, goal: str, at: int) -> str:
     task = f"cancelled task {record.task.id}" if record.cancelling else f"task {record.task.id}"
     action = robot.route.action_at(at) if at > robot.reached else None
     if record.cancelling and not record.served:

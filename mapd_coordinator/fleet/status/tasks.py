@@ -5,11 +5,12 @@ from typing import NamedTuple
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.hindrances import Hindrance
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.door import gate_name
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord, TaskState, Urgency, stop_name
-from mapd_coordinator.model.warehouse import Cell
 
 
 class TaskStatus(NamedTuple):
@@ -88,7 +89,7 @@ def _why_queued(fleet: ServerState, record: TaskRecord) -> str:
         return "no free robot's battery would last for it"
     for name, cell in (("pickup", task.pickup), ("delivery", task.delivery)):
         if other := planning.by_number.get(planning.claims.ends.item(cell)):
-            return f"{other.name}'s route ends on the {name} {planning.floor.warehouse.xy(cell)}"
+            return f"{other.name}'s route ends on the {name} {planning.floor.warehouse.name(cell)}"
     return "no free robot has taken it: a busy one may be there sooner"
 
 
@@ -118,11 +119,11 @@ def obstruction(fleet: ServerState, record: TaskRecord) -> str:
         return ""
     cause = "closed cells" if not roads.held else "closed cells or robots out of service"
     if stuck := fleet.controls.stuck_doors:
-        cause = f"{cause}, or the door {stuck[0]} that does not open,"
+        cause = f"{cause}, or {gate_name(planning.floor.warehouse, stuck[0])} that does not open,"
     for index, (cell, _) in enumerate(stops):
         name = stop_name(len(record.task.stops) - len(stops) + index, len(record.task.stops))
         name = "pickup" if record.cancelling else name
-        where = f"the {name} {planning.floor.warehouse.xy(cell)}"
+        where = f"the {name} {planning.floor.warehouse.name(cell)}"
         if cell in roads.closed:
             return f"{where} is closed"
         if cell in roads.held:
@@ -143,7 +144,7 @@ def holder_of(fleet: ServerState, cell: Cell) -> str:
     """The robot, out of service or outside the fleet, that keeps others out of a cell."""
     planning = fleet.planning
     for robot in map(planning.by_number.__getitem__, planning.availability.out_of_service):
-        if cell in robot.held_cells:
+        if cell in robot.cells_kept_clear(planning.floor.warehouse):
             return _with_condition(robot)
     return f"{standing_on(fleet, {cell})[0]}, which is not in the fleet"
 

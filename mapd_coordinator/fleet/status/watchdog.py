@@ -49,6 +49,7 @@ class Watchdog:
             for robot, seen in self._seen.items()
             if seen.progressed <= latest and seen.reached == robot.reached
             if robots.get(robot.name) is robot and self._should_move(robot)
+            if seen.progressed <= latest - robot.steps_to_advance(self._planning.floor.moves)
         ]
 
     def has_worked_lately(self, robot: Robot) -> bool:

@@ -2,19 +2,27 @@
 
 import dataclasses
 import json
+from typing import Any
 
 from mapd_coordinator.fleet.storage.store import Controls, Totals
 from mapd_coordinator.model.battery import Battery
 from mapd_coordinator.model.errand import errand_of
+from mapd_coordinator.model.layout import Layout, Lift, Pose
 from mapd_coordinator.model.pace import Pace
+from mapd_coordinator.model.roadmap.graph import Edge, Node
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import Fault, Outsider, Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState, Urgency
-from mapd_coordinator.model.warehouse import Pose, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 _ROBOT = ("name", "number", "route_id", "route", "revision", "task", "revocable")
 _MORE_OF_A_ROBOT = ("fault", "stray_cells", "pace", "errand", "battery")
+_OF_A_ROADMAP = (
+    *("nodes", "edges", "node_marks", "stations", "lifts", "blocks"),
+    *("lane_width", "cell_size", "whole_edges"),
+)
 _TYPES_IN_A_RECORD = ("state", TaskState), ("served", tuple), ("urgency", Urgency), ("cause", Cause)
 _BY_CELL = ("cell_stamps", "dead_chargers")
 encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -82,14 +90,19 @@ def load_controls(text: str) -> Controls:
     return Controls(**fields | by_cell | {"closed": frozenset(fields["closed"])})
 
 
-def dump_floor(warehouse: Warehouse, headway: int) -> str:
+def dump_floor(warehouse: Layout, headway: int) -> str:
     """Leaves out what nothing else in the journal depends on, such as starts and doors."""
+    if isinstance(warehouse, Roadmap):
+        return encode({"headway": headway} | {n: getattr(warehouse, n) for n in _OF_A_ROADMAP})
+    assert isinstance(warehouse, Warehouse)
     grid, lanes = warehouse.grid, sorted(warehouse.one_way.items())
     more = dict(warehouse.stations), warehouse.tasks_anywhere, sorted(warehouse.no_moves)
     return encode([grid, warehouse.cell_size, warehouse.origin, lanes, headway, *more])
 
 
-def load_floor(text: str) -> tuple[Warehouse, int]:
+def load_floor(text: str) -> tuple[Layout, int]:
+    if text.startswith("{"):
+        return _load_roadmap(json.loads(text))
     grid, size, origin, lanes, headway, *more = json.loads(text)
     stations, anywhere, no_moves = more or ({}, False, ())
     floor = Warehouse(
@@ -102,6 +115,18 @@ def load_floor(text: str) -> tuple[Warehouse, int]:
         no_moves=frozenset((cell, to) for cell, to in no_moves),
     )
     return floor, headway
+
+
+def _load_roadmap(fields: dict[str, Any]) -> tuple[Roadmap, int]:
+    headway = fields.pop("headway")
+    fields["nodes"] = tuple(Node(*node) for node in fields["nodes"])
+    fields["edges"] = tuple(
+        Edge(start, end, tuple(map(tuple, through)), *rest)
+        for start, end, through, *rest in fields["edges"]
+    )
+    fields["lifts"] = {n: Lift(tuple(cells), ride) for n, (cells, ride) in fields["lifts"].items()}
+    fields["blocks"] = {n: tuple(map(tuple, block)) for n, block in fields["blocks"].items()}
+    return Roadmap(**fields), headway
 
 
 def dump_totals(totals: Totals) -> str:

@@ -1,21 +1,29 @@
 """Moves a stored fleet onto an edited floor. Cells keep their places in the map frame."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import PARKING, START, Cell, Layout
 from mapd_coordinator.model.relocation import Relocation
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Task, TaskRecord, problem_with_cells, stop_name
-from mapd_coordinator.model.warehouse import PARKING, START, Cell, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 
-def is_edited(old: Warehouse, new: Warehouse) -> bool:
+def is_edited(old: Layout, new: Layout) -> bool:
     """Whether two floors differ in a way that affects routes or tasks."""
 
-    def layout(warehouse: Warehouse) -> object:
+    def layout(warehouse: Layout) -> object:
+        if isinstance(warehouse, Roadmap):
+            marks = warehouse.marks.replace(START, PARKING)
+            sizes = warehouse.cell_size, warehouse.lane_width, warehouse.whole_edges
+            return warehouse.nodes, warehouse.edges, warehouse.lifts, warehouse.blocks, marks, sizes
+        assert isinstance(warehouse, Warehouse)
         grid = [row.replace(START, PARKING) for row in warehouse.grid]
         return grid, warehouse.cell_size, warehouse.origin, warehouse.one_way, warehouse.no_moves
 
@@ -26,7 +34,7 @@ def is_edited(old: Warehouse, new: Warehouse) -> bool:
 class FloorEdit:
     """Raises `ValueError`, with the reason, if the robots cannot go on from where they are."""
 
-    def __init__(self, old: Warehouse, new: Warehouse) -> None:
+    def __init__(self, old: Layout, new: Layout) -> None:
         self._old, self._floor = old, Floor(new)
         self._to = Relocation(old, new)
         self._names_of: defaultdict[Cell, list[str]] = defaultdict(list)
@@ -48,6 +56,7 @@ class FloorEdit:
                 record, robot.task, robot = record.requeued(), "", None
             batch.records[record.task.id] = self._record(record, robot)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
+        self._check_apart(robots.values())
         batch.outsiders = {
             o.name: o._replace(cells=self._to.cells(o.cells)) for o in snapshot.outsiders
         }
@@ -64,8 +73,11 @@ class FloorEdit:
                 problem = "is a shelf"
             if problem:
                 raise ValueError(
-                    f"{robot.name} holds {self._old.xy(old)}, which on the new map {problem}"
+                    f"{robot.name} holds {self._old.name(old)}, which on the new map {problem}"
                 )
+            if sequence > first and not self._keeps_move(route.cell_at(sequence - 1), old):
+                way = f"{self._old.name(route.cell_at(sequence - 1))} to {self._old.name(old)}"
+                raise ValueError(f"{robot.name} drives from {way}, which the new map has changed")
         while first > route.first and self._to.cell(route.cell_at(first - 1)) is not None:
             first -= 1
         route = route.between(first, robot.released)
@@ -74,6 +86,23 @@ class FloorEdit:
         robot.stray_cells = self._to.cells(robot.stray_cells)
         robot.errand = robot.errand and self._errand(robot.errand)
         return robot
+
+    def _keeps_move(self, cell: Cell, to: Cell) -> bool:
+        """On a grid, a move is the same wherever both of its cells are."""
+        new, (start, end) = self._floor.warehouse, self._to.cells((cell, to))
+        if cell == to or not isinstance(new, Roadmap):
+            return True
+        has_same_shape = new.way(start, end).through == self._old.way(cell, to).through
+        return end in new.exits[start] and has_same_shape
+
+    def _check_apart(self, robots: Iterable[Robot]) -> None:
+        """A new block, or a wider lane, may make the cells that two robots hold conflict."""
+        layout, holders = self._floor.warehouse, dict[Cell, str]()
+        for robot in robots if layout.near else ():
+            for cell in sorted(layout.with_near(robot.released_cells) & holders.keys()):
+                other, where = holders[cell], layout.name(cell)
+                raise ValueError(f"{robot.name} would be too close to {other}, which holds {where}")
+            holders |= dict.fromkeys(robot.released_cells, robot.name)
 
     def _errand(self, errand: Errand) -> Errand | None:
         if errand.is_to_charge and not self._floor.chargers:
@@ -94,11 +123,11 @@ class FloorEdit:
             elif self._to.cell(cell) is None and index < settled:
                 moved = moved._replace(off_the_map=True)
             elif self._to.cell(cell) is None:
-                problem = f"{stop_name(index, len(old))} {self._old.xy(cell)} is off the map"
+                problem = f"{stop_name(index, len(old))} {self._old.name(cell)} is off the map"
         task = replace(moved.task, stops=tuple(stops))
         problem = problem or problem_with_cells(task, self._floor, settled)
         if record.cancelling and (moved.off_the_map or self._floor.problem_with_start(task.pickup)):
-            problem = f"pickup {self._old.xy(old[0].cell)} is gone"
+            problem = f"pickup {self._old.name(old[0].cell)} is gone"
         moved = moved._replace(task=task)
         return moved.made_impossible(problem) if problem else moved
 
@@ -109,8 +138,9 @@ class FloorEdit:
         them only if they all go to the same place.
         """
         own = task.station_at(index)
-        names = [own] if own else self._names_of[task.stops[index].cell]
-        cells = {self._floor.warehouse.stations.get(name) for name in names}
+        cell = task.stops[index].cell
+        names = [own] if own else self._names_of[cell] or [self._old.node_id(cell)]
+        cells = set(map(self._floor.warehouse.named, names))
         return cells.pop() if len(cells) == 1 else None
 
     def _controls(self, old: Controls) -> Controls:

@@ -1,9 +1,10 @@
 """A journal's tasks and commands as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.storage.journal import DatedRecord, Journal
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.task import TaskState, Urgency
 
 _OF_A_TASK = (
@@ -30,7 +31,13 @@ def command_table(journal: Journal) -> Table:
 
 
 def _row(dated: DatedRecord) -> list[object]:
-    record, task, xy = dated.record, dated.record.task, dated.warehouse.xy
+    record, task = dated.record, dated.record.task
+
+    def xy(cell: Cell) -> Sequence[object]:
+        """A node's id stands in the column for x."""
+        place = dated.warehouse.place(cell)
+        return (place, None) if isinstance(place, str) else place
+
     return [
         *(task.id, record.state.name.lower(), task.priority, task.release),
         *(*xy(task.pickup), *xy(task.delivery), record.robot),

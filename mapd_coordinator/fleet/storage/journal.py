@@ -21,10 +21,10 @@ from mapd_coordinator.fleet.storage.database import (
 from mapd_coordinator.fleet.storage.floor_edit import FloorEdit, is_edited
 from mapd_coordinator.fleet.storage.store import Batch, Horizon, Snapshot, TaskList, Totals
 from mapd_coordinator.model.history import Level, Membership, Move
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
 from mapd_coordinator.model.relocation import Relocation, Shift, hull
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Warehouse
 
 _PUT_TASK = f"""
 INSERT INTO tasks VALUES (?, ?, ?, ?, {logbook.NOW}, {logbook.NOW}, ?, ?)
@@ -40,7 +40,7 @@ _WAL_BYTES = 16 << 20
 
 class DatedRecord(NamedTuple):
     record: TaskRecord
-    warehouse: Warehouse
+    warehouse: Layout
     """The floor that its cells are on."""
     queued_at: str
     changed_at: str
@@ -58,7 +58,7 @@ class Journal:
         """By revision, from each earlier floor onto the present floor."""
 
     @classmethod
-    def for_server(cls, path: Path | None, warehouse: Warehouse, headway: int) -> "Journal":
+    def for_server(cls, path: Path | None, warehouse: Layout, headway: int) -> "Journal":
         """Create or resume a journal, which no other server may have. With no path, in memory."""
         lock = None if path is None else lock_file(path)
         journal = cls(path, sqlite3.connect(path or ":memory:"), lock)
@@ -81,7 +81,7 @@ class Journal:
             os.close(self._lock)
             self._lock = None
 
-    def warehouse(self) -> tuple[Warehouse, int]:
+    def warehouse(self) -> tuple[Layout, int]:
         """The floor that the journal is for, and the headway."""
         with explained(self.path, "read"):
             return codec.load_floor(self._meta("floor"))
@@ -91,7 +91,7 @@ class Journal:
         """Rises with every edit of the floor."""
         return len(self._onto_the_present)
 
-    def take_floor(self, warehouse: Warehouse) -> None:
+    def take_floor(self, warehouse: Layout) -> None:
         """Migrate to the present format and move onto this floor; or raise, and change nothing."""
         db, (old, headway) = self._db, self.warehouse()
         with explained(self.path, "written"), db:
@@ -111,12 +111,12 @@ class Journal:
                 db.execute("REPLACE INTO meta VALUES ('floor', ?)", (text,))
         self._onto_the_present = [Relocation(floor, warehouse) for floor in earlier]
 
-    def _edit(self, old: Warehouse, new: Warehouse) -> Batch:
+    def _edit(self, old: Layout, new: Layout) -> Batch:
         snapshot = self.load()
         with self._refusing_a_misfit():
             return FloorEdit(old, new).changes(snapshot)
 
-    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+    def shifts_onto(self, warehouse: Layout) -> list[Shift]:
         """`warehouse` may be a floor that the journal has yet to take."""
         with explained(self.path, "read"):
             floors = self._floors()
@@ -261,7 +261,7 @@ class Journal:
         with explained(self.path, "read"):
             return int(self._meta("first_step"))
 
-    def ground(self, warehouse: Warehouse) -> Warehouse:
+    def ground(self, warehouse: Layout) -> Layout:
         with explained(self.path, "read"):
             return hull(warehouse, self._floors()[:-1])
 
@@ -300,7 +300,7 @@ class Journal:
         with explained(self.path, "read"):
             yield from map(Level._make, self._db.execute("SELECT * FROM levels ORDER BY rowid"))
 
-    def _prepare(self, warehouse: Warehouse, headway: int) -> None:
+    def _prepare(self, warehouse: Layout, headway: int) -> None:
         db = self._db
         if not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             db.execute("PRAGMA auto_vacuum = INCREMENTAL")
@@ -318,7 +318,7 @@ class Journal:
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA journal_size_limit = {_WAL_BYTES}")
 
-    def _floors(self) -> list[Warehouse]:
+    def _floors(self) -> list[Layout]:
         """Every floor that the journal has had, by revision. The present floor is the last."""
         query = "SELECT floor FROM earlier_floors ORDER BY revision"
         earlier = self._db.execute(query).fetchall() if self._format > 2 else []

@@ -24,7 +24,7 @@ from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.fleet.storage.prune_request import PruneRequest
 from mapd_coordinator.fleet.storage.store import Snapshot
 from mapd_coordinator.model.errors import RunError
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.layout import Layout
 
 PAUSE_SECONDS = 0.03
 _PATIENCE_SECONDS = 30
@@ -98,15 +98,15 @@ def check(path: Path) -> Contents:
     return Contents(found, len(snapshot.robots), len(snapshot.records), finished, pruned, problems)
 
 
-def contradictions(snapshot: Snapshot, warehouse: Warehouse, headway: int) -> Iterator[str]:
-    table, robots = VisitTable(headway), snapshot.robots
+def contradictions(snapshot: Snapshot, warehouse: Layout, headway: int) -> Iterator[str]:
+    table, robots = VisitTable(headway, warehouse.near), snapshot.robots
     for robot in robots:
         table.reserve(robot.number, robot.route)
     for robot in robots:
         if max(robot.route.cells) >= warehouse.size:
             yield f"{robot.name}'s route leaves the map"
         elif conflict := table.conflict(robot.number, robot.released):
-            yield f"{robot.name}'s route meets another at {warehouse.xy(conflict.cell)}"
+            yield f"{robot.name}'s route meets another at {warehouse.name(conflict.cell)}"
     held = {(robot.name, robot.task) for robot in robots if robot.task}
     given = {(record.robot, record.task.id) for record in snapshot.records if record.robot}
     for name, task in sorted(held ^ given):

@@ -8,11 +8,11 @@ from itertools import chain, islice
 from typing import NamedTuple, Protocol
 
 from mapd_coordinator.model.history import History, Level, Membership, Move
+from mapd_coordinator.model.layout import Cell, Layout
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
 from mapd_coordinator.model.relocation import NO_SHIFT, Shift
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Warehouse
 
 
 @dataclass
@@ -152,7 +152,7 @@ class Store(History, Protocol):
     def has_row(self, key: str) -> bool:
         """Whether any series has a row with this key."""
 
-    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+    def shifts_onto(self, warehouse: Layout) -> list[Shift]:
         """By revision, the shift from each floor onto `warehouse`, which is the last revision."""
 
     def prune_some(self, horizon: Horizon) -> bool:
@@ -194,7 +194,7 @@ class MemoryStore:
     def rows_of(self, series: int, limit: int | None = None) -> dict[str, str]:
         return dict(islice(self._rows[series].items(), limit))
 
-    def shifts_onto(self, warehouse: Warehouse) -> list[Shift]:
+    def shifts_onto(self, warehouse: Layout) -> list[Shift]:
         return [NO_SHIFT]
 
     def has_row(self, key: str) -> bool:
@@ -207,7 +207,7 @@ class MemoryStore:
     def first_step(self) -> int:
         return 0
 
-    def ground(self, warehouse: Warehouse) -> Warehouse:
+    def ground(self, warehouse: Layout) -> Layout:
         return warehouse
 
     def levels(self) -> Iterable[Level]:

@@ -17,6 +17,7 @@ from mapd_coordinator.model.task import (
     problem_with_cells,
     stop_name,
 )
+from mapd_coordinator.model.warehouse import Warehouse
 
 
 def check_task_file(store: Store, scenario: Scenario) -> None:
@@ -112,9 +113,9 @@ class TaskFileReader:
 
     def _on_this_floor(self, task: Task) -> tuple[Task, str | None]:
         """The row with its cells moved as the floor has, and the problem if one is off the map."""
-        if self._shift == NO_SHIFT:
-            return task, None
         warehouse, stops, problem = self._warehouse, list(task.stops), None
+        if self._shift == NO_SHIFT or not isinstance(warehouse, Warehouse):
+            return task, None
         for index, stop in enumerate(task.stops):
             if not task.station_at(index):
                 written = warehouse.xy(stop.cell)

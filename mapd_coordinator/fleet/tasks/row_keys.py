@@ -9,18 +9,18 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.relocation import Shift
 from mapd_coordinator.model.scenario import TaskFile
 from mapd_coordinator.model.task import Task
-from mapd_coordinator.model.warehouse import Warehouse
 
 
-def keys_of(file: TaskFile, warehouse: Warehouse, shift: Shift) -> list[str]:
+def keys_of(file: TaskFile, warehouse: Layout, shift: Shift) -> list[str]:
     """A stop counts as its station's name, or else as its x and y with `shift` added."""
 
     def place(task: Task, index: int) -> object:
-        x, y = warehouse.xy(task.stops[index].cell)
-        return task.station_at(index) or (x + shift[0], y + shift[1])
+        at = task.station_at(index) or warehouse.place(task.stops[index].cell)
+        return at if isinstance(at, str) else (at[0] + shift[0], at[1] + shift[1])
 
     def stops(task: Task) -> object:
         return file.seed or [(place(task, n), stop.dwell) for n, stop in enumerate(task.stops)]

@@ -24,9 +24,9 @@ from mapd_coordinator.fleet.storage.store import Store, TaskList
 from mapd_coordinator.fleet.tasks.row_keys import digest_of, format_2_keys_of, keys_of
 from mapd_coordinator.model.dependencies import in_order_of_arrival
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.relocation import NO_SHIFT, Shift
 from mapd_coordinator.model.scenario import TaskFile
-from mapd_coordinator.model.warehouse import Warehouse
 
 _TOO_ALIKE = 5
 """Fewer rows than this may well be the same on two days by chance."""
@@ -63,7 +63,7 @@ class _Overlap(NamedTuple):
 
 
 def recognise(
-    store: Store, file: TaskFile, warehouse: Warehouse, next_number: int, now: int
+    store: Store, file: TaskFile, warehouse: Layout, next_number: int, now: int
 ) -> Recognised:
     """Changes nothing. Raises `InputError` for a file that could mean two things."""
     found = _Recogniser(store, file, warehouse).recognise(next_number, now)
@@ -72,7 +72,7 @@ def recognise(
 
 
 class _Recogniser:
-    def __init__(self, store: Store, file: TaskFile, warehouse: Warehouse) -> None:
+    def __init__(self, store: Store, file: TaskFile, warehouse: Layout) -> None:
         self._store, self._file, self._known = store, file, store.task_lists()
         self._shifts = store.shifts_onto(warehouse)
 

@@ -2,6 +2,7 @@
 
 from mapd_coordinator.fleet.check.facts import Facts
 from mapd_coordinator.fleet.check.proposals import Checked, checked
+from mapd_coordinator.fleet.check.visits import Visit
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.robot_state import IN_SERVICE
@@ -71,7 +72,8 @@ def apply(fleet: ServerState, proposals: list[Proposal]) -> None:
 
 def _facts(fleet: ServerState) -> Facts:
     state = fleet.planning
-    standing = [r.held_cells for r in state.robots.values() if r.state not in IN_SERVICE]
+    out = (robot for robot in state.robots.values() if robot.state not in IN_SERVICE)
+    standing = [robot.cells_kept_clear(state.floor.warehouse) for robot in out]
     held = state.under_outsiders.union(*standing)
     return Facts(
         state.floor, state.now, state.headway, state.robots, state.records, state.closed, held
@@ -80,20 +82,22 @@ def _facts(fleet: ServerState) -> Facts:
 
 def _reserve(fleet: ServerState, plans: list[Checked]) -> dict[str, Refused]:
     """Put the routes into the table. If any does not fit, take them out again and say which."""
-    table, xy, refusals = fleet.table, fleet.planning.floor.warehouse.xy, {}
+    table, place, refusals = fleet.table, fleet.planning.floor.warehouse.name, {}
 
-    def released_to(number: int) -> int:
-        other = fleet.planning.by_number[number]
-        return other.route.step_at(other.released)
+    new = {robot.number: route for robot, _, route in plans}
+
+    def is_released(visit: Visit) -> bool:
+        other = fleet.planning.by_number[visit.robot]
+        return new.get(visit.robot, other.route).entry_of(visit.sequence) <= other.released
 
     for robot, _, route in plans:
         table.reserve(robot.number, route)
     for robot, proposal, _ in plans:
-        if table.overtakes_a_release(robot.number, proposal.after, released_to):
+        if table.overtakes_a_release(robot.number, proposal.after, is_released):
             words = f"{robot.name} would go ahead of a released robot"
             refusals[robot.name] = Refused(Code.STALE, words)
         elif conflict := table.conflict(robot.number, proposal.after):
-            words = f"{robot.name} meets a robot at {xy(conflict.cell)}, step {conflict.step}"
+            words = f"{robot.name} meets a robot at {place(conflict.cell)}, step {conflict.step}"
             refusals[robot.name] = Refused(Code.CONFLICT, words)
     if refusals:
         for robot, _, _ in plans:

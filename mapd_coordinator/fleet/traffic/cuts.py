@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 
 
 class _Cut(NamedTuple):
@@ -31,7 +31,7 @@ def keep_out(fleet: ServerState, cells: Iterable[Cell]) -> None:
 def _visitors(fleet: ServerState, cell: Cell, after: int, but: int) -> list[_Cut]:
     """The cuts that keep robots, other than the number `but`, out of a cell after a step."""
     found = []
-    for arrive, _, number, sequence, _ in fleet.table.visits[cell]:
+    for arrive, _, number, sequence, *_ in fleet.table.visits[cell]:
         robot = fleet.planning.by_number[number]
         sequence = robot.route.entry_of(sequence) - 1
         if arrive > after and number != but and sequence >= robot.released:

@@ -1,16 +1,20 @@
-"""Asks doors to open ahead of robots, and keeps their cells from release until they have."""
+"""Asks doors to open ahead of robots, and keeps their cells from release until they have.
+
+The landings of a lift are doors too. `lifts` chooses which of them to ask for.
+"""
 
 import math
 from dataclasses import dataclass
 
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
+from mapd_coordinator.fleet.traffic.lifts import wanted_landing
 from mapd_coordinator.fleet.traffic.release import blocker
 from mapd_coordinator.model.door import DoorCondition, DoorRequest, DoorState
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Lift
+from mapd_coordinator.model.moves import TICKS, Moves
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 
 _REPEAT_SECONDS = 1.0
 _UNANSWERED_SECONDS = 1.0
@@ -26,6 +30,8 @@ class _Door:
     opening: float
     """The steps that the door takes to open, learned from the slowest of its recent openings."""
     asked_time: float
+    lift: str = ""
+    """For a landing, the name of its lift."""
     asked_clock: float | None = None
     """The fleet's clock when the present wait for the door to open began, if there is a wait."""
     sent: float = -math.inf
@@ -41,13 +47,16 @@ class Doors:
     """
 
     def __init__(self, fleet: ServerState, time: float) -> None:
-        self._fleet, self._time = fleet, time
-        opening = fleet.settings.door_seconds / fleet.step_seconds
-        doors = {} if fleet.settings.lockstep else fleet.planning.floor.warehouse.doors
-        self._doors = {
-            name: _Door(cells, DoorRequest(name, fleet.new_id(), False), opening, time)
-            for name, cells in doors.items()
-        }
+        self._fleet, self._time, self._born = fleet, time, time
+        self._layout = layout = fleet.planning.floor.warehouse
+        doors = {} if fleet.settings.lockstep else layout.gates
+        self._doors: dict[str, _Door] = {}
+        for name, cells in doors.items():
+            lift = layout.lift_at(cells[0]) if name in layout.landings else ""
+            opening = (fleet.settings.door_seconds + self._ride(lift)) / fleet.step_seconds
+            request = DoorRequest(name, fleet.new_id(), False)
+            self._doors[name] = _Door(cells, request, opening, time, lift)
+        self._landings = {door.cells[0]: door for door in self._doors.values() if door.lift}
         fleet.controls.stuck_doors = [name for name in fleet.controls.stuck_doors if name in doors]
         fleet.barred.update(*doors.values())
         fleet.shut.update(*doors.values())
@@ -65,8 +74,12 @@ class Doors:
     def review(self, time: float) -> None:
         """Decide which doors to ask for, and which cells to bar. Call it before every release."""
         fleet, self._time = self._fleet, time
+        called = set(
+            map(self._landing_to_call, self._layout.lifts.values() if self._landings else ())
+        )
         for door in self._doors.values():
-            if self._is_wanted(door) != door.request.open:
+            is_wanted = door.cells[0] in called if door.lift else self._is_wanted(door)
+            if is_wanted != door.request.open:
                 door.request = DoorRequest(door.request.door, fleet.new_id(), not door.request.open)
                 door.asked_time, door.sent = time, -math.inf
             is_open = self._is_open(door)
@@ -86,6 +99,17 @@ class Doors:
             door.sent = self._time
         return [door.request for door in due]
 
+    def _ride(self, lift: str) -> float:
+        return self._layout.lifts[lift].seconds if lift else 0.0
+
+    def _landing_to_call(self, lift: Lift) -> Cell | None:
+        """A stuck lift is called all the time, so that the fleet learns when it works again."""
+        fleet, doors = self._fleet, self._landings
+        cell = wanted_landing(fleet, lift, lambda r, c, entry: self._is_near(doors[c], r, entry))
+        if cell is None and doors[lift.cells[0]].request.door in fleet.controls.stuck_doors:
+            return max(lift.cells, key=lambda each: doors[each].request.open)
+        return cell
+
     def _is_wanted(self, door: _Door) -> bool:
         """Whether to ask for the door: a robot is in it or near it, or it is stuck.
 
@@ -96,7 +120,7 @@ class Doors:
             door.cells
         ):
             return True
-        for visit in (visit for cell in door.cells for visit in fleet.table.visits[cell]):
+        for visit in (visit for cell in door.cells for visit in fleet.table.visits_to(cell)):
             robot = planning.by_number[visit.robot]
             if visit.sequence < robot.rear:
                 continue
@@ -118,7 +142,7 @@ class Doors:
         steps = door.opening + (2 * lead if door.request.open else lead)
         if robot.route.step_at(entry) <= fleet.planning.now + steps:
             return True
-        return _steps_if_unhindered(robot, entry) <= steps and not any(
+        return _steps_if_unhindered(fleet.planning.floor.moves, robot, entry) <= steps and not any(
             blocker(fleet, robot, sequence) for sequence in range(robot.released + 1, entry + 1)
         )
 
@@ -142,22 +166,34 @@ class Doors:
         fleet, name, clock = self._fleet, door.request.door, self._fleet.totals.clock
         stuck = fleet.controls.stuck_doors
         waited = 0.0 if door.asked_clock is None else clock - door.asked_clock
+        patience = fleet.settings.door_timeout + 2 * self._ride(door.lift)
+        is_overdue = door.request.open and waited * fleet.step_seconds > patience
+        # No robot should set out for a lift that is not heard.
+        is_lost = (
+            door.lift and self._time - max(door.heard, self._born) > 2 * fleet.settings.silence
+        )
         if is_open and name in stuck:
-            stuck.remove(name)
-            fleet.put_controls()
-            fleet.agenda.notices.append(f"the door {name} opens again")
+            self._set_stuck(door, is_stuck=False)
         elif is_open and waited:
             door.opening = max(waited, 0.9 * door.opening)
-        elif (
-            waited * fleet.step_seconds > fleet.settings.door_timeout
-            and name not in stuck
-            and door.request.open
-        ):
-            stuck.append(name)
-            fleet.put_controls()
-            keep_out(fleet, door.cells)
-            fleet.agenda.notices.append(f"the door {name} does not open; robots go round")
+        elif (is_overdue or is_lost) and name not in stuck:
+            self._set_stuck(door, is_stuck=True)
         door.asked_clock = clock - waited if door.request.open and not is_open else None
+
+    def _set_stuck(self, door: _Door, *, is_stuck: bool) -> None:
+        """All landings of a lift stick, and work again, together."""
+        fleet, controls = self._fleet, self._fleet.controls
+        doors = [d for d in self._doors.values() if d is door or (d.lift and d.lift == door.lift)]
+        names = [each.request.door for each in doors]
+        controls.stuck_doors = [name for name in controls.stuck_doors if name not in names]
+        what = f"the lift {door.lift}" if door.lift else f"the door {door.request.door}"
+        if is_stuck:
+            controls.stuck_doors += names
+        fleet.put_controls()
+        if is_stuck:
+            keep_out(fleet, [cell for each in doors for cell in each.cells])
+        news = "does not open; robots go round" if is_stuck else "opens again"
+        fleet.agenda.notices.append(f"{what} {news}")
 
     def _condition(self, door: _Door) -> DoorCondition:
         if door.request.door in self._fleet.controls.stuck_doors:
@@ -169,10 +205,11 @@ class Doors:
         return DoorCondition.OPENING if door.request.open else DoorCondition.CLOSED
 
 
-def _steps_if_unhindered(robot: Robot, sequence: int) -> float:
+def _steps_if_unhindered(moves: Moves, robot: Robot, sequence: int) -> float:
     """The steps of driving and of work that lie between a robot and one of its waypoints."""
     work = sum(a.dwell for a in robot.route.actions if robot.reached < a.sequence < sequence)
-    return (sequence - robot.reached) * robot.pace.cell / TICKS + work
+    cells = robot.route.cells[robot.reached - robot.route.first : sequence + 1 - robot.route.first]
+    return sum(map(robot.pace.driving, map(moves.of, cells, cells[1:]))) / TICKS + work
 
 
 def _set(cells: set[Cell], some: tuple[Cell, ...], is_in: bool) -> bool:

@@ -3,9 +3,9 @@
 from enum import Enum, auto
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import PAUSED, Condition
-from mapd_coordinator.model.warehouse import Cell
 
 
 class HaltCause(Enum):

@@ -5,8 +5,8 @@ from collections import defaultdict
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.retiming import bring_forward_if_early
 from mapd_coordinator.model.history import Move
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 
 
 def blocker(fleet: ServerState, robot: Robot, sequence: int | None = None) -> Robot | None:
@@ -15,17 +15,25 @@ def blocker(fleet: ServerState, robot: Robot, sequence: int | None = None) -> Ro
     index = (robot.released + 1 if sequence is None else sequence) - route.first
     if index >= len(route.cells):
         return None
-    visit = fleet.table.previous_visit(robot.number, route.cells[index], route.steps[index])
-    if visit is None:
-        return None
-    other = fleet.planning.by_number[visit.robot]
-    return other if other.rear <= visit.sequence else None
+    for visit in fleet.table.visits_before(robot.number, route.cells[index], route.steps[index]):
+        other = fleet.planning.by_number[visit.robot]
+        if other.rear <= visit.sequence:
+            return other
+    return None
 
 
 def door_ahead(fleet: ServerState, robot: Robot) -> Cell | None:
-    """The cell of a robot's first unreleased waypoint, if it is in a door that is not open."""
-    cell = robot.route.cell_at(min(robot.released + 1, robot.route.last))
-    return cell if cell in fleet.barred and cell != robot.anchor else None
+    """The cell of the door that must open before a robot can have its next waypoint, if any.
+
+    That is the waypoint's own cell; or the robot's present cell, if it is to leave a lift.
+    """
+    cell, here = robot.route.cell_at(min(robot.released + 1, robot.route.last)), robot.anchor
+    if cell == here:
+        return None
+    if cell in fleet.barred:
+        return cell
+    lift_at = fleet.planning.floor.warehouse.lift_at
+    return here if here in fleet.barred and lift_at(here) not in ("", lift_at(cell)) else None
 
 
 class Releaser:
@@ -53,7 +61,11 @@ class Releaser:
 
     def _extend(self, robot: Robot) -> bool:
         fleet, before = self._fleet, robot.released
-        limit = min(robot.route.last, robot.reached + fleet.settings.release_ahead)
+        route, ahead = robot.route, fleet.settings.release_ahead
+        last = fleet.planning.floor.moves.last_within(
+            route.cells, robot.reached - route.first, ahead
+        )
+        limit = min(route.last, route.first + last)
         # Nothing is released past unconfirmed work, so a failed pickup is never driven on from.
         while robot.released < limit and not robot.working:
             sequence = robot.released + 1

@@ -5,14 +5,14 @@ every new route would be ordered after them, and the whole fleet would come to w
 """
 
 import heapq
-from bisect import bisect_right
+from collections.abc import Callable
+from operator import attrgetter
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.check.visits import Visit
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.state.timeline import Arrival, Outset, arrival, planned_outset
 
 _TOLERATED_STEPS = 1
@@ -44,20 +44,20 @@ def _outset(fleet: ServerState, robot: Robot) -> Outset:
 def _soonest(fleet: ServerState, robot: Robot) -> Arrival:
     """The earliest arrival at a robot's first unreleased waypoint, if no robot is in the way."""
     at, planning = _outset(fleet, robot), fleet.planning
-    return arrival(at, robot.route, robot.released + 1, planning.floor.warehouse, 0, planning.now)
+    return arrival(at, robot.route, robot.released + 1, planning.floor.moves, 0, planning.now)
 
 
-def _visit_before(fleet: ServerState, robot: Robot, sequence: int) -> Visit | None:
-    route = robot.route
-    if (cell := route.cell_at(sequence)) == route.cell_at(sequence - 1):
-        return None
-    return fleet.table.previous_visit(robot.number, cell, route.step_at(sequence))
-
-
-def _free_from(fleet: ServerState, cell: Cell, visit: Visit, leave: int) -> int:
-    planning, ahead = fleet.planning, fleet.planning.by_number[visit.robot]
-    gap = max(planning.headway, 1 if _outruns_its_pace(fleet, ahead) else ahead.pace.gap)
-    return max(leave + gap, planning.claims.taken_until.item(cell) + 1)
+def _free_from(
+    fleet: ServerState, robot: Robot, sequence: int, leaves: Callable[[Visit], int]
+) -> int:
+    """The step from which the visitors before a robot leave it the cell of a waypoint."""
+    planning, route, free = fleet.planning, robot.route, 0
+    if (cell := route.cell_at(sequence)) != route.cell_at(sequence - 1):
+        for visit in fleet.table.visits_before(robot.number, cell, route.step_at(sequence)):
+            ahead = planning.by_number[visit.robot]
+            gap = max(planning.headway, 1 if _outruns_its_pace(fleet, ahead) else ahead.pace.gap)
+            free = max(free, leaves(visit) + gap, planning.claims.taken_until.item(cell) + 1)
+    return free
 
 
 def put_off_late_robots(fleet: ServerState) -> None:
@@ -80,9 +80,8 @@ def bring_forward_if_early(fleet: ServerState, robot: Robot) -> None:
         return
     steps, at = list(route.steps), _outset(fleet, robot)
     for sequence in range(first, route.last + 1):
-        visit, old = _visit_before(fleet, robot, sequence), route.step_at(sequence)
-        free = _free_from(fleet, route.cell_at(sequence), visit, visit.leave) if visit else 0
-        step, at = arrival(at, route, sequence, planning.floor.warehouse, free, planning.now)
+        old, free = route.step_at(sequence), _free_from(fleet, robot, sequence, attrgetter("leave"))
+        step, at = arrival(at, route, sequence, planning.floor.moves, free, planning.now)
         if step >= old:
             break
         steps[sequence - route.first] = step
@@ -125,18 +124,17 @@ class _Delay:
         steps = self._steps.get(robot.number, robot.route.steps)
         return steps[sequence - robot.route.first]
 
+    def _leaves(self, visit: Visit) -> int:
+        return self._step(self._fleet.planning.by_number[visit.robot], visit.sequence + 1)
+
     def _put_off(self, robot: Robot, sequence: int) -> None:
         fleet, planning, route = self._fleet, self._fleet.planning, robot.route
-        warehouse, free = planning.floor.warehouse, 0
-        if visit := _visit_before(fleet, robot, sequence):
-            ahead = planning.by_number[visit.robot]
-            leave = self._step(ahead, visit.sequence + 1)
-            free = _free_from(fleet, route.cell_at(sequence), visit, leave)
+        moves, free = planning.floor.moves, _free_from(fleet, robot, sequence, self._leaves)
         at = self._outsets.get((robot.number, sequence - 1))
         if at is None and sequence == robot.released + 1:
             at = _outset(fleet, robot)
-        at = at or planned_outset(robot, route, sequence - 1, warehouse)
-        step, onward = arrival(at, route, sequence, warehouse, free, planning.now)
+        at = at or planned_outset(robot, route, sequence - 1, moves)
+        step, onward = arrival(at, route, sequence, moves, free, planning.now)
         if step <= self._step(robot, sequence):
             return
         if step == free:
@@ -148,8 +146,7 @@ class _Delay:
             self._look_at_next_visitor(robot, sequence - 1)
 
     def _look_at_next_visitor(self, robot: Robot, sequence: int) -> None:
-        visits = self._fleet.table.visits[robot.route.cell_at(sequence)]
-        index = bisect_right(visits, robot.route.step_at(sequence), key=lambda visit: visit.arrive)
-        if index < len(visits) and visits[index].robot != robot.number:
-            other = self._fleet.planning.by_number[visits[index].robot]
-            self._look_at(other, other.route.entry_of(visits[index].sequence))
+        cell, step = robot.route.cell_at(sequence), robot.route.step_at(sequence)
+        for visit in self._fleet.table.visits_after(robot.number, cell, step):
+            other = self._fleet.planning.by_number[visit.robot]
+            self._look_at(other, other.route.entry_of(visit.sequence))

@@ -6,7 +6,8 @@ from mapd_coordinator.formats.maps.coordinates import problem_with_name, read_ce
 from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import FREE, Cell, Warehouse
+from mapd_coordinator.model.layout import FREE, Cell
+from mapd_coordinator.model.warehouse import Warehouse
 
 
 def read_doors(

@@ -9,9 +9,10 @@ import numpy as np
 from mapd_coordinator.formats.maps.grid import compare_header, read_grid
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.numbers import whole
+from mapd_coordinator.model.layout import TASK_CELL
 from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.model.warehouse import TASK_CELL, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 Lines = list[tuple[int, str]]
 _SIZE = re.compile(r"(\d{1,9})\s*[,;\s]\s*(\d{1,9})")

@@ -4,21 +4,27 @@ from pathlib import Path
 
 import numpy as np
 
+from mapd_coordinator.formats.maps.roadmap_check import check_roadmap
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
-from mapd_coordinator.model.floor import Floor, regions
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell, Mask
+from mapd_coordinator.model.regions import beside, regions
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import Cell, Mask
 
 _CELLS_NAMED = 8
 
 
 def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
     warehouse = floor.warehouse
+    if isinstance(warehouse, Roadmap):
+        check_roadmap(path, warehouse, floor, findings)
+        return
 
     def some(cells: Mask) -> str:
         found = np.flatnonzero(cells).tolist()
         more = f" and {len(found) - _CELLS_NAMED} more" if len(found) > _CELLS_NAMED else ""
-        return ", ".join(str(warehouse.xy(cell)) for cell in found[:_CELLS_NAMED]) + more
+        return ", ".join(warehouse.name(cell) for cell in found[:_CELLS_NAMED]) + more
 
     if not floor.road.any():
         findings.error(f"{path}: has no free cell to drive on")
@@ -30,7 +36,9 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
         # Parking that borders the road and also the part that is cut off is in the way.
         parts = regions(warehouse.exits, floor.drivable & ~floor.marked_parking)
         cut_off = np.isin(parts, parts[behind])
-        between = floor.marked_parking & (floor.beside(cut_off) | ~floor.parking & connected)
+        between = floor.marked_parking & (
+            beside(warehouse.exits, cut_off) | ~floor.parking & connected
+        )
         findings.error(
             f"{path}: parking at {some(between if between.any() else floor.marked_parking)} blocks "
             f"the only route to task cells {some(behind)}; move it off that route"
@@ -38,7 +46,7 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
     for name, cell in warehouse.stations.items():
         if not connected[cell]:
             findings.error(
-                f"{path}: station {quoted(name)} at {warehouse.xy(cell)} is unreachable; "
+                f"{path}: station {quoted(name)} at {warehouse.name(cell)} is unreachable; "
                 "open a way there and back, or move it"
             )
             lost[cell] = False
@@ -59,8 +67,10 @@ def check_starts(
 ) -> None:
     first: dict[Cell, str] = {}
     for number, cell in enumerate(starts):
-        name, where = robot_name(number), floor.warehouse.xy(cell)
+        name, where = robot_name(number), floor.warehouse.name(cell)
         if problem := floor.problem_with_start(cell):
             findings.error(f"{path}: {name}'s start {where} {problem}; move it")
         if first.setdefault(cell, name) != name:
             findings.error(f"{path}: {first[cell]} and {name} both start on {where}; move one")
+        for other in filter(first.__contains__, floor.warehouse.near.get(cell, ())):
+            findings.error(f"{path}: {name}'s start {where} is too close to {first[other]}'s")

@@ -12,9 +12,10 @@ from mapd_coordinator.formats.parsing.json_values import parse_json
 from mapd_coordinator.formats.parsing.numbers import whole
 from mapd_coordinator.formats.parsing.text import numbered_lines, read_text
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.scenario import TaskRow, arrival_step
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 Lines = list[tuple[int, str]]
 _FILES = ("mapFile", "agentFile", "taskFile")

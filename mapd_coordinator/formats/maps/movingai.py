@@ -7,7 +7,8 @@ from mapd_coordinator.formats.maps.grid import compare_header, read_grid
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import numbered_lines, read_text
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import BLOCKED, Warehouse
+from mapd_coordinator.model.layout import BLOCKED
+from mapd_coordinator.model.warehouse import Warehouse
 
 _HEADER = re.compile(r"(type|height|width)\s+(\S{1,9})|map", re.IGNORECASE)
 _LEGEND = {".": ".", "G": ".", "@": "@", "O": "@", "T": "@", "W": "@", "S": "e", "E": "e"}

@@ -14,7 +14,8 @@ from mapd_coordinator.formats.parsing.numbers import number
 from mapd_coordinator.formats.parsing.text import key, read_bytes
 from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import BLOCKED, FREE, Mask, Pose, Warehouse
+from mapd_coordinator.model.layout import BLOCKED, FREE, Mask, Pose
+from mapd_coordinator.model.warehouse import Warehouse
 
 MAX_PIXELS = 64_000_000
 _KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode")

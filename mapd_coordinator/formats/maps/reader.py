@@ -1,7 +1,6 @@
 """Reads a map of any known format, which it tells by content."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
 from mapd_coordinator.formats.maps.grid import MAX_CELLS
 from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf
 from mapd_coordinator.formats.maps.layouts.reader import warehouse_from
+from mapd_coordinator.formats.maps.roadmap_check import completed
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing import tables
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -18,14 +18,16 @@ from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.endpoints import with_parking, with_task_cells
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout
+from mapd_coordinator.model.layout import PARKING, START, TASK_CELL, Layout
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.warehouse import PARKING, START, TASK_CELL, Warehouse
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
+from mapd_coordinator.model.warehouse import Warehouse
 
 PAPER = "warehouse"
 
 
 class Map(NamedTuple):
-    warehouse: Warehouse
+    warehouse: Layout
     path: Path
     tasks: Path | None = None
     """The task file, if the map is a whole problem."""
@@ -47,7 +49,11 @@ def read_map(
     found = _parse(path, findings, cell_size, robot_radius, part)
     warehouse = found.warehouse
     if cell_size:
-        warehouse = replace(warehouse, cell_size=cell_size)
+        warehouse = warehouse.changed(cell_size=cell_size)
+    if isinstance(warehouse, Roadmap):
+        wanted = robots or len(warehouse.starts)
+        return found._replace(warehouse=completed(warehouse, wanted, path, findings))
+    assert isinstance(warehouse, Warehouse)
     if not warehouse.marked(PARKING + START).any():
         warehouse = with_parking(warehouse, robots or len(warehouse.starts))
         count = warehouse.marked(PARKING).sum()
@@ -86,7 +92,7 @@ def _parse(
         return Map(
             nav2.read_nav2_map(document, cell_size or 1.0, robot_radius), path, None, document
         )
-    return Map(read_warehouse_yaml(document), path, None, document)
+    return Map(read_warehouse_yaml(document, robot_radius), path, None, document)
 
 
 def _grid_of_text(path: Path, text: str, findings: Findings) -> Map | None:
@@ -99,7 +105,7 @@ def _grid_of_text(path: Path, text: str, findings: Findings) -> Map | None:
         return Map(kiva.read_kiva_map(path, lines, findings), path)
     if lines and movingai.is_movingai_map(lines):
         return Map(movingai.read_movingai_map(path, lines, findings), path)
-    if re.search(r"(?im)^\W{0,3}(grid|image|levels|format|stations)\W{0,3}:", text):
+    if re.search(r"(?im)^\W{0,3}(grid|image|levels|format|stations|nodes)\W{0,3}:", text):
         return None
     if path.suffix != ".pd" and (rows := sheet.drawn_rows(text, path)):
         return Map(sheet.read_sheet(rows, path, findings), path)

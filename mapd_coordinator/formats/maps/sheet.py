@@ -8,7 +8,8 @@ from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.tables import Row, rows_from_text
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import ARROWS, BLOCKED, FREE, TASK_CELL, Warehouse
+from mapd_coordinator.model.layout import BLOCKED, FREE, TASK_CELL
+from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
 _LEGEND = {mark: mark for mark in (*".@eprc", *ARROWS)}
 _LEGEND |= dict.fromkeys(("", "0"), FREE) | dict.fromkeys("#x1", BLOCKED)

@@ -1,7 +1,7 @@
 """The stations of a warehouse file: each a cell, and perhaps a heading and parameters."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import yaml
@@ -12,45 +12,54 @@ from mapd_coordinator.formats.parsing.numbers import number
 from mapd_coordinator.formats.parsing.text import fold, key
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, Cell, Layout
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import ANY_PARKING, BLOCKED, Cell, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import StationWork, packed, surely_typed, unpacked
 
 _KEYS = ("at", "heading", "parameters")
 _MOST_VALUES = 200
 
 
-def read_stations(
-    document: Document, node: yaml.Node, warehouse: Warehouse
-) -> Iterator[tuple[str, Cell, StationWork]]:
+def station_entries(
+    document: Document, node: yaml.Node, form: str
+) -> Iterator[tuple[str, str, dict[str, yaml.Node]]]:
+    """Each station's name, what a message calls it, and its fields. `form` is that of `at`."""
     if not isinstance(node, yaml.MappingNode):
-        raise InputError(f"{document.place(node)}: write each station as `name: [x, y]`")
+        raise InputError(f"{document.place(node)}: write each station as `name: {form}`")
     seen: set[str] = set()
     for name_node, entry in node.value:
         name = document.text(name_node, "a station's name").strip()
         place, what = document.place(name_node), f"station {quoted(name)}"
         fields = document.fields(entry, _KEYS) if _is_described(entry) else {"at": entry}
         if "at" not in fields:
-            raise InputError(f"{place}: {what} needs its cell, as `at: [x, y]`")
-        cell = read_cell(document, fields["at"], what, warehouse)
+            raise InputError(f"{place}: {what} needs its cell, as `at: {form}`")
         if problem := problem_with_name(name, seen):
             document.findings.error(f"{place}: {what} {problem}")
-        elif cell is not None:
-            x, y = warehouse.xy(cell)
-            if warehouse.grid[y][x] in BLOCKED + ANY_PARKING:
-                kind = "a shelf" if warehouse.grid[y][x] == "@" else "parking"
-                document.findings.error(
-                    f"{place}: {what} at {(x, y)} is {kind}; put it beside that"
-                )
-            else:
-                yield name, cell, _work(document, fields, warehouse)
+        else:
+            yield name, what, fields
         seen.add(name)
 
 
-def written_stations(warehouse: Warehouse) -> dict[str, Any]:
+def read_stations(
+    document: Document, node: yaml.Node, warehouse: Warehouse
+) -> Iterator[tuple[str, Cell, StationWork]]:
+    for name, what, fields in station_entries(document, node, "[x, y]"):
+        if (cell := read_cell(document, fields["at"], what, warehouse)) is None:
+            continue
+        if (mark := warehouse.marks[cell]) in BLOCKED + ANY_PARKING:
+            kind, place = "a shelf" if mark == BLOCKED else "parking", document.place(fields["at"])
+            document.findings.error(
+                f"{place}: {what} at {warehouse.name(cell)} is {kind}; put it beside that"
+            )
+        else:
+            yield name, cell, station_work(document, fields, warehouse.origin.yaw)
+
+
+def written_stations(warehouse: Layout, place: Callable[[Cell], object]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for name, cell in warehouse.stations.items():
-        entries[name] = at = list(warehouse.xy(cell))
+        entries[name] = at = place(cell)
         if work := warehouse.station_work.get(name):
             values = at, work.heading, unpacked(work.parameters) or None
             entries[name] = {k: v for k, v in zip(_KEYS, values, strict=True) if v is not None}
@@ -62,10 +71,12 @@ def _is_described(entry: yaml.Node) -> bool:
     return any(key(str(name.value)[:100]) in _KEYS for name, _ in names)
 
 
-def _work(document: Document, fields: dict[str, yaml.Node], warehouse: Warehouse) -> StationWork:
+def station_work(document: Document, fields: dict[str, yaml.Node], east: float) -> StationWork:
+    """`east` is the heading that this word means, in radians."""
+
     def heading(text: str) -> float:
         if fold(text) in DIRECTIONS:
-            return wrap(warehouse.origin.yaw - list(DIRECTIONS).index(fold(text)) * math.pi / 2)
+            return wrap(east - list(DIRECTIONS).index(fold(text)) * math.pi / 2)
         try:
             if abs(radians := number(text)) <= math.tau:
                 return wrap(radians)

@@ -1,35 +1,57 @@
-"""The project's own warehouse file, format 1."""
+"""The project's own warehouse file. Format 1 is a grid, and format 2 may be a roadmap."""
 
+import json
+import re
 from dataclasses import replace
+from itertools import starmap
 
 import yaml
 
-from mapd_coordinator.formats.maps import graph_lists
-from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell
+from mapd_coordinator.formats.maps import graph_lists, roadmap_yaml
+from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell, read_size
 from mapd_coordinator.formats.maps.door_list import read_doors
 from mapd_coordinator.formats.maps.grid import read_grid
+from mapd_coordinator.formats.maps.roadmap_fields import roadmap_fields
 from mapd_coordinator.formats.maps.station_list import read_stations, written_stations
 from mapd_coordinator.formats.parsing.numbers import number, whole
-from mapd_coordinator.formats.parsing.text import fold
+from mapd_coordinator.formats.parsing.text import fold, key
 from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import ARROWS, FREE, TASK_CELL, Cell, Pose, Warehouse
+from mapd_coordinator.model.layout import FREE, TASK_CELL, Cell, Layout, Pose
+from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.roadmap.roadmap import Roadmap, lane_width_for
+from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 from mapd_coordinator.model.work import StationWork, doubt_about, typed
 
-FORMAT = 1
-CELL_SIZES = (0.05, 100.0)
+FORMATS = (1, 2)
 _KEYS = (
     *("format", "grid", "cell_size", "origin"),
     *("stations", "doors", "one_way", "starts", "tasks_anywhere", "background"),
     *graph_lists.KEYS,
 )
+_PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[A-Za-z_][A-Za-z0-9_]*")
+"""Text that needs no quotation marks."""
 _LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcEPRC", *ARROWS)}
 
 
-def read_warehouse_yaml(document: Document) -> Warehouse:
+def read_warehouse_yaml(document: Document, robot_radius: float = Limits.robot_radius) -> Layout:
+    """`robot_radius` gives the width of a roadmap's lanes, if the file does not."""
+    entries = {key(document.text(name, "a key")): value for name, value in document.root.value}
+    node = entries.get("format")
+    if node and node.value and document.value(node, "format", whole) not in FORMATS:
+        raise InputError(f"{document.place(node)}: this version reads formats 1 and 2")
+    if is_roadmap(document):
+        return roadmap_yaml.read_roadmap_yaml(document, lane_width_for(robot_radius))
+    return read_grid_yaml(document)
+
+
+def is_roadmap(document: Document) -> bool:
+    keys = set(map(key, document.keys))
+    return "grid" not in keys and not keys.isdisjoint(("nodes", "edges"))
+
+
+def read_grid_yaml(document: Document) -> Warehouse:
     fields = document.fields(document.root, _KEYS)
-    if "format" in fields and document.value(fields["format"], "format", whole) != FORMAT:
-        raise InputError(f"{document.place(fields['format'])}: this version reads format {FORMAT}")
     if "grid" not in fields:
         raise InputError(f"{document.path}: has no `grid:`, the block of text that draws the floor")
     rows = read_grid(document.path, _rows(document, fields["grid"]), _LEGEND, document.findings)
@@ -55,13 +77,7 @@ def read_warehouse_yaml(document: Document) -> Warehouse:
     warehouse = replace(warehouse, grid=grid, stations=stations, one_way=one_way, station_work=work)
 
     if node := fields.get("cell_size"):
-        size = document.value(node, "cell_size", number)
-        if not CELL_SIZES[0] <= size <= CELL_SIZES[1]:
-            raise InputError(
-                f"{document.place(node)}: cell_size is in metres, from {CELL_SIZES[0]} to "
-                f"{CELL_SIZES[1]:g}, not {size:g}"
-            )
-        warehouse = replace(warehouse, cell_size=size)
+        warehouse = replace(warehouse, cell_size=read_size(document, node, "cell_size"))
     if node := fields.get("starts"):
         starts = [
             read_cell(document, item, "a start", warehouse)
@@ -138,12 +154,42 @@ _Dumper.add_representer(str, _Dumper.represent_str)
 
 def background_of(document: Document) -> str:
     """The Nav2 map that the editor shows under the floor, or nothing."""
-    node = document.fields(document.root, _KEYS).get("background")
+    keys = roadmap_yaml.KEYS if is_roadmap(document) else _KEYS
+    node = document.fields(document.root, keys).get("background")
     return document.text(node, "background") if node else ""
 
 
-def write_warehouse_yaml(warehouse: Warehouse, background: str = "") -> str:
-    """Text that reads back as an equal warehouse."""
+def write_warehouse_yaml(warehouse: Layout, background: str = "") -> str:
+    """Text that reads back as a layout with the same cells."""
+    if isinstance(warehouse, Roadmap):
+        head = {"format": 2} | ({"background": background} if background else {})
+        return "".join(starmap(_section, (head | roadmap_fields(warehouse)).items()))
+    assert isinstance(warehouse, Warehouse)
+    return _grid_yaml(warehouse, background)
+
+
+def _section(name: str, value: object) -> str:
+    """A mapping or a list gets one line for each entry."""
+    if isinstance(value, dict):
+        lines = [f"{_inline(key)}: {_inline(entry)}" for key, entry in value.items()]
+    elif isinstance(value, list):
+        lines = [f"- {_inline(entry)}" for entry in value]
+    else:
+        return f"{name}: {_inline(value)}\n"
+    return "".join([f"{name}:\n", *(f"  {line}\n" for line in lines)])
+
+
+def _inline(value: object) -> str:
+    """A value on one line. PyYAML would take seconds for a large roadmap, and JSON is YAML too."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    is_plain = isinstance(value, str) and _PLAIN.fullmatch(value)
+    return str(value) if is_plain else json.dumps(value, ensure_ascii=False)
+
+
+def _grid_yaml(warehouse: Warehouse, background: str) -> str:
     cells = list("".join(warehouse.grid))
     lanes = []
     for cell, arrow in sorted(warehouse.one_way.items()):
@@ -153,7 +199,7 @@ def write_warehouse_yaml(warehouse: Warehouse, background: str = "") -> str:
             direction = next(name for name, mark in DIRECTIONS.items() if mark == arrow)
             lanes.append({"from": list(warehouse.xy(cell)), "direction": direction})
     optional = {
-        "stations": written_stations(warehouse),
+        "stations": written_stations(warehouse, lambda cell: list(warehouse.xy(cell))),
         "doors": {n: [list(warehouse.xy(c)) for c in cs] for n, cs in warehouse.doors.items()},
         "one_way": lanes,
         "starts": [list(warehouse.xy(cell)) for cell in warehouse.listed_starts],
@@ -161,7 +207,7 @@ def write_warehouse_yaml(warehouse: Warehouse, background: str = "") -> str:
         "background": background,
         **graph_lists.written_graph(warehouse),
     }
-    fields = {"format": FORMAT, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
+    fields = {"format": 1, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
     fields |= {name: value for name, value in optional.items() if value}
     head = yaml.dump(
         fields, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None

@@ -1,13 +1,16 @@
 """The one place where input files are opened and decoded."""
 
 import codecs
+import difflib
 import os
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
-from mapd_coordinator.formats.parsing.findings import Findings
+from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.model.errors import InputError
 
 MAX_FILE_BYTES = 64 << 20
@@ -84,9 +87,16 @@ def fold(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
 
 
+@lru_cache(1024)
 def key(name: str) -> str:
     """A column's or key's name in any case and spacing, as letters and digits alone."""
     return "".join(filter(str.isalnum, fold(name)))
+
+
+def closest(name: str, names: Iterable[str]) -> str:
+    """A hint at the name that may have been meant, as the end of a message; or nothing."""
+    close = difflib.get_close_matches(name[:200], list(islice(names, 2000)), 1)
+    return f"; did you mean {quoted(close[0])}?" if close else ""
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:

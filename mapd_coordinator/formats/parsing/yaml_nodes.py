@@ -4,6 +4,8 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Collection
+from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,6 +16,9 @@ from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.model.errors import InputError
 
 MAX_YAML_BYTES = 8 << 20
+_LARGE, _DEEP = 20_000, 100
+_NESTING: dict[type, int] = {yaml.MappingStartEvent: 1, yaml.SequenceStartEvent: 1}
+_NESTING |= {yaml.MappingEndEvent: -1, yaml.SequenceEndEvent: -1}
 _T = TypeVar("_T")
 _ODD = "\u00a0\u2000-\u200b\u202f\u205f\u3000"
 _SPACES = re.compile(
@@ -30,7 +35,7 @@ class Document:
             raise InputError(f"{path}: is larger than YAML's limit of {MAX_YAML_BYTES >> 20} MB")
         text = self._with_plain_spaces(text)
         try:
-            root = yaml.compose(text, yaml.SafeLoader)
+            root = _compose(text)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             hint = "; indent with spaces" if "\\t" in str(error.problem) else ""
@@ -123,6 +128,16 @@ class Document:
                 "with a point in any decimal number"
             )
         return [self.value(part, what, parse) for part in parts]
+
+
+def _compose(text: str) -> object:
+    """libyaml is ten times quicker, but has poorer errors, and deep nesting would crash it."""
+    if len(text) > _LARGE and yaml.__with_libyaml__:
+        with suppress(yaml.YAMLError, UnicodeError):
+            events = yaml.parse(text, yaml.CSafeLoader)
+            if all(depth < _DEEP for depth in accumulate(_NESTING.get(type(e), 0) for e in events)):
+                return yaml.compose(text, yaml.CSafeLoader)
+    return yaml.compose(text, yaml.SafeLoader)
 
 
 def flag(text: str) -> bool:

@@ -14,6 +14,7 @@ from mapd_coordinator.formats.tasks.task_table import TaskTable
 from mapd_coordinator.model.dependencies import problems_with_names
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import TaskFile, TaskRow
 from mapd_coordinator.model.task import Task, problem_with_cells, problem_with_values
 from mapd_coordinator.model.warehouse import Warehouse
@@ -67,7 +68,7 @@ def _parse(
     path: Path,
     data: bytes,
     headings: Headings,
-    warehouse: Warehouse,
+    warehouse: Layout,
     findings: Findings,
     rate: float,
     step_seconds: float,
@@ -84,9 +85,13 @@ def _parse(
             lines = numbered_lines(text)
             if not lines:
                 raise InputError(f"{path}: is empty")
-            if kiva.is_kiva_tasks(lines):
+            if not isinstance(warehouse, Warehouse) and (
+                kiva.is_kiva_tasks(lines) or lorr.is_task_list(lines)
+            ):
+                raise InputError(f"{path}: numbers a grid's cells, and the map is a roadmap")
+            if isinstance(warehouse, Warehouse) and kiva.is_kiva_tasks(lines):
                 return kiva.read_kiva_tasks(path, lines, warehouse, findings)
-            if lorr.is_task_list(lines):
+            if isinstance(warehouse, Warehouse) and lorr.is_task_list(lines):
                 return lorr.read_task_list(path, lines, warehouse, rate, findings)
             line, first = next(
                 (each for each in lines[:100] if re.search("[,;\t|]", each[1])), lines[0]

@@ -1,4 +1,4 @@
-"""Places as someone typed them: a station's name, or a cell."""
+"""Places as someone typed them: a station's name, a node's id, or a cell."""
 
 import difflib
 import re
@@ -6,14 +6,18 @@ from collections import defaultdict
 
 from mapd_coordinator.formats.parsing.findings import quoted
 from mapd_coordinator.formats.parsing.text import fold
-from mapd_coordinator.model.warehouse import Cell, Warehouse
+from mapd_coordinator.model.layout import Cell, Layout
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
 
 class Stations:
-    def __init__(self, warehouse: Warehouse) -> None:
-        self._exact = warehouse.stations
+    def __init__(self, warehouse: Layout) -> None:
+        nodes = warehouse.cell_of_node if isinstance(warehouse, Roadmap) else {}
+        self._exact, self._kind = {**nodes, **warehouse.stations}, "a station"
+        if nodes:
+            self._kind = "a station or a node"
         self._folded: defaultdict[str, list[str]] = defaultdict(list)
-        for name in warehouse.stations:
+        for name in self._exact:
             self._folded[fold(name)].append(name)
 
     def cell(self, name: str) -> Cell:
@@ -30,7 +34,7 @@ class Stations:
         close = alike or difflib.get_close_matches(name[:200], list(self._exact)[:2000], 1)
         hint = f"; did you mean {' or '.join(map(quoted, close))}?" if close else ""
         raise ValueError(
-            f"{quoted(name)} is not a station{hint if self._exact else '; the map names none'}"
+            f"{quoted(name)} is not {self._kind}{hint if self._exact else '; the map names none'}"
         )
 
 

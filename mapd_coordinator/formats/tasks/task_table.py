@@ -13,9 +13,9 @@ from mapd_coordinator.formats.tasks import clock_times
 from mapd_coordinator.formats.tasks.headings import ENDS, Headings
 from mapd_coordinator.formats.tasks.stations import Stations, coordinates
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import TaskRow
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import parameters_of
 
 _TIMES = ("release", "deadline")
@@ -37,7 +37,7 @@ class TaskTable:
         table: Table,
         headings: Headings,
         path: Path,
-        warehouse: Warehouse,
+        warehouse: Layout,
         step_seconds: float,
         findings: Findings,
     ) -> None:
@@ -152,7 +152,7 @@ class TaskTable:
         try:
             # In CSV a comma needs quotation marks, so a space or a semicolon will do too.
             xy = coordinates(re.sub(r"(?<=\d)(\s*[;:]\s*|\s+)(?=\d)", ",", text[:100]))
-            if xy and text not in self._warehouse.stations:
+            if xy and self._warehouse.named(text) is None:
                 return _Place(Stop(self._warehouse.cell(*xy)), "")
             return _Place(Stop(self._stations.cell(text)), self._stations.exact(text))
         except ValueError as error:
@@ -165,7 +165,7 @@ class TaskTable:
         try:
             if row.get(end):
                 station = self._stations.exact(row[end])
-                cells.add(self._warehouse.stations[station])
+                cells.add(self._stations.cell(station))
             if row.get(f"{end}_x") or row.get(f"{end}_y"):
                 x, y = (self._whole(row, f"{end}_{axis}", problems) for axis in "xy")
                 if len(problems) == before:

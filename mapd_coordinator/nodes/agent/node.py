@@ -132,9 +132,8 @@ class AgentProcess(FleetNode):
             self.complain("policy", f"the server has policy {info.policy}, and this agent another")
         self._info, self._beat.journal = info, info.journal
         self._unsent.clear()
-        self._agents = Agents(
-            self._planner, Replica(Floor(self._warehouse), info.headway, info.ageing)
-        )
+        floor = Floor(self._warehouse, self._warehouse.cell_size / info.step_seconds)
+        self._agents = Agents(self._planner, Replica(floor, info.headway, info.ageing))
         self._timer = PathTimer(self._warehouse, self._kinematics, info.step_seconds)
         size, pace_of = self._warehouse.cell_size, self._kinematics.pace_of
         paces = (pace_of(name, size, info.step_seconds) for name in self._robots)

@@ -10,12 +10,12 @@ from mapd_coordinator import msg
 from mapd_coordinator.fleet.protocol.messages import Changes, Commit, RobotProgress
 from mapd_coordinator.model.battery import Battery
 from mapd_coordinator.model.errand import Errand, errand_of
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import RobotState
 from mapd_coordinator.model.route import Action, Leg, Proposal, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, Task, TaskRecord, TaskState, Urgency
-from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.steps import unwrapped, wrapped
 from mapd_coordinator.srv import CommitPath
 
@@ -25,15 +25,20 @@ _ROBOT_FIELDS = (
 )
 
 
+def _stop_message(stop: Stop, layout: Layout) -> msg.Stop:
+    if isinstance(place := layout.place(stop.cell), str):
+        return msg.Stop(node=place, x=stop.cell, dwell=stop.dwell)
+    return msg.Stop(x=place[0], y=place[1], dwell=stop.dwell)
+
+
 def task_message(
-    record: TaskRecord, warehouse: Warehouse, reason: str | None = None, held_up: bool = False
+    record: TaskRecord, warehouse: Layout, reason: str | None = None, held_up: bool = False
 ) -> msg.TaskState:
     task = record.task
-    stops = [(*warehouse.xy(stop.cell), stop.dwell) for stop in task.stops]
     return msg.TaskState(
         id=task.id,
         state=int(record.state),
-        stops=[msg.Stop(x=x, y=y, dwell=dwell) for x, y, dwell in stops],
+        stops=[_stop_message(stop, warehouse) for stop in task.stops],
         priority=task.priority,
         release=wrapped(task.release),
         number=record.number,
@@ -51,8 +56,8 @@ def task_message(
     )
 
 
-def record_of(message: msg.TaskState, warehouse: Warehouse, now: int) -> TaskRecord:
-    stops = tuple(Stop(warehouse.cell(stop.x, stop.y), stop.dwell) for stop in message.stops)
+def record_of(message: msg.TaskState, warehouse: Layout, now: int) -> TaskRecord:
+    stops = tuple(Stop(s.x if s.node else warehouse.cell(s.x, s.y), s.dwell) for s in message.stops)
     deadline = unwrapped(message.deadline, now) if message.has_deadline else None
     conditions = message.only_robot, tuple(message.after), deadline
     return TaskRecord(
@@ -118,7 +123,7 @@ def paces_of(beat: msg.Heartbeat) -> list[Pace]:
     return list(map(Pace, *[iter(beat.paces)] * len(Pace._fields)))
 
 
-def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
+def fill_grant(response: Any, changes: Changes, warehouse: Layout) -> None:
     response.since, response.version, response.now = changes.since, changes.version, changes.now
     response.closed = array("i", changes.closed)
     response.under_outsiders = array("i", changes.under_outsiders)
@@ -128,7 +133,7 @@ def fill_grant(response: Any, changes: Changes, warehouse: Warehouse) -> None:
     response.finished = changes.finished
 
 
-def changes_of(response: Any, warehouse: Warehouse) -> Changes:
+def changes_of(response: Any, warehouse: Layout) -> Changes:
     return Changes(
         response.since,
         response.version,

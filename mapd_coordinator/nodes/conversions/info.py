@@ -8,10 +8,10 @@ from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.layout import Layout
 
 
-def warehouse_of(info: msg.FleetInfo) -> Warehouse:
+def warehouse_of(info: msg.FleetInfo) -> Layout:
     """Raises `InputError` for information that no server of this version sends."""
     findings = Findings()
     warehouse = read_warehouse_yaml(Document(info.warehouse, Path("fleet_info"), findings))

@@ -8,9 +8,9 @@ from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message
 
 from mapd_coordinator import msg
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import OwnLimits, Progress, TimedPath, Waypoint
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.model.work import unpacked
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from mapd_coordinator.model.door import DoorCondition
+from mapd_coordinator.model.layout import Layout, Pose
 from mapd_coordinator.model.robot_state import Condition
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.model.warehouse import Pose, Warehouse
 from mapd_coordinator.web.fleet import Record
 
 COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed")
@@ -14,7 +14,7 @@ COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed"
 def task_record(task: Any) -> Record:
     """With the conditions that it has."""
     conditions = {
-        "via": [[stop.x, stop.y] for stop in task.stops[1:-1]],
+        "via": list(map(_place, task.stops[1:-1])),
         "only_robot": task.only_robot,
         "after": list(task.after),
     }
@@ -25,8 +25,8 @@ def task_record(task: Any) -> Record:
     return {
         "id": task.id,
         "state": TaskState(task.state).name.lower(),
-        "pickup": [task.stops[0].x, task.stops[0].y],
-        "delivery": [task.stops[-1].x, task.stops[-1].y],
+        "pickup": _place(task.stops[0]),
+        "delivery": _place(task.stops[-1]),
         "priority": task.priority,
         "robot": task.robot,
         "reason": task.reason
@@ -34,11 +34,15 @@ def task_record(task: Any) -> Record:
     } | conditions
 
 
-def fleet_record(state: Any, warehouse: Warehouse) -> Record:
+def _place(stop: Any) -> object:
+    return stop.node or [stop.x, stop.y]
+
+
+def fleet_record(state: Any, warehouse: Layout) -> Record:
     return {
         "step": state.step,
         "stopped": state.stopped,
-        "closed": list(map(warehouse.xy, state.closed)),
+        "closed": list(map(warehouse.place, state.closed)),
         **{name: getattr(state, name) for name in COUNTS},
         "robots": [_robot_record(robot, warehouse) for robot in state.robots],
         "held_up": [task_record(task) for task in state.tasks if task.held_up],
@@ -51,12 +55,12 @@ def fleet_record(state: Any, warehouse: Warehouse) -> Record:
     }
 
 
-def _robot_record(robot: Any, warehouse: Warehouse) -> Record:
-    cell = warehouse.cell_under(Pose(robot.x, robot.y))
+def _robot_record(robot: Any, warehouse: Layout) -> Record:
+    cell = warehouse.cell_under(Pose(robot.x, robot.y), robot.level)
     return {
         "robot": robot.name,
         "condition": Condition(robot.condition).name.lower(),
-        "cell": warehouse.xy(robot.cells[0] if cell is None else cell),
+        "cell": warehouse.place(robot.cells[0] if cell is None else cell),
         "pose": [round(value, 3) for value in (robot.x, robot.y, robot.yaw)],
         "task": robot.task,
         "loaded": robot.loaded,
@@ -64,7 +68,7 @@ def _robot_record(robot: Any, warehouse: Warehouse) -> Record:
         "activity": robot.activity,
         "battery": round(robot.battery, 3) if robot.has_battery else None,
         "charging": robot.charging,
-    }
+    } | ({"level": robot.level} if robot.level else {})
 
 
 def fields_of(message: Any) -> Record:

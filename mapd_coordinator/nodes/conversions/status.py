@@ -85,6 +85,7 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
         battery=robot.battery or 0.0,
         charging=robot.charging,
         pose_age=robot.pose_age,
+        level=robot.level,
     )
 
 

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from mapd_coordinator.deployment.parameters import CMD_VEL
 from mapd_coordinator.drivers.cmd_vel import VelocityDriver
 from mapd_coordinator.drivers.follower import Follower
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes.conversions.motion import set_time
 from mapd_coordinator.nodes.drivers.localised import LocalisedNode
 

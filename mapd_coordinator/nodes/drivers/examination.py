@@ -8,7 +8,7 @@ from rclpy.parameter import Parameter
 
 from mapd_coordinator.deployment.parameters import NAV2, Values
 from mapd_coordinator.drivers.diagnosis import Finding, Observation, Sample
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes.drivers.cmd_vel import VELOCITY_TYPES, subscribed_types
 from mapd_coordinator.nodes.drivers.poses import POSE_TYPES, Poses, PoseSink, robot_topic
 from mapd_coordinator.nodes.operator import Operator

@@ -11,8 +11,8 @@ from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.parameters import origin_of
 from mapd_coordinator.drivers.localised import LocalisedDriver
 from mapd_coordinator.model.errors import Code, InputError
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import TimedPath, Waypoint
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import fill_work
 from mapd_coordinator.nodes.drivers.base import DriverNode

@@ -12,7 +12,7 @@ from rclpy.action import ActionClient
 from mapd_coordinator.deployment.parameters import NAV2
 from mapd_coordinator.drivers.nav2 import ARRIVED, FACING, Cancel, Goal, Nav2Driver, Outcome
 from mapd_coordinator.drivers.tracker import Tracker
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
 from mapd_coordinator.nodes.drivers.localised import LocalisedNode
 

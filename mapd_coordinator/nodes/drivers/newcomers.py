@@ -6,7 +6,7 @@ import numpy as np
 
 from mapd_coordinator import msg
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.info import warehouse_of
 from mapd_coordinator.nodes.runtime import FleetNode

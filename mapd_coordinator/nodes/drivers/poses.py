@@ -14,7 +14,7 @@ from std_srvs.srv import Empty
 from mapd_coordinator.deployment.parameters import Values
 from mapd_coordinator.drivers.frames import CorrectedOdometry
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import pose_of, seconds_of
 

@@ -7,7 +7,7 @@ from rclpy.serialization import deserialize_message
 
 from mapd_coordinator import msg
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.info import warehouse_of
 from mapd_coordinator.nodes.conversions.records import fleet_record, task_record
@@ -20,7 +20,7 @@ class Observer:
 
     def __init__(self, node: FleetNode) -> None:
         self._node = node
-        self.floor: tuple[msg.FleetInfo, Warehouse] | None = None
+        self.floor: tuple[msg.FleetInfo, Layout] | None = None
         self.state = (-math.inf, b"")
         """When it came, and its bytes."""
         self._view: View | None = None
@@ -52,7 +52,7 @@ class Observer:
         return self._view
 
     def _decoded(
-        self, heard: float, serialized: bytes, info: msg.FleetInfo, warehouse: Warehouse
+        self, heard: float, serialized: bytes, info: msg.FleetInfo, warehouse: Layout
     ) -> View:
         state = deserialize_message(serialized, msg.FleetState)
         robots = *state.robots, *state.outsiders

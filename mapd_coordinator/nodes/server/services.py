@@ -9,9 +9,9 @@ from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import MAX_RELEASE, MAX_STOPS, Stop, Task, stop_name
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
 from mapd_coordinator.nodes.conversions.status import task_state
@@ -115,14 +115,13 @@ class Services:
             raise Refused(Code.INVALID, f"there is no command {request.command}")
 
     def _set_area(self, request: Any, response: Any) -> None:
-        for corner in ((request.x0, request.y0), (request.x1, request.y1)):
-            self._cell(*corner, "the corner")
-        columns, rows = sorted((request.x0, request.x1)), sorted((request.y0, request.y1))
-        cells = (
-            self._warehouse.cell(x, y)
-            for y in range(rows[0], rows[1] + 1)
-            for x in range(columns[0], columns[1] + 1)
-        )
+        if request.corner:
+            names = request.corner, request.opposite or request.corner
+            corners = [self._stop(msg.Stop(station=name), "the corner").cell for name in names]
+        else:
+            places = (request.x0, request.y0), (request.x1, request.y1)
+            corners = [self._cell(*place, "the corner") for place in places]
+        cells = self._warehouse.cells_between(*corners)
         drivable = self._server.planning.floor.drivable
         chosen = (cell for cell in cells if drivable[cell])
         self._server.commands.set_closed(chosen, request.closed, request.stamp)

@@ -11,15 +11,8 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mapd_coordinator import msg
-from mapd_coordinator.model.warehouse import (
-    ARROWS,
-    BLOCKED,
-    CHARGER,
-    PARKING,
-    START,
-    TASK_CELL,
-    Warehouse,
-)
+from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, START, TASK_CELL, Layout
+from mapd_coordinator.model.warehouse import ARROWS
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.conversions.steps import unwrapped
 from mapd_coordinator.report import colours
@@ -31,7 +24,7 @@ _Size = tuple[float, float, float]
 class Painter:
     """Sizes are in cells. Markers have no time stamp, so a viewer shows them when they come."""
 
-    def __init__(self, warehouse: Warehouse, frame: str, robot_radius: float, rise: float) -> None:
+    def __init__(self, warehouse: Layout, frame: str, robot_radius: float, rise: float) -> None:
         self._warehouse, self._frame = warehouse, frame
         self._across, self._rise = (
             2 * robot_radius / warehouse.cell_size,

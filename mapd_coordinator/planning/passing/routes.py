@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Mask
+from mapd_coordinator.model.moves import TICKS, Move
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg, Route
 from mapd_coordinator.model.task import Stop, TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.passing.area import Crowd, find_shifts
 from mapd_coordinator.planning.passing.search import Failure, Shift
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan
 from mapd_coordinator.planning.state.planning_state import PlanningState
-from mapd_coordinator.planning.state.stops import extend, stops_left
+from mapd_coordinator.planning.state.stops import extend, is_loaded, stops_left
 
 
 def pass_others(
@@ -36,11 +37,16 @@ def pass_others(
         own_ends = only(state, stops[0].cell)
     crowd = crowd_about(state, robot, lambda other: tentative.plan_of(other).route)
     start, goals = old.route.cells[-1], [stop.cell for stop in stops]
-    shifts = find_shifts(state.roads, crowd, start, goals, own_ends)
-    if isinstance(shifts, Failure):
-        return False
-    legs = _Timetable(tentative).legs(shifts, robot, stops, work_last=docks)
-    route = extend(robot, old.route, record, legs[robot])
+    roads = state.roads
+    for exits in (roads.exits, roads.loaded_exits)[: 1 + roads.limits_loads]:
+        shifts = find_shifts(roads, crowd, start, goals, own_ends, exits)
+        if isinstance(shifts, Failure):
+            return False
+        legs = _Timetable(tentative).legs(shifts, robot, stops, work_last=docks)
+        route = extend(robot, old.route, record, legs[robot])
+        routes = {each: tentative.plan_of(each).route.extended(leg) for each, leg in legs.items()}
+        if not roads.limits_loads or _loads_keep_their_ways(state, routes | {robot: route}):
+            break
     if not tentative.may_have(robot, route, record):
         return False
     tentative.put(robot, PlannedRoute(route, record, old.after))
@@ -49,6 +55,17 @@ def pass_others(
             plan = tentative.plan_of(other)
             tentative.put(other, plan._replace(route=plan.route.extended(leg)))
     return True
+
+
+def _loads_keep_their_ways(state: PlanningState, routes: dict[Robot, Route]) -> bool:
+    """The search does not tell robots apart, so it may send a load where only empty robots go."""
+    exits = state.floor.warehouse.loaded_exits
+    return not any(
+        is_loaded(robot, route.between(route.first, sequence), state.record_of(robot))
+        for robot, route in routes.items()
+        for sequence, (cell, to) in enumerate(pairwise(route.cells), route.first)
+        if sequence >= robot.released and cell != to and to not in exits[cell]
+    )
 
 
 def only(state: PlanningState, cell: Cell) -> Mask:
@@ -73,17 +90,17 @@ class _NewLeg:
     """The waypoints that one robot gains, and when it can go on from the last."""
 
     def __init__(self, state: PlanningState, robot: Robot, route: Route) -> None:
-        at = state.outset(robot, route)
+        at, self._now = state.outset(robot, route), state.now
         going = max(at.going, state.now * TICKS)
         self.at = at._replace(going=going, standing=max(at.standing, going))
         self.cells: list[Cell] = []
         self.steps: list[int] = []
         self.stops: list[int] = []
 
-    def move(self, cell: Cell, side: int, not_before: int) -> int:
+    def move(self, cell: Cell, move: Move, not_before: int) -> int:
         """Returns the step at which the robot enters the cell."""
-        time = max(self.at.next_cell_at(side), not_before * TICKS)
-        self.at = self.at.entering(cell, side, time)
+        time = max(self.at.next_cell_at(move), max(not_before, self._now + 1) * TICKS)
+        self.at = self.at.entering(cell, move, time)
         self.cells.append(cell)
         self.steps.append(time // TICKS)
         return time // TICKS
@@ -102,7 +119,8 @@ class _Timetable:
 
     def __init__(self, tentative: TentativePlan) -> None:
         self._tentative, self._state = tentative, tentative.state
-        self._free_from: defaultdict[Cell, int] = defaultdict(int)
+        self._free_from: defaultdict[Cell, dict[Robot, int]] = defaultdict(dict)
+        """For each cell and robot, the step from which that robot leaves the cell to others."""
         self._standing: dict[Cell, Robot] = {}
         self._legs: dict[Robot, _NewLeg] = {}
         self._state.foresee_lateness()
@@ -144,13 +162,15 @@ class _Timetable:
 
     def _move(self, robot: Robot, source: Cell, target: Cell) -> None:
         state = self._state
-        free = max(self._free_from[target], state.claims.taken_until.item(target) + 1)
-        step = self._leg_of(robot).move(target, state.floor.warehouse.side(source, target), free)
+        after = [step for other, step in self._free_from[target].items() if other is not robot]
+        free = max([state.claims.taken_until.item(target) + 1, *after])
+        step = self._leg_of(robot).move(target, state.floor.moves.of(source, target), free)
         self._leave(robot, source, step)
 
     def _leave(self, robot: Robot, cell: Cell, step: int) -> None:
         free = step + max(robot.pace.gap, self._state.headway)
-        self._free_from[cell] = max(self._free_from[cell], free)
+        for each in (cell, *self._state.floor.warehouse.near.get(cell, ())):
+            self._free_from[each][robot] = free
 
     def _leg_of(self, robot: Robot) -> _NewLeg:
         if robot not in self._legs:

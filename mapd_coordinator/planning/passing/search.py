@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.model.floor import regions
+from mapd_coordinator.model.regions import regions
 from mapd_coordinator.model.route import FOREVER
 
 MOST_WORK = 150_000

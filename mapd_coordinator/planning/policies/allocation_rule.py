@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mapd_coordinator.model.layout import Indexes, Ints
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 Rivals = Callable[[PlanningState], Ints]

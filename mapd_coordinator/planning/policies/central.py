@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Proposal
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.planning.policies import whole_fleet
 from mapd_coordinator.planning.policies.budget import InTurn
 from mapd_coordinator.planning.policies.eligibility import can_be_reassigned

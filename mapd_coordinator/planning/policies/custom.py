@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Ints, Layout
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, NEVER, Proposal
 from mapd_coordinator.model.task import URGENT, Stop, Task, TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Ints, Warehouse
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
@@ -20,7 +20,7 @@ class Turn:
 
     def __init__(self, state: PlanningState, robot: Robot, tasks: list[Task]) -> None:
         self._state, self._robot = state, robot
-        self.warehouse: Warehouse = state.floor.warehouse
+        self.warehouse: Layout = state.floor.warehouse
         self.robot: str = robot.name
         self.cell: Cell = robot.anchor
         self.step: int = state.now

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Indexes, Ints, Mask
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mapd_coordinator.model.layout import Cell, Indexes
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Task
-from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.task_queue import rank
 

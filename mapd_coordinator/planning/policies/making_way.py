@@ -4,9 +4,9 @@ The cheapest means is tried first: a route round the others; then a route after 
 shortest way have been sent to other stays; then the joint search of `planning.passing`.
 """
 
+from mapd_coordinator.model.layout import Mask
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.passing.routes import pass_others
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 

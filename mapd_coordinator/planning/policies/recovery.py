@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
+from mapd_coordinator.model.layout import Mask
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Proposal
-from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.policies.planner import Planner
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, quiet_stays

@@ -8,11 +8,11 @@ large neighbourhood search over routes, with the delayed robot and its blockers 
 
 from collections.abc import Callable, Iterable
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Mask
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Leg
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Mask
 from mapd_coordinator.planning.policies.budget import Budget, InTurn
 from mapd_coordinator.planning.search.alone import Alone, in_the_way
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan

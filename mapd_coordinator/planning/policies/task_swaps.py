@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Indexes, Ints
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Proposal, Route
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.policies.token_passing import TokenPassing
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import ALL, PlanningState

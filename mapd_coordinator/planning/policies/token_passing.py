@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapd_coordinator.model.layout import Indexes, Ints, Mask
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Leg, Proposal, Route
 from mapd_coordinator.model.task import Task, TaskRecord
-from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.policies import endpoints
 from mapd_coordinator.planning.policies.allocation_rule import Rivals, rivals_time
 from mapd_coordinator.planning.policies.eligibility import may_take
@@ -85,8 +85,7 @@ class TokenPassing:
                     return proposals
                 tried.append(record)
             # Closed cells can leave robots that stay, safely so far, on the only way round.
-            is_tight = state.roads.obstacles or state.availability.stranded
-            if tried and is_tight and (proposals := _take_by_force(state, robot, tried)):
+            if tried and state.is_tight and (proposals := _take_by_force(state, robot, tried)):
                 return proposals
         return self._evacuate(state, robot)
 
@@ -198,7 +197,7 @@ class TokenPassing:
 
     def _make_room(self, state: PlanningState, robot: Robot) -> list[Proposal]:
         """With nowhere else to stay, a robot locks for ever the tasks that need its cell."""
-        if not (state.roads.obstacles or state.availability.stranded):
+        if not state.is_tight:
             return []
         cell, queue = robot.route.cells[-1], state.queue
         rows = np.flatnonzero((queue.deliveries == cell) & queue.possible(state.roads))

@@ -18,7 +18,7 @@ class Alone:
         roads = state.roads
         if self._empty is None or self._empty[0] is not roads:
             nothing_released = np.zeros_like(state.claims.last_released_step)
-            self._empty = roads, Search(roads.travel, 0, nothing_released)
+            self._empty = roads, roads.new_search(0, nothing_released)
         return self._empty[1].find(0, state.outset(robot), 0, state.now, stops, None, True)
 
 

@@ -8,13 +8,13 @@ It always goes on with the cheapest branch, so the first branch without a confli
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell, Mask
 from mapd_coordinator.model.route import NEVER, Leg, Route
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.search.reference import Constraint
 from mapd_coordinator.planning.state.timeline import Outset
@@ -61,7 +61,15 @@ class Cbs:
     It overwrites the members' own reservations, so the caller must reserve their routes afterwards.
     """
 
-    def __init__(self, search: Search, members: Sequence[Member], now: int, headway: int) -> None:
+    def __init__(
+        self,
+        search: Search,
+        members: Sequence[Member],
+        now: int,
+        headway: int,
+        near: Mapping[Cell, Sequence[Cell]] | None = None,
+    ) -> None:
+        self._near = near or {}
         self._search, self._members, self._now, self._headway = search, members, now, headway
         self._reserved: list[Leg | None] = [None] * len(members)
 
@@ -140,10 +148,11 @@ class Cbs:
             for cell, step in zip((*leg.cells, -1), (*leg.steps, NEVER), strict=True):
                 if cell == here:
                     continue
-                for other, first, end in claims[here]:
-                    if first < step + gap and since < end and other != index:
-                        both = Constraint(here, max(first, since))
-                        found.append([(other, both), (index, both)])
+                for there in (here, *self._near.get(here, ())):
+                    for other, first, end in claims[there]:
+                        if first < step + gap and since < end and other != index:
+                            theirs, own = (Constraint(c, max(first, since)) for c in (there, here))
+                            found.append([(other, theirs), (index, own)])
                 claims[here].append((index, since, step + gap))
                 if not gap and cell >= 0:
                     close_moves.append((index, Constraint(cell, step, here)))

@@ -9,15 +9,15 @@ This is the specification of kernel/search.hpp, and is used where the kernel is 
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
 from operator import le
 from typing import NamedTuple
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Indexes, Mask
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.route import FOREVER, NEVER, Leg, Route
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Indexes, Mask
 from mapd_coordinator.planning.state.reservations import ReservationTable
 from mapd_coordinator.planning.state.timeline import Outset
 from mapd_coordinator.planning.state.travel_times import TravelTimes
@@ -45,10 +45,9 @@ class _Node(NamedTuple):
     """The steps for which the cell must stay empty after the robot leaves."""
     parent: "_Node | None"
 
-    @property
-    def lag(self) -> "_Lag":
+    def lag(self, longest_move: int) -> "_Lag":
         at, pace = self.at, self.at.pace
-        early = pace.cell - (self.step + 1) * TICKS
+        early = longest_move - (self.step + 1) * TICKS
         return _Lag(self.step, max(0, at.going + early), max(0, at.standing + pace.reverse + early))
 
 
@@ -71,10 +70,18 @@ class Search:
     the headway, since it has no choice about being there.
     """
 
-    def __init__(self, travel: TravelTimes, headway: int, taken_until: Indexes) -> None:
-        self._travel, self._headway = travel, headway
+    def __init__(
+        self,
+        travel: TravelTimes,
+        headway: int,
+        taken_until: Indexes,
+        loaded: TravelTimes | None = None,
+        near: Mapping[int, Sequence[int]] | None = None,
+    ) -> None:
+        """`loaded` has the moves of a robot with a load, and `near` is `Layout.near`."""
+        self._empty, self._loaded, self._headway = travel, loaded or travel, headway
         self._taken_until = taken_until
-        self._table = ReservationTable(headway)
+        self._table = ReservationTable(headway, near or {})
         self._gaps: dict[int, int] = {}
         self._constraints: frozenset[Constraint] = frozenset()
         self._barred: defaultdict[int, list[int]] = defaultdict(list)
@@ -134,11 +141,13 @@ class Search:
         near = range(since - self._headway, going // TICKS + 1 + self._headway)
         if any(step in near for step in self._barred[start.cell]):
             return None
-        tables = [self._travel.to_cell(stop.cell, pace) for stop in stops]
+        travels = self._travels(start, len(stops))
+        tables = [travel.to_cell(s.cell, pace) for travel, s in zip(travels, stops, strict=False)]
+        settle = self._empty.least_settle(pace)
         rest = [stop.dwell * TICKS for stop in stops]
         for i in reversed(range(len(stops) - 1)):
             way = int(tables[i + 1][stops[i].cell])
-            rest[i] += way + pace.settle * bool(way) + rest[i + 1]
+            rest[i] += way + settle * bool(way) + rest[i + 1]
         not_before = 0
         if stays is None and wait_to_stay:
             others = [visit.leave for visit in table.visits[stops[-1].cell] if visit.robot != robot]
@@ -151,19 +160,19 @@ class Search:
         horizon += max(self._gaps.values(), default=0)
         seen: defaultdict[tuple[int, ...], list[_Lag]] = defaultdict(list)
         heap: list[tuple[int, int, int, _Node]] = []
-        order = count()
+        order, longest = count(), self._empty.longest_move(pace)
 
         def push(node: _Node, finish: int) -> None:
-            lag, at = node.lag, node.at
+            lag, at = node.lag(longest), node.at
             rivals = seen[node.served, at.cell, at.side, min(node.step, horizon), node.gap]
             if any(all(map(le, rival, lag)) for rival in rivals):
                 return
             rivals.append(lag)
             self.states_made += 1
-            time = max(node.at.going, (node.step + 1) * TICKS - pace.cell)
+            time = max(node.at.going, (node.step + 1) * TICKS - longest)
             if node.served < len(stops):
                 way = int(tables[node.served][at.cell])
-                to_go = way + pace.settle * bool(way) + rest[node.served]
+                to_go = way + settle * bool(way) + rest[node.served]
                 finish = max(time + to_go, not_before) if to_go < FOREVER else _NEVER_TICKS
             else:
                 # After the last stop the cost is settled, so such nodes go first, earliest first.
@@ -183,26 +192,40 @@ class Search:
                     return None
                 if stays is None:
                     continue
-            for child in self._children(robot, node, stops):
+            for child in self._children(robot, node, stops, travels[node.served], now):
                 push(child, finish)
         return None
 
-    def _children(self, robot: int, node: _Node, stops: Sequence[Stop]) -> Iterator[_Node]:
+    def _travels(self, start: Outset, stops: int) -> list[TravelTimes]:
+        """The moves to use after each number of stops served.
+
+        A load is put down at the last stop. An empty robot with several stops loads at the first.
+        """
+        first = 0 if start.loaded else 1
+        end = stops or 1 - first
+        return [self._loaded if first <= n < end else self._empty for n in range(stops + 1)]
+
+    def _children(
+        self, robot: int, node: _Node, stops: Sequence[Stop], travel: TravelTimes, now: int
+    ) -> Iterator[_Node]:
         """Wait or turn for a step, move, or do the work of the next stop."""
         served, step, at, gap, _ = node
         if self._is_free(robot, node, step + 1, step + 1):
             yield _Node(served, step + 1, at, gap, node)
-        for side, to in enumerate(self._travel.exits[at.cell]):
-            time = max(at.next_cell_at(side), (step + 1) * TICKS)
-            if to < 0 or time // TICKS > step + 1 or step < self._taken_until[to]:
-                continue
-            onward = at.entering(to, side, time)
-            moved = _Node(served, step + 1, onward, max(at.pace.gap, self._headway), node)
-            if self._is_free(robot, moved, step + 1, step + 1, enters=True) and not (
-                self._table.closes_cycle(robot, at.cell, to, step + 1)
-                or (to, step + 1, at.cell) in self._constraints
-            ):
-                yield moved
+        for _, _, to, move in travel.onward[at.cell]:
+            soonest = max(at.next_cell_at(move), (now + 1) * TICKS)
+            # A short move can end in the step in which the robot came. Others end in the next step.
+            first = step if at.going >= step * TICKS else step + 1
+            for entry in range(max(first, soonest // TICKS), step + 2):
+                if entry <= self._taken_until[to]:
+                    continue
+                onward = at.entering(to, move, max(soonest, entry * TICKS))
+                moved = _Node(served, entry, onward, max(at.pace.gap, self._headway), node)
+                if self._is_free(robot, moved, entry, entry, enters=True) and not (
+                    self._table.closes_cycle(robot, at.cell, to, entry)
+                    or (to, entry, at.cell) in self._constraints
+                ):
+                    yield moved
         if served < len(stops) and at.cell == stops[served].cell and step == at.going // TICKS:
             done = at.after_work(stops[served].dwell)
             if self._is_free(robot, node, step, done.going // TICKS):

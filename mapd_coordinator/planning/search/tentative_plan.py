@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Mask
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import NEVER, Leg, Proposal, Route
 from mapd_coordinator.model.task import Stop, TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Mask
 from mapd_coordinator.planning.search.cbs import Cbs, Effort, Member
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.stops import extend, stops_left
@@ -102,8 +102,8 @@ class TentativePlan:
         state, route = self.state, self.plan_of(robot).route
         at = state.outset(robot)
         way_on = (cell for cell in route.cells[robot.released - route.first :] if cell != at.cell)
-        side = state.floor.warehouse.side(at.cell, next(way_on, at.cell))
-        kept, gone = route.between(route.first, robot.released), at.next_cell_at(side, state.now)
+        move = state.floor.moves.of(at.cell, next(way_on, at.cell))
+        kept, gone = route.between(route.first, robot.released), at.next_cell_at(move, state.now)
         return Member(robot.number, kept, gone // TICKS, at, stops, stays)
 
     def replan_jointly(self, wishes: Sequence[Wish], effort: Effort, below: int = NEVER) -> bool:
@@ -113,7 +113,9 @@ class TentativePlan:
             member = self.member(robot, (), stays)
             stops = stops_left(robot, member.kept, record)
             members.append(member._replace(stops=stops, wait_to_stay=wait_to_stay))
-        legs = Cbs(state.search, members, state.now, state.headway).solve(effort, below)
+        legs = Cbs(
+            state.search, members, state.now, state.headway, state.floor.warehouse.near
+        ).solve(effort, below)
         plans = {
             robot: PlannedRoute(extend(robot, member.kept, record, leg), record, robot.released)
             for (robot, record, *_), member, leg in zip(wishes, members, legs or (), strict=False)
@@ -165,7 +167,8 @@ class TentativePlan:
         return self.replan(robot, record, stays, after, work=False)
 
     def clear(self, cells: list[Cell], robot: Robot, stays: Mask) -> None:
-        """Send on the other robots whose routes end on `cells`, to `stays` elsewhere."""
+        """Send on the other robots whose routes end on or near `cells`, to `stays` elsewhere."""
+        cells = cells + sorted(self.state.floor.warehouse.with_near(cells).difference(cells))
         ending = [number for number in self.ends[cells].tolist() if number >= 0]
         others = [self.state.by_number[n] for n in dict.fromkeys(ending) if n != robot.number]
         if others:

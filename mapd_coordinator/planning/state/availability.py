@@ -3,11 +3,11 @@
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Indexes
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import NEVER
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.state.stops import stops_left
 from mapd_coordinator.planning.state.timeline import Outset, planned_outset
 from mapd_coordinator.planning.state.travel_times import GOING
@@ -63,7 +63,7 @@ class Availability:
             self.free.add(number)
         self.cells[number] = route.cell_at(free_at)
         if available:
-            outset = planned_outset(robot, route, free_at, self._floor.warehouse)
+            outset = planned_outset(robot, route, free_at, self._floor.moves)
             self.steps[number], self.outsets[number] = outset.going // TICKS, outset.row
 
     def drop(self, number: int) -> None:

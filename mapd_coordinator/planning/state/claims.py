@@ -8,8 +8,9 @@ from collections.abc import Container, Iterable
 
 import numpy as np
 
+from mapd_coordinator.model.layout import Cell, Indexes, Layout, Mask
+from mapd_coordinator.model.moves import Moves
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell, Indexes, Mask, Warehouse
 from mapd_coordinator.planning.state.timeline import expected_arrivals
 
 _LONG_DWELL = 10
@@ -19,7 +20,8 @@ _LATE_STEPS = 3
 class Claims:
     """Each array has an entry for every cell."""
 
-    def __init__(self, cells: int) -> None:
+    def __init__(self, layout: Layout) -> None:
+        self._near, cells = layout.near, layout.size
         self.last_released_step: Indexes = np.zeros(cells, np.intp)
         """The step of the latest released visit. No new visit may come before it."""
         self.taken_until: Indexes = np.zeros(cells, np.intp)
@@ -48,12 +50,12 @@ class Claims:
         first = max(route.first, self._noted_to.get(robot.number, 0))
         for index in range(first - route.first, robot.released + 1 - route.first):
             if route.steps[index] > now:
-                cell = route.cells[index]
-                if route.steps[index] > latest[cell]:
-                    latest[cell] = taken[cell] = route.steps[index]
+                for cell in (route.cells[index], *self._near.get(route.cells[index], ())):
+                    if route.steps[index] > latest[cell]:
+                        latest[cell] = taken[cell] = route.steps[index]
         self._noted_to[robot.number] = robot.released + 1
 
-    def put_lateness(self, robots: Iterable[Robot], now: int, warehouse: Warehouse) -> None:
+    def put_lateness(self, robots: Iterable[Robot], now: int, moves: Moves) -> None:
         """Extend `taken_until` for late robots, whose released steps cannot be moved."""
         for number in list(self.overstayed):
             self._free_overstayed(number)
@@ -62,7 +64,7 @@ class Claims:
             if reached == robot.released or route.done_at(reached + 1) + _LATE_STEPS > now:
                 continue
             cells = self.overstayed[robot.number] = []
-            for sequence, (step, _) in enumerate(expected_arrivals(robot, now, warehouse), reached):
+            for sequence, (step, _) in enumerate(expected_arrivals(robot, now, moves), reached):
                 if sequence >= robot.rear:
                     cells.append(cell := route.cell_at(sequence))
                     self.taken_until[cell] = max(self.taken_until[cell], step + robot.pace.gap - 1)

@@ -6,16 +6,17 @@ from functools import partial
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell, Indexes, Ints
 from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Route
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.state.availability import Availability
 from mapd_coordinator.planning.state.claims import Claims
 from mapd_coordinator.planning.state.ranges import Ranges
 from mapd_coordinator.planning.state.roads import Roads
+from mapd_coordinator.planning.state.stops import is_loaded
 from mapd_coordinator.planning.state.task_queue import TaskQueue
 from mapd_coordinator.planning.state.timeline import Outset, expected_outset, planned_outset
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
@@ -34,7 +35,7 @@ class PlanningState:
     def __init__(
         self, floor: Floor, headway: int, ageing: int, cache_bytes: int = CACHE_BYTES
     ) -> None:
-        self.floor, self.headway, self.ageing = floor, headway, ageing
+        self.floor, self.headway, self.ageing = floor, floor.headway(headway), ageing
         self.now = 0
         """The plan step. New moves come after it."""
         self.changes = 0
@@ -52,7 +53,7 @@ class PlanningState:
         self.closed: frozenset[Cell] = frozenset()
         self.under_outsiders: frozenset[Cell] = frozenset()
         self.queue = TaskQueue(floor.warehouse.size)
-        self.claims = Claims(floor.warehouse.size)
+        self.claims = Claims(floor.warehouse)
         self.availability = Availability(floor)
         self._priorities: Counter[int] = Counter()
         self._roads = Roads(floor, cache_bytes)
@@ -77,10 +78,10 @@ class PlanningState:
     @property
     def search(self) -> Search:
         """A search that has every robot's route reserved."""
-        travel = self.roads.travel
+        roads = self.roads
         self.foresee_lateness()
         if self._search is None:
-            self._search = Search(travel, self.headway, self.claims.taken_until)
+            self._search = roads.new_search(self.headway, self.claims.taken_until)
             for robot in self.robots.values():
                 self._search.reserve(robot.number, robot.route, robot.pace.gap)
         return self._search
@@ -89,7 +90,12 @@ class PlanningState:
         """Bring the claims of late robots up to the present step."""
         if self._foreseen_at != self.now:
             self._foreseen_at = self.now
-            self.claims.put_lateness(self.robots.values(), self.now, self.floor.warehouse)
+            self.claims.put_lateness(self.robots.values(), self.now, self.floor.moves)
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether a robot that stays may be on the only way that another robot has."""
+        return bool(self.floor.is_tight or self.roads.obstacles or self.availability.stranded)
 
     @property
     def lowest_priority(self) -> int:
@@ -138,8 +144,13 @@ class PlanningState:
     def outset(self, robot: Robot, route: Route | None = None) -> Outset:
         """The robot's start state at the end of `route`, or else at its last released waypoint."""
         if route is None or route.last == robot.released:
-            return expected_outset(robot, self.now, self.floor.warehouse)
-        return planned_outset(robot, route, route.last, self.floor.warehouse)
+            at = expected_outset(robot, self.now, self.floor.moves)
+        else:
+            at = planned_outset(robot, route, route.last, self.floor.moves)
+        if not self._roads.limits_loads:
+            return at
+        kept = route or robot.route.between(robot.route.first, robot.released)
+        return at._replace(loaded=is_loaded(robot, kept, self.record_of(robot)))
 
     def record_of(self, robot: Robot) -> TaskRecord | None:
         return self.records.get(robot.task)
@@ -208,7 +219,9 @@ class PlanningState:
         if self._roads_changed:
             self._roads_changed = False
             out = (self.by_number[number] for number in self.availability.out_of_service)
-            held = self.under_outsiders.union(*(robot.held_cells for robot in out))
+            held = self.under_outsiders.union(
+                *(robot.cells_kept_clear(self.floor.warehouse) for robot in out)
+            )
             self._roads.obstruct(self.closed, held)
 
     def _classify(self, robot: Robot) -> None:

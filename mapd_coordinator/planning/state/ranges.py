@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.layout import Indexes, Ints, Mask
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, Route
 from mapd_coordinator.model.task import Stop, Task
-from mapd_coordinator.model.warehouse import Indexes, Ints, Mask
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.timeline import Outset
 
@@ -34,15 +35,14 @@ class Ranges:
 
     def crossing(self, pace: Pace) -> int:
         """The steps from one corner of the floor to the other."""
-        warehouse = self._roads.floor.warehouse
-        return ((warehouse.width + warehouse.height) * pace.cell + 2 * pace.corner) // TICKS
+        return (self._roads.floor.warehouse.span * pace.cell + 2 * pace.corner) // TICKS
 
     def length(self, task: Task, pace: Pace) -> int:
         """The steps of driving from the pickup to the delivery. A closure is taken to pass."""
         stops = [Stop(stop.cell) for stop in task.stops]
         legs, warehouse = len(stops) - 1, self._roads.floor.warehouse
         if warehouse.size > _MOST_CELLS:
-            places = np.array([warehouse.xy(stop.cell) for stop in stops])
+            places = warehouse.coordinates[[stop.cell for stop in stops]]
             ticks = int(abs(np.diff(places, axis=0)).sum()) * pace.cell + legs * 2 * pace.corner
         else:
             ticks = self._roads.time_through(task.pickup, stops, pace)

@@ -5,10 +5,11 @@ This is the planner's copy. The server checks routes with a table of its own, in
 
 from bisect import insort
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.route import NEVER, Route
-from mapd_coordinator.model.warehouse import Cell
 
 
 class Visit(NamedTuple):
@@ -27,8 +28,9 @@ class Visit(NamedTuple):
 class ReservationTable:
     """Visits by cell, in order of arrival. A cell stays empty `headway` steps between robots."""
 
-    def __init__(self, headway: int) -> None:
-        self.headway = headway
+    def __init__(self, headway: int, near: Mapping[Cell, Sequence[Cell]]) -> None:
+        """A visit to a cell is also listed for the cells that are `near` it."""
+        self.headway, self._near = headway, near
         self.visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
         self._by_robot: dict[int, list[tuple[Cell, Visit]]] = {}
 
@@ -40,8 +42,9 @@ class ReservationTable:
         for following, leave in zip((*route.cells[1:], -1), (*route.steps[1:], until), strict=True):
             if following != cell:
                 visit = Visit(arrive, leave, robot, sequence, following)
-                insort(visits[cell], visit)
-                own.append((cell, visit))
+                for each in (*self._near.get(cell, ()), cell):
+                    insort(visits[each], visit)
+                    own.append((each, visit))
                 cell, arrive = following, leave
             sequence += 1
         self._by_robot[robot] = own

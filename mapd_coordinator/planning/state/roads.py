@@ -1,15 +1,18 @@
 """The floor as it can be driven now, without closed cells and the cells under stopped robots."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from mapd_coordinator.model.floor import Floor, regions
-from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell, Indexes, Ints, Mask
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
+from mapd_coordinator.model.regions import regions
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import Stop
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
-from mapd_coordinator.planning.search.engine import TravelTimes
+from mapd_coordinator.planning.search.engine import Search, new_search, new_travel_times
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES
 
 
@@ -32,7 +35,13 @@ class Roads:
         self.exits: Ints = floor.warehouse.exits
         self.moves = _as_lists(self.exits)
         """`exits` without the -1s, as lists, which are quicker to look up one at a time."""
-        self.travel = TravelTimes(self.exits, cache_bytes)
+        self.loaded_exits: Ints = floor.warehouse.loaded_exits
+        self.limits_loads = self.loaded_exits is not self.exits
+        """Whether there are moves that a robot with a load may not make."""
+        shapes, share = floor.moves.shapes, cache_bytes // (1 + self.limits_loads)
+        self.travel = self.loaded_travel = new_travel_times(self.exits, shapes, share)
+        if self.limits_loads:
+            self.loaded_travel = new_travel_times(self.loaded_exits, shapes, share)
         self._regions: Ints | None = None
 
     def obstruct(self, closed: frozenset[Cell], held: frozenset[Cell]) -> None:
@@ -53,6 +62,15 @@ class Roads:
             self.moves[cell] = moves
         self.exits = exits
         self.travel.obstruct(exits, self.open)
+        self.loaded_exits = exits
+        if self.limits_loads:
+            self.loaded_exits = np.where(self.floor.warehouse.loaded_exits < 0, -1, exits)
+            self.loaded_travel.obstruct(self.loaded_exits, self.open)
+
+    def new_search(self, headway: int, taken_until: Indexes) -> Search:
+        """A search with nothing reserved. It follows later changes of the obstacles."""
+        near = self.floor.warehouse.near
+        return new_search(self.travel, headway, taken_until, self.loaded_travel, near)
 
     @property
     def regions(self) -> Ints:
@@ -78,7 +96,11 @@ class Roads:
     def shortest_way(self, start: Cell, goal: Cell) -> list[Cell]:
         """The cells after `start` on a shortest path, ignoring other robots; empty if no path."""
         distance = self.travel.to_cell(goal)
-        way = [start]
+        way, moves = [start], self.floor.moves
+
+        def via(cell: Cell, to: Cell) -> int:
+            return int(distance[to]) + UNIT_STEPS.driving(moves.of(cell, to))
+
         while 0 < distance[way[-1]] < FOREVER:
-            way.append(min(self.moves[way[-1]], key=distance.item))
+            way.append(min(self.moves[way[-1]], key=partial(via, way[-1])))
         return way[1:]

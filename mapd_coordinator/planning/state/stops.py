@@ -1,7 +1,7 @@
 """Which stops of its task or errand a robot's route has, and which are still to be planned."""
 
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Leg, Route, WaypointAction
+from mapd_coordinator.model.route import Action, Leg, Route, WaypointAction
 from mapd_coordinator.model.task import Stop, TaskRecord
 
 
@@ -18,6 +18,13 @@ def stops_left(robot: Robot, kept: Route, record: TaskRecord | None) -> tuple[St
         if sequence > robot.reached and task == record.task.id and planned < len(stops):
             planned += kind == kinds[planned] and kept.cell_at(sequence) == stops[planned].cell
     return stops[planned:]
+
+
+def is_loaded(robot: Robot, kept: Route, record: TaskRecord | None) -> bool:
+    """Whether a robot carries a load at the end of `kept`."""
+    ahead = (a.kind for a in reversed(kept.actions) if a.sequence > robot.reached)
+    last = next((kind for kind in ahead if kind in (Action.PICK, Action.DROP)), None)
+    return last == Action.PICK if last else bool(record and record.served)
 
 
 def extend(robot: Robot, kept: Route, record: TaskRecord | None, leg: Leg) -> Route:

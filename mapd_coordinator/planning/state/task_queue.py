@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mapd_coordinator.model.layout import Cell, Indexes, Mask
 from mapd_coordinator.model.task import URGENT, Task, TaskRecord
-from mapd_coordinator.model.warehouse import Cell, Indexes, Mask
 from mapd_coordinator.planning.state.roads import Roads
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 8, 16

@@ -5,10 +5,11 @@ Times are in ticks, which are eighths of a step, unless they are called steps.
 
 from typing import NamedTuple
 
-from mapd_coordinator.model.pace import TICKS, UNIT_STEPS, Pace
+from mapd_coordinator.model.layout import ANY_SIDE, Cell
+from mapd_coordinator.model.moves import TICKS, Move, Moves
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Route
-from mapd_coordinator.model.warehouse import ANY_SIDE, Cell, Warehouse
 
 _SLIGHTLY_LATE, _MOST_FORESEEN = 2 * TICKS, 10 * TICKS
 
@@ -27,23 +28,25 @@ class Outset(NamedTuple):
     standing: int = 0
     """The tick from which the robot is at rest, and can turn or work."""
     pace: Pace = UNIT_STEPS
+    loaded: bool = False
+    """It carries a load. Only a search's start says so, and only where that limits its moves."""
 
     @property
     def row(self) -> tuple[int, ...]:
         """The fields as a row of the `outsets` array that `TravelTimes` takes."""
         return (*self[:4], *self.pace[:4])
 
-    def next_cell_at(self, side: int, now: int = 0) -> int:
-        """The earliest tick at which the robot can enter the neighbouring cell on `side`."""
-        pace, start = self.pace, now * TICKS
-        if self.side in (side, ANY_SIDE):
-            return max(self.going, start) + pace.cell
-        turn = pace.reverse if self.side ^ side == 2 else pace.turn
-        return max(self.standing, start) + turn + pace.cell
-
-    def entering(self, cell: Cell, side: int, time: int) -> "Outset":
+    def next_cell_at(self, move: Move, now: int = 0) -> int:
+        """The earliest tick at which the robot can have made a move, and so enter the next cell."""
         pace = self.pace
-        return Outset(cell, side if pace.is_kinematic else ANY_SIDE, time, time + pace.settle, pace)
+        if self.side != move.leaving and (degrees := move.turn_from(self.side)):
+            return max(self.standing, now * TICKS) + pace.turning(degrees) + pace.driving(move)
+        return max(self.going, now * TICKS) + pace.driving(move)
+
+    def entering(self, cell: Cell, move: Move, time: int) -> "Outset":
+        pace = self.pace
+        side = move.arriving if pace.is_kinematic else ANY_SIDE
+        return Outset(cell, side, time, time + pace.settling(move), pace)
 
     def after_work(self, dwell: int) -> "Outset":
         done = self.standing + dwell * TICKS
@@ -60,24 +63,26 @@ class Arrival(NamedTuple):
     onward: Outset
 
 
-def planned_outset(robot: Robot, route: Route, after: int, warehouse: Warehouse) -> Outset:
+def planned_outset(robot: Robot, route: Route, after: int, moves: Moves) -> Outset:
     """The start state at waypoint `after` if the robot is on time. It must not have passed it."""
     pace, cell, side = robot.pace, route.cell_at(after), ANY_SIDE
     done = route.done_at(after) * TICKS
     if not pace.is_kinematic:
         return Outset(cell, side, done, done, pace)
+    settle = pace.settle
     if (before := route.came_from(after)) is not None:
-        side = warehouse.side(before, cell)
+        move = moves.of(before, cell)
+        side, settle = move.arriving, pace.settling(move)
     if robot.facing != ANY_SIDE and (after == robot.reached or before is None):
         side = robot.facing
     if after == robot.reached:
         return Outset(cell, side, done, done, pace)
-    standing = done + pace.settle
+    standing = done + settle
     return Outset(cell, side, standing if route.action_at(after) else done, standing, pace)
 
 
 def arrival(
-    at: Outset, route: Route, sequence: int, warehouse: Warehouse, not_before: int, now: int = 0
+    at: Outset, route: Route, sequence: int, moves: Moves, not_before: int, now: int = 0
 ) -> Arrival:
     """The earliest arrival at a waypoint, from the start state `at` on the waypoint before it.
 
@@ -88,22 +93,23 @@ def arrival(
         time = max(at.going, not_before * TICKS, now * TICKS)
         at = at._replace(going=time, standing=max(at.standing, time))
     else:
-        side = warehouse.side(at.cell, cell)
-        time = max(at.next_cell_at(side, now), not_before * TICKS)
-        at = at.entering(cell, side, time)
+        move = moves.of(at.cell, cell)
+        time = max(at.next_cell_at(move, now), not_before * TICKS)
+        at = at.entering(cell, move, time)
     action = route.action_at(sequence)
     return Arrival(time // TICKS, at.after_work(action.dwell) if action else at)
 
 
-def expected_arrivals(robot: Robot, now: int, warehouse: Warehouse) -> list[Arrival]:
+def expected_arrivals(robot: Robot, now: int, moves: Moves) -> list[Arrival]:
     """The arrivals at the released waypoints ahead, later than planned if a report is overdue."""
     route, first = robot.route, robot.reached + 1
     if first > robot.released:
         return []
-    at, step = planned_outset(robot, route, first, warehouse), route.step_at(first)
+    at, step = planned_outset(robot, route, first, moves), route.step_at(first)
     # A cell is planned from when it comes within braking distance, so the robot gets there later.
     # The lag is shorter where the robot drives straight through.
-    passes = first < robot.released and route.cell_at(first + 1) == route.cell_beyond(first)
+    index = first - route.first
+    passes = first < robot.released and moves.is_straight(*route.cells[index - 1 : index + 2])
     due = at.standing - (robot.pace.settle // 3 if passes else 0)
     if (late := (now + 1) * TICKS - due) > 0:
         # A robot that is long overdue is likely to lose as much time again.
@@ -112,12 +118,12 @@ def expected_arrivals(robot: Robot, now: int, warehouse: Warehouse) -> list[Arri
     arrivals = [Arrival(step, at)]
     for sequence in range(first + 1, robot.released + 1):
         planned = route.step_at(sequence)
-        arrivals.append(arrival(arrivals[-1].onward, route, sequence, warehouse, planned))
+        arrivals.append(arrival(arrivals[-1].onward, route, sequence, moves, planned))
     return arrivals
 
 
-def expected_outset(robot: Robot, now: int, warehouse: Warehouse) -> Outset:
+def expected_outset(robot: Robot, now: int, moves: Moves) -> Outset:
     """The start state at the robot's last released waypoint, allowing for any delay."""
-    if arrivals := expected_arrivals(robot, now, warehouse):
+    if arrivals := expected_arrivals(robot, now, moves):
         return arrivals[-1].onward
-    return planned_outset(robot, robot.route, robot.released, warehouse)
+    return planned_outset(robot, robot.route, robot.released, moves)

@@ -1,16 +1,19 @@
 """Exact travel times on a floor without robots, from cached tables made by Dijkstra's algorithm.
 
-This is the specification of kernel/travel_times.hpp, and is used where the kernel is not built.
+This is the specification of the kernel's travel times, and is used where the kernel is not built.
 """
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS, UNIT_STEPS, Pace
+from mapd_coordinator.model.layout import Cell, Indexes, Ints, Mask
+from mapd_coordinator.model.moves import GRID_MOVES, TICKS, Move
+from mapd_coordinator.model.pace import UNIT_STEPS, Pace
+from mapd_coordinator.model.roadmap.roadmap import SIDES
 from mapd_coordinator.model.route import FOREVER, NEVER
-from mapd_coordinator.model.warehouse import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.state.timeline import Outset
 
 CACHE_BYTES = 384 << 20
@@ -25,16 +28,33 @@ def outsets_on(cells: Sequence[Cell] | Indexes, pace: Pace = UNIT_STEPS) -> Inde
     return rows
 
 
+class _Arc(NamedTuple):
+    """One move: an entry of `exits`."""
+
+    cell: Cell
+    column: int
+    to: Cell
+    move: Move
+
+
 class TravelTimes:
     """Each time is the ticks until a cell is entered, or FOREVER if the cell cannot be reached.
 
     `outsets` has an `Outset.row` for each robot. A robot that sets off at step NEVER reaches no
-    cell. The cached tables take up at most `cache_bytes`.
+    cell. `shapes` is `Moves.shapes`. The cached tables take up at most `cache_bytes`.
     """
 
-    def __init__(self, exits: Ints, cache_bytes: int = CACHE_BYTES) -> None:
+    def __init__(
+        self, exits: Ints, shapes: Ints | None = None, cache_bytes: int = CACHE_BYTES
+    ) -> None:
         self._tables: dict[tuple[Cell, Pace], Ints] = {}
-        self._most_tables, self._made = max(2, cache_bytes // (16 * len(exits))), 0
+        self._most_tables, self._made = max(2, cache_bytes // (4 * exits.size)), 0
+        self._shapes: list[Sequence[Move]] = [GRID_MOVES] * len(exits)
+        if shapes is not None:
+            self._shapes = [
+                [Move(a, b, c, d, SIDES) for a, b, c, d in row] for row in shapes.tolist()
+            ]
+        self._all_moves = {self._shapes[c][k] for c, k in np.argwhere(exits >= 0).tolist()}
         self._connect(exits)
 
     @property
@@ -49,7 +69,9 @@ class TravelTimes:
 
     def to_cell(self, cell: Cell, pace: Pace = UNIT_STEPS) -> Ints:
         """The time to `cell` from every cell, for a robot that faces the best way."""
-        return np.asarray(self._table(cell, pace).min(axis=1))
+        times = np.asarray(self._table(cell, pace).min(axis=1))
+        times[cell] = 0
+        return times
 
     def time(self, start: Cell, goal: Cell, pace: Pace = UNIT_STEPS) -> int:
         return 0 if start == goal else int(self._table(goal, pace)[start].min())
@@ -65,44 +87,56 @@ class TravelTimes:
 
     def earliest(self, outsets: Indexes, now: int) -> Ints:
         """For every cell, the time from step `now` until any of these robots can be there."""
-        best = np.full(len(self.exits), FOREVER, np.int32)
-        starts: dict[Pace, list[tuple[int, Cell, int]]] = {}
+        best = [FOREVER] * len(self.onward)
+        starts: dict[Pace, list[tuple[int, _Arc]]] = {}
         for cell, side, going, standing, *ticks in outsets.tolist():
             if going < NEVER * TICKS:
                 start = Outset(cell, side, going, standing, Pace(*ticks))
-                best[cell] = min(best.item(cell), max(0, going - now * TICKS))
-                starts.setdefault(start.pace, []).extend(self._first_moves(start, now))
+                best[cell] = min(best[cell], max(0, going - now * TICKS))
+                starts.setdefault(start.pace, []).extend(
+                    (start.next_cell_at(arc.move, now) - now * TICKS, arc)
+                    for arc in self.onward[cell]
+                )
         for pace, entries in starts.items():
-            np.minimum(best, _spread(entries, self.exits, pace).min(axis=1), out=best)
-        return best
+            for time, arc in _spread(entries, self.onward, pace, backwards=False):
+                best[arc.to] = min(best[arc.to], time)
+        return np.array(best, np.int32)
+
+    def least_settle(self, pace: Pace) -> int:
+        """The fewest ticks in which a robot comes to rest after any move."""
+        return min(map(pace.settling, self._all_moves), default=0)
+
+    def longest_move(self, pace: Pace) -> int:
+        return max(map(pace.driving, self._all_moves), default=0)
 
     def _connect(self, exits: Ints) -> None:
-        self.exits: list[list[Cell]] = exits.tolist()
-        self._entries = [[-1] * 4 for _ in self.exits]
-        for cell, side in np.argwhere(exits >= 0).tolist():
-            self._entries[self.exits[cell][side]][side] = cell
-
-    def _first_moves(self, start: Outset, now: int) -> list[tuple[int, Cell, int]]:
-        """For each move from the start: the ticks from `now`, the cell entered, and the heading."""
-        moves = [(side, to) for side, to in enumerate(self.exits[start.cell]) if to >= 0]
-        return [(start.next_cell_at(side, now) - now * TICKS, to, side) for side, to in moves]
+        self._shape = exits.shape
+        self.onward: list[list[_Arc]] = [[] for _ in exits]
+        self._entries: list[list[_Arc]] = [[] for _ in exits]
+        for cell, column in np.argwhere(exits >= 0).tolist():
+            arc = _Arc(cell, column, exits.item(cell, column), self._shapes[cell][column])
+            self.onward[cell].append(arc)
+            self._entries[arc.to].append(arc)
 
     def _from(self, start: Outset, target: Cell, now: int) -> int:
         if start.cell == target:
             return min(FOREVER, max(0, start.going - now * TICKS))
-        table = self._table(target, start.pace)
-        moves = self._first_moves(start, now)
-        times = [time + table.item(to, side % table.shape[1]) for time, to, side in moves]
-        return int(min([FOREVER, *times]))
+        table, best = self._table(target, start.pace), FOREVER
+        for cell, column, _, move in self.onward[start.cell]:
+            sets_off = start.next_cell_at(move, now) - start.pace.driving(move) - now * TICKS
+            best = min(best, sets_off + table.item(cell, column))
+        return best
 
     def _table(self, goal: Cell, pace: Pace) -> Ints:
-        """By cell and side: the time to the goal of a robot that drives in, facing that side."""
+        """For each entry of `exits`: the time to the goal of a robot that starts that move now."""
         pace = pace._replace(gap=0)
         table = self._tables.pop((goal, pace), None)
         if table is None:
             self._made += 1
-            starts = [(0, goal, side) for side in range(4)]
-            table = _spread(starts, self._entries, pace, backwards=True)
+            table = np.full(self._shape, FOREVER, np.int32)
+            last = [(pace.driving(arc.move), arc) for arc in self._entries[goal]]
+            for time, arc in _spread(last, self._entries, pace, backwards=True):
+                table[arc.cell, arc.column] = time
         if len(self._tables) >= self._most_tables:
             del self._tables[next(iter(self._tables))]
         self._tables[goal, pace] = table
@@ -110,24 +144,19 @@ class TravelTimes:
 
 
 def _spread(
-    starts: list[tuple[int, Cell, int]],
-    moves: list[list[Cell]],
-    pace: Pace,
-    backwards: bool = False,
-) -> Ints:
-    """Dijkstra's search over cells and sides; over cells alone if turning is free."""
-    sides = 4 if pace.is_kinematic else 1
-    turns = (0, pace.corner, pace.settle + pace.reverse, pace.corner)
-    best = [[FOREVER] * sides for _ in moves]
-    heap = sorted(starts)
-    while heap:
-        time, cell, side = heapq.heappop(heap)
-        if best[cell][side % sides] <= time:
+    starts: list[tuple[int, _Arc]], arcs: list[list[_Arc]], pace: Pace, *, backwards: bool
+) -> Iterator[tuple[int, _Arc]]:
+    """Dijkstra's search over moves. `arcs` are those that leave each cell, or that enter it."""
+    heap, done = sorted(starts), set()
+    while heap and heap[0][0] < FOREVER:
+        time, arc = heapq.heappop(heap)
+        if arc[:2] in done:
             continue
-        best[cell][side % sides] = time
-        for other in range(4):
-            # Backwards, the move is the one that came in facing `side`, and the turn came before.
-            to = moves[cell][side if backwards and sides > 1 else other]
-            if to >= 0 and best[to][other % sides] == FOREVER:
-                heapq.heappush(heap, (time + pace.cell + turns[other - side], to, other))
-    return np.array(best, np.int32)
+        done.add(arc[:2])
+        yield time, arc
+        for other in arcs[arc.cell if backwards else arc.to]:
+            if other[:2] not in done:
+                first, second = (other.move, arc.move) if backwards else (arc.move, other.move)
+                degrees = pace.is_kinematic and second.turn_from(first.arriving)
+                corner = pace.settling(first) + pace.turning(degrees) if degrees else 0
+                heapq.heappush(heap, (time + corner + pace.driving(other.move), other))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.robot_state import PAUSED, Condition
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
 from mapd_coordinator.sim.faults.site import Site

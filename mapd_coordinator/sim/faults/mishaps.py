@@ -12,9 +12,10 @@ from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.fleet.storage.store import Horizon
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import BLOCKED
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot_state import OUTSIDE
-from mapd_coordinator.model.warehouse import BLOCKED, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.sim.faults.hands import Hands
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator

@@ -1,9 +1,9 @@
 """Judges every dispatch against operators, drivers and doors: invariants 3, 8 and 9."""
 
 from mapd_coordinator.fleet.protocol.messages import Dispatch
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.motion import Limits, Progress
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.sim.faults.site import Site
 
 LEAST_SEPARATION = 0.65

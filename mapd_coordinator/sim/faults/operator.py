@@ -5,7 +5,7 @@ from functools import partial
 
 from mapd_coordinator.fleet.commands import Commands
 from mapd_coordinator.model.errors import Code, Refused
-from mapd_coordinator.model.warehouse import Cell
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.work import Work

@@ -1,9 +1,9 @@
 """Compares what the server tells operators with what the robots really do: invariant 12."""
 
 from mapd_coordinator.fleet.server import Server
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import PAUSED
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.robots import SimulatedRobot
 

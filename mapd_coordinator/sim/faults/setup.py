@@ -11,11 +11,12 @@ from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import FREE
 from mapd_coordinator.model.layouts import kiva_floor, random_kiva_floor, random_maze
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import FREE, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.policies.registry import BUILT_IN
 from mapd_coordinator.sim.faults.tight_floors import random_tight_floor
 

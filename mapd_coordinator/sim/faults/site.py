@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, TimedPath
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, choose_starts
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.faults.setup import Setup, random_setup
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet

@@ -5,7 +5,8 @@ import random
 import numpy as np
 
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import BLOCKED, CHARGER, FREE, PARKING, TASK_CELL, Warehouse
+from mapd_coordinator.model.layout import BLOCKED, CHARGER, FREE, PARKING, TASK_CELL
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.passing.warnings import passing_warnings
 
 
@@ -24,9 +25,9 @@ def random_tight_floor(chance: random.Random, *, with_charger: bool) -> Warehous
             cells[place] = PARKING if number < robots else chance.choice((FREE, TASK_CELL))
         if with_charger:
             cells[dead_ends[0]] = CHARGER
-        floor = Floor(Warehouse(tuple("".join(row) for row in cells)))
+        floor = Floor(warehouse := Warehouse(tuple("".join(row) for row in cells)))
         if floor.marked_task_cells.sum() >= 2 and robots_can_pass(floor):
-            return floor.warehouse
+            return warehouse
 
 
 def robots_can_pass(floor: Floor) -> bool:

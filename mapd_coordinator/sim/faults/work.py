@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import NamedTuple
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.motion import Waypoint
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskRecord, TaskState
-from mapd_coordinator.model.warehouse import Cell
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.robots import SimulatedRobot
 

@@ -11,7 +11,8 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import read_text
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import Pose, Warehouse
+from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.warehouse import Warehouse
 
 _MOST_PIXELS = (4096, 4096)
 

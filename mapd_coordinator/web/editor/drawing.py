@@ -14,7 +14,8 @@ from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, described, inspect_scenario
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import Pose, Warehouse
+from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.warehouse import Warehouse
 
 _FINDINGS_SHOWN = 50
 

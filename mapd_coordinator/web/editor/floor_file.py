@@ -18,7 +18,8 @@ from mapd_coordinator.formats.parsing.text import read_bytes, read_text
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.formats.scenario import Source
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import FREE, Warehouse
+from mapd_coordinator.model.layout import FREE
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.web.editor.background import Background
 
 _NEW = (FREE * 30,) * 20

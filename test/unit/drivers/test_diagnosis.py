@@ -4,7 +4,7 @@ import pytest
 
 from mapd_coordinator.drivers.diagnosis import Expectation, Finding, Observation, Sample, diagnose
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from support import SMALL, warehouse
 
 NOW = 1.8e9

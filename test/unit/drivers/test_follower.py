@@ -11,11 +11,11 @@ from mapd_coordinator.drivers.cmd_vel import VelocityDriver
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.protocol.timing import PathTimer
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Action, Route, WaypointAction
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.sim.body import Body
 from support import warehouse
 

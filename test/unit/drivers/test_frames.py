@@ -3,7 +3,7 @@
 import pytest
 
 from mapd_coordinator.drivers.frames import CorrectedOdometry, compose, inverse, offset
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 ODOM_IN_MAP = Pose(4.0, -2.0, 1.1)
 

@@ -4,7 +4,7 @@ import pytest
 
 from mapd_coordinator.drivers.localised import LocalisedDriver
 from mapd_coordinator.drivers.tracker import Tracker
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 HERE, ARRIVAL = Pose(1, 2), 100.0
 

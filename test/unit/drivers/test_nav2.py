@@ -6,8 +6,8 @@ import pytest
 
 from mapd_coordinator.drivers.nav2 import ARRIVED, FACING, Cancel, Goal, Nav2Driver, Outcome
 from mapd_coordinator.drivers.tracker import Tracker
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose
 from support.paths import path
 from support.pursuit import Pursuit
 

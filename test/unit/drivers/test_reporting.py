@@ -3,8 +3,8 @@
 import pytest
 
 from mapd_coordinator.drivers.reporting import Reporting
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
-from mapd_coordinator.model.warehouse import Pose
 
 REPORT = Progress("a", 1, 2, 1)
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from mapd_coordinator.drivers.tracker import Tracker, locate, strays
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.route import Action
-from mapd_coordinator.model.warehouse import Pose
 from support.paths import path
 
 LINE, ROOM = [(x, 0) for x in range(4)], 0.2

@@ -6,9 +6,9 @@ import pytest
 from mapd_coordinator.formats.maps.reader import read_map
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.scenario import random_tasks
-from mapd_coordinator.model.warehouse import Pose
 from support import warehouse
 
 

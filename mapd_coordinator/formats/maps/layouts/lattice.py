@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapd_coordinator.model.graph_layout import GraphLayout, Misfit
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 
 TOLERANCE = 0.025
 """Of a cell: how far a node may be from its centre."""

@@ -9,8 +9,8 @@ from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.json_values import Entry, parse_json
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Node
+from mapd_coordinator.model.layout import CHARGER, FREE, PARKING, TASK_CELL
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import CHARGER, FREE, PARKING, TASK_CELL
 
 KIND = "a LIF layout"
 NOTE = "mapd_coordinator floor, for what LIF has no field for:\n"

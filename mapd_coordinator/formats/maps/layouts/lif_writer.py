@@ -11,16 +11,8 @@ from mapd_coordinator.formats.maps.layouts.lif import NOTE
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.parsing.text import MAX_FILE_BYTES
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.warehouse import (
-    ANY_PARKING,
-    BLOCKED,
-    CHARGER,
-    TASK_CELL,
-    Cell,
-    Warehouse,
-    ends_id,
-    position_id,
-)
+from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, CHARGER, TASK_CELL, Cell
+from mapd_coordinator.model.warehouse import Warehouse, ends_id, position_id
 
 _VEHICLE_TYPE = {"vehicleTypeId": "mapd.robot"}
 _ACTIONS = {TASK_CELL: ("pick", "drop"), CHARGER: ("startCharging", "stopCharging")}

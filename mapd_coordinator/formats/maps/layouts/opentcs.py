@@ -9,8 +9,8 @@ from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.xml_tree import Element, parse_xml
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Node
+from mapd_coordinator.model.layout import CHARGER, FREE, PARKING, TASK_CELL
 from mapd_coordinator.model.motion import wrap
-from mapd_coordinator.model.warehouse import CHARGER, FREE, PARKING, TASK_CELL
 
 KIND = "an openTCS plant model"
 _PIXEL = 50.0

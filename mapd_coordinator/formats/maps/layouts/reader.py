@@ -4,13 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from mapd_coordinator.formats.maps.layouts.to_grid import cells_of, empty_grid, on_grid
-from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
+from mapd_coordinator.formats.maps.warehouse_yaml import read_grid_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout
+from mapd_coordinator.model.layout import BLOCKED, PARKING, START
 from mapd_coordinator.model.motion import least_cell_size
-from mapd_coordinator.model.warehouse import BLOCKED, PARKING, START, Warehouse
+from mapd_coordinator.model.warehouse import Warehouse
 
 
 def warehouse_from(
@@ -49,7 +50,7 @@ def _as_written(layout: GraphLayout, note: str, path: Path) -> Warehouse | None:
     """With the layout's own ids and edges, which a vehicle's maker may have changed."""
     findings = Findings()
     try:
-        floor = read_warehouse_yaml(Document(note, path, findings))
+        floor = read_grid_yaml(Document(note, path, findings))
         grid = Warehouse((BLOCKED * floor.width,) * floor.height, floor.cell_size, floor.origin)
         if cells_of(layout, grid) is None:
             return None

@@ -16,7 +16,7 @@ from mapd_coordinator.formats.parsing.numbers import number, whole
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Node
-from mapd_coordinator.model.warehouse import CHARGER, PARKING, TASK_CELL
+from mapd_coordinator.model.layout import CHARGER, PARKING, TASK_CELL
 
 _MOST_KEYS, _MOST_CROSSINGS = 200, 5_000_000
 

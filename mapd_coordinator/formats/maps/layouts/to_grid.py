@@ -8,24 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from mapd_coordinator.formats.maps.coordinates import problem_with_name
+from mapd_coordinator.formats.maps.coordinates import CELL_SIZES, problem_with_name
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.layouts.lattice import TOLERANCE, find_lattice, points_of
-from mapd_coordinator.formats.maps.warehouse_yaml import CELL_SIZES
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Misfit, Node
-from mapd_coordinator.model.warehouse import (
-    ARROWS,
-    BLOCKED,
-    FREE,
-    Cell,
-    Edge,
-    Pose,
-    Warehouse,
-    ends_id,
-    position_id,
-)
+from mapd_coordinator.model.layout import BLOCKED, FREE, Cell, Pose
+from mapd_coordinator.model.warehouse import ARROWS, Edge, Warehouse, ends_id, position_id
 from mapd_coordinator.model.work import StationWork
 
 

@@ -7,10 +7,10 @@ from itertools import cycle
 
 import numpy as np
 
+from mapd_coordinator.model.layout import Indexes
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.model.task import TaskRecord
-from mapd_coordinator.model.warehouse import Indexes
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.policies.eligibility import can_be_reassigned
 from mapd_coordinator.planning.policies.lookahead import backlog

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Indexes, Ints
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
-from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.policies.eligibility import may_take
 from mapd_coordinator.planning.policies.whole_fleet import FAILURE_STEPS, Failures, Wanted
 from mapd_coordinator.planning.state.planning_state import ALL, PlanningState

@@ -6,10 +6,10 @@ pickup. It has nothing to do with `Pace.gap`. Times are in steps, at the fleet's
 
 import numpy as np
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Indexes, Ints
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Task
-from mapd_coordinator.model.warehouse import Indexes, Ints
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.travel_times import GOING, outsets_on

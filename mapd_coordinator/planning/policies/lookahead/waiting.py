@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.pace import TICKS
+from mapd_coordinator.model.layout import Cell, Indexes
+from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, NEVER
-from mapd_coordinator.model.warehouse import Cell, Indexes
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.travel_times import outsets_on

@@ -3,7 +3,7 @@
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
-from mapd_coordinator.model.warehouse import Pose
+from mapd_coordinator.model.layout import Pose
 from support.paths import path
 
 

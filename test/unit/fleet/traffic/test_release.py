@@ -5,8 +5,8 @@ import math
 import pytest
 
 from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.robot_state import Condition
-from mapd_coordinator.model.warehouse import Pose
 from support import scenario, warehouse
 from support.by_hand import ByHand
 

@@ -17,8 +17,8 @@ from mapd_coordinator.formats.maps.reader import read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
-from mapd_coordinator.model.warehouse import Pose
 from mapd_coordinator.model.work import StationWork
 from support import layouts, scenario, shared, sound_run
 from support.layouts import EDGES, FORMATS, POINTS, lif, lif_layout, metres

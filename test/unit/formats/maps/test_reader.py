@@ -17,8 +17,8 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.layouts import random_maze
-from mapd_coordinator.model.warehouse import Pose
 from support import SMALL, map_file, sound_run, warehouse
 
 OPEN = "type octile\nheight 5\nwidth 7\nmap\n.......\n.......\n..TTT..\n.......\n.......\n"
@@ -76,7 +76,7 @@ def test_a_written_warehouse_reads_back_the_same(read, seed):
         ("grid: r.e\nstations: {a: [3, 0]}\n", "is off the 3 x 1 map"),
         ("grid: r.e\ncell_size: 0\n", "m:2: cell_size is in metres"),
         ("grid: r.e\ncell_size: .nan\n", "is not a number"),
-        ("format: 2\ngrid: r.e\n", "m:1: this version reads format 1"),
+        ("format: 3\ngrid: r.e\n", "m:1: this version reads formats 1 and 2"),
         ("grid:\n\t- r.e\n", "m:2: is not valid YAML"),
         ("grid: !!python/object/apply:os.getcwd []\n", "no rows"),
         ("grid: " + "[" * 5000, "nested too deeply"),

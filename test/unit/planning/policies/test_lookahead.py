@@ -6,7 +6,6 @@ import pytest
 
 from mapd_coordinator import api
 from mapd_coordinator.planning.policies.lookahead import planner as lookahead
-from mapd_coordinator.planning.search import alone
 from support import scenario, sound_run, task, warehouse
 
 
@@ -51,11 +50,8 @@ def test_a_very_large_fleet_is_planned_only_every_few_steps(monkeypatch):
 
 def test_the_python_search_serves_it_too(monkeypatch):
     from mapd_coordinator.planning.policies.lookahead import assignment, sequences
-    from mapd_coordinator.planning.search import reference as search
-    from mapd_coordinator.planning.state import planning_state, roads, travel_times
+    from mapd_coordinator.planning.search import engine
 
     monkeypatch.setattr(assignment, "_Sequences", sequences.Sequences)
-    monkeypatch.setattr(roads, "TravelTimes", travel_times.TravelTimes)
-    for module in (planning_state, alone):
-        monkeypatch.setattr(module, "Search", search.Search)
+    monkeypatch.setattr(engine, "USING_KERNEL", False)
     assert sound_run(api.load_scenario(robots=8, task_count=10, task_rate=2), "lookahead")

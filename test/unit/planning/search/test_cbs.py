@@ -18,7 +18,7 @@ from support import warehouse
 
 ENGINES = {
     "python": (travel_times.TravelTimes, reference.Search),
-    "built": (engine.TravelTimes, engine.Search),
+    "built": (engine.new_travel_times, engine.new_search),
 }
 AMPLE = Effort(5000, 10**9)
 

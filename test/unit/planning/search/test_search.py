@@ -8,7 +8,8 @@ import pytest
 from mapd_coordinator.fleet.check.visits import VisitTable
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
-from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.moves import TICKS, moves_of
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.search import engine
@@ -19,7 +20,7 @@ from support import random_pace, warehouse
 
 ENGINES = {
     "python": (travel_times.TravelTimes, search.Search),
-    "built": (engine.TravelTimes, engine.Search),
+    "built": (engine.new_travel_times, engine.new_search),
 }
 either = pytest.mark.parametrize("kind", ENGINES)
 
@@ -117,7 +118,7 @@ def can_be_driven(start, leg, stops, now, floor):
     ]
     route, at = Route(0, (start.cell,), (0,)).extended(leg, tuple(work)), start
     for sequence, planned in enumerate(leg.steps, 1):
-        step, at = arrival(at, route, sequence, floor, planned, now)
+        step, at = arrival(at, route, sequence, moves_of(floor, 1.0), planned, now)
         if step > planned:
             return False
     return True

@@ -7,14 +7,17 @@ import pytest
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
-from mapd_coordinator.model.pace import TICKS, Pace
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.planning.search import engine
 from mapd_coordinator.planning.state.timeline import Outset
 from mapd_coordinator.planning.state.travel_times import TravelTimes
 from support import random_pace, warehouse
 
-either = pytest.mark.parametrize("kind", [TravelTimes, engine.TravelTimes], ids=["python", "built"])
+either = pytest.mark.parametrize(
+    "kind", [TravelTimes, engine.new_travel_times], ids=["python", "built"]
+)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -22,7 +25,10 @@ def test_the_kernels_times_equal_the_references_also_with_a_tiny_cache(seed):
     chance = random.Random(seed)
     floor = chance.choice((random_maze, random_kiva_floor))(chance)
     cells, paces = np.flatnonzero(Floor(floor).drivable).tolist(), [Pace(), random_pace(chance)]
-    reference, built = TravelTimes(floor.exits), engine.TravelTimes(floor.exits, seed % 2 << 20)
+    reference, built = (
+        TravelTimes(floor.exits),
+        engine.new_travel_times(floor.exits, None, seed % 2 << 20),
+    )
 
     def outset():
         pace, going = chance.choice(paces), chance.choice((0, 27, 300, NEVER * TICKS))
@@ -56,5 +62,5 @@ def test_a_cell_behind_a_moving_robot_is_further_than_one_ahead(kind):
 
 
 def test_a_time_beyond_16_bits():
-    table = engine.TravelTimes(warehouse("." * 9000 + "@.").exits).to_cell(0)
+    table = engine.new_travel_times(warehouse("." * 9000 + "@.").exits).to_cell(0)
     assert table[[8191, 8192, 8999, 9001]].tolist() == [65_528, 65_536, 71_992, FOREVER]

@@ -1,4 +1,4 @@
-// Answers "how long from here to there on an empty floor?" exactly, from a cache of tables.
+// Answers "how long from here to there on an empty grid?" exactly, from a cache of tables.
 //
 // A table of all pairs of cells would not fit in memory on a large floor. But tasks go to the same
 // cells again and again. So a table (time_table.hpp) is computed for a cell and a pace when first
@@ -17,17 +17,11 @@
 
 #include "time_table.hpp"
 
-class TravelTimes {
+class GridTimes {
  public:
   using Table = std::shared_ptr<TimeTable>;
-  // One robot of a query, and its row in the result. The times of `at` count from the present step.
-  struct Start {
-    Outset at;
-    Pace pace;
-    size_t row;
-  };
 
-  TravelTimes(Moves moves, size_t cache_bytes)
+  GridTimes(Moves moves, size_t cache_bytes)
       : exits(std::move(moves)),
         entries_(reversed(exits)),
         open_(exits.size(), true),
@@ -113,6 +107,29 @@ class TravelTimes {
     else
       for (size_t i = 0; i < cells; ++i) out[i] = std::min(out[i], times[i]);
   }
+
+  // What the search needs to know of moves. On a grid, a move's column in `exits` is its side.
+  size_t size() const { return exits.size(); }
+  static constexpr int32_t degree() { return 4; }
+  int32_t exit(int32_t cell, int32_t side) const { return exits[cell][side]; }
+  static int32_t least_settle(const Pace& pace) { return pace.settle; }
+  static bool turns(const Outset& at, int32_t side) { return side != at.side; }
+  static Ticks next_cell_at(const Outset& at, int32_t side, const Pace& pace) {
+    return at.next_cell_at(side, pace);
+  }
+  Outset entering(const Outset& at, int32_t side, Ticks time, const Pace& pace) const {
+    return {exits[at.cell][side], side, time, time + pace.settle};
+  }
+  static int32_t turning(int32_t from, int32_t to, const Pace& pace) { return pace.turning(from, to); }
+
+  // When a robot can enter the cell that `table` leads to.
+  static Ticks entry(const TimeTable& table, const Outset& at, const Pace& pace) {
+    if (table.best(at.cell) == FOREVER) return NEVER_TICKS;
+    if (at.side == ANY_SIDE) return at.going + table.best(at.cell);
+    return std::min(at.going + table.along(at.cell, at.side),
+                    at.standing + pace.turn + table.along(at.cell, at.side + 1));
+  }
+  static int32_t best(const TimeTable& table, int32_t cell) { return table.best(cell); }
 
   Moves exits;
   size_t tables_made = 0;

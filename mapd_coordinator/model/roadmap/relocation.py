@@ -1,0 +1,73 @@
+"""Which cell of one roadmap is which of another, by their places in the map frame."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mapd_coordinator.model.layout import Cell, Lift
+from mapd_coordinator.model.roadmap.graph import Edge, Node
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
+
+_Place = tuple[str, int, int]
+
+
+def _place(level: str, x: float, y: float) -> _Place:
+    return level, round(x * 1000), round(y * 1000)
+
+
+class SamePlaces:
+    """Of several cells in one place, the one with the same name is preferred."""
+
+    def __init__(self, old: Roadmap, new: Roadmap) -> None:
+        self._old, self._new = old, new
+
+    @cached_property
+    def _cells_at(self) -> dict[_Place, list[Cell]]:
+        cells: dict[_Place, list[Cell]] = {}
+        for cell in range(self._new.size):
+            place = _place(self._new.level_of(cell), *self._new.centre(cell))
+            cells.setdefault(place, []).append(cell)
+        return cells
+
+    def cell(self, cell: Cell) -> Cell | None:
+        old, new = self._old, self._new
+        there = self._cells_at.get(_place(old.level_of(cell), *old.centre(cell)), [])
+        if len(there) > 1:
+            there = sorted(there, key=lambda each: new.name(each) != old.name(cell))
+        return there[0] if there else None
+
+    def nearest(self, cell: Cell) -> Cell:
+        """The cell in the same place; or else the node with the same id, or the nearest node."""
+        same = self.cell(cell)
+        if same is None:
+            same = self._new.cell_of_node.get(self._old.node_id(cell))
+        if same is not None:
+            return same
+        places = np.array(self._new.cells.points[: len(self._new.nodes)])
+        return int(np.hypot(*(places - self._old.centre(cell)).T).argmin())
+
+
+def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
+    """A roadmap with every node, edge and lift that any of these had."""
+    cells: dict[Node, Cell] = {}
+    edges: dict[Edge, None] = {}
+    lifts: dict[str, Lift] = {}
+    for revision, each in enumerate((present, *earlier)):
+        to = [cells.setdefault(node, len(cells)) for node in each.nodes]
+        for edge in each.edges:
+            edges[edge._replace(start=to[edge.start], end=to[edge.end])] = None
+        for name, lift in each.lifts.items():
+            moved = lift._replace(cells=tuple(to[cell] for cell in lift.cells))
+            if moved not in lifts.values():
+                lifts[f"{name}#{revision}" if name in lifts else name] = moved
+    return Roadmap(
+        tuple(cells),
+        tuple(edges),
+        present.node_marks,
+        present.stations,
+        lifts=lifts,
+        lane_width=min(each.lane_width for each in (present, *earlier)),
+        cell_size=present.cell_size,
+        whole_edges=present.whole_edges,
+    )
