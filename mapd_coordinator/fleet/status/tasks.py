@@ -76,7 +76,7 @@ def _why_not_taken(fleet: ServerState, record: TaskRecord) -> str:
         return f"{who} is charging, on an errand, or finds no way on"
     if _is_beyond(fleet, record, free):
         return "no free robot's battery would last for it"
-    return "no free robot finds a way for it; robots may be unable to pass each other"
+    return "no free robot takes it: robots cannot pass each other, or the policy declines it"
 
 
 def _why_queued(fleet: ServerState, record: TaskRecord) -> str:

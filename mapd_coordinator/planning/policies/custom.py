@@ -96,6 +96,20 @@ class CustomPlanner(TokenPassing):
         records = {record.task.id: record for record in super()._candidates(state, robot)}
         if not records:
             return []
+        chosen = self._ask(state, robot, records)
+        declined = records.keys() - {task.id for task in chosen}
+        self._declined_here = any(records[key].task.pickup == robot.anchor for key in declined)
+        ordered = [records[task.id] for task in chosen]
+        return sorted(ordered, key=lambda record: -max(record.priority, URGENT))
+
+    def _accepts(self, state: PlanningState, robot: Robot, record: TaskRecord) -> bool:
+        may_have = super()._accepts(state, robot, record)
+        return may_have and bool(self._ask(state, robot, {record.task.id: record}))
+
+    def _ask(
+        self, state: PlanningState, robot: Robot, records: dict[str, TaskRecord]
+    ) -> list[Task]:
+        """The tasks that the user's policy chooses for a robot, out of `records`."""
         name = type(self._policy).__name__
         try:
             chosen = list(
@@ -105,10 +119,7 @@ class CustomPlanner(TokenPassing):
             raise InputError(f"{place_of(error)}: policy {name} raised {error!r}") from error
         if not all(isinstance(task, Task) and task.id in records for task in chosen):
             raise InputError(f"policy {name} chose something that is not one of turn.tasks")
-        declined = records.keys() - {task.id for task in chosen}
-        self._declined_here = any(records[key].task.pickup == robot.anchor for key in declined)
-        ordered = [records[task.id] for task in chosen]
-        return sorted(ordered, key=lambda record: -max(record.priority, URGENT))
+        return chosen
 
 
 def place_of(error: BaseException) -> str:

@@ -85,7 +85,7 @@ class TokenPassing:
                     return proposals
                 tried.append(record)
             # Closed cells can leave robots that stay, safely so far, on the only way round.
-            if tried and state.is_tight and (proposals := _take_by_force(state, robot, tried)):
+            if tried and state.is_tight and (proposals := self._take_by_force(state, robot, tried)):
                 return proposals
         return self._evacuate(state, robot)
 
@@ -202,7 +202,28 @@ class TokenPassing:
         cell, queue = robot.route.cells[-1], state.queue
         rows = np.flatnonzero((queue.deliveries == cell) & queue.possible(state.roads))
         locked = [queue.records[row] for row in rows[queue.numbers[rows].argsort()].tolist()]
-        return _take_by_force(state, robot, locked) if locked else []
+        return self._take_by_force(state, robot, locked) if locked else []
+
+    def _take_by_force(
+        self, state: PlanningState, robot: Robot, records: Sequence[TaskRecord]
+    ) -> list[Proposal]:
+        """Plan one of `records`, which no robot can do unless other robots move out of its way.
+
+        Each turn makes two attempts: this robot with the first task, and one more pair of a free
+        robot and a task. That pair changes with every step, because the robot that would usually
+        get a task may be unable to pass another robot.
+        """
+        free = [state.by_number[number] for number in sorted(state.availability.free)]
+        turn, other = divmod(state.now, max(1, len(free)))
+        tries = (robot, records[0]), (free[other] if free else robot, records[turn % len(records)])
+        for each, record in dict.fromkeys(tries):
+            if self._accepts(state, each, record) and (way := _force_way(state, each, record)):
+                return way
+        return []
+
+    def _accepts(self, state: PlanningState, robot: Robot, record: TaskRecord) -> bool:
+        """Whether a robot may be given a task that need not be among its `_candidates`."""
+        return record.task.robot in ("", robot.name) and robot.number in state.availability.free
 
 
 def _reach(times: Ints, counts: Ints) -> int:
@@ -240,21 +261,3 @@ def _take_turns(
 def _force_way(state: PlanningState, robot: Robot, record: TaskRecord) -> list[Proposal]:
     tentative = TentativePlan(state)
     return tentative.finish(plan_task(tentative, robot, record, quiet_stays(state)))
-
-
-def _take_by_force(
-    state: PlanningState, robot: Robot, records: Sequence[TaskRecord]
-) -> list[Proposal]:
-    """Plan one of some tasks for which no robot finds a way while the others stay where they are.
-
-    The first is tried in every turn, and the rest take turns. The robot that a task is left to may
-    be unable to pass another, so the other free robots take turns at it too.
-    """
-    free = [state.by_number[number] for number in sorted(state.availability.free)]
-    turn, other = divmod(state.now, max(1, len(free)))
-    tries = (robot, records[0]), (free[other] if free else robot, records[turn % len(records)])
-    for each, record in dict.fromkeys(tries):
-        may_have = record.task.robot in ("", each.name) and each.number in state.availability.free
-        if may_have and (proposals := _force_way(state, each, record)):
-            return proposals
-    return []
