@@ -42,6 +42,14 @@ def test_a_nearly_full_robot_charges_for_an_order_that_needs_more(shift):
     until_state(sim, TaskState.DELIVERED)
 
 
+def test_a_robot_moves_to_the_only_charger_from_which_an_order_is_in_range(shift):
+    floor = replace(aisle(60), grid=(f"@c{'@' * 48}c{'@' * 9}", "e" * 60))
+    sim = fleet(shift, floor, (100, 36000, 100), 0.5)
+    until(sim, lambda: robot(sim).is_charging)
+    submit(sim, "0", (52, 1), (59, 1))
+    until_state(sim, TaskState.DELIVERED)
+
+
 def test_an_order_beyond_any_battery_is_held_up_with_that_reason(shift):
     sim = fleet(shift, aisle(60), (80, 36000, 100), 1.0)
     submit(sim, "0", (40, 1), (59, 1))

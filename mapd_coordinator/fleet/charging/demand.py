@@ -82,9 +82,11 @@ class Demand:
             when_full = own & (self._need_from_charger(robot, rows) <= self._full_spare(robot))
             has_robot |= own
             is_possible |= when_full | self._can_take(robot, rows)
-            if when_full[:first].any() and self._has_room(robot):
-                first = int(when_full.argmax())
-                self.long_order = LongOrder(robot, self._chargers_for(robot, rows[first]))
+            if when_full[:first].any():
+                index = int(when_full.argmax())
+                order = LongOrder(robot, self._chargers_for(robot, rows[index]))
+                if not self._is_ready(order):
+                    first, self.long_order = index, order
         records = self._planning.queue.records
         self.out_of_range = {records[row].task.id for row in rows[has_robot & ~is_possible]}
 
@@ -116,9 +118,11 @@ class Demand:
         most = max(self._full_spare(robot), needs.min())
         return frozenset(cell for cell, need in zip(chargers, needs, strict=True) if need <= most)
 
-    def _has_room(self, robot: Robot) -> bool:
-        """Whether more charging, or a move to a charger, could give it more range."""
-        return battery_of(robot).level < self._levels.full(robot) or not robot.is_charging
+    def _is_ready(self, order: LongOrder) -> bool:
+        """Whether the order's robot is full, and stands on one of the order's chargers."""
+        robot = order.robot
+        is_there = robot.is_charging and robot.anchor in order.chargers
+        return is_there and battery_of(robot).level >= self._levels.full(robot)
 
     def _full_spare(self, robot: Robot) -> float:
         return self._levels.spare_at(robot, self._levels.full(robot))

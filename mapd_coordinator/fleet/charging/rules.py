@@ -88,13 +88,13 @@ class Rules:
         level = battery_of(robot).level
         if self.is_told(robot):
             return level >= _FULL
-        if self.chargers_for_long_order(robot):
+        if self._charges_for_long_order(robot):
             return False
         return level >= self._settings.charged_level
 
     def has_enough(self, robot: Robot) -> bool:
         """It can do its share of the known work, and a few tasks more."""
-        if self.is_told(robot) or self.chargers_for_long_order(robot):
+        if self.is_told(robot) or self._charges_for_long_order(robot):
             return False
         forecast = self._forecast
         beyond_a_few = forecast.range_of(robot) - FEW_TASKS * forecast.task_of(robot)
@@ -114,7 +114,7 @@ class Rules:
             return []
         if critical := list(filter(self._is_critical, lower)):
             return critical
-        if self.is_told(robot) or self.chargers_for_long_order(robot) or stay.gained < WORTHWHILE:
+        if self.is_told(robot) or self._charges_for_long_order(robot) or stay.gained < WORTHWHILE:
             return []
         due = self.due_early(waiting, at_once, stay.steps + self._forecast.trip)
         return [other for other in due if other in lower]
@@ -126,6 +126,10 @@ class Rules:
         """Whether an idle robot may have the charger on which another idle robot charges."""
         lead = battery_of(other).level - battery_of(robot).level
         return lead > WORTHWHILE or self._room(other) <= WORTHWHILE
+
+    def _charges_for_long_order(self, robot: Robot) -> bool:
+        """A charge on any other charger ends as usual, so that the robot can move on."""
+        return robot.anchor in self.chargers_for_long_order(robot)
 
     def _room(self, robot: Robot) -> float:
         """The level that a usual charge would add."""
