@@ -1,6 +1,7 @@
 """Nothing waits unannounced: invariant 12."""
 
-from support.live import FLOOR, LONG, ONE_ROBOT, submit, wait
+from mapd_coordinator.model.task import TaskState
+from support.live import FLOOR, LONG, ONE_ROBOT, record, submit, until_state, wait
 
 
 def test_a_held_up_order_is_an_alert_behind_any_queue(shift):
@@ -34,3 +35,11 @@ def test_orders_that_wait_for_a_forgotten_stop_are_an_alert(shift):
     wait(sim, 30)
     assert sim.server.status.alerts() == ["tasks wait, because the fleet-wide stop is on"]
     sim.server.commands.set_stopped(False)
+
+
+def test_a_delivered_order_is_looked_up_while_its_robot_has_no_route(shift):
+    sim = shift(ONE_ROBOT, LONG)
+    until_state(sim, TaskState.DELIVERED)
+    wait(sim, 5)
+    sim.server.commands.send("robot_0", FLOOR.cell(1, 2))
+    assert not sim.server.status.task(record(sim)).held_up

@@ -39,6 +39,8 @@ class Hindrances:
         self._judged: tuple[object, Indexes] = None, np.zeros(0, np.intp)
 
     def of(self, record: TaskRecord) -> Hindrance:
+        if record.finished:
+            return Hindrance.NONE
         if robot := self._planning.robots.get(record.robot):
             return self._under_way(record, robot)
         row = self._planning.queue.row_of(record.task.id)
