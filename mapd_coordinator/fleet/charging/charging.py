@@ -1,7 +1,5 @@
 """The one way in to this package for the rest of the server."""
 
-from collections.abc import Collection
-
 from mapd_coordinator.fleet.charging.chargers import ChargerWatch
 from mapd_coordinator.fleet.charging.demand import Demand
 from mapd_coordinator.fleet.charging.forecast import Forecast
@@ -11,6 +9,7 @@ from mapd_coordinator.fleet.charging.rules import Rules
 from mapd_coordinator.fleet.charging.schedule import Schedule
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.warehouse import Indexes
 
 
 class Charging:
@@ -24,8 +23,8 @@ class Charging:
         self._schedule = Schedule(fleet, self._rules, self._matching)
 
     @property
-    def out_of_range(self) -> Collection[str]:
-        """The ids of the waiting orders that not even a full battery would last for."""
+    def out_of_range(self) -> Indexes:
+        """The numbers of the waiting orders that not even a full battery would last for."""
         return self._demand.out_of_range
 
     def cut_off(self) -> list[Robot]:

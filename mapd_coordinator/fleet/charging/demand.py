@@ -19,6 +19,7 @@ from mapd_coordinator.planning.state.timeline import Outset
 
 _SCHEDULED = Purpose.TOP_UP, Purpose.CHARGE
 """The errands that a pressing order may call off. An operator's stand."""
+_NO_ORDERS: Indexes = np.zeros(0, np.intp)
 
 
 class LongOrder(NamedTuple):
@@ -35,12 +36,12 @@ class Demand:
         self.wanted: set[Robot] = set()
         """For each pressing order, the robot that can start it soonest on its present battery."""
         self.long_order: LongOrder | None = None
-        self.out_of_range: set[str] = set()
-        """The ids of the orders that not even a full battery would last for."""
+        self.out_of_range = _NO_ORDERS
+        """The numbers of the orders that not even a full battery would last for."""
 
     def update(self) -> None:
         planning = self._planning
-        self.wanted, self.long_order, self.out_of_range = set(), None, set()
+        self.wanted, self.long_order, self.out_of_range = set(), None, _NO_ORDERS
         if planning.with_battery and planning.queue:
             robots = [
                 r for r in planning.robots.values() if r.in_service and r.state not in REMOVED
@@ -87,8 +88,7 @@ class Demand:
                 order = LongOrder(robot, self._chargers_for(robot, rows[index]))
                 if not self._is_ready(order):
                     first, self.long_order = index, order
-        records = self._planning.queue.records
-        self.out_of_range = {records[row].task.id for row in rows[has_robot & ~is_possible]}
+        self.out_of_range = self._planning.queue.numbers[rows[has_robot & ~is_possible]]
 
     def _can_take(self, robot: Robot, rows: Indexes, margin: float = 0.0) -> Mask:
         """Which of these orders a robot could take after its task, with steps of `margin` left."""

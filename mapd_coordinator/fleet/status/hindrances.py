@@ -77,28 +77,29 @@ class Hindrances:
         return self._judged[1]
 
     def _tests(self) -> dict[Hindrance, Mask]:
+        """The rows that each hindrance holds for. Keep it fast: it runs for every new order."""
         planning, queue = self._planning, self._planning.queue
         in_service = [robot for robot in planning.robots.values() if robot.in_service]
-        gone, out, beyond = np.zeros((3, len(queue)), bool)
+        gone, out, idle = [], [], []
         not_taken = ~self._in_regions_of(
             [robot for robot in in_service if self._watchdog.has_worked_lately(robot)]
         )
         for name in queue.owners():
             if (owner := planning.robots.get(name)) is None or owner.state in REMOVED:
-                gone |= queue.for_only(name)
+                gone.append(name)
             elif not owner.in_service:
-                out |= queue.for_only(name)
+                out.append(name)
             elif not self._watchdog.has_worked_lately(owner):
-                not_taken |= queue.for_only(name) & ~self._is_locked_by_work()
-        rows = map(queue.row_of, self._charging.out_of_range)
-        beyond[[row for row in rows if row is not None]] = True
+                idle.append(name)
+        if idle:
+            not_taken |= queue.for_any_of(idle) & ~self._is_locked_by_work()
         is_old = queue.arrivals <= planning.now - self._watchdog.patience
         return {
             Hindrance.OBSTRUCTED: self._is_obstructed(in_service),
             Hindrance.NO_ROBOT: np.full(len(queue), not in_service),
-            Hindrance.OWN_ROBOT_GONE: gone,
-            Hindrance.OWN_ROBOT_OUT_OF_SERVICE: out,
-            Hindrance.OUT_OF_RANGE: beyond,
+            Hindrance.OWN_ROBOT_GONE: queue.for_any_of(gone),
+            Hindrance.OWN_ROBOT_OUT_OF_SERVICE: queue.for_any_of(out),
+            Hindrance.OUT_OF_RANGE: np.isin(queue.numbers, self._charging.out_of_range),
             Hindrance.NOT_TAKEN: not_taken & is_old & (not self._fleet.controls.stopped),
         }
 

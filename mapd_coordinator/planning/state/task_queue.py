@@ -1,7 +1,7 @@
 """The open tasks, as arrays that a policy can weigh all at once."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -88,12 +88,18 @@ class TaskQueue:
         """The tasks that name this robot; for an empty name, the tasks that name no robot."""
         return np.asarray(self._columns[_OWNER, : len(self.records)] == self._owners.get(robot, -1))
 
+    def for_any_of(self, robots: Iterable[str]) -> Mask:
+        """The tasks that name one of these robots, which must be among the `owners`."""
+        is_listed = np.zeros(len(self._owners), bool)
+        is_listed[[self._owners[name] for name in robots]] = True
+        return np.asarray(is_listed[self._columns[_OWNER, : len(self.records)]])
+
     def owners(self) -> list[str]:
         """The robots that some open task names."""
         if not self.named:
             return []
-        used = set(np.unique(self._columns[_OWNER, : len(self.records)]).tolist())
-        return [name for name, index in self._owners.items() if name and index in used]
+        counts = np.bincount(self._columns[_OWNER, : len(self.records)], None, len(self._owners))
+        return [name for name, index in self._owners.items() if name and counts[index]]
 
     def lengths(self, length: Callable[[Task], int], rows: Indexes | slice) -> Indexes:
         """The result of `length` for the tasks in `rows`. It is computed once for each task."""
