@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mapd_coordinator.fleet.charging.demand import Demand
 from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.motion import Limits
@@ -85,3 +86,16 @@ def test_a_charge_ends_when_an_edit_makes_the_charger_plain_parking(shift):
     wait(sim, 15)
     assert sim.server.status.robot("robot_0").activity == "idle"
     assert sim.robots.robots["robot_0"].follower.charger is None
+
+
+def test_one_robot_that_can_charge_for_every_order_settles_the_search(shift, monkeypatch):
+    """Asking each robot about each order, at every step, is slow for a long queue."""
+    sim = fleet(shift, warehouse("@c@r@r@r@r@ ........... eeeeeeeeeee"), (300, 3600, 100), 0.13)
+    sim.server.commands.set_stopped(True)
+    submit(sim, "0", (0, 2), (10, 2))
+    asked, is_for = set(), Demand._is_for
+    monkeypatch.setattr(Demand, "_is_for", lambda d, r, rows: asked.add(r) or is_for(d, r, rows))
+    wait(sim, 3)
+    assert len(asked) == 1
+    sim.server.cancel("0")
+    sim.pump()

@@ -74,10 +74,16 @@ class Demand:
         self._judge([robot for robot in robots if robot.battery], self._by_rank(tight))
 
     def _judge(self, robots: list[Robot], rows: Indexes) -> None:
-        """For orders that no battery surely lasts for: who could do them after a charge?"""
+        """Set `long_order` and `out_of_range`.
+
+        `rows` are the orders that no battery surely lasts for now, the highest rank first. The long
+        order is the first of them that some robot could do after a charge.
+        """
         has_robot, is_possible = np.zeros((2, len(rows)), bool)
         first = len(rows)
         for robot in robots:
+            if first == 0 and is_possible.all():
+                break
             if not (own := self._is_for(robot, rows)).any():
                 continue
             when_full = own & (self._need_from_charger(robot, rows) <= self._full_spare(robot))
