@@ -18,7 +18,7 @@ from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.timeline import Outset
 
 _SCHEDULED = Purpose.TOP_UP, Purpose.CHARGE
-"""The errands that a pressing order may call off. An operator's stand."""
+"""The errands that a pressing order may call off. It never calls off an operator's errand."""
 _NO_ORDERS: Indexes = np.zeros(0, np.intp)
 
 
@@ -51,7 +51,11 @@ class Demand:
             self._find_long_orders(robots, rows)
 
     def _want_robots(self, robots: list[Robot], rows: Indexes) -> None:
-        """With more pressing orders than robots, full charges get them all done soonest."""
+        """Choose a robot for each of the pressing orders in `rows`.
+
+        If those orders outnumber the robots, no robot is chosen: the orders then get done soonest
+        when every charge runs to its end.
+        """
         if len(rows) > len(robots):
             return
         rows = self._by_rank(rows)
@@ -107,6 +111,7 @@ class Demand:
         return is_near & may_take(planning, robot, ticks * is_near + int(margin * TICKS), rows)
 
     def _is_for(self, robot: Robot, rows: Indexes) -> Mask:
+        """Which of these orders the robot can reach, and name no other robot."""
         planning, queue = self._planning, self._planning.queue
         region = planning.roads.regions[self._forecast.free_at(robot)]
         is_near = planning.roads.regions[queue.pickups[rows]] == region

@@ -29,9 +29,10 @@ class Matching:
     def pairs(
         self, robots: Iterable[Robot], chargers: Collection[Cell]
     ) -> Iterator[tuple[Robot, Cell]]:
-        """Every robot with every charger that suits it, the pair that wastes least first.
+        """The pairs of a robot that is soon free and a charger that it can reach, best first.
 
-        A charger that once gave nothing comes last.
+        A pair is better if the robot arrives sooner or has less range left. A charger that has
+        failed to charge comes last.
         """
         forecast, dead = self._forecast, self._fleet.controls.dead_chargers
         costs = [
@@ -64,14 +65,18 @@ class Matching:
         }
 
     def finds_no_way(self, robot: Robot, cell: Cell, *, now: bool = True) -> bool:
-        """With `now` false, a failure counts until another try has succeeded."""
+        """Whether the charger is cut off from the robot, or a recent plan to get there failed.
+
+        A failed plan counts for `_RETRY_STEPS`. With `now` false it counts during the next attempt
+        too, so that the alert does not come and go.
+        """
         failed = self._failed.get((robot, cell))
         if failed is not None and not (now and self._planning.now - failed >= _RETRY_STEPS):
             return True
         return self._way(robot, cell) == FOREVER
 
     def _is_in_reach(self, robot: Robot, cell: Cell) -> bool:
-        """Whether it gets there above its reserve, or else no other charger is much nearer."""
+        """Whether the robot arrives above its reserve, or this charger is among its nearest."""
         battery = battery_of(robot)
         need = self._arrival(robot, cell) * IN_TRAFFIC * battery.driving
         has_enough = need <= battery.level - LEVEL_STEP - self._fleet.settings.reserve

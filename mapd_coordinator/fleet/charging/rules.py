@@ -53,10 +53,11 @@ class Rules:
         return order.chargers if order and order.robot is robot else frozenset()
 
     def due_early(self, robots: Sequence[Robot], at_once: int, turn: float = 0.0) -> list[Robot]:
-        """Chargers are shared, so these would run low in the queue unless charging goes on now.
+        """The robots that must start to charge now, so that no robot runs low while it waits.
 
-        The robots that cannot finish the known work line up, the lowest first, for `at_once`
-        chargers. Each has a charger for a `turn` of steps, by default that of a whole charge.
+        Imagine the robots that cannot finish the known work in a line for `at_once` chargers, the
+        lowest first. Each robot keeps a charger for `turn` steps, by default for a whole charge.
+        If a robot's range would run out before its turn, it and all robots ahead of it are due.
         """
         forecast = self._forecast
         short = (r for r in robots if forecast.range_of(r) < forecast.work - forecast.trip)
@@ -103,10 +104,11 @@ class Rules:
         return beyond_a_few >= forecast.work * IN_TRAFFIC and self._has_earned_its_trip(robot)
 
     def gives_way(self, robot: Robot, waiting: Sequence[Robot], at_once: int) -> list[Robot]:
-        """The robots that need its charger more. `waiting` are those that have none.
+        """Those of the `waiting` robots that need this robot's charger more than it does.
 
-        It gives way to a robot that is about to fall under its reserve. Once it has had its turn,
-        it also gives way if others would run low when all took turns as long as its own.
+        The robot gives way to any robot that is about to fall under its reserve. Once it has gained
+        a `WORTHWHILE` charge, it also gives way to the robots that would run low in the queue if
+        every robot charged for as long as it has.
         """
         level, stay = battery_of(robot).level, self._forecast.stay_of(robot)
         lower = [other for other in waiting if battery_of(other).level <= level - WORTHWHILE / 2]
@@ -137,7 +139,10 @@ class Rules:
         return usual - battery_of(robot).level
 
     def _has_earned_its_trip(self, robot: Robot) -> bool:
-        """Without this, robots that are all low would spend what they get on taking turns."""
+        """Whether the robot has gained several times what its drive to the charger cost.
+
+        Without this rule, robots that are all low would spend their charge on changing places.
+        """
         stay, trip = self._forecast.stay_of(robot), self._forecast.trip
         return stay.steps >= trip and stay.gained >= TRIPS_EARNED * trip * battery_of(robot).driving
 

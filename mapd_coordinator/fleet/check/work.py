@@ -47,7 +47,7 @@ def task_of(
 def new_actions(
     robot: Robot, record: TaskRecord | None, kept: Route, leg: Leg
 ) -> tuple[WaypointAction, ...]:
-    """The work at the leg's stops, which must be all that the kept route leaves undone.
+    """The work at the leg's stops. Those must be exactly the stops that `kept` leaves undone.
 
     A robot that is cut off from its stops may keep its task, and drive to a stay without them.
     """

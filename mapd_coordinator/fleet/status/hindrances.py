@@ -29,7 +29,7 @@ class Hindrance(IntEnum):
     OUT_OF_RANGE = auto()
     """Not even a full battery would last for it."""
     NOT_TAKEN = auto()
-    """It has waited for long, and so have all the robots that could take it."""
+    """It has waited for long, although every robot that could take it has had no task as long."""
 
 
 class Hindrances:

@@ -143,7 +143,7 @@ def prune(path: Path, days: float, repeat_days: float, by: str = "") -> Iterator
                 )
             yield
         stack.callback(os.close, lock)
-        # A server that has just died may be restarting, and would have to wait for a compaction.
+        # Do not compact if a server died during this command: its restart would have to wait.
         _prune_alone(path, request, compact=last is None and not waited)
 
 

@@ -76,7 +76,7 @@ def _solve(
 
 
 def _cells_near(roads: Roads, way: list[Cell], fixed: Set[Cell]) -> tuple[list[Cell], bool]:
-    """The way's first cell comes first. Also whether these are all that a robot can reach."""
+    """The cells of `way`, then the nearest others; and whether every reachable cell is there."""
     cells = [cell for cell in dict.fromkeys(way) if cell not in fixed]
     seen, most = {*cells, *fixed}, len(cells) + MOST_CELLS
     for cell in cells:

@@ -196,7 +196,10 @@ class TokenPassing:
         return tentative.finish(plan_parking(tentative, robot))
 
     def _make_room(self, state: PlanningState, robot: Robot) -> list[Proposal]:
-        """With nowhere else to stay, a robot locks for ever the tasks that need its cell."""
+        """Plan a task that delivers to the robot's cell, when the robot has nowhere else to stay.
+
+        No task is assigned while another route ends on its delivery, so it would wait for ever.
+        """
         if not state.is_tight:
             return []
         cell, queue = robot.route.cells[-1], state.queue
