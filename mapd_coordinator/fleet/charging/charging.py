@@ -8,8 +8,8 @@ from mapd_coordinator.fleet.charging.matching import Matching
 from mapd_coordinator.fleet.charging.rules import Rules
 from mapd_coordinator.fleet.charging.schedule import Schedule
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.layout import Indexes
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.warehouse import Indexes
 
 
 class Charging:
