@@ -6,9 +6,9 @@ from statistics import median
 from typing import NamedTuple
 
 from mapd_coordinator.drivers.frames import compose, is_frame, offset
-from mapd_coordinator.drivers.tracker import room_in_cell
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.motion import room_in_cell
 
 _LEAST_RATE = 10.0
 _RATE_TOLERANCE = 0.9

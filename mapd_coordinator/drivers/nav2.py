@@ -5,6 +5,7 @@ while the robot drives.
 """
 
 import math
+from bisect import bisect_right
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -37,10 +38,11 @@ class Outcome(Enum):
 
 
 class _Target(NamedTuple):
-    """The waypoint at which a goal ends."""
+    """Where a goal ends: at a waypoint, or so many segments of a curve past it."""
 
     route_id: int
     sequence: int
+    part: int
 
 
 class Nav2Driver(LocalisedDriver):
@@ -130,7 +132,8 @@ class Nav2Driver(LocalisedDriver):
 
     def _goal(self, aim: Aim, now: float) -> Goal | None:
         assert self.tracker.path is not None
-        target = _Target(self.tracker.path.route_id, aim.end.sequence)
+        end = aim.stretch.passed[-1] if aim.stretch else (aim.end.sequence, 0)
+        target = _Target(self.tracker.path.route_id, *end)
         if self.tracker.at != self._failed_at:
             self._pause = _FIRST_PAUSE
         if target == self._target:
@@ -151,10 +154,17 @@ class Nav2Driver(LocalisedDriver):
 
 
 def _poses(aim: Aim) -> list[Pose]:
-    """A goal's poses, from beside the robot to the straight's end, facing any work there."""
-    end, count = aim.end, max(1, math.ceil(aim.to_go / _SPACING))
-    dx, dy = (aim.to_go / count * part(aim.heading) for part in (math.cos, math.sin))
-    poses = [
-        Pose(end.x - left * dx, end.y - left * dy, aim.heading) for left in range(count, 0, -1)
-    ]
-    return [*poses, Pose(end.x, end.y, aim.heading if end.work_yaw is None else end.work_yaw)]
+    """A goal's poses, from beside the robot to the stretch's end, facing any work there."""
+    end, stretch = aim.end, aim.stretch
+    if stretch is None:
+        return [Pose(end.x, end.y, aim.heading)] * 2
+    starts, poses = stretch.starts, []
+    count = max(1, math.ceil((starts[-1] - aim.place) / _SPACING))
+    for number in range(count + 1):
+        place = aim.place + (starts[-1] - aim.place) * number / count
+        index = bisect_right(starts, place, aim.segment + 1, len(stretch.segments)) - 1
+        segment = stretch.segments[index]
+        poses.append(Pose(*segment.point_at(place - starts[index]), segment.heading))
+    if stretch.passed[-1] == (end.sequence, 0):
+        poses[-1] = Pose(end.x, end.y, poses[-1].yaw if end.work_yaw is None else end.work_yaw)
+    return poses

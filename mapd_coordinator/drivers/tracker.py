@@ -1,9 +1,12 @@
 """Keeps track of a robot on its timed path, from its poses, whatever steers it."""
 
-import math
+from bisect import bisect_left
 from typing import NamedTuple
 
+from mapd_coordinator.drivers.corridor import Corridor, is_on_level
 from mapd_coordinator.drivers.frames import offset
+from mapd_coordinator.model.cornering import LONGEST_REACH
+from mapd_coordinator.model.course import Stretch, segments_between
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import (
@@ -12,9 +15,14 @@ from mapd_coordinator.model.motion import (
     TimedPath,
     Waypoint,
     least_cell_size,
+    room_in_cell,
     wrap,
 )
+from mapd_coordinator.model.polylines import Segment
 from mapd_coordinator.model.route import Action
+
+_RELOCALISING_SECONDS = 15.0
+"""A robot whose lift has arrived may take so long to find itself, before that is a fault."""
 
 
 def check_footprint(limits: Limits, cell_size: float) -> None:
@@ -26,41 +34,19 @@ def check_footprint(limits: Limits, cell_size: float) -> None:
         )
 
 
-def room_in_cell(cell_size: float, radius: float) -> float:
-    """Metres that a robot may be off a cell's centre with its footprint still in the cell."""
-    return cell_size / 2 - radius
-
-
-def locate(path: TimedPath, pose: Pose, room: float) -> int | None:
-    """The index of the last released waypoint that a robot stands on or has just passed.
-
-    Where a path visits a cell twice, the later visit counts, since the cells between the two visits
-    may belong to another robot by now.
-    """
-    points = path.waypoints
-    for index in range(path.released, path.reached - 1, -1):
-        here, ahead = points[index], points[min(index + 1, path.released)]
-        along, aside = offset(pose, here.x, here.y, ahead.yaw)
-        length = math.hypot(ahead.x - here.x, ahead.y - here.y)
-        if abs(aside) <= room and -room <= along <= length + room:
-            return index
-    return None
-
-
-def strays(path: TimedPath, pose: Pose, room: float) -> bool:
-    """Whether a pose is further than `room` from every released part of a path."""
-    return locate(path._replace(reached=min(path.reached, path.rear)), pose, room) is None
-
-
 class Aim(NamedTuple):
-    """A released straight to drive; or, if it ends where the robot is, a turn before work."""
+    """A released stretch to drive; or, with no stretch, a turn on the spot before work."""
 
     end: Waypoint
     heading: float
-    to_go: float
-    aside: float
-    """Metres that the robot is to the left of the straight."""
+    """Of the segment that the robot is on, or of the work."""
     cell_size: float
+    stretch: Stretch | None = None
+    segment: int = 0
+    place: float = 0.0
+    """Metres from the start of the stretch."""
+    aside: float = 0.0
+    """Metres that the robot is to the left of its segment."""
 
 
 class Tracker:
@@ -79,6 +65,17 @@ class Tracker:
         self.at = -1
         """The sequence of the last waypoint arrived at; -1 until it has found its place."""
         self.reached = self.rear = 0
+        self.level = ""
+        """The level that the robot says it is on. If it says none, it is on its path's level."""
+        self._corridor, self._tolerance = Corridor(0.0), metres
+        self._part = 0
+        """How many segments of the move out of `at` it has passed."""
+        self._stretch: Stretch | None = None
+        self._segment = 0
+        self._behind: list[Segment] = []
+        """What it had just driven when a new path replaced its stretch."""
+        self._in_lift = 0.0
+        """Seconds since its lift arrived."""
         self._action_error = ""
         self._worked: float | None = None
         """Seconds since the present work began; None if no work is going on."""
@@ -116,15 +113,25 @@ class Tracker:
         return path is not None and self.reached < path.waypoints[path.released].sequence
 
     @property
-    def unreleased_next(self) -> Waypoint | None:
-        """The next waypoint, if the robot has no fault and only waits for its release."""
+    def ride(self) -> Waypoint | None:
+        """The waypoint that a lift has brought the robot to, until the robot is localised there."""
+        path = self.path
+        if path is None or self.at != self.reached or not self.has_a_way:
+            return None
+        point = path.waypoints[self.at + 1 - path.waypoints[0].sequence]
+        return point if point.lift else None
+
+    @property
+    def unreleased_heading(self) -> float | None:
+        """The heading of the next move, if the robot has no fault and only waits for a release."""
         path = self.path
         if path is None or self.fault or self._action_error or self.at != self.reached:
             return None
-        points, index = path.waypoints, path.released + 1
-        return (
-            points[index] if index < len(points) and points[index].sequence == self.at + 1 else None
-        )
+        points = path.waypoints[path.released : path.released + 2]
+        if len(points) < 2 or points[0].sequence != self.at or points[1].lift:
+            return None
+        curve = segments_between(*points) if points[1].through else ()
+        return curve[0].heading if curve else points[1].yaw
 
     def tolerance(self, cell_size: float) -> float:
         """How many metres short of a waypoint the robot counts as having arrived."""
@@ -136,8 +143,14 @@ class Tracker:
         first = path.waypoints[0].sequence
         same = self.path is not None and path.route_id == self.path.route_id
         if not (same and first + path.reached <= self.at <= first + path.released):
-            self.at, self._action_error = -1, ""
-        self.path = path
+            self.at, self._action_error, self._behind = -1, "", []
+        elif self._stretch and path.on_roadmap:
+            starts = self._stretch.starts
+            since = bisect_left(starts, starts[self._segment] - 2 * LONGEST_REACH)
+            self._behind = self._stretch.segments[max(0, since - 1) : self._segment]
+        self.path, self._stretch = path, None
+        self._corridor = Corridor(room_in_cell(path.cell_size, self._radius), path.on_roadmap)
+        self._tolerance = self.tolerance(path.cell_size)
 
     def finish_work(self, error: str = "") -> bool:
         """End the work that is going on. False if there is none."""
@@ -148,9 +161,10 @@ class Tracker:
 
     def progress(self, pose: Pose | None, stamp: float, stands: bool = False) -> Progress:
         """`stands` confirms a halt: whatever steers the robot has stopped it."""
-        path, marks, action_error = self.path, (0, 0, 0), ""
+        path, marks, action_error, level = self.path, (0, 0, 0), "", self.level
         if path and self.at >= 0:
             marks, action_error = (path.route_id, self.reached, self.rear), self._action_error
+            level = level or path.waypoints[self.at - path.waypoints[0].sequence].level
         return Progress(
             self.robot,
             *marks,
@@ -160,6 +174,7 @@ class Tracker:
             self.fault,
             plan_id=path.plan_id if path else 0,
             halted=bool(path and path.halt and stands),
+            level=level,
         )
 
     def track(self, pose: Pose, dt: float, is_settled: bool = True) -> Aim | None:
@@ -167,48 +182,96 @@ class Tracker:
         path = self.path
         if path is None:
             return None
-        room = room_in_cell(path.cell_size, self._radius)
-        if self.at < 0 and not self._find_self(path, pose, room):
+        if self.at < 0 and not self._find_self(path, pose):
             return None
         points, first = path.waypoints, path.waypoints[0].sequence
-        tolerance, aim, self.fault = self.tolerance(path.cell_size), None, ""
+        aim, self.fault = None, ""
         while True:
             index = self.at - first
             here = points[index]
             if self.at > self.reached:
                 if self._must_turn(here, pose):
-                    aim = Aim(here, here.work_yaw or 0.0, 0.0, 0.0, path.cell_size)
+                    aim = Aim(here, here.work_yaw or 0.0, path.cell_size)
                 if aim or not self._do_work(here, dt, is_settled):
                     break
             if index == path.released:
                 break
-            ahead = points[index + 1]
-            if (ahead.x, ahead.y) != (here.x, here.y):
-                along, aside = offset(pose, here.x, here.y, ahead.yaw)
-                end = self._end_of_straight(path, index + 1)
-                to_go = (end - index) * path.cell_size - along
-                if abs(aside) > room or along < -room or to_go < -room:
-                    self._note_off_course(pose)
+            if points[index + 1].lift:
+                if not self._leave_lift(points[index + 1], pose, dt):
                     return None
-                if along >= path.cell_size / 2 + self._radius + tolerance:
-                    self.rear = max(self.rear, self.at + 1)
-                if along < path.cell_size - tolerance:
-                    return Aim(points[end], ahead.yaw, to_go, aside, path.cell_size)
-            self.at = self.rear = self.at + 1
-        if max(map(abs, offset(pose, here.x, here.y, here.yaw))) > room:
+            elif not is_on_level(self.level, here):
+                break
+            elif (ahead := self._follow(path, index, pose)) or self.fault:
+                return ahead
+        if not self._corridor.holds_at(here, pose, self.level):
             self._note_off_course(pose)
             return None
         return aim
 
-    def _find_self(self, path: TimedPath, pose: Pose, room: float) -> bool:
-        index = locate(path, pose, room)
-        if index is None:
-            point = path.waypoints[path.reached]
+    def _follow(self, path: TimedPath, index: int, pose: Pose) -> Aim | None:
+        """Move on along the stretch. None at its end, and with a fault."""
+        if self._stretch is None:
+            self._stretch = Stretch(path, index, self._part, self._behind)
+            self._segment, self._behind = self._stretch.first, []
+        stretch, corridor, tolerance = self._stretch, self._corridor, self._tolerance
+        segments, number = stretch.segments, self._segment
+        if number == len(segments):
+            self._pass(stretch.end.sequence, 0)
+            self._stretch = None
+            return None
+        while True:
+            x, y, heading, length, _ = segments[number]
+            along, aside = offset(pose, x, y, heading)
+            is_passed = corridor.is_at_end(along - length, aside, tolerance)
+            if not is_passed or number + 1 == len(segments):
+                break
+            number += 1
+        if not corridor.holds_on(segments, number, along, aside, pose):
+            self._note_off_course(pose)
+            return None
+        if is_passed:
+            self._pass(*stretch.passed[number])
+            self._stretch = None
+            return None
+        if number > self._segment:
+            self._pass(*stretch.passed[number - 1])
+            self._segment, self.reached = number, self.at
+        if not path.on_roadmap and along >= path.cell_size / 2 + self._radius + tolerance:
+            self.rear = self.at + 1
+        place = stretch.starts[number] + along
+        return Aim(stretch.end, heading, path.cell_size, stretch, number, place, aside)
+
+    def _pass(self, sequence: int, part: int) -> None:
+        """Note that the robot is so many segments past a waypoint, whose work is yet to do."""
+        if sequence > self.at:
+            self.at = self.rear = sequence
+            self.reached, self._action_error = sequence - 1, ""
+        self._part = part
+
+    def _leave_lift(self, car: Waypoint, pose: Pose, dt: float) -> bool:
+        """Whether the robot is localised in the car on its new level."""
+        if self._corridor.holds_at(car, pose, self.level):
+            self._in_lift = 0.0
+            self._pass(car.sequence, 0)
+            return True
+        self._in_lift += dt
+        if self._in_lift > _RELOCALISING_SECONDS:
             self.fault = (
-                f"it stands at x={pose.x:.2f} m, y={pose.y:.2f} m, and must be within "
-                f"{room:.2f} m of x={point.x:.2f} m, y={point.y:.2f} m to start"
+                f"the lift {car.lift} has brought it to {_place(car.x, car.y, car.level)}; "
+                "localise it there"
+            )
+        return False
+
+    def _find_self(self, path: TimedPath, pose: Pose) -> bool:
+        found = self._corridor.locate(path, pose, self.level)
+        if found is None:
+            point, room = path.waypoints[path.reached], self._corridor.room
+            self.fault = (
+                f"it stands at {_place(pose.x, pose.y, self.level)}, and must be within "
+                f"{room:.2f} m of {_place(point.x, point.y, point.level)} to start"
             )
             return False
+        index, self._part = found
         self.at = self.rear = path.waypoints[index].sequence
         self.reached = self.at - (index > path.reached)
         self._worked = None
@@ -229,15 +292,9 @@ class Tracker:
             return False
         return self.finish_work()
 
-    def _end_of_straight(self, path: TimedPath, end: int) -> int:
-        """The index of the next waypoint to stop at: for work, a turn, or the release's end."""
-        points = path.waypoints
-        while end < path.released and points[end].action == Action.NONE:
-            here, ahead = points[end], points[end + 1]
-            if (ahead.x, ahead.y) == (here.x, here.y) or not ahead.is_in_line_with(here):
-                break
-            end += 1
-        return end
-
     def _note_off_course(self, pose: Pose) -> None:
-        self.fault = f"it has left its corridor, at x={pose.x:.2f} m, y={pose.y:.2f} m"
+        self.fault = f"it has left its corridor, at {_place(pose.x, pose.y, self.level)}"
+
+
+def _place(x: float, y: float, level: str) -> str:
+    return f"x={x:.2f} m, y={y:.2f} m" + (f" on the level {level}" if level else "")

@@ -132,6 +132,11 @@ def wrap(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
+def room_in_cell(cell_size: float, radius: float) -> float:
+    """Metres that a robot's centre may be off its line with its footprint in its cell or lane."""
+    return cell_size / 2 - radius
+
+
 def least_cell_size(robot_radius: float) -> float:
     """The side in metres of the smallest cell in which a robot turns with 3 cm to spare."""
     return round(2 * (robot_radius + 0.03), 9)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapd_coordinator.model.layout import ANY_SIDE, Cell, Ints, Layout
-from mapd_coordinator.model.polylines import SLIGHT_BEND, heading
+from mapd_coordinator.model.polylines import NO_LENGTH, SLIGHT_BEND, heading
 from mapd_coordinator.model.roadmap.roadmap import SIDES, Roadmap, side_of
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -122,7 +122,7 @@ class RoadmapMoves(Moves):
         least = ticks(limit) if 0 < limit < self._max_speed else 0
         if link.way.ride:
             least = min(round(link.way.ride * self._max_speed * a_metre), _LONGEST)
-        if link.length < 1e-3:
+        if link.length < NO_LENGTH:
             return Move(ANY_SIDE, ANY_SIDE, length, least, SIDES)
         line = cells.line(cell, to)
         return Move(side_of(heading(*line[:2])), side_of(heading(*line[-2:])), length, least, SIDES)

@@ -19,9 +19,9 @@ _MOST_TICKS = 20_000
 _NO_LIMIT = 1e6
 _SHORT, _LONG = 3, 10
 """The lengths of straight, in cells, for which a pace is exact."""
-_ARRIVED = 0.03
+ARRIVED = 0.03
 """Metres. A robot goes on with its next move from so near a waypoint."""
-_TURNED = 0.3
+TURNED = 0.3
 """Radians. It sets off with so much of a turn left."""
 
 
@@ -79,8 +79,8 @@ def pace_of(limits: Limits, cell_size: float, step_seconds: float) -> Pace:
     braking = BRAKING_SHARE * limits.max_acceleration
     short, long = (limits.seconds_to_drive(cells * cell_size) for cells in (_SHORT, _LONG))
     cell = max((long - short) / (_LONG - _SHORT), step_seconds)
-    settle = short - _SHORT * cell - math.sqrt(_ARRIVED / braking)
-    turn, reverse = (ticks(limits.seconds_to_turn(a - _TURNED)) for a in (math.pi / 2, math.pi))
+    settle = short - _SHORT * cell - math.sqrt(ARRIVED / braking)
+    turn, reverse = (ticks(limits.seconds_to_turn(a - TURNED)) for a in (math.pi / 2, math.pi))
     clear = limits.seconds_along(cell_size / 2 + limits.robot_radius, _LONG * cell_size)
     gap = max(1, round(ticks(clear) / TICKS))
     return Pace(ticks(cell, TICKS), ticks(settle), turn, min(reverse, 2 * turn), gap)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,31 @@ from mapd_coordinator.model.layout import Floats, Point
 
 SLIGHT_BEND = math.radians(33)
 """A robot drives through a bend up to this angle. At a sharper one it stops and turns."""
+NO_LENGTH = 1e-3
+"""Metres. A move that is shorter than this has no heading."""
+
+
+class Segment(NamedTuple):
+    x: float
+    y: float
+    """Its start."""
+    heading: float
+    length: float
+    max_speed: float = 0.0
+    """Metres a second; 0 for no limit."""
+
+    def point_at(self, metres: float) -> Point:
+        return self.x + metres * math.cos(self.heading), self.y + metres * math.sin(self.heading)
+
+
+def segments_of(line: Sequence[Point], max_speed: float = 0.0) -> list[Segment]:
+    """A point that is too near the one before it to give a heading is left out."""
+    segments, (x, y) = [], line[0]
+    for to_x, to_y in line[1:]:
+        if (length := math.hypot(to_x - x, to_y - y)) >= NO_LENGTH:
+            segments.append(Segment(x, y, math.atan2(to_y - y, to_x - x), length, max_speed))
+            x, y = to_x, to_y
+    return segments
 
 
 def length_of(points: Sequence[Point]) -> float:

@@ -9,8 +9,11 @@ from scipy.spatial import cKDTree
 from mapd_coordinator.model.layout import Pose
 
 
-def least_separation(poses: Sequence[Pose]) -> float:
-    """The least distance between two centres; infinite for fewer than two."""
+def least_separation(poses: Sequence[Pose], levels: Sequence[str] = ()) -> float:
+    """The least distance between two centres on one level; infinite for fewer than two."""
+    if len(names := set(levels)) > 1:
+        placed = list(zip(poses, levels, strict=True))
+        return min(least_separation([p for p, on in placed if on == name]) for name in names)
     if len(poses) < 2:
         return math.inf
     if len(poses) < 100:

@@ -54,7 +54,8 @@ def run_real(
         battery_start=setup.battery_start,
     )
     for number, cell in enumerate(scenario.starts):
-        robots.put(robot_name(number), Pose(*warehouse.centre(cell), warehouse.origin.yaw))
+        pose = Pose(*warehouse.centre(cell), warehouse.origin.yaw)
+        robots.put(robot_name(number), pose, warehouse.level_of(cell))
     sim = LiveSimulator(
         scenario,
         policy,

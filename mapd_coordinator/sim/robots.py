@@ -21,14 +21,28 @@ FLAT = "its battery is flat"
 class SimulatedRobot:
     def __init__(self, body: Body, follower: Follower, battery: SimulatedBattery | None) -> None:
         self.body, self.follower, self.battery = body, follower, battery
+        self.level = ""
+        """The level that it really is on."""
         self.held_for = 0.0
         """Seconds for which it stands still, whatever its path says."""
         self.last_move = -1
         self.fault = ""
         """While it is set, the robot stands and reports it."""
 
+    def follow_lift(self) -> None:
+        """Jump to the car on the new level, once the ride is released."""
+        car, path = self.follower.ride, self.follower.path
+        if car and path:
+            left = path.waypoints[car.sequence - 1 - path.waypoints[0].sequence]
+            x, y, yaw = self.body.pose
+            # A robot that has been taken out of the car stays where it is.
+            is_in_car = math.dist((x, y), (left.x, left.y)) < path.cell_size / 2
+            if is_in_car and self.level == left.level:
+                self.body.pose, self.level = Pose(car.x, car.y, yaw), car.level
+        self.follower.level = self.level
+
     def progress(self, stamp: float) -> Progress:
-        body = self.body
+        body, self.follower.level = self.body, self.level
         progress = self.follower.progress(body.pose, stamp, not (body.speed or body.turn_rate))
         if self.battery:
             progress = progress._replace(battery=self.battery.level)
@@ -74,14 +88,17 @@ class SimulatedFleet:
     def poses(self) -> dict[str, Pose]:
         return {name: robot.body.pose for name, robot in self.robots.items()}
 
+    def levels(self) -> dict[str, str]:
+        return {name: robot.level for name, robot in self.robots.items()}
+
     def absent(self, names: Sequence[str]) -> list[str]:
         """Those that have never had a path."""
         return [name for name in names if name not in self.robots and name not in self._retired]
 
-    def join(self, name: str, pose: Pose, stamp: float) -> Progress:
+    def join(self, name: str, pose: Pose, stamp: float, level: str = "") -> Progress:
         """The report by which a robot that the server does not know asks for a place."""
         self._joined.add(name)
-        return Progress(name, 0, 0, 0, pose, stamp)
+        return Progress(name, 0, 0, 0, pose, stamp, level=level)
 
     def take(self, path: TimedPath) -> None:
         robot = self.robots.get(path.robot)
@@ -94,14 +111,18 @@ class SimulatedFleet:
         if robot is None:
             # After a restart, the server may have heard of more progress than the path tells.
             at = path.waypoints[path.reached if path.robot in self._joined else path.released]
-            robot = self.put(path.robot, Pose(at.x, at.y, at.yaw))
+            robot = self.put(path.robot, Pose(at.x, at.y, at.yaw), at.level)
             if robot.battery and path.battery is not None:
                 robot.battery.level = path.battery
+        robot.level = robot.level or path.waypoints[path.reached].level
         robot.follower.take(path)
         self._busy[path.robot] = robot
 
-    def put(self, name: str, pose: Pose) -> SimulatedRobot:
-        """Set a robot down by hand: a new one, or one that is on the floor already."""
+    def put(self, name: str, pose: Pose, level: str = "") -> SimulatedRobot:
+        """Set a robot down by hand: a new one, or one that is on the floor already.
+
+        With no `level` it stays on its level, and a new robot takes that of its first path.
+        """
         if name not in self.robots:
             limits = self._limits.slowed(self._speed_factors.get(name, 1.0))
             follower = Follower(name, limits, self.period, self._confirm_work)
@@ -111,6 +132,7 @@ class SimulatedFleet:
             self.robots[name] = SimulatedRobot(Body(pose, limits), follower, battery)
         robot = self._busy[name] = self.robots[name]
         robot.body.pose, robot.body.speed, robot.body.turn_rate = pose, 0.0, 0.0
+        robot.level = level or robot.level
         return robot
 
     def lift(self, name: str) -> None:
@@ -137,6 +159,8 @@ class SimulatedFleet:
     def _drive(self, dt: float) -> None:
         for name, robot in list(self._busy.items()):
             follower, body = robot.follower, robot.body
+            if robot.level:
+                robot.follow_lift()
             speed, turn_rate = follower.steer(
                 body.pose, dt, robot.held_for > 0 or bool(robot.fault)
             )
@@ -149,7 +173,8 @@ class SimulatedFleet:
             if not (follower.has_a_way or body.speed or body.turn_rate or robot.held_for):
                 del self._busy[name]
         poses = [robot.body.pose for robot in self.robots.values()]
-        self.min_separation = min(self.min_separation, least_separation(poses))
+        levels = [robot.level for robot in self.robots.values()]
+        self.min_separation = min(self.min_separation, least_separation(poses, levels))
 
     def reports(self, time: float, stamp: float, moving_period: float) -> list[Progress]:
         """From each robot that has news, or has not spoken for a while of `time`."""

@@ -2,10 +2,10 @@
 
 import math
 
-from mapd_coordinator.drivers.tracker import locate, room_in_cell, strays
+from mapd_coordinator.drivers.corridor import Corridor
 from mapd_coordinator.drivers.vda5050.orders import OrderName, action_id, node_id
 from mapd_coordinator.drivers.vda5050.state import VehicleState
-from mapd_coordinator.model.motion import TimedPath, Waypoint
+from mapd_coordinator.model.motion import TimedPath, Waypoint, room_in_cell
 
 _SLACK = 0.1
 """Of a cell. A vehicle under way may be so much further off its line than one that sets out."""
@@ -32,7 +32,8 @@ class Whereabouts:
         """Note the vehicle's progress. Returns a fault if the vehicle is off its path."""
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
-        if state.pose and strays(path, state.pose, self.room(path) + _SLACK * path.cell_size):
+        wide = Corridor(self.room(path) + _SLACK * path.cell_size, path.on_roadmap)
+        if state.pose and not wide.holds(path, state.pose):
             return self._remedy(path)
         if ours and (state.nodes or self.at >= 0):
             self._follow_nodes(path, state, ours, now)
@@ -88,7 +89,8 @@ class Whereabouts:
         for last in (min(first + 1, path.released), path.released)[self.at < 0 :]:
             part = path._replace(reached=first, released=last)
             if state.pose:
-                index = locate(part, state.pose, self.room(path))
+                found = Corridor(self.room(path), path.on_roadmap).locate(part, state.pose)
+                index = found[0] if found else None
             else:
                 named = range(last, first - 1, -1)
                 index = next(

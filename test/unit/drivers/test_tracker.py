@@ -4,13 +4,19 @@ import math
 
 import pytest
 
-from mapd_coordinator.drivers.tracker import Tracker, locate, strays
+from mapd_coordinator.drivers.corridor import Corridor
+from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.route import Action
 from support.paths import path
 
 LINE, ROOM = [(x, 0) for x in range(4)], 0.2
 PICK = {1: {"action": Action.PICK, "dwell": 1.0}}
+
+
+def locate(route, pose, room):
+    found = Corridor(room).locate(route, pose)
+    return found and found[0]
 
 
 def tracked(route, *places, metres=0.03):
@@ -87,7 +93,7 @@ def test_of_two_visits_to_a_cell_the_later_released_one_is_taken():
 def test_a_robot_is_not_located_behind_what_it_has_reached_but_may_lag_as_far_as_its_rear():
     route = path(LINE, reached=2, rear=1)
     assert locate(route, Pose(1.5, 0), ROOM) is None
-    assert [strays(route, Pose(x, 0), ROOM) for x in (0.5, 1.5)] == [True, False]
+    assert [Corridor(ROOM).holds(route, Pose(x, 0)) for x in (0.5, 1.5)] == [False, True]
 
 
 def test_a_robot_that_is_found_at_work_has_yet_to_do_it():
