@@ -99,7 +99,7 @@ class VisitTable:
                     continue
                 if other.arrive < own.leave + headway:
                     return Conflict(cell, max(own.arrive, other.arrive))
-                if self._is_in_a_ring(own):
+                if not headway and self._is_in_a_ring(own):
                     return Conflict(own.next_cell, own.leave)
         return None
 
