@@ -7,7 +7,13 @@ import numpy as np
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import FREE, PARKING, TASK_CELL, Cell, Mask
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
-from mapd_coordinator.model.roadmap.stays import ANY_DETOUR, CLOSE_BY, WITHIN_A_BLOCK, RoadmapStays
+from mapd_coordinator.model.roadmap.stays import (
+    ANY_DETOUR,
+    CLOSE_BY,
+    WITHIN_A_BLOCK,
+    RoadmapStays,
+    fits_beside,
+)
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS
 
 _NODES_PER_PARKING = 15
@@ -55,7 +61,7 @@ def with_parking(roadmap: Roadmap, robots: int) -> Parked:
     for cell in dict.fromkeys((*np.flatnonzero(stays.in_the_way).tolist(), *free, *nodes)):
         if parking.sum() >= max(robots, 1):
             break
-        parking[cell] |= not any(map(parking.item, roadmap.near.get(cell, ())))
+        parking[cell] |= fits_beside(roadmap, parking, cell)
     new, given_up = parking & ~floor.marked_parking, stays.in_the_way & ~parking
     return Parked(
         roadmap.marking(new, PARKING).marking(given_up, FREE), _cells(new), _cells(given_up)

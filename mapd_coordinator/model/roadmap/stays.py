@@ -122,6 +122,18 @@ def _spread(
     return seen
 
 
+def fits_beside(roadmap: Roadmap, parking: Mask, cell: Cell) -> bool:
+    """Whether a robot can park on a cell while others are parked, and one of them can drive off."""
+
+    def shuts_in(first: Cell, second: Cell) -> bool:
+        return set(roadmap.exits[second].tolist()) - {-1} <= set(roadmap.near.get(first, ()))
+
+    near = roadmap.near.get(cell, ())
+    others = (other for each in near for other in roadmap.near[each] if parking[other])
+    is_locked = any(shuts_in(cell, other) and shuts_in(other, cell) for other in others)
+    return not (is_locked or any(map(parking.item, near)))
+
+
 class RoadmapStays(Stays):
     """Parking that is in the way of traffic can be used too, since many sites have no other."""
 
@@ -134,7 +146,7 @@ class RoadmapStays(Stays):
         self.parking = np.zeros(roadmap.size, bool)
         cells = np.flatnonzero(marked & self.in_reach).tolist()
         for cell in sorted(cells, key=lambda cell: roadmap.marks[cell] != CHARGER):
-            self.parking[cell] = not any(map(self.parking.item, roadmap.near.get(cell, ())))
+            self.parking[cell] = fits_beside(roadmap, self.parking, cell)
         road, self._clear = self._road_with(np.flatnonzero(self.parking).tolist())
         self.road = self._mask(road.cells)
         self.in_the_way = self.parking & ~self._mask(self._clear)

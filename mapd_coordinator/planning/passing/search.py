@@ -44,6 +44,8 @@ class Puzzle(NamedTuple):
     """Where the other robots stand."""
     ends: frozenset[int]
     """Where another robot may end if it is moved."""
+    moved: frozenset[int] = frozenset()
+    """The other robots that count as moved from the start."""
 
 
 class Failure(Enum):
@@ -94,7 +96,9 @@ class _Search:
     def run(self) -> tuple[Shift, ...] | Failure:
         puzzle, seen = self._puzzle, set()
         self._push(
-            self._served(_State(puzzle.start, 0, puzzle.others, puzzle.others - puzzle.ends))
+            self._served(
+                _State(puzzle.start, 0, puzzle.others, puzzle.others - puzzle.ends - puzzle.moved)
+            )
         )
         while self._heap:
             if self._work > MOST_WORK:
