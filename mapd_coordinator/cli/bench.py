@@ -27,6 +27,7 @@ _EXPERIMENTS = {
     "speed": ("kiva.speed", 1, "planning time against a C++ TP (needs --data)"),
     "motion": ("motion.motion", 1, "seconds with real motion, by policy (needs --data)"),
     "scale": ("scale.fleet_sizes", 1, "time and memory from 100 to 1,000 robots"),
+    "roadmap": ("roadmap.roadmap", 1, "loading, speed and service time on roadmaps"),
     "backlog": ("backlog.backlog", 1, "planning time for a backlog, and for ten times as much"),
     "shift": ("scale.shift", 1, "time and memory over 100,000 tasks with a journal"),
     "week": ("week.week", 1, "20 robots for a week, with batteries, doors and faults"),
