@@ -225,8 +225,10 @@ def _at(path: list[_Place], step: int) -> _Place:
 def _during(
     path: list[_Place], robot: str, passed: Mapping[tuple[str, int], list[_Place]], step: int
 ) -> list[_Place]:
-    """The places that a robot is on in a step. On a roadmap it can pass several."""
-    return [*passed.get((robot, step), ()), _at(path, step)]
+    """The places that a robot is on in a step. On a roadmap, short moves take it to several."""
+    if not isinstance(path[0], str):
+        return [_at(path, step)]
+    return [_at(path, max(0, step - 1)), *passed.get((robot, step), ()), _at(path, step)]
 
 
 def _place(written: Any) -> _Place:

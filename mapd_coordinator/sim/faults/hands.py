@@ -11,13 +11,16 @@ from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
 from mapd_coordinator.sim.faults.site import Site
 
+_CLEARANCE = 0.45
+"""Metres from a robot that is set down to any released cell, or lane."""
+
 
 class Hands:
     """They set a robot down only where none is or may drive, and wait until the server knows."""
 
     def __init__(self, site: Site, operator: Operator, judge: MotionJudge) -> None:
         self._site, self._sim, self._operator, self._judge = site, site.sim, operator, judge
-        self._moved: dict[str, Pose] = {}
+        self._moved: dict[str, tuple[Pose, str]] = {}
         """Where each robot that has been moved belongs."""
 
     def move(self, name: str) -> None:
@@ -25,7 +28,7 @@ class Hands:
         robot, server = self._site.robots.robots.get(name), self._sim.server
         if not (robot and server and name in server.planning.robots) or name in self._moved:
             return
-        before = robot.body.pose
+        before = robot.body.pose, robot.level
         if robot.follower.at >= 0 and self._set_down(name, self._site.chance.choice((0, 0.45))):
             self._moved[name] = before
             self._site.later(lambda: self._site.keep_trying(lambda: self._put_back(name)))
@@ -34,7 +37,7 @@ class Hands:
         if name in self._moved:
             if not self._can_be_heard(name):
                 return False
-            self._announce(name, self._moved.pop(name))
+            self._announce(name, *self._moved.pop(name))
         return True
 
     def remove(self, name: str) -> None:
@@ -91,17 +94,21 @@ class Hands:
         anywhere = np.flatnonzero(self._sim.floor.drivable).tolist()
         cell = self._site.chance.choice(self._site.chance.choice((routes or anywhere, anywhere)))
         x, y = warehouse.centre(cell)
-        pose = Pose(x + off_centre, y)
-        taken = [c for robot in server.planning.robots.values() for c in robot.held_cells]
-        places = [warehouse.centre(each) for each in (*taken, *server.planning.under_outsiders)]
-        places += [robot.body.pose[:2] for robot in self._site.robots.robots.values()]
+        pose, level = Pose(x + off_centre, y), warehouse.level_of(cell)
+        taken = {c for robot in server.planning.robots.values() for c in robot.held_cells}
+        taken |= server.planning.under_outsiders
+        places = [warehouse.centre(c) for c in taken if warehouse.level_of(c) == level]
+        places += [r.body.pose[:2] for r in self._site.robots.robots.values() if r.level == level]
+        is_on_a_way = taken.intersection(warehouse.cells_under(pose, _CLEARANCE, level))
+        if is_on_a_way or warehouse.lift_at(cell):
+            return False
         if any(math.dist(pose[:2], place) < 0.99 for place in places):
             return False
-        self._announce(name, pose)
+        self._announce(name, pose, level)
         return True
 
-    def _announce(self, name: str, pose: Pose) -> None:
-        robot = self._site.robots.put(name, pose)
+    def _announce(self, name: str, pose: Pose, level: str) -> None:
+        robot = self._site.robots.put(name, pose, level)
         robot.follower.steer(pose, 0.0, hold=True)
         # The stamp is later than that of any report of this control period.
         self._sim.hear_driver(robot.progress(self._sim.time + 1e-3))

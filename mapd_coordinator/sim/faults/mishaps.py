@@ -11,18 +11,16 @@ from mapd_coordinator.fleet.protocol.messages import Dispatch
 from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.fleet.storage.store import Horizon
 from mapd_coordinator.model.errors import Refused
-from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import BLOCKED
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.robot_state import OUTSIDE
-from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.sim.faults.floors import edited
 from mapd_coordinator.sim.faults.hands import Hands
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
 from mapd_coordinator.sim.faults.outages import Outages
 from mapd_coordinator.sim.faults.progress_judge import ProgressJudge
 from mapd_coordinator.sim.faults.site import Site
-from mapd_coordinator.sim.faults.tight_floors import robots_can_pass
 from mapd_coordinator.sim.faults.work import Work
 
 Mishap = Callable[[], object]
@@ -60,7 +58,7 @@ class Mishaps:
             lambda: operator.pause(name),
             lambda: self._toggle(operator.set_stopped),
             *(lambda: self.hands.move(name), lambda: self._send(name)),
-            *([self._jam_a_door, self._slam_a_door] if warehouse.doors else []),
+            *([self._jam_a_door, self._slam_a_door] if warehouse.gates else []),
             *([self._cut_a_charger] if self._sim.floor.chargers else []),
         ]
 
@@ -73,14 +71,9 @@ class Mishaps:
         ]
 
     def edit_the_floor(self) -> None:
-        """Put up a shelf where that cuts nothing off, or go back to the first floor."""
-        sim, first = self._sim, Floor(self._floor)
-        shelf = np.zeros(self._floor.size, bool)
-        shelf[self._chance.choice(np.flatnonzero(first.road).tolist())] = (
-            self._chance.random() < 0.8
-        )
-        new = self._floor.marking(shelf & ~first.doors & ~first.stations, BLOCKED)
-        if sim.server and _keeps_the_rest(first, new):
+        """Each edit starts from the first floor, and so undoes the edit before it."""
+        sim, new = self._sim, edited(self._floor, self._chance)
+        if sim.server and new:
             with suppress(MapRefused):
                 sim.edit_floor(replace(sim.scenario, warehouse=new))
                 self.judge.closed -= set(np.flatnonzero(new.marked(BLOCKED)).tolist())
@@ -125,10 +118,10 @@ class Mishaps:
             self._site.later(lambda: setattr(robot, "fault", ""))
 
     def _close_an_area(self) -> None:
-        warehouse = self._sim.scenario.warehouse
-        corner = self._chance.randrange(warehouse.size)
-        square = (corner + dx + dy * warehouse.width for dx in (0, 1) for dy in (0, 1))
-        cells = [cell for cell in square if cell < warehouse.size]
+        """A cell, and the three nearest to it."""
+        places = self._floor.coordinates
+        distances = np.hypot(*(places - places[self._chance.randrange(len(places))] - 0.1).T)
+        cells = distances.argsort(kind="stable")[:4].tolist()
         self._toggle(lambda closed: self.operator.set_closed(cells, closed))
 
     def _send(self, name: str) -> None:
@@ -141,7 +134,8 @@ class Mishaps:
             self._sim.pump()
 
     def _jam_a_door(self) -> None:
-        name, jammed = self._chance.choice(sorted(self._floor.doors)), self._sim.doors.jammed
+        """Or a lift, at one of its landings."""
+        name, jammed = self._chance.choice(sorted(self._floor.gates)), self._sim.doors.jammed
         self._toggle(lambda on: (jammed.add if on else jammed.discard)(name), 40)
 
     def _slam_a_door(self) -> None:
@@ -149,7 +143,7 @@ class Mishaps:
         sim, doors, name = (
             self._sim,
             self._sim.doors,
-            self._chance.choice(sorted(self._floor.doors)),
+            self._chance.choice(sorted(self._floor.gates)),
         )
         if not (sim.server and doors.is_open(name)):
             return
@@ -174,10 +168,3 @@ class Mishaps:
     def _prune(self) -> None:
         journal = self._site.journal
         journal.prune_some(Horizon(journal.totals().clock - self._chance.uniform(0, 60), 0))
-
-
-def _keeps_the_rest(old: Floor, new: Warehouse) -> bool:
-    floor = Floor(new)
-    is_whole = (floor.road == old.road & floor.drivable).all()
-    is_whole &= (floor.parking == old.parking).all()
-    return bool(is_whole) and (robots_can_pass(floor) or not robots_can_pass(old))

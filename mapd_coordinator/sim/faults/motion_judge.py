@@ -16,7 +16,7 @@ class MotionJudge:
     def __init__(self, site: Site) -> None:
         self._sim, self._warehouse = site.sim, site.sim.scenario.warehouse
         self._doors = {
-            cell: name for name, cells in self._warehouse.doors.items() for cell in cells
+            cell: name for name, cells in self._warehouse.gates.items() for cell in cells
         }
         self.least_battery = 1.0
         self.problems: list[str] = []
@@ -87,10 +87,16 @@ class MotionJudge:
         for door in filter(None, map(self._doors.get, set(cells) - {cells[0]})):
             if not self._sim.doors.is_open(door):
                 self.problems.append(f"{robot.name} is let into {door}, which is not open")
+        lifts = list(map(self._warehouse.lift_at, cells))
+        landing = self._doors.get(cells[0], "")
+        if lifts[0] and not lifts[1] and not self._sim.doors.is_open(landing):
+            self.problems.append(f"{robot.name} is let out of {lifts[0]}, which is not open")
         for other in self._reports.values():
             # A robot on its way may have left a cell since its report; one with a fault has not.
             stands = other.fault or not other.route_id
             if other.pose and stands and other.robot != robot.name:
-                under = self._warehouse.cells_under(other.pose, Limits.robot_radius / 2)
+                under = self._warehouse.cells_under(
+                    other.pose, Limits.robot_radius / 2, other.level
+                )
                 if set(cells[1:]).difference(cells[:1]).intersection(under):
                     self.problems.append(f"{robot.name} is let into the cell of {other.robot}")

@@ -50,7 +50,7 @@ class ProgressJudge:
         drives = real.body.speed > _DRIVING
         if is_held and drives and robot.name not in server.status.unconfirmed_halts():
             self.problems.add(f"{robot.name} drives, and is said to have halted")
-        cell = self._sim.scenario.warehouse.cell_under(real.body.pose)
+        cell = self._sim.scenario.warehouse.cell_under(real.body.pose, real.level)
         is_on_a_charger = cell in server.planning.floor.chargers
         if robot.in_service and robot.errand and robot.errand.docked and not is_on_a_charger:
             self.problems.add(f"{robot.name} is said to be docked, and is on no charger")

@@ -5,27 +5,26 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import FREE
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.layouts import kiva_floor, random_kiva_floor, random_maze
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
-from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.policies.registry import BUILT_IN
+from mapd_coordinator.sim.faults.floors import roadmap_with_room, with_doors
 from mapd_coordinator.sim.faults.tight_floors import random_tight_floor
 
-_LARGE_FLEETS, _TIGHT_FLOORS, _WITH_BATTERIES, _WITH_DOORS = 0.1, 0.25, 0.4, 0.35
+_LARGE_FLEETS, _TIGHT_FLOORS, _ROADMAPS = 0.08, 0.2, 0.3
+_WITH_BATTERIES, _WITH_DOORS = 0.4, 0.35
 """Shares of the trials."""
 
 
 class Setup(NamedTuple):
-    warehouse: Warehouse
+    warehouse: Layout
     robots: int
     policy: str
     settings: Settings
@@ -40,12 +39,14 @@ class Setup(NamedTuple):
 
 
 def random_setup(chance: random.Random) -> Setup:
-    warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
+    warehouse: Layout = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
     count = chance.randint(2, 8)
     kind, has_batteries = chance.random(), chance.random() < _WITH_BATTERIES
     if kind > 1 - _TIGHT_FLOORS:
         warehouse = random_tight_floor(chance, with_charger=has_batteries)
         count = warehouse.size
+    elif kind > 1 - _TIGHT_FLOORS - _ROADMAPS:
+        warehouse = roadmap_with_room(chance, count)
     elif kind < _LARGE_FLEETS:
         count = chance.randint(9, 50)
         warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
@@ -72,9 +73,3 @@ def random_setup(chance: random.Random) -> Setup:
         battery,
         chance.uniform(0.2, 0.5),
     )
-
-
-def with_doors(warehouse: Warehouse, chance: random.Random) -> Warehouse:
-    cells = np.flatnonzero(Floor(warehouse).road & warehouse.marked(FREE)).tolist()
-    chosen = chance.sample(cells, min(len(cells), chance.randint(1, 3)))
-    return replace(warehouse, doors={f"door {n}": (cell,) for n, cell in enumerate(chosen)})

@@ -48,7 +48,9 @@ class Site:
             battery_start=setup.battery_start,
         )
         for number, cell in enumerate(starts):
-            self.robots.put(robot_name(number), Pose(*warehouse.centre(cell)))
+            self.robots.put(
+                robot_name(number), Pose(*warehouse.centre(cell)), warehouse.level_of(cell)
+            )
         self.journal = Journal.for_server(journal, warehouse, setup.settings.headway)
         self.sim = LiveSimulator(
             Scenario(warehouse, starts, ()),

@@ -19,8 +19,9 @@ from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layouts import kiva_floor
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.task import Cause, Stop, Task, TaskState
+from mapd_coordinator.sim.faults.floors import with_doors
 from mapd_coordinator.sim.faults.mishaps import Mishaps
-from mapd_coordinator.sim.faults.setup import Setup, with_doors
+from mapd_coordinator.sim.faults.setup import Setup
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.work import Work
 

@@ -90,4 +90,4 @@ class Work:
             self._trails[work.task] = load.trail
 
     def _cell_of(self, robot: SimulatedRobot) -> Cell | None:
-        return self._sim.scenario.warehouse.cell_under(robot.body.pose)
+        return self._sim.scenario.warehouse.cell_under(robot.body.pose, robot.level)
