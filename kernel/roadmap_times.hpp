@@ -1,9 +1,10 @@
 // Travel times on a roadmap, where each move has its own length and headings.
 //
-// The time for a turn depends on the move before it. So the states of Dijkstra's algorithm are
-// moves, not cells: a table has, for each move, the ticks from its start until the goal is entered.
-// Where turns are free, cells serve as states, which is several times quicker. Tables are cached as
-// in grid_times.hpp, but are made anew after a closure.
+// The time for a turn depends on the move before it, so Dijkstra's algorithm cannot have cells as
+// its states. And most cells lie along an edge, where a robot has no choice. So the states are
+// chains: the runs of moves from one junction to the next. A table has, for each chain, the ticks
+// from its end to the goal, and the time from any one move follows by subtraction. Tables are cached
+// as in grid_times.hpp, but are made anew after a closure.
 //
 // planning/state/travel_times.py documents the methods, and model/moves.py the moves.
 #pragma once
@@ -30,12 +31,25 @@ struct Move {
 };
 
 class RoadmapTimes {
+  // What the chains cost at one pace.
+  struct Costs {
+    // A chain that follows or precedes another. `ticks` are that other's time, and the turn.
+    struct Next {
+      int32_t chain, ticks;
+    };
+    std::vector<int32_t> sets_off, entered;  // by move, counted from the start of its chain
+    std::vector<int32_t> total;  // by chain
+    std::vector<int32_t> first[2];  // by chain, where its entries in `next` begin
+    std::vector<Next> next[2];  // forwards, and backwards
+    int32_t least_settle = FOREVER;
+  };
+
  public:
-  // `ticks` has an entry for each move, or for each cell if turns are free. FOREVER for no way.
   struct Times {
-    std::vector<int32_t> ticks;
+    std::vector<int32_t> after;  // by chain; FOREVER where there is no way
     int32_t goal;
-    bool by_cell;
+    int32_t into_goal[2];  // if the goal is within chains, their moves that enter it; else -1
+    std::shared_ptr<const Costs> costs;
   };
   using Table = std::shared_ptr<Times>;
 
@@ -57,6 +71,7 @@ class RoadmapTimes {
     inwards_.resize(arcs_.size());
     for (size_t arc = 0; arc < arcs_.size(); ++arc) inwards_[entering[arcs_[arc].to]++] = arc;
     open_.assign(arcs_.size(), true);
+    find_chains();
   }
 
   size_t size() const { return cells_; }
@@ -65,7 +80,8 @@ class RoadmapTimes {
 
   void obstruct(const std::vector<int32_t>& exits) {
     for (size_t arc = 0; arc < arcs_.size(); ++arc) open_[arc] = exits[arcs_[arc].entry] >= 0;
-    cache_.clear(), recent_.clear(), bytes_ = 0;
+    cache_.clear(), recent_.clear(), costs_.clear(), bytes_ = 0;
+    find_chains();
   }
 
   Table table(int32_t goal, const Pace& pace) {
@@ -75,20 +91,24 @@ class RoadmapTimes {
       return recent_.front().second;
     }
     ++tables_made;
-    const auto made = std::make_shared<Times>(Times{{}, goal, !pace.corner()});
-    const Costs& costs = costs_of(pace);
-    if (made->by_cell) {
-      start(made->ticks, cells_);
-      reach(made->ticks, goal, 0);
-      spread_cells<true>(made->ticks, costs);
-    } else {
-      start(made->ticks, arcs_.size());
-      for (int32_t i = first_in_[goal]; i < first_in_[goal + 1]; ++i)
-        if (open_[inwards_[i]]) reach(made->ticks, inwards_[i], costs.driving[inwards_[i]]);
-      spread_moves<true>(made->ticks, costs);
+    const auto made = std::make_shared<Times>(Times{{}, goal, {-1, -1}, shared_costs(pace)});
+    const Costs& costs = *made->costs;
+    start(made->after);
+    for (int32_t i = first_in_[goal], inside = 0; i < first_in_[goal + 1]; ++i) {
+      const int32_t arc = inwards_[i], chain = chain_of_[arc];
+      if (!open_[arc]) continue;
+      if (following_[arc] < 0) {
+        reach(made->after, chain, 0);
+        continue;
+      }
+      made->into_goal[inside++] = arc;
+      for (int32_t k = costs.first[1][chain]; k < costs.first[1][chain + 1]; ++k)
+        reach(made->after, costs.next[1][k].chain,
+              costs.next[1][k].ticks - costs.total[chain] + costs.entered[arc]);
     }
-    for (bytes_ += 4 * made->ticks.size(); bytes_ > most_bytes_ && !recent_.empty(); recent_.pop_back())
-      bytes_ -= 4 * recent_.back().second->ticks.size(), cache_.erase(recent_.back().first);
+    spread(made->after, costs.first[1].data(), costs.next[1].data());
+    for (bytes_ += 4 * made->after.size(); bytes_ > most_bytes_ && !recent_.empty(); recent_.pop_back())
+      bytes_ -= 4 * recent_.back().second->after.size(), cache_.erase(recent_.back().first);
     recent_.emplace_front(name, made);
     cache_[name] = recent_.begin();
     return made;
@@ -121,20 +141,22 @@ class RoadmapTimes {
   void earliest(const std::vector<Start>& starts, int32_t* out) {
     const Pace& pace = starts.front().pace;
     const Costs& costs = costs_of(pace);
-    const bool by_cell = !pace.corner();
-    start(scratch_, by_cell ? cells_ : arcs_.size());
+    start(scratch_);  // by chain, when a robot sets off along it
     for (const Start& each : starts) {
       out[each.at.cell] = std::min<Ticks>(out[each.at.cell], each.at.going);
-      for (int32_t k = 0; k < most_out_; ++k)
-        if (const int32_t to = exit(each.at.cell, k); to >= 0)
-          reach(scratch_, by_cell ? to : first_[each.at.cell] + k,
-                std::min<Ticks>(FOREVER, next_cell_at(each.at, k, pace)));
+      for (int32_t arc = first_[each.at.cell]; arc < first_[each.at.cell + 1]; ++arc) {
+        if (!open_[arc]) continue;
+        const int32_t chain = chain_of_[arc];
+        const Ticks as_if = std::min<Ticks>(FOREVER, sets_off(each.at, arcs_[arc].move, pace)) - costs.sets_off[arc];
+        for (int32_t on = arc; on >= 0; on = following_[on])
+          out[arcs_[on].to] = std::min<Ticks>(out[arcs_[on].to], as_if + costs.entered[on]);
+        for (int32_t k = costs.first[0][chain]; k < costs.first[0][chain + 1]; ++k)
+          reach(scratch_, costs.next[0][k].chain, std::min<Ticks>(FOREVER, as_if + costs.next[0][k].ticks));
+      }
     }
-    by_cell ? spread_cells<false>(scratch_, costs) : spread_moves<false>(scratch_, costs);
-    for (size_t i = 0; i < scratch_.size(); ++i) {
-      int32_t& best = out[by_cell ? i : arcs_[i].to];
-      best = std::min(best, scratch_[i]);
-    }
+    spread(scratch_, costs.first[0].data(), costs.next[0].data());
+    for (size_t arc = 0; arc < arcs_.size(); ++arc)
+      if (open_[arc]) out[arcs_[arc].to] = std::min(out[arcs_[arc].to], scratch_[chain_of_[arc]] + costs.entered[arc]);
   }
 
   // What the search needs to know of moves. `k` counts a cell's moves from 0.
@@ -158,11 +180,17 @@ class RoadmapTimes {
   // When a robot can enter the cell that `table` leads to.
   Ticks entry(const Times& table, const Outset& at, const Pace& pace) const {
     if (at.cell == table.goal) return at.going;
-    if (table.by_cell) return table.ticks[at.cell] < FOREVER ? at.going + table.ticks[at.cell] : NEVER_TICKS;
+    const Costs& costs = *table.costs;
     Ticks best = NEVER_TICKS;
-    for (int32_t arc = first_[at.cell]; arc < first_[at.cell + 1]; ++arc)
-      if (table.ticks[arc] < FOREVER)
-        best = std::min(best, sets_off(at, arcs_[arc].move, pace) + table.ticks[arc]);
+    for (int32_t arc = first_[at.cell]; arc < first_[at.cell + 1]; ++arc) {
+      if (!open_[arc]) continue;
+      const int32_t chain = chain_of_[arc];
+      Ticks end = table.after[chain] < FOREVER ? costs.total[chain] + table.after[chain] : NEVER_TICKS;
+      for (const int32_t last : table.into_goal)
+        if (last >= 0 && chain_of_[last] == chain && costs.entered[last] > costs.sets_off[arc])
+          end = costs.entered[last];
+      if (end < NEVER_TICKS) best = std::min(best, sets_off(at, arcs_[arc].move, pace) + end - costs.sets_off[arc]);
+    }
     return best;
   }
   int32_t best(const Times& table, int32_t cell) const {
@@ -174,18 +202,10 @@ class RoadmapTimes {
     int32_t cell, to, entry;  // `entry` is its index in `exits`
     Move move;
   };
-  // For one pace: each move's time, and for each move the moves that can follow it or precede it.
-  struct Costs {
-    struct Next {
-      int32_t arc, ticks;  // the turn between the two, and the time of `arc`
-    };
-    std::vector<int32_t> driving, first[2];
-    std::vector<Next> next[2];  // forwards, and backwards
-    int32_t least_settle = FOREVER;
-  };
   using Key = std::tuple<int32_t, int32_t, int32_t, int32_t, int32_t>;
   using Recent = std::list<std::pair<Key, Table>>;
   static constexpr int32_t MOST_SIDES_OF_A_BEND = 11;
+  static constexpr int32_t LONGEST = FOREVER / 2;  // for one chain, so that no sum overflows
   static constexpr size_t MOST_PACES = 16;
 
   static Key key(int32_t cell, const Pace& p) { return {cell, p.cell, p.settle, p.turn, p.reverse}; }
@@ -205,54 +225,78 @@ class RoadmapTimes {
     return angle ? at.standing + turning_by(angle, pace) : at.going;
   }
 
-  const Costs& costs_of(const Pace& pace) {
+  // The move by which a robot must go on after `arc`, unless it turns round; -1 at a junction.
+  int32_t only_way_on(const Arc& arc) const {
+    int32_t onward = -1, ways_on = 0, ways_back = 0, ways_in = 0, from_ahead = 0;
+    for (int32_t k = first_[arc.to]; k < first_[arc.to + 1]; ++k)
+      if (open_[k]) arcs_[k].to == arc.cell ? ++ways_back : (onward = k, ++ways_on);
+    if (ways_on != 1) return -1;
+    for (int32_t k = first_in_[arc.to]; k < first_in_[arc.to + 1]; ++k)
+      if (open_[inwards_[k]]) ++ways_in, from_ahead += arcs_[inwards_[k]].cell == arcs_[onward].to;
+    return ways_in == 1 + from_ahead && ways_back == from_ahead ? onward : -1;
+  }
+
+  void find_chains() {
+    following_.assign(arcs_.size(), -1), chain_of_.assign(arcs_.size(), -1);
+    std::vector<char> follows(arcs_.size());
+    for (size_t arc = 0; arc < arcs_.size(); ++arc)
+      if (open_[arc] && (following_[arc] = only_way_on(arcs_[arc])) >= 0) follows[following_[arc]] = true;
+    heads_.clear(), tails_.clear();
+    // What is left after the first pass are rings with no junction. Each is cut where it is met.
+    for (const bool rings : {false, true})
+      for (size_t head = 0; head < arcs_.size(); ++head) {
+        if (!open_[head] || chain_of_[head] >= 0 || (follows[head] && !rings)) continue;
+        int32_t arc = head;
+        for (; following_[arc] >= 0 && following_[arc] != int32_t(head); arc = following_[arc])
+          chain_of_[arc] = heads_.size();
+        chain_of_[arc] = heads_.size(), following_[arc] = -1;
+        heads_.push_back(head), tails_.push_back(arc);
+      }
+  }
+
+  const Costs& costs_of(const Pace& pace) { return *shared_costs(pace); }
+
+  const std::shared_ptr<const Costs>& shared_costs(const Pace& pace) {
     if (auto found = costs_.find(key(0, pace)); found != costs_.end()) return found->second;
     if (costs_.size() >= MOST_PACES) costs_.clear();
-    Costs& costs = costs_[key(0, pace)];
-    for (const Arc& arc : arcs_) {
-      costs.driving.push_back(arc.move.driving(pace));
-      costs.least_settle = std::min(costs.least_settle, arc.move.settling(pace));
-    }
-    const auto add = [&](int backwards, int32_t other, const Move& first, const Move& second) {
-      const int32_t angle = degrees(first.arriving, second.leaving);
-      const int32_t corner = angle ? first.settling(pace) + turning_by(angle, pace) : 0;
-      costs.next[backwards].push_back({other, corner + costs.driving[other]});
+    const auto corner = [&](int32_t first, int32_t second) {
+      const int32_t angle = degrees(arcs_[first].move.arriving, arcs_[second].move.leaving);
+      return angle ? arcs_[first].move.settling(pace) + turning_by(angle, pace) : 0;
     };
-    for (size_t i = 0; pace.corner() && i <= arcs_.size(); ++i) {
+    Costs costs;
+    costs.sets_off.resize(arcs_.size()), costs.entered.resize(arcs_.size());
+    for (const Arc& arc : arcs_) costs.least_settle = std::min(costs.least_settle, arc.move.settling(pace));
+    for (size_t chain = 0; chain < heads_.size(); ++chain) {
+      for (int32_t arc = heads_[chain]; arc >= 0; arc = following_[arc]) {
+        costs.entered[arc] = std::min(LONGEST, costs.sets_off[arc] + arcs_[arc].move.driving(pace));
+        if (following_[arc] >= 0) costs.sets_off[following_[arc]] = costs.entered[arc] + corner(arc, following_[arc]);
+      }
+      costs.total.push_back(costs.entered[tails_[chain]]);
+    }
+    for (size_t chain = 0; chain <= heads_.size(); ++chain) {
       for (int way = 0; way < 2; ++way) costs.first[way].push_back(costs.next[way].size());
-      if (i == arcs_.size()) break;
-      const Arc& arc = arcs_[i];
-      for (int32_t k = first_[arc.to]; k < first_[arc.to + 1]; ++k) add(0, k, arc.move, arcs_[k].move);
-      for (int32_t k = first_in_[arc.cell]; k < first_in_[arc.cell + 1]; ++k)
-        add(1, inwards_[k], arcs_[inwards_[k]].move, arc.move);
+      if (chain == heads_.size()) break;
+      const int32_t head = heads_[chain], tail = tails_[chain], end = arcs_[tail].to, from = arcs_[head].cell;
+      for (int32_t arc = first_[end]; arc < first_[end + 1]; ++arc)
+        if (open_[arc] && heads_[chain_of_[arc]] == arc)
+          costs.next[0].push_back({chain_of_[arc], costs.total[chain] + corner(tail, arc)});
+      for (int32_t k = first_in_[from]; k < first_in_[from + 1]; ++k)
+        if (const int32_t arc = inwards_[k]; open_[arc] && following_[arc] < 0)
+          costs.next[1].push_back({chain_of_[arc], costs.total[chain] + corner(arc, head)});
     }
-    return costs;
+    return costs_[key(0, pace)] = std::make_shared<const Costs>(std::move(costs));
   }
 
-  void start(std::vector<int32_t>& ticks, size_t states) { ticks.assign(states, FOREVER), heap_.clear(); }
-  void reach(std::vector<int32_t>& ticks, int32_t state, int32_t time) {
-    if (time < ticks[state]) heap_.push(ticks[state] = time, state);
+  void start(std::vector<int32_t>& ticks) { ticks.assign(heads_.size(), FOREVER), heap_.clear(); }
+  void reach(std::vector<int32_t>& ticks, int32_t chain, int32_t time) {
+    if (time < ticks[chain]) heap_.push(ticks[chain] = time, chain);
   }
 
-  template <bool backwards>
-  void spread_cells(std::vector<int32_t>& ticks, const Costs& costs) {
-    const std::vector<int32_t>& first = backwards ? first_in_ : first_;
+  void spread(std::vector<int32_t>& ticks, const int32_t* first, const Costs::Next* next) {
     while (!heap_.empty()) {
-      const auto [time, cell] = heap_.pop();
-      for (int32_t i = first[cell]; time == ticks[cell] && i < first[cell + 1]; ++i)
-        if (const int32_t arc = backwards ? inwards_[i] : i; open_[arc])
-          reach(ticks, backwards ? arcs_[arc].cell : arcs_[arc].to, time + costs.driving[arc]);
-    }
-  }
-
-  template <bool backwards>
-  void spread_moves(std::vector<int32_t>& ticks, const Costs& costs) {
-    const int32_t* const first = costs.first[backwards].data();
-    const Costs::Next* const next = costs.next[backwards].data();
-    while (!heap_.empty()) {
-      const auto [time, arc] = heap_.pop();
-      for (int32_t i = first[arc]; time == ticks[arc] && i < first[arc + 1]; ++i)
-        if (open_[next[i].arc]) reach(ticks, next[i].arc, time + next[i].ticks);
+      const auto [time, chain] = heap_.pop();
+      if (time == ticks[chain])
+        for (int32_t i = first[chain]; i < first[chain + 1]; ++i) reach(ticks, next[i].chain, time + next[i].ticks);
     }
   }
 
@@ -263,7 +307,9 @@ class RoadmapTimes {
   std::vector<int32_t> first_;  // by cell, its first arc
   std::vector<int32_t> inwards_, first_in_;  // likewise, the arcs by the cells that they enter
   std::vector<char> open_;
-  std::map<Key, Costs> costs_;
+  std::vector<int32_t> chain_of_, following_;  // by arc: its chain, and the next arc in it or -1
+  std::vector<int32_t> heads_, tails_;  // by chain, its first and last arc
+  std::map<Key, std::shared_ptr<const Costs>> costs_;
   std::vector<int32_t> scratch_;
   RadixHeap heap_;
   size_t bytes_ = 0;

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
@@ -9,10 +10,18 @@ _STATES = 180_000
 """The search states in one budget. The kernel makes them in about a twentieth of a second."""
 _CELLS_A_STATE = 20
 """Computing the travel times of this many cells costs as much as one search state."""
+_CELLS_AN_EDGE = 5
+"""On a roadmap, an edge costs as much in such a table as this many cells of a grid."""
+
+
+def _table_cost(state: PlanningState) -> int:
+    """The work for one table of travel times, counted in the cells of a grid."""
+    layout = state.floor.warehouse
+    return _CELLS_AN_EDGE * len(layout.edges) if isinstance(layout, Roadmap) else layout.size
 
 
 def tables_in_a_budget(state: PlanningState) -> int:
-    return max(10, _STATES * _CELLS_A_STATE // state.floor.warehouse.size)
+    return max(10, _STATES * _CELLS_A_STATE // _table_cost(state))
 
 
 class Budget:
@@ -28,7 +37,7 @@ class Budget:
 
     def _effort(self) -> int:
         state = self._state
-        tables = state.roads.travel.tables_made * state.floor.warehouse.size // _CELLS_A_STATE
+        tables = state.roads.travel.tables_made * _table_cost(state) // _CELLS_A_STATE
         return state.search.states_made + tables
 
 

@@ -15,6 +15,7 @@ from mapd_coordinator.model.layout import Cell, Indexes
 from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, NEVER
+from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.search.tentative_plan import TentativePlan, quiet_stays
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.travel_times import outsets_on
@@ -37,6 +38,8 @@ class Waiting:
         self._pickups: deque[Cell] = deque(maxlen=_REMEMBERED)
         self._seen: set[str] = set()
         self._turn = 0
+        self._with_tables: set[Cell] = set()
+        self._roads_version = 0
 
     def observe(self, state: PlanningState) -> None:
         self._pickups.extend(
@@ -59,6 +62,8 @@ class Waiting:
             )
         else:
             likely = prior
+        if not self._has_tables(state, likely):
+            return
         chances = (seen[likely] + _PRIOR_PICKUPS).astype(np.float32)
         chances /= chances.sum()
 
@@ -97,6 +102,22 @@ class Waiting:
                 goal[options[best]] = True
                 if tentative.replan(robot, None, goal):
                     reach[row] = theirs[best]
+
+    def _has_tables(self, state: PlanningState, cells: Indexes) -> bool:
+        """Make the tables of travel times to these cells, on a large floor over some turns."""
+        if not state.usual_pace.is_kinematic:
+            return True
+        if self._roads_version != state.roads.version and state.floor.moves.shapes is not None:
+            # A closure voids a roadmap's tables, where a grid's are repaired.
+            self._roads_version, self._with_tables = state.roads.version, set()
+        missing, most = (
+            sorted(set(cells.tolist()) - self._with_tables),
+            tables_in_a_budget(state) // 2,
+        )
+        for cell in missing[:most]:
+            state.roads.travel.time(int(not cell), cell, state.usual_pace)
+        self._with_tables.update(missing[:most])
+        return len(missing) <= most
 
 
 def _steps_between(
