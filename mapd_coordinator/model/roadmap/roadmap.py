@@ -179,7 +179,7 @@ class Roadmap(Layout):
 
     def cells_under(self, pose: Pose, radius: float, level: str = "") -> tuple[Cell, ...]:
         """Of each move that passes too close, its nearer end."""
-        level = level if len(self.levels) > 1 and level else self.levels[0]
+        level = level if len(self.levels) > 1 and (level or "" in self.levels) else self.levels[0]
         close = self._geometry.segments.close_to(*pose[:2], level, radius + self.lane_width / 2)
         ends = (
             min(pair, key=lambda cell: math.dist(self.centre(cell), pose[:2])) for pair in close

@@ -1,0 +1,71 @@
+"""Robots ride one at a time, and a lift that fails is an alert and is planned round."""
+
+from dataclasses import replace
+
+import pytest
+
+from mapd_coordinator.model.task import Stop, Task, TaskState
+from support.live import until, until_state, wait
+from support.roadmaps import order, two_levels
+
+
+def in_the_car(sim):
+    return [
+        name for name, pose in sim.robots.poses().items() if abs(pose.x - 4) < 0.4 and pose.y > 3.3
+    ]
+
+
+def test_two_robots_deliver_upstairs_and_ride_one_at_a_time(shift):
+    site = two_levels()
+    sim = shift(site, order(site, 0, "P0", "Out"), order(site, 1, "P1", "Bay"))
+    most = 0
+    while not (sim.server.finished and sim.time):
+        sim.step()
+        most = max(most, len(in_the_car(sim)))
+    assert (most, set(sim.robots.levels().values())) == (1, {"Up"})
+
+
+def test_the_lift_is_called_while_the_robot_is_on_its_way(shift):
+    """The car starts downstairs, and the robot upstairs."""
+    site = two_levels(robots=1)
+    site = replace(site, listed_starts=(site.named("Bay"),))
+    stops = Stop(site.named("Out"), dwell=15), Stop(site.named("In"))
+    sim = shift(site, Task("0", 0, stops))
+    while not in_the_car(sim):
+        sim.step()
+        assert "lift" not in sim.server.status.robot("robot_0").activity
+
+
+@pytest.mark.parametrize("failure", ["jammed", "silent"])
+def test_a_lift_that_fails_is_an_alert_and_the_other_is_used(shift, failure):
+    site = two_levels(lifts=2, robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"), door_timeout=5)
+    getattr(sim.doors, failure).update(["L0/Low0", "L0/High0"])
+    until_state(sim, TaskState.DELIVERED)
+    assert "High1" in sim.conclude().trace["robots"][0]["cells"]
+    assert sim.server.status.alerts() == ["the lift L0 does not open; robots go round"]
+    getattr(sim.doors, failure).clear()
+    until(sim, lambda: not sim.server.status.alerts())
+
+
+def test_a_robot_in_a_lift_that_sticks_waits_with_an_alert_across_a_restart(shift):
+    site = two_levels(robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"), door_timeout=5)
+    until(sim, lambda: sim.doors.is_travelling("L0/High0"))
+    sim.doors.jammed.update(site.landings)
+    wait(sim, 15)
+    sim.start_server()
+    wait(sim, 30)
+    assert in_the_car(sim) == ["robot_0"]
+    assert "the lift L0 does not open; robots go round" in sim.server.status.alerts()
+    sim.doors.jammed.clear()
+    until_state(sim, TaskState.DELIVERED)
+
+
+def test_a_task_that_is_cancelled_during_the_ride_takes_its_load_back_down(shift):
+    site = two_levels(robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"))
+    until(sim, lambda: sim.doors.is_travelling("L0/High0"))
+    sim.server.cancel("0")
+    until_state(sim, TaskState.CANCELLED)
+    assert sim.robots.levels() == {"robot_0": ""}
