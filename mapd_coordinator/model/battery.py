@@ -40,3 +40,7 @@ class Battery(NamedTuple):
     driving: float
     standing: float
     charging: float
+
+    def is_long(self, dwell: int) -> bool:
+        """Whether standing for so many steps costs more than a percent."""
+        return dwell * self.standing > LEVEL_STEP

@@ -140,6 +140,16 @@ class Robot:
         return self.reached < self.released and self.route.action_at(self.released) is not None
 
     @property
+    def is_in_long_dwell(self) -> bool:
+        action = self.route.action_at(self.released) if self.battery and self.working else None
+        return bool(self.battery and action and self.battery.is_long(action.dwell))
+
+    @property
+    def ends_in_long_dwell(self) -> bool:
+        """Its route ends where it is in a long dwell. It gets no way on until that work is done."""
+        return self.released == self.route.last and self.is_in_long_dwell
+
+    @property
     def released_cells(self) -> tuple[Cell, ...]:
         """Those that it has been let into, and has not wholly left."""
         first = self.route.first

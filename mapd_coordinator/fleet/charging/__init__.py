@@ -18,4 +18,5 @@ What it decides:
 - `rules` has the named rules that start and end a charge. Read this file first.
 - `matching` chooses the charger for each robot that a rule sends.
 - `schedule` applies the rules in order.
+- `dwells` keeps one robot's long dwell from holding up the charges of the others.
 """

@@ -2,6 +2,7 @@
 
 from mapd_coordinator.fleet.charging.chargers import ChargerWatch
 from mapd_coordinator.fleet.charging.demand import Demand
+from mapd_coordinator.fleet.charging.dwells import review_dwells
 from mapd_coordinator.fleet.charging.forecast import Forecast
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.fleet.charging.matching import Matching
@@ -45,6 +46,7 @@ class Charging:
         self._levels.review()
         robots = [planning.by_number[number] for number in sorted(planning.with_battery)]
         if robots:
+            review_dwells(self._fleet, robots)
             self._forecast.update(robots)
         self._demand.update()
         self._schedule.review(robots)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
+from mapd_coordinator.fleet.charging.forecast import IDLE_STEPS, Forecast, battery_of
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.model.errand import Purpose
 from mapd_coordinator.model.layout import Cell, Indexes, Mask
@@ -35,6 +35,8 @@ class Demand:
         self._planning, self._levels, self._forecast = planning, levels, forecast
         self.wanted: set[Robot] = set()
         """For each pressing order, the robot that can start it soonest on its present battery."""
+        self._waits_since: dict[Robot, int] = {}
+        """For each wanted robot that neither works nor charges, the step at which that began."""
         self.long_order: LongOrder | None = None
         self.out_of_range = _NO_ORDERS
         """The numbers of the orders that not even a full battery would last for."""
@@ -49,6 +51,21 @@ class Demand:
             rows = np.flatnonzero(planning.queue.possible(planning.roads))
             self._want_robots(robots, rows[planning.queue.priorities[rows] > 0])
             self._find_long_orders(robots, rows)
+        since = dict.fromkeys(self.wanted, planning.now) | self._waits_since
+        self._waits_since = {
+            robot: step
+            for robot, step in since.items()
+            if not (robot.task or robot.is_charging)
+            if robot in self.wanted or (planning.queue and self._is_passed_over(robot))
+        }
+
+    def _is_passed_over(self, robot: Robot) -> bool:
+        """It was wanted, and has not taken the order, so the order no longer keeps it waiting.
+
+        The way may take much longer than on an empty floor, where others must be passed.
+        """
+        now = self._planning.now
+        return now - self._waits_since.get(robot, now) >= IDLE_STEPS
 
     def _want_robots(self, robots: list[Robot], rows: Indexes) -> None:
         """Choose a robot for each of the pressing orders in `rows`.
@@ -60,6 +77,7 @@ class Demand:
             return
         rows = self._by_rank(rows)
         able = [r for r in robots if not r.errand or r.errand.purpose in _SCHEDULED]
+        able = [robot for robot in able if not self._is_passed_over(robot)]
         for robot in sorted(able, key=lambda r: (self._forecast.busy_for(r), r.has_charger)):
             if not len(rows):
                 return

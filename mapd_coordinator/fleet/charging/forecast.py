@@ -16,6 +16,8 @@ from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
+IDLE_STEPS = 8
+"""A robot that has had no task for this long is idle."""
 _SAMPLE = 30
 """The typical task is the mean of the oldest so many open tasks."""
 _DRIVING_FOR_A_TASK = 1.4
@@ -68,7 +70,7 @@ class Forecast:
         self._docked_at = {
             robot: self._docked_at.get(robot, (now, battery_of(robot).level))
             for robot in robots
-            if robot.errand and robot.errand.docked
+            if robot.is_charging
         }
 
     def stay_of(self, robot: Robot) -> Stay:
@@ -100,6 +102,7 @@ class Forecast:
         """The steps until the robot's task ends; FOREVER if that is not planned."""
         if not robot.task:
             return 0
-        if robot.number in self._planning.availability.stranded or not robot.in_service:
+        is_stranded = robot.number in self._planning.availability.stranded
+        if is_stranded or robot.ends_in_long_dwell or not robot.in_service:
             return FOREVER
         return max(0, robot.route.done_at(robot.route.actions[-1].sequence) - self._planning.now)

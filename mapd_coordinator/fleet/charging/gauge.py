@@ -13,6 +13,8 @@ _LONGEST_GAP = 100
 """Two readings that are more steps apart say nothing, since the robot may have done anything."""
 _JUMP = 0.1
 """A greater change from one report to the next is another battery, or another estimate."""
+_BRAKING_STEPS = 3
+"""A robot that counts as standing may still brake or turn for so long, at the drain of driving."""
 _LEAST_RATE = 1e-9
 
 
@@ -62,6 +64,8 @@ class Gauge:
     def __init__(self, *guesses: float) -> None:
         self._rates = dict(zip(Use, map(_Rate, guesses), strict=False))
         self.last: Reading | None = None
+        self._use_since = 0.0
+        """The clock at which the use of the last reading began."""
 
     @property
     def rates(self) -> list[float]:
@@ -82,7 +86,11 @@ class Gauge:
     def read(self, reading: Reading) -> None:
         """The change since the last reading counts for that reading's `use`."""
         before, self.last = self.last, reading
-        if before is None:
+        if before is None or before.use is not reading.use:
+            self._use_since = reading.clock
+        if before is None or (
+            before.use is Use.STANDING and before.clock < self._use_since + _BRAKING_STEPS
+        ):
             return
         rise, steps = reading.level - before.level, reading.clock - before.clock
         if abs(rise) > _JUMP or steps > _LONGEST_GAP or before.use is Use.OTHER:

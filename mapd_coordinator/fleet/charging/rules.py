@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from mapd_coordinator.fleet.charging.demand import Demand
-from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
+from mapd_coordinator.fleet.charging.forecast import IDLE_STEPS, Forecast, battery_of
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.model.battery import LEVEL_STEP
@@ -21,8 +21,6 @@ TRIPS_EARNED = 8
 """A robot keeps its charger until it has gained this many times what a trip there costs."""
 ONE_IN = 4
 """One in this many robots may be away charging, unless more are low or idle."""
-IDLE_STEPS = 8
-"""A robot that has had no task for this long is idle."""
 _FULL = 0.98
 """Where a charge that an operator asked for ends. The last percents come slowly."""
 FEW_TASKS = 3
@@ -84,6 +82,11 @@ class Rules:
         """A pressing order waits, and its battery lasts for that order."""
         return robot in self._demand.wanted
 
+    def keeps_charger(self, robot: Robot) -> bool:
+        """A wanted robot is not sent off its charger. It charges on until it takes the order."""
+        is_there = robot.errand is None and robot.is_docked_at(robot.anchor)
+        return is_there and self.is_wanted(robot) and not self.is_full(robot)
+
     def is_full(self, robot: Robot) -> bool:
         """It has reached `charged_level`. For a long order it charges on until that is enough."""
         level = battery_of(robot).level
@@ -125,7 +128,7 @@ class Rules:
         return min(chargers, math.ceil(robots / ONE_IN))
 
     def may_displace(self, robot: Robot, other: Robot) -> bool:
-        """Whether an idle robot may have the charger on which another idle robot charges."""
+        """Whether an idle robot may have the charger on which another robot's route ends."""
         lead = battery_of(other).level - battery_of(robot).level
         return lead > WORTHWHILE or self._room(other) <= WORTHWHILE
 

@@ -20,6 +20,8 @@ class Schedule:
         self._rules, self._matching = rules, matching
         self._free: list[Cell] = []
         """The chargers that are open, and kept for no robot."""
+        self._keeping: dict[Cell, Robot] = {}
+        """The chargers on which wanted robots charge on, although their charges have ended."""
         self.cut_off: list[Robot] = []
         """The robots that are low or told to charge, and find no way to any open charger."""
 
@@ -39,7 +41,11 @@ class Schedule:
         ]
         if usable and not self._fleet.controls.stopped:
             taken = {robot.errand.cell for robot in robots if robot.errand and robot.has_charger}
-            self._free = [cell for cell in usable if cell not in taken]
+            free = [cell for cell in usable if cell not in taken]
+            self._keeping = {
+                r.anchor: r for r in filter(rules.keeps_charger, able) if r.anchor in free
+            }
+            self._free = [cell for cell in free if cell not in self._keeping]
             self._start(able, rules.most_at_once(len(robots), len(usable)))
 
     def _end_if_due(self, robot: Robot) -> None:
@@ -80,6 +86,7 @@ class Schedule:
     def _hand_over(self, able: list[Robot], waiting: list[Robot], at_once: int) -> None:
         """The fullest robot that must give way does so, if another can come for its charger."""
         docked = [robot for robot in able if robot.errand and robot.errand.docked]
+        docked += self._keeping.values()
         for robot in sorted(docked, key=lambda robot: -battery_of(robot).level):
             others = self._rules.gives_way(robot, waiting, at_once)
             others = list(filter(self._rules.is_low, others)) or [r for r in others if not r.errand]
@@ -91,8 +98,10 @@ class Schedule:
 
     def _is_spare(self, robot: Robot, cell: Cell) -> bool:
         other = self._planning.by_number.get(self._planning.claims.ends.item(cell))
-        is_in_use = other and other is not robot and other.is_charging and other.battery
-        return not (other and is_in_use) or self._rules.may_displace(robot, other)
+        if other is None or other is robot or other.battery is None:
+            return True
+        needs_it = other.is_charging or other.battery.level < battery_of(robot).level
+        return not needs_it or self._rules.may_displace(robot, other)
 
     def _send(
         self,

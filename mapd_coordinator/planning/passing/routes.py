@@ -47,14 +47,15 @@ def pass_others(
         routes = {each: tentative.plan_of(each).route.extended(leg) for each, leg in legs.items()}
         if not roads.limits_loads or _loads_keep_their_ways(state, routes | {robot: route}):
             break
-    if not tentative.may_have(robot, route, record):
-        return False
+    before = tentative.plans()
     tentative.put(robot, PlannedRoute(route, record, old.after))
     for other, leg in legs.items():
         if other is not robot:
             plan = tentative.plan_of(other)
             tentative.put(other, plan._replace(route=plan.route.extended(leg)))
-    return True
+    if not (may_have := tentative.may_have(robot, route, record)):
+        tentative.restore(before)
+    return may_have
 
 
 def _loads_keep_their_ways(state: PlanningState, routes: dict[Robot, Route]) -> bool:
@@ -75,14 +76,14 @@ def only(state: PlanningState, cell: Cell) -> Mask:
 
 
 def crowd_about(state: PlanningState, robot: Robot, route_of: Callable[[Robot], Route]) -> Crowd:
-    """A robot that has its charger is not moved off it."""
+    """A robot is not moved off its charger, nor on from a long dwell at which its route ends."""
     movable: set[Cell] = set()
     fixed: set[Cell] = set()
     for other in state.robots.values():
         if other is not robot:
             route = route_of(other)
             stays = not other.in_service or other.must_stay_to_charge(route)
-            (fixed if stays else movable).add(route.cells[-1])
+            (fixed if stays or other.ends_in_long_dwell else movable).add(route.cells[-1])
     return Crowd(movable, fixed)
 
 

@@ -131,7 +131,7 @@ class TentativePlan:
     def may_have(self, robot: Robot, route: Route, record: TaskRecord | None) -> bool:
         """A robot takes a new task only if its battery lasts for the route."""
         is_new = record and record.task.id != robot.task
-        return not is_new or self.state.battery_lasts(robot, route)
+        return not is_new or self.state.battery_lasts(robot, route, lambda r: self.plan_of(r).route)
 
     def replan(
         self,
@@ -148,7 +148,7 @@ class TentativePlan:
         after = robot.released if after is None else after
         old = self.plan_of(robot)
         kept = old.route.between(old.route.first, after)
-        if record is None and robot.must_stay_to_charge(kept):
+        if robot.ends_in_long_dwell or (record is None and robot.must_stay_to_charge(kept)):
             return False
         stops = stops_left(robot, kept, record) if work else ()
         docks = stops and record is None and robot.errand and robot.errand.is_to_charge

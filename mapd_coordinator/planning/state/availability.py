@@ -45,6 +45,8 @@ class Availability:
         if not robot.in_service:
             self.out_of_service.add(number)
             return
+        if robot.ends_in_long_dwell:
+            return
         end = route.cells[-1]
         rest_at = self._floor.parking if robot.leaving and not robot.task else self._floor.resting
         if not rest_at[end] or end in closed:

@@ -14,6 +14,7 @@ from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.planning.search.engine import Search
 from mapd_coordinator.planning.state.availability import Availability
 from mapd_coordinator.planning.state.claims import Claims
+from mapd_coordinator.planning.state.long_dwells import LongDwells, RouteOf, long_dwells_on
 from mapd_coordinator.planning.state.ranges import Ranges
 from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.stops import is_loaded
@@ -58,6 +59,7 @@ class PlanningState:
         self._priorities: Counter[int] = Counter()
         self._roads = Roads(floor, cache_bytes)
         self._ranges = Ranges(self._roads)
+        self._long_dwells = LongDwells(self._roads, self._ranges, self.robots.values())
         self._roads_changed = False
         self._foreseen_at = -1
         self._search: Search | None = None
@@ -74,6 +76,11 @@ class PlanningState:
     def ranges(self) -> Ranges:
         self._update_roads()
         return self._ranges
+
+    @property
+    def long_dwells(self) -> LongDwells:
+        self._update_roads()
+        return self._long_dwells
 
     @property
     def search(self) -> Search:
@@ -138,8 +145,12 @@ class PlanningState:
         """The steps of driving from pickup to delivery, at the usual pace, for some open tasks."""
         return self.queue.lengths(partial(self.ranges.length, pace=self.usual_pace), rows)
 
-    def battery_lasts(self, robot: Robot, route: Route) -> bool:
-        return robot.battery is None or self.ranges.shortfall(robot, route, self.now) <= 0
+    def battery_lasts(self, robot: Robot, route: Route, route_of: RouteOf | None = None) -> bool:
+        """The robot's own battery, and those of the robots that its long dwells would shut in."""
+        return robot.battery is None or not (
+            self.ranges.shortfall(robot, route, self.now) > 0
+            or self.long_dwells.shut_in(robot, long_dwells_on(robot, route), self.now, route_of)
+        )
 
     def outset(self, robot: Robot, route: Route | None = None) -> Outset:
         """The robot's start state at the end of `route`, or else at its last released waypoint."""
