@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from mapd_coordinator.fleet.charging.gauge import Gauge, Reading, Use
 from mapd_coordinator.fleet.charging.lag import Lag
 from mapd_coordinator.fleet.robots import errands
@@ -95,10 +97,15 @@ class Levels:
         return spare
 
     def _for_waiting(self, robot: Robot) -> float:
-        """The level that is kept for standing in line, while the robots ahead change places."""
-        planning, (_, standing, _) = self._fleet.planning, self._of(robot).gauge.rates
+        """The level that is kept for standing in line, while the robots ahead change places.
+
+        With no stay to spare, a robot in line is moved out of the others' way, and so it drives.
+        """
+        planning, (driving, standing, _) = self._fleet.planning, self._of(robot).gauge.rates
         ahead = len(planning.robots) / max(1, len(planning.floor.chargers))
-        return min(ahead * planning.ranges.crossing(robot.pace) * standing, 10 * LEVEL_STEP)
+        is_crowded = 1 < len(planning.robots) >= np.count_nonzero(planning.roads.stays)
+        drain = driving if is_crowded else standing
+        return min(ahead * planning.ranges.crossing(robot.pace) * drain, 10 * LEVEL_STEP)
 
     def _of(self, robot: Robot) -> _Learned:
         if robot.route_id not in self._learned:

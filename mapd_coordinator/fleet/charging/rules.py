@@ -130,7 +130,7 @@ class Rules:
     def may_displace(self, robot: Robot, other: Robot) -> bool:
         """Whether an idle robot may have the charger on which another robot's route ends."""
         lead = battery_of(other).level - battery_of(robot).level
-        return lead > WORTHWHILE or self._room(other) <= WORTHWHILE
+        return lead > WORTHWHILE or self._room(other) <= LEVEL_STEP
 
     def _charges_for_long_order(self, robot: Robot) -> bool:
         """A charge on any other charger ends as usual, so that the robot can move on."""
