@@ -10,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         add="queue a task",
         cancel="cancel a task; a load on board is taken back to its pickup",
-        list="list the unfinished tasks, or look one up",
+        list="list the unfinished tasks, or look some up",
         watch="print each change, until Ctrl-C or the end of the task named",
     )
     add.add_argument("pickup", help="a station's name, or a cell as X,Y")
@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for end in ("pickup", "delivery"):
         add.add_argument(f"--{end}-dwell", type=int, default=0, metavar="STEPS")
     cancel.add_argument("id")
-    for action in (listing, watch):
-        action.add_argument("id", nargs="?", default="")
+    listing.add_argument("ids", nargs="*", metavar="id")
+    watch.add_argument("id", nargs="?", default="")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -25,7 +25,8 @@ def act(fleet: Any, options: argparse.Namespace) -> int:
     elif options.action == "cancel":
         tasks = [fleet.call(srv.CancelTask, "cancel_task", id=options.id, by=remote.caller()).task]
     else:
-        tasks = _look_up(fleet, options.id)
+        ids = dict.fromkeys(options.ids or [""])
+        tasks = [task for task_id in ids for task in _look_up(fleet, task_id)]
     records = [task_record(task) for task in tasks]
     if options.json or options.action != "list":
         for each in records:

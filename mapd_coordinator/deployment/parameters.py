@@ -243,11 +243,11 @@ def check_batteries(values: Mapping[str, Any], warehouse: Layout) -> None:
     """Of simulated robots."""
     if not (battery_of(values) or values["battery_start"] == 1):
         raise InputError("battery_start needs battery, such as --battery 1200,7200,150")
-    if battery_of(values) and not Floor(warehouse).chargers:
-        raise InputError(
-            "robots with a battery need a charger; mark parking cells of the map as `c`, or give "
-            "--chargers N"
+    if battery_of(values) and not (floor := Floor(warehouse)).chargers:
+        remedy = (
+            floor.why_no_charger or "mark parking cells of the map as `c`, or give --chargers N"
         )
+        raise InputError(f"robots with a battery need a charger; {remedy}")
 
 
 def settled(values: Values, executable: str) -> Values:

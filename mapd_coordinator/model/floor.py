@@ -100,6 +100,18 @@ class Floor:
         ways_out = (self.warehouse.exits[cells] >= 0).sum(axis=1)
         return self._stays.extended(self.resting, cells[ways_out.argsort(kind="stable")].tolist())
 
+    @property
+    def why_no_charger(self) -> str:
+        """If the map marks chargers and none can be used, why that is; else empty."""
+        marked = np.flatnonzero(self.warehouse.marked(CHARGER)).tolist()
+        if self.chargers or not marked:
+            return ""
+        others = ", nor can any other" if len(marked) > 1 else ""
+        return (
+            f"the charger at {self.warehouse.name(marked[0])} cannot be used{others}; a charger "
+            "needs a way there and back that passes no other parking"
+        )
+
     def problem_with_stop(self, cell: Cell) -> str | None:
         """Why no task can call at a cell, as the rest of a sentence that names it."""
         anywhere = self.warehouse.tasks_anywhere

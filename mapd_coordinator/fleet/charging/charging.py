@@ -7,7 +7,7 @@ from mapd_coordinator.fleet.charging.forecast import Forecast
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.fleet.charging.matching import Matching
 from mapd_coordinator.fleet.charging.rules import Rules
-from mapd_coordinator.fleet.charging.schedule import Schedule
+from mapd_coordinator.fleet.charging.schedule import Schedule, Wait
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.layout import Indexes
 from mapd_coordinator.model.robot import Robot
@@ -31,6 +31,10 @@ class Charging:
     def cut_off(self) -> list[Robot]:
         """The robots that need a charge, and find no way to any charger."""
         return self._schedule.cut_off
+
+    def wait_of(self, robot: Robot) -> Wait | None:
+        """Why a robot that is low, told or idle has no charger."""
+        return self._schedule.wait_of(robot)
 
     def hear(self, robot: Robot, level: float | None) -> None:
         if self._levels.hear(robot, level) and level is not None:

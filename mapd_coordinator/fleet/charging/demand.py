@@ -99,10 +99,11 @@ class Demand:
         """Set `long_order` and `out_of_range`.
 
         `rows` are the orders that no battery surely lasts for now, the highest rank first. The long
-        order is the first of them that some robot could do after a charge.
+        order is the first of them that some robot could do after a charge at an open charger.
         """
         has_robot, is_possible = np.zeros((2, len(rows)), bool)
-        first = len(rows)
+        first, planning = len(rows), self._planning
+        chargers = list(filter(planning.roads.open.item, planning.floor.chargers))
         for robot in robots:
             if first == 0 and is_possible.all():
                 break
@@ -111,9 +112,11 @@ class Demand:
             when_full = own & (self._need_from_charger(robot, rows) <= self._full_spare(robot))
             has_robot |= own
             is_possible |= when_full | self._can_take(robot, rows)
+            if len(chargers) < len(planning.floor.chargers):
+                when_full &= self._can_take_from(chargers, robot, rows)
             if when_full[:first].any():
                 index = int(when_full.argmax())
-                order = LongOrder(robot, self._chargers_for(robot, rows[index]))
+                order = LongOrder(robot, self._chargers_for(robot, rows[index], chargers))
                 if not self._is_ready(order):
                     first, self.long_order = index, order
         self.out_of_range = self._planning.queue.numbers[rows[has_robot & ~is_possible]]
@@ -139,8 +142,17 @@ class Demand:
         ticks = self._planning.ranges.from_chargers(robot.pace)[self._planning.queue.pickups[rows]]
         return need_for(self._planning, robot, ticks, rows)
 
-    def _chargers_for(self, robot: Robot, row: int) -> frozenset[Cell]:
-        planning, chargers = self._planning, self._planning.floor.chargers
+    def _can_take_from(self, chargers: list[Cell], robot: Robot, rows: Indexes) -> Mask:
+        """Which of these orders the robot could take after a full charge at one of `chargers`."""
+        planning = self._planning
+        if not chargers:
+            return np.zeros(len(rows), bool)
+        outsets = np.array([Outset(cell, pace=robot.pace).row for cell in chargers])
+        ticks = planning.roads.travel.earliest(outsets, 0)[planning.queue.pickups[rows]]
+        return need_for(planning, robot, ticks, rows) <= self._full_spare(robot)
+
+    def _chargers_for(self, robot: Robot, row: int, chargers: list[Cell]) -> frozenset[Cell]:
+        planning = self._planning
         pickup, time = planning.queue.pickups.item(row), planning.roads.travel.time
         ticks = np.array([time(cell, pickup, robot.pace) for cell in chargers], np.int32)
         needs = need_for(planning, robot, ticks, np.full(len(ticks), row))

@@ -2,22 +2,40 @@
 
 import math
 from collections.abc import Callable, Iterable
+from enum import Enum, auto
+from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.forecast import battery_of
 from mapd_coordinator.fleet.charging.matching import Matching
 from mapd_coordinator.fleet.charging.rules import Rules
 from mapd_coordinator.fleet.robots import errands
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.errand import Errand, ErrandEvent, Purpose
+from mapd_coordinator.model.errand import ANY_CHARGER, Errand, ErrandEvent, Purpose
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import REMOVED
+
+
+class Cause(Enum):
+    NONE_OPEN = auto()
+    WANTED = auto()
+    NO_WAY = auto()
+    IN_USE = auto()
+
+
+class Wait(NamedTuple):
+    """Why a robot that should charge has no charger."""
+
+    cause: Cause
+    charger: Cell = ANY_CHARGER
+    """The charger to which it has found no way."""
 
 
 class Schedule:
     def __init__(self, fleet: ServerState, rules: Rules, matching: Matching) -> None:
         self._fleet, self._planning = fleet, fleet.planning
         self._rules, self._matching = rules, matching
+        self._reviewed: set[Robot] = set()
         self._free: list[Cell] = []
         """The chargers that are open, and kept for no robot."""
         self._keeping: dict[Cell, Robot] = {}
@@ -27,11 +45,11 @@ class Schedule:
 
     def review(self, robots: list[Robot]) -> None:
         """`robots` are all that have a battery."""
-        planning, rules, matching = self._planning, self._rules, self._matching
+        rules, matching, self._reviewed = self._rules, self._matching, set(robots)
         matching.review(robots)
         for robot in robots:
             self._end_if_due(robot)
-        usable = list(filter(planning.roads.open.item, planning.floor.chargers)) if robots else []
+        usable = self._usable() if robots else []
         able = [r for r in robots if r.in_service and r.state not in REMOVED]
         self.cut_off = [
             robot
@@ -47,6 +65,24 @@ class Schedule:
             }
             self._free = [cell for cell in free if cell not in self._keeping]
             self._start(able, rules.most_at_once(len(robots), len(usable)))
+
+    def wait_of(self, robot: Robot) -> Wait | None:
+        rules = self._rules
+        if robot.has_charger or robot.task or robot.battery is None or robot not in self._reviewed:
+            return None
+        if not (rules.is_low(robot) or rules.is_told(robot) or rules.is_idle(robot)):
+            return None
+        if not (usable := self._usable()):
+            return Wait(Cause.NONE_OPEN)
+        if rules.is_wanted(robot):
+            return Wait(Cause.WANTED)
+        options = [cell for cell in usable if cell in self._free] or usable
+        if all(self._matching.finds_no_way(robot, cell, now=False) for cell in options):
+            return Wait(Cause.NO_WAY, options[0])
+        return Wait(Cause.IN_USE)
+
+    def _usable(self) -> list[Cell]:
+        return list(filter(self._planning.roads.open.item, self._planning.floor.chargers))
 
     def _end_if_due(self, robot: Robot) -> None:
         planning, rules, errand = self._planning, self._rules, robot.errand

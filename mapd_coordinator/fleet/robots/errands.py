@@ -34,7 +34,8 @@ def command(fleet: ServerState, name: str, cell: Cell) -> None:
             raise Refused(Code.BAD_CELL, f"{planning.floor.warehouse.name(cell)} {problem}")
         apply(fleet, robot, ErrandEvent.SEND, Errand(Purpose.VISIT, cell))
     elif not planning.floor.chargers:
-        raise Refused(Code.INVALID, "the map has no charger; mark parking cells as `c`")
+        why = planning.floor.why_no_charger or "the map has no charger; mark parking cells as `c`"
+        raise Refused(Code.INVALID, why)
     elif robot.battery is None:
         raise Refused(
             Code.INVALID, f"{name} reports no battery level, so it is never sent to charge"

@@ -9,6 +9,7 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status import alerts
 from mapd_coordinator.fleet.status.halts import halt_alerts, unconfirmed_halts
 from mapd_coordinator.fleet.status.hindrances import Hindrances
+from mapd_coordinator.fleet.status.queue_reasons import QueueReasons
 from mapd_coordinator.fleet.status.robots import RobotStatus, outsider_status, robot_status
 from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
 from mapd_coordinator.fleet.status.watchdog import Watchdog
@@ -41,6 +42,7 @@ class StatusReport:
         self._fleet, self._contacts, self._doors = fleet, contacts, doors
         self._charging, self._watchdog = charging, watchdog
         self._hindrances = Hindrances(fleet, watchdog, charging)
+        self._reasons: tuple[object, QueueReasons] = None, QueueReasons(fleet)
 
     @property
     def stopped(self) -> bool:
@@ -101,7 +103,8 @@ class StatusReport:
 
     def _robot(self, robot: Robot, doubts: dict[str, str]) -> RobotStatus:
         contact, doubt = self._contacts[robot.name], doubts.get(robot.name, "")
-        return robot_status(self._fleet, robot, contact, self._contacts.time, doubt)
+        wait = self._charging.wait_of(robot)
+        return robot_status(self._fleet, robot, contact, self._contacts.time, doubt, wait)
 
     def unconfirmed_halts(self) -> list[str]:
         """The robots that have been told to halt, and may still be moving."""
@@ -117,7 +120,10 @@ class StatusReport:
         ]
 
     def task(self, record: TaskRecord) -> TaskStatus:
-        return task_status(self._fleet, record, self._hindrances.of(record))
+        planning = self._fleet.planning
+        if self._reasons[0] != (moment := (planning.changes, planning.now)):
+            self._reasons = moment, QueueReasons(self._fleet)
+        return task_status(self._fleet, record, self._hindrances.of(record), self._reasons[1])
 
     def poses(self) -> list[Pose]:
         """The newest pose of each robot in the fleet that reports a pose."""

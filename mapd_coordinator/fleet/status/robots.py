@@ -3,10 +3,19 @@
 from collections.abc import Set
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.charging.schedule import Cause, Wait
 from mapd_coordinator.fleet.robots.contacts import NEVER, Contact
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.tasks import holder_of, obstruction
+from mapd_coordinator.fleet.status.watchdog import PATIENCE_SECONDS
+from mapd_coordinator.fleet.status.ways import (
+    UNPLANNED,
+    dwell_of,
+    obstacles,
+    seconds_of_work,
+    who_blocks,
+)
 from mapd_coordinator.fleet.traffic.release import blocker, door_ahead
 from mapd_coordinator.model.door import gate_name
 from mapd_coordinator.model.errand import ANY_CHARGER
@@ -17,6 +26,11 @@ from mapd_coordinator.model.route import FOREVER, Action, Route
 from mapd_coordinator.model.task import TaskRecord
 
 _WORK = {Action.PICK: "picks up", Action.VISIT: "stops with", Action.DROP: "puts down"}
+_NO_CHARGER = {
+    Cause.NONE_OPEN: "no charger is open",
+    Cause.WANTED: "it is wanted for a pressing order",
+    Cause.IN_USE: "other robots have the chargers within its range",
+}
 
 
 class RobotStatus(NamedTuple):
@@ -41,13 +55,13 @@ class RobotStatus(NamedTuple):
 
 
 def robot_status(
-    fleet: ServerState, robot: Robot, contact: Contact, time: float, doubt: str
+    fleet: ServerState, robot: Robot, contact: Contact, time: float, doubt: str, wait: Wait | None
 ) -> RobotStatus:
     """`doubt` says why a robot that must halt may still be moving; it is empty otherwise."""
     warehouse, record = fleet.planning.floor.warehouse, fleet.planning.record_of(robot)
     at = _waypoint_under(fleet, robot, contact.pose)
     if robot.in_service:
-        activity, waits_for = _activity(fleet, robot, at, stands=not doubt)
+        activity, waits_for = _activity(fleet, robot, at, not doubt, wait)
     else:
         activity, waits_for = _why_out_of_service(fleet, robot, contact, at), ""
     if doubt:
@@ -120,7 +134,9 @@ def _intruder(fleet: ServerState, robot: Robot) -> str:
     return next((name for name in standing_on(fleet, robot.held_cells) if name != robot.name), "")
 
 
-def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[str, str]:
+def _activity(
+    fleet: ServerState, robot: Robot, at: int, stands: bool, wait: Wait | None
+) -> tuple[str, str]:
     """What a robot in service does, and the name of the robot that it waits for, if any."""
     planning = fleet.planning
     record, place = planning.record_of(robot), planning.floor.warehouse.name
@@ -134,37 +150,63 @@ def _activity(fleet: ServerState, robot: Robot, at: int, stands: bool) -> tuple[
     if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
         return f"waits for {door} to open", ""
     if robot.reached == robot.released and (other := blocker(fleet, robot)):
-        cell = robot.route.cell_at(robot.released + 1)
-        return f"waits for {other.name} to leave {place(cell)}", other.name
+        return _waits_for(fleet, robot.route.cell_at(robot.released + 1), other), other.name
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
-        cause = obstruction(fleet, record) if record else ""
-        if robot.errand and not (record or robot.errand_is_on(robot.route)):
-            return (
-                f"finds no way to {place(robot.errand.cell)} yet: {_in_the_way(fleet, robot)}",
-                "",
-            )
-        return f"finds no way on: {cause or 'robots block it, or its agent has yet to plan'}", ""
+        return _finds_no_way(fleet, robot, record), ""
     if record:
         return _work(robot, record, place(record.remaining[0].cell), at), ""
     if robot.errand and not robot.errand.docked:
         if robot.errand.cell == ANY_CHARGER:
-            return "waits for a charger", ""
+            return "waits for a charger" + (
+                f": {_why_no_charger(fleet, robot, wait)}" if wait else ""
+            ), ""
         goes = "goes to charge at" if robot.errand.is_to_charge else "goes to"
         return f"{goes} {place(robot.errand.cell)}", ""
     if robot.reached < robot.route.last:
         return f"goes to wait at {place(robot.route.cells[-1])}", ""
-    return "charges" if _charges(fleet, robot) else "idle", ""
+    if _charges(fleet, robot):
+        return "charges", ""
+    return (
+        f"idle, and does not charge: {_why_no_charger(fleet, robot, wait)}" if wait else "idle",
+        "",
+    )
 
 
-def _in_the_way(fleet: ServerState, robot: Robot) -> str:
-    """Why a robot has no route for its errand."""
-    assert robot.errand is not None
-    roads, cell = fleet.planning.roads, robot.errand.cell
+def _waits_for(fleet: ServerState, cell: Cell, other: Robot) -> str:
+    """The other robot may have yet to come to the cell. A dwell that holds it for long is named."""
+    layout = fleet.planning.floor.warehouse
+    is_there = cell in layout.with_near(other.released_cells)
+    words = f"waits for {other.name} to {'leave' if is_there else 'pass'} {layout.name(cell)}"
+    if seconds_of_work(fleet, other) > PATIENCE_SECONDS or other.is_in_long_dwell:
+        return f"{words}, after its {dwell_of(fleet, other)}"
+    return words
+
+
+def _finds_no_way(fleet: ServerState, robot: Robot, record: TaskRecord | None) -> str:
+    errand = robot.errand
+    if errand and not (record or robot.errand_is_on(robot.route)):
+        cause = _in_the_way(fleet, robot, errand.cell, errand.is_to_charge)
+        return f"finds no way to {fleet.planning.floor.warehouse.name(errand.cell)} yet: {cause}"
+    stops = [stop.cell for stop in record.remaining] if record else []
+    cause = obstruction(fleet, record) if record else ""
+    return f"finds no way on: {cause or who_blocks(fleet, robot, stops) or UNPLANNED}"
+
+
+def _why_no_charger(fleet: ServerState, robot: Robot, wait: Wait) -> str:
+    if wait.cause is Cause.NO_WAY:
+        where = fleet.planning.floor.warehouse.name(wait.charger)
+        return f"it has found no way to {where}: {_in_the_way(fleet, robot, wait.charger, True)}"
+    return _NO_CHARGER[wait.cause]
+
+
+def _in_the_way(fleet: ServerState, robot: Robot, cell: Cell, docks: bool) -> str:
+    """Why a robot with no task has no route to a cell."""
+    roads = fleet.planning.roads
     if cell in roads.held:
         return f"it is held by {holder_of(fleet, cell)}"
     if roads.travel.time(robot.anchor, cell) == FOREVER:
-        return "closed cells or robots out of service cut it off"
-    return "it cannot get past other robots, or its agent has yet to plan"
+        return f"{obstacles(fleet) or 'one-way lanes'} cut it off"
+    return who_blocks(fleet, robot, [cell], docks) or UNPLANNED
 
 
 def _charges(fleet: ServerState, robot: Robot) -> bool:

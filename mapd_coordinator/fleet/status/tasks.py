@@ -5,9 +5,10 @@ from typing import NamedTuple
 from mapd_coordinator.fleet.robots.placement import standing_on
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status.hindrances import Hindrance
+from mapd_coordinator.fleet.status.queue_reasons import QueueReasons
+from mapd_coordinator.fleet.status.ways import obstacles
 from mapd_coordinator.model.door import gate_name
 from mapd_coordinator.model.layout import Cell
-from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import TaskRecord, TaskState, Urgency, stop_name
@@ -25,19 +26,24 @@ class TaskStatus(NamedTuple):
         return self.hindrance != Hindrance.NONE
 
 
-def task_status(fleet: ServerState, record: TaskRecord, hindrance: Hindrance) -> TaskStatus:
+def task_status(
+    fleet: ServerState, record: TaskRecord, hindrance: Hindrance, reasons: QueueReasons
+) -> TaskStatus:
     robot = fleet.planning.robots.get(record.robot)
     if record.finished:
         is_late = record.urgency == Urgency.MISSED and record.state == TaskState.DELIVERED
         return TaskStatus(record, record.reason or ("it missed its deadline" if is_late else ""))
     if record.deferred:
         return TaskStatus(record, _why_deferred(fleet, record))
+    if hindrance == Hindrance.NOT_TAKEN:
+        why = obstruction(fleet, record) or reasons.why_not_taken(record.task)
+        return TaskStatus(record, why, hindrance)
     if hindrance:
         return TaskStatus(record, _why_held_up(fleet, record, hindrance), hindrance)
     if fleet.controls.stopped:
         return TaskStatus(record, "the fleet-wide stop is on")
     if robot is None:
-        return TaskStatus(record, _why_queued(fleet, record))
+        return TaskStatus(record, reasons.why_queued(record.task))
     if robot.number in fleet.planning.availability.stranded:
         return TaskStatus(record, f"{robot.name} has yet to find a way on")
     return TaskStatus(record, record.reason)
@@ -56,8 +62,6 @@ def _why_held_up(fleet: ServerState, record: TaskRecord, hindrance: Hindrance) -
         case Hindrance.ROBOT_OUT_OF_SERVICE:
             what = "the load is stuck on" if record.served else "the pickup was released to"
             return f"{what} {_with_condition(robots[record.robot])}"
-        case Hindrance.OBSTRUCTED:
-            return obstruction(fleet, record)
         case Hindrance.NO_ROBOT:
             return "no robot is in service"
         case Hindrance.OWN_ROBOT_GONE:
@@ -66,49 +70,7 @@ def _why_held_up(fleet: ServerState, record: TaskRecord, hindrance: Hindrance) -
             return f"it is for {_with_condition(robots[name])}"
         case Hindrance.OUT_OF_RANGE:
             return "even a full battery would not last for it"
-    return obstruction(fleet, record) or _why_not_taken(fleet, record)
-
-
-def _why_not_taken(fleet: ServerState, record: TaskRecord) -> str:
-    name = record.task.robot
-    if not (free := _free_for(fleet, record)):
-        who = f"it is for {name}, which" if name else "every robot in service"
-        return f"{who} is charging, on an errand, or finds no way on"
-    if _is_beyond(fleet, record, free):
-        return "no free robot's battery would last for it"
-    return "no free robot takes it: robots cannot pass each other, or the policy declines it"
-
-
-def _why_queued(fleet: ServerState, record: TaskRecord) -> str:
-    planning, task = fleet.planning, record.task
-    if task.robot and not _free_for(fleet, record):
-        return f"it is for {task.robot}, which is busy"
-    if not planning.availability.free:
-        return "every robot in service is busy"
-    if planning.with_battery and _is_beyond(fleet, record, _free_for(fleet, record)):
-        return "no free robot's battery would last for it"
-    for name, cell in (("pickup", task.pickup), ("delivery", task.delivery)):
-        if other := planning.by_number.get(planning.claims.ends.item(cell)):
-            return f"{other.name}'s route ends on the {name} {planning.floor.warehouse.name(cell)}"
-    return "no free robot has taken it: a busy one may be there sooner"
-
-
-def _free_for(fleet: ServerState, record: TaskRecord) -> list[Robot]:
-    free = map(fleet.planning.by_number.__getitem__, fleet.planning.availability.free)
-    return [robot for robot in free if record.task.robot in ("", robot.name)]
-
-
-def _is_beyond(fleet: ServerState, record: TaskRecord, robots: list[Robot]) -> bool:
-    """Whether none of these robots has the battery for a task."""
-    planning, task = fleet.planning, record.task
-    for robot in robots:
-        if robot.battery is None or robot.number not in planning.with_battery:
-            return False
-        steps = planning.roads.travel.time(robot.anchor, task.pickup, robot.pace) // TICKS
-        steps += planning.ranges.length(task, robot.pace)
-        if planning.ranges.need(robot, steps, task.dwell, task.delivery) <= robot.battery.spare:
-            return False
-    return True
+    return obstruction(fleet, record)
 
 
 def obstruction(fleet: ServerState, record: TaskRecord) -> str:
@@ -117,7 +79,7 @@ def obstruction(fleet: ServerState, record: TaskRecord) -> str:
     roads, robot = planning.roads, planning.robots.get(record.robot or record.task.robot)
     if not roads.obstacles:
         return ""
-    cause = "closed cells" if not roads.held else "closed cells or robots out of service"
+    cause = obstacles(fleet)
     if stuck := fleet.controls.stuck_doors:
         cause = f"{cause}, or {gate_name(planning.floor.warehouse, stuck[0])} that does not open,"
     for index, (cell, _) in enumerate(stops):

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple, Protocol
@@ -79,6 +79,8 @@ class TaskList(NamedTuple):
     """The revision of the floor whose x and y are in the keys of its series."""
     content: str = ""
     """The `TaskFile.content` with which it was last read."""
+    earlier_paths: Sequence[str] = ()
+    """The other names under which it has been read."""
 
 
 class ListRow(NamedTuple):

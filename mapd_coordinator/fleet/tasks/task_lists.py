@@ -5,6 +5,7 @@ versions that one file has had as it grew. A file is one of three things.
 
 1. A version that the journal knows, under any name. It goes on where it was.
 2. A new version of a series, with all of that series' rows and more. Only the new rows are queued.
+   Copies of a file may each grow by rows of their own, and a copy need not have the others' rows.
 3. A new list, which starts a series.
 
 An edit of the floor can renumber cells: after a column is added on the left, (4, 1) is called
@@ -15,7 +16,8 @@ Where a guess could lose orders, double them or send them to the wrong place, th
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -30,6 +32,8 @@ from mapd_coordinator.model.scenario import TaskFile
 
 _TOO_ALIKE = 5
 """Fewer rows than this may well be the same on two days by chance."""
+_MOST_NAMES = 100
+"""A version remembers so many of its earlier names."""
 
 
 class Recognised(NamedTuple):
@@ -54,7 +58,7 @@ class _Reading(NamedTuple):
 
 
 class _Overlap(NamedTuple):
-    """A reading of the file that contains every row queued from the earlier list."""
+    """A reading of the file that contains every row queued from the earlier list itself."""
 
     reading: _Reading
     done: dict[str, str]
@@ -67,7 +71,11 @@ def recognise(
 ) -> Recognised:
     """Changes nothing. Raises `InputError` for a file that could mean two things."""
     found = _Recogniser(store, file, warehouse).recognise(next_number, now)
-    read_now = found.task_list._replace(path=file.path, content=file.content, started=now)
+    names = dict.fromkeys([*found.task_list.earlier_paths, found.task_list.path])
+    others = tuple(name for name in names if name != file.path)[-_MOST_NAMES:]
+    read_now = found.task_list._replace(
+        path=file.path, content=file.content, started=now, earlier_paths=others
+    )
     return found._replace(task_list=read_now)
 
 
@@ -75,6 +83,9 @@ class _Recogniser:
     def __init__(self, store: Store, file: TaskFile, warehouse: Layout) -> None:
         self._store, self._file, self._known = store, file, store.task_lists()
         self._shifts = store.shifts_onto(warehouse)
+        self._versions: defaultdict[int, list[TaskList]] = defaultdict(list)
+        for each in self._known:
+            self._versions[each.series].append(each)
 
         @cache
         def keyed(shift: Shift) -> tuple[list[str], str]:
@@ -117,10 +128,12 @@ class _Recogniser:
     def _predecessor(self, readings: list[_Reading]) -> _Overlap | None:
         """The earlier list that the file is a new version of, if there is one."""
         file = self._file
-        namesake = next((each for each in reversed(self._known) if each.path == file.path), None)
+        namesake = self._namesake()
         key_sets = {each.digest: each.keys for each in readings}
         held = {digest: frozenset(keys) for digest, keys in key_sets.items()}
-        overlaps = [o for each in readings if (o := self._overlap(each, held[each.digest]))]
+        overlaps = [
+            o for each in readings if (o := self._overlap(each, held[each.digest], namesake))
+        ]
         found = next((each for each in overlaps if each.reading.earlier == namesake), None)
         # Under another name, rows with ids are recognised one by one, and one shared row is chance.
         renamed = [
@@ -139,7 +152,9 @@ class _Recogniser:
         if found is None:
             for each in readings:
                 if each.earlier == namesake:
-                    _refuse_lost_rows(file, self._store.rows_of(each.earlier.series), each.keys)
+                    series = each.earlier.series
+                    copies = {other.path for other in self._versions[series]}
+                    _refuse_lost_rows(file, self._store.rows_of(series), each.keys, copies)
             return None
         for other in renamed:
             if len(other.done.keys() - found.done.keys()) > 1:
@@ -150,16 +165,39 @@ class _Recogniser:
                 )
         return found
 
-    def _overlap(self, reading: _Reading, keys: frozenset[str]) -> _Overlap | None:
+    def _namesake(self) -> TaskList | None:
+        """The list that the file's name last stood for, even if a copy has been read since."""
+        path, newest_first = self._file.path, self._known[::-1]
+        named = [each for each in newest_first if each.path == path]
+        named += [each for each in newest_first if path in each.earlier_paths]
+        return named[0] if named else None
+
+    def _overlap(
+        self, reading: _Reading, keys: frozenset[str], namesake: TaskList | None
+    ) -> _Overlap | None:
         earlier = reading.earlier
-        # One row rules out most series, which saves reading all the rows of every day.
-        if not keys.issuperset(self._store.rows_of(earlier.series, 1)):
+        versions = self._versions[earlier.series]
+        is_copied = (
+            len({path for each in versions for path in (each.path, *each.earlier_paths)}) > 1
+        )
+        # A few rows rule out most series, which saves reading all the rows of every day.
+        of_others = sum(each.size for each in versions if each is not earlier) if is_copied else 0
+        sample = self._store.rows_of(earlier.series, 1 + of_others)
+        if sample and keys.isdisjoint(sample):
             return None
-        if not keys.issuperset(done := self._store.rows_of(earlier.series)):
-            return None
+        done = self._store.rows_of(earlier.series)
         is_appended = digest_of(reading.keys[: earlier.size]) == earlier.digest
-        rows = max(len(done), earlier.size if is_appended else 0)
-        return _Overlap(reading, done, rows) if rows else None
+        if keys.issuperset(done):
+            rows = max(len(done), earlier.size if is_appended else 0)
+            return _Overlap(reading, done, rows) if rows else None
+        # The rows that it lacks may be those that a copy has gained.
+        has_grown_since = namesake and namesake.series == earlier.series and namesake != earlier
+        has_all = (
+            is_appended or digest_of(filter(done.__contains__, reading.keys)) == earlier.digest
+        )
+        if is_copied and has_all and not has_grown_since:
+            return _Overlap(reading, done, earlier.size)
+        return None
 
     def _refuse_old_numbering(self, overlap: _Overlap) -> None:
         """In a file whose old rows are not corrected, a new row's cell could be on either floor."""
@@ -184,13 +222,16 @@ class _Recogniser:
             )
 
 
-def _refuse_lost_rows(file: TaskFile, done: dict[str, str], keys: list[str]) -> None:
-    kept = len(done.keys() & keys)
+def _refuse_lost_rows(
+    file: TaskFile, done: dict[str, str], keys: list[str], copies: Set[str] = frozenset()
+) -> None:
+    """`copies` are the names of all the files that the rows in `done` may have come from."""
+    kept, sources = len(done.keys() & keys), " or ".join(["it", *sorted(copies - {file.path})[:3]])
     if file.stamps and _TOO_ALIKE <= kept < len(done) < 2 * kept:
         raise InputError(
             f"{file.path}: lacks {len(done) - kept} of the {len(done)} orders that were "
-            "queued from it, and has no ids, so it may be an edit or a new list; for an edit put "
-            "those rows back, and for a new list give the file another name"
+            f"queued from {sources}, and has no ids, so it may be an edit or a new list; for an "
+            "edit put those rows back, and for a new list give the file another name"
         )
 
 

@@ -17,6 +17,8 @@ _CELLS_NAMED = 8
 
 def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
     warehouse = floor.warehouse
+    if floor.why_no_charger:
+        findings.warn(f"{path}: no robot can ever charge: {floor.why_no_charger}")
     if isinstance(warehouse, Roadmap):
         check_roadmap(path, warehouse, floor, findings)
         return

@@ -88,8 +88,12 @@ class TokenServer(FleetNode):
             if isinstance(error, JournalError) and not isinstance(error, MapRefused):
                 raise
             raise Refused(Code.INVALID, str(error)) from error
+        log = self.get_logger()
         for warning in findings.warnings:
-            self.get_logger().info(warning)
+            if is_edited:
+                log.warning(warning)
+            else:
+                log.info(warning)
         self._scenario = scenario
         if not is_edited:
             return

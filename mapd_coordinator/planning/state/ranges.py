@@ -78,7 +78,7 @@ class Ranges:
         driving = (steps + self.home(robot.pace)[ends]) * IN_TRAFFIC * robot.battery.driving
         return driving + dwells * robot.battery.standing
 
-    def suffice(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes) -> Mask:
+    def suffice(self, robot: Robot, steps: _Some, dwells: _Some, ends: Indexes | int) -> Mask:
         assert robot.battery is not None
         return np.asarray(self.need(robot, steps, dwells, ends) <= robot.battery.spare)
 
