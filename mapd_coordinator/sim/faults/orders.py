@@ -29,9 +29,12 @@ class Orders:
         self._current = 0
         self._submitted: list[Task] = []
         self._cancelled: set[str] = set()
+        self._events_asked = 0
         self._work = work
         self.problems: list[str] = []
         self._new_file(self._chance.randint(4, 12) + len(site.robots.robots) // 9 * 8)
+        if site.long_dwell:
+            self._lengthen_a_dwell(int(site.long_dwell / site.sim.step_seconds))
         self._start_with(0)
 
     def restart_server(self) -> None:
@@ -98,6 +101,18 @@ class Orders:
             robot = server.planning.robots.get(record.robot)
             if not (robot and robot.in_service) and not server.status.task(record).reason:
                 self.problems.append(f"task {record.task.id} waits for no stated reason")
+        events, self._events_asked = self._sim.events[self._events_asked :], len(self._sim.events)
+        for event in events:
+            if event.finished:
+                self._ask_about_the_end(server, event)
+
+    def _ask_about_the_end(self, server: Server, event: TaskRecord) -> None:
+        """Look a task up after it has ended, as `mapd task list ID` does."""
+        status = server.status.task(server.look_up(event.task.id))
+        if status.held_up or status.record.state != event.state:
+            self.problems.append(f"task {event.task.id} has ended, and its status says otherwise")
+        if event.state == TaskState.FAILED and not status.reason:
+            self.problems.append(f"task {event.task.id} has failed for no stated reason")
 
     def judge(self) -> list[str]:
         journal = self._sim.journal
@@ -124,6 +139,15 @@ class Orders:
         else:
             sound = state == TaskState.DELIVERED and work == (1, 1)
         return None if sound else f"task {task} is {state.name} after {work} picks and drops"
+
+    def _lengthen_a_dwell(self, most: int) -> None:
+        """In one row of the first file. Never in its first row, which other files share."""
+        chance, tasks = self._chance, list(self._files[0].tasks)
+        row, index = chance.randrange(1, len(tasks)), chance.randrange(2)
+        stops = list(tasks[row].stops)
+        stops[index] = stops[index]._replace(dwell=chance.randint(most // 2, most))
+        tasks[row] = replace(tasks[row], stops=tuple(stops))
+        self._files[0] = self._files[0]._replace(tasks=tuple(tasks))
 
     def _stops(self, count: int = 2) -> tuple[Stop, ...]:
         chance = self._chance

@@ -37,6 +37,8 @@ class Setup(NamedTuple):
     battery_start: float
     period: float = 0.1
     """The seconds between two commands to a robot's wheels."""
+    long_dwell: float = 0.0
+    """The seconds of the longest dwell that an order may have, if it is to test the batteries."""
 
 
 def random_setup(chance: random.Random) -> Setup:
@@ -51,8 +53,13 @@ def random_setup(chance: random.Random) -> Setup:
         warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
     count = min(count, int(Floor(warehouse).parking.sum()))
     settings, battery = Settings(headway=chance.choice((0, 1, 1, 2))), None
+    long_dwell = 0.0
     if has_batteries:
         battery = BatteryLife(chance.uniform(600, 1200), 7200, chance.uniform(30, 90))
+        if kind > 1 - _TIGHT_FLOORS:
+            # So that a dwell of minutes is enough to run the robots that wait for it flat.
+            battery = battery._replace(standing=2 * battery.driving)
+            long_dwell = battery.standing / 2
         if not Floor(warehouse).chargers:
             chargers = chance.randint(1 + count // 8, max(1, count // 2))
             warehouse = with_chargers(warehouse, chargers)
@@ -71,6 +78,7 @@ def random_setup(chance: random.Random) -> Setup:
         chance.randint(1, min(3, count)),
         battery,
         chance.uniform(0.2, 0.5),
+        long_dwell=long_dwell,
     )
 
 

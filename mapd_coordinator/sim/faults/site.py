@@ -33,6 +33,7 @@ class Site:
     def __init__(self, seed: int, setup: Setup | None = None, journal: Path | None = None) -> None:
         self.chance = random.Random(f"faults {seed}")
         setup = setup or random_setup(self.chance)
+        self.long_dwell = setup.long_dwell
         warehouse, starts = (
             setup.warehouse,
             choose_starts(Floor(setup.warehouse), setup.robots, seed),

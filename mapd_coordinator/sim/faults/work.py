@@ -23,7 +23,7 @@ class _Load(NamedTuple):
 class Work:
     """People at the stations. They end each robot's work, and see what it carries.
 
-    Work ends at once, whatever its dwell; but with the chance `lateness` it overruns the dwell.
+    Short work ends at once, whatever its dwell. With the chance `lateness`, work overruns.
     """
 
     def __init__(self, site: Site) -> None:
@@ -70,6 +70,7 @@ class Work:
         if self._ends.get(robot, (None,))[0] != work.sequence:
             is_late = self._chance.random() < self.lateness
             seconds = work.dwell + self._chance.uniform(0, _LATEST_SECONDS) if is_late else 0.0
+            seconds = max(seconds, work.dwell if work.dwell > _LATEST_SECONDS else 0.0)
             self._ends[robot] = work.sequence, self._sim.time + seconds
         return self._ends[robot][1]
 
