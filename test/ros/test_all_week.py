@@ -96,3 +96,15 @@ def test_a_reload_follows_stations_and_takes_new_rows_and_the_server_prunes(flee
     prune = fleet.start([*MAPD, "journal", "prune", "--state", journal, "--keep", 0])
     assert (fleet.end_of(prune), maintenance.check(journal).pruned_tasks) == (0, 2)
     assert task("0").state == msg.TaskState.DELIVERED
+
+
+def test_a_reload_warns_of_the_origin_that_it_gives_to_a_map_that_has_grown(fleet):
+    def draw(margin):
+        rows = ("@r@@p@", "e....e", "@@@@@@")
+        return map_file(fleet.folder, "\n".join(margin + row for row in rows))
+
+    up = fleet.up("--map", draw(""), "--task-count", 0, "--state", fleet.folder / "journal")
+    fleet.state()
+    draw("@")
+    assert fleet.call(srv.ReloadMap, "reload_map").changed
+    assert fleet.until(lambda: "takes origin: [-1.0, 0.0" in up.output + up.errors)

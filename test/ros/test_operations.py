@@ -62,6 +62,8 @@ def test_an_operators_commands(fleet):
     assert "robot_1  (9, 1)  paused" in status
     assert fleet.until(lambda: any("(7, 3) is closed" in d.status[0].message for d in diagnostics))
     assert json.loads(say("task", "list", "--json"))["priority"] == 3
+    assert json.loads(say("task", "list", "a", "a", "--json"))["id"] == "a"
+    assert "'nobody'" in say("task", "list", "a", "nobody", code=2)
 
     say("fleet", "stop")
     watch = fleet.start(

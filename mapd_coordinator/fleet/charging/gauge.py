@@ -36,7 +36,7 @@ class _Rate:
     """Levels may come in whole percent, so at first they only bound the guess."""
 
     def __init__(self, guess: float) -> None:
-        self._guess, self._change, self._steps = guess, 0.0, 0.0
+        self.guess, self._change, self._steps = guess, 0.0, 0.0
 
     def add(self, change: float, steps: float) -> None:
         self._change, self._steps = self._change + change, self._steps + steps
@@ -51,11 +51,9 @@ class _Rate:
     def value(self) -> float:
         change, steps = max(self._change, 0.0), self._steps
         if steps < _LEAST_STEPS:
-            return self._guess
+            return self.guess
         doubt = 0.0 if self.is_shown else LEVEL_STEP
-        return max(
-            min(self._guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE
-        )
+        return max(min(self.guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE)
 
 
 class Gauge:
@@ -96,6 +94,10 @@ class Gauge:
         if abs(rise) > _JUMP or steps > _LONGEST_GAP or before.use is Use.OTHER:
             return
         self._rates[before.use].add(rise if before.use is Use.CHARGING else -rise, steps)
+
+    def guess_standing(self, guess: float) -> None:
+        """What has been measured still bounds the new guess."""
+        self._rates[Use.STANDING].guess = guess
 
     def doubt_charging(self, guess: float) -> None:
         """The time on a charger that gave nothing says nothing of the battery."""

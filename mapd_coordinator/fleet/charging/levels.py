@@ -125,6 +125,10 @@ class Levels:
 
     def _put(self, robot: Robot, level: float) -> None:
         fleet, planning, learned = self._fleet, self._fleet.planning, self._of(robot)
+        if not fleet.settings.battery and (drain := learned.gauge.shown_drain or self._worst_drain):
+            # A battery that lasts less long than assumed while driving does so while standing too.
+            driving, standing, _ = self._guesses
+            learned.gauge.guess_standing(standing * max(1.0, drain / driving))
         driving, standing, charging = learned.gauge.rates
         driving = learned.gauge.shown_drain or max(driving, self._worst_drain)
         driving *= max(_least_lag(robot), learned.lag.beyond_plan)

@@ -45,7 +45,7 @@ def random_setup(chance: random.Random) -> Setup:
     warehouse = chance.choice((random_kiva_floor, random_kiva_floor, random_maze))(chance)
     count = chance.randint(2, 8)
     kind, has_batteries = chance.random(), chance.random() < _WITH_BATTERIES
-    if kind > 1 - _TIGHT_FLOORS:
+    if is_tight := kind > 1 - _TIGHT_FLOORS:
         warehouse = random_tight_floor(chance, with_charger=has_batteries)
         count = warehouse.size
     elif kind < _LARGE_FLEETS:
@@ -56,14 +56,15 @@ def random_setup(chance: random.Random) -> Setup:
     long_dwell = 0.0
     if has_batteries:
         battery = BatteryLife(chance.uniform(600, 1200), 7200, chance.uniform(30, 90))
-        if kind > 1 - _TIGHT_FLOORS:
+        if is_tight:
             # So that a dwell of minutes is enough to run the robots that wait for it flat.
             battery = battery._replace(standing=2 * battery.driving)
-            long_dwell = battery.standing / 2
         if not Floor(warehouse).chargers:
             chargers = chance.randint(1 + count // 8, max(1, count // 2))
             warehouse = with_chargers(warehouse, chargers)
         settings = replace(settings, battery=chance.choice(((), tuple(map(str, battery)))))
+        # Only a server that is told the drain of standing can judge a long dwell from the start.
+        long_dwell = battery.standing / 2 if is_tight and settings.battery else 0.0
     if chance.random() < _WITH_DOORS:
         warehouse = with_doors(warehouse, chance)
     slow = {robot_name(0): chance.choice((1, 1 / 3))}

@@ -191,3 +191,27 @@ def test_a_file_waits_while_the_queue_is_full_and_loses_nothing(days):
     fleet.server.cancel("0")
     fleet.release()
     assert sorted(fleet.planning.records) == ["1", "2"]
+
+
+WEEK = [f"{step},{order}" for step, order in enumerate([A, B, C, D, A, B])]
+
+
+@pytest.mark.parametrize("copied", [True, False], ids=["after a plain copy", "at once"])
+@pytest.mark.parametrize("place", [0, 6], ids=["in front", "appended"])
+def test_a_file_and_its_copy_each_gain_a_row(days, copied, place):
+    days.run("mon.csv", WEEK)
+    if copied:
+        days.run("tue.csv", WEEK)
+    assert len(days.run("wed.csv", [*WEEK, f"6,{C}"])) == 7
+    monday = [*WEEK[:place], f"7,{D}", *WEEK[place:]]
+    assert days.run("mon.csv", monday)[6:] == [C, D]
+    assert days.run("wed.csv", [*WEEK, f"6,{C}", f"8,{A}"])[6:] == [C, D, A]
+    assert days.run("mon.csv", [*monday, f"9,{B}"])[6:] == [C, D, A, B]
+
+
+def test_a_file_that_has_lost_a_row_is_refused_although_its_copy_was_read_last(days):
+    days.run("mon.csv", WEEK)
+    days.run("tue.csv", WEEK)
+    days.run("wed.csv", [*WEEK, f"6,{C}"])
+    with pytest.raises(InputError, match=r"lacks 2 of the 7 orders .* from it or .*wed\.csv"):
+        days.run("mon.csv", WEEK[1:])
