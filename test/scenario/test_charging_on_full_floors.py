@@ -7,10 +7,10 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.task import Stop, Task, TaskState
+from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.sim.robots import SimulatedFleet
-from support import map_file, warehouse
-from support.live import record, robot, submit, until, until_state, wait
+from support import map_file, task, warehouse
+from support.live import record, robot, submit, until, wait
 
 LIFE = 300, 1500, 60
 TWO_BAYS = "re.......er @@@.@@@.@@@ @@@c@@@r@@@"
@@ -32,6 +32,12 @@ def fleet(shift, picture, level):
 def order_with_dwell(sim, pickup, delivery, **more):
     cell, now = sim.scenario.warehouse.cell, sim.server.planning.now
     sim.server.submit(Task("0", now, (Stop(cell(*pickup), DWELL), Stop(cell(*delivery))), **more))
+
+
+def order_for(sim, name, number, *places):
+    floor, now = sim.scenario.warehouse, sim.server.planning.now
+    sim.server.submit(replace(task(floor, name, *places, release=now), robot=f"robot_{number}"))
+    sim.pump()
 
 
 def simulate(tmp_path, picture, robots, rows, policy):
@@ -90,6 +96,7 @@ def test_a_long_dwell_waits_for_the_robot_that_it_would_shut_in_and_says_so(shif
     activity = sim.server.status.robot("robot_0").activity
     assert "closed cells leave no room to get past other robots" in activity
     sim.server.cancel("0")
+    wait(sim, 1)
 
 
 def test_a_robot_that_waits_for_a_dwell_elsewhere_names_it(shift):
@@ -98,7 +105,7 @@ def test_a_robot_that_waits_for_a_dwell_elsewhere_names_it(shift):
     stops = Stop(floor.cell(1, 0), 80), Stop(floor.cell(7, 0))
     sim.server.submit(Task("0", 0, stops, robot="robot_0"))
     until(sim, lambda: robot(sim).working)
-    submit(sim, "1", (1, 0), (3, 1), robot="robot_1")
+    order_for(sim, "1", 1, (1, 0), (3, 1))
     until(sim, lambda: sim.server.status.robot("robot_1").waits_for)
     activity = sim.server.status.robot("robot_1").activity
     assert "waits for robot_0 to pass" in activity
@@ -110,13 +117,13 @@ def test_a_low_robot_says_why_it_has_no_charger_and_its_order_what_it_does(shift
     until(sim, lambda: robot(sim, 1).is_charging)
     activity = sim.server.status.robot("robot_0").activity
     assert activity.endswith("does not charge: other robots have the chargers within its range")
-    submit(sim, "0", (2, 0), (5, 0), robot="robot_1")
+    order_for(sim, "0", 1, (2, 0), (5, 0))
     assert sim.server.status.task(record(sim)).reason == "it is for robot_1, which is charging"
 
 
 def test_an_idle_robot_leaves_the_charger_to_a_lower_robot_whose_route_ends_there(shift):
     sim = fleet(shift, ONE_BAY, 0.9)
-    submit(sim, "0", *[(1, 0), (7, 0)] * 2, robot="robot_1")
+    order_for(sim, "0", 1, *[(1, 0), (7, 0)] * 2)
     until(sim, lambda: record(sim).served)
     for name, level in (("robot_0", 0.6), ("robot_1", 0.35)):
         sim.robots.robots[name].battery.level = level
@@ -145,10 +152,9 @@ def test_a_long_order_beside_a_closed_charger_does_not_hide_the_next(shift):
     demand = sim.server._charging._demand
     until(sim, lambda: demand.long_order)
     assert demand.long_order.chargers == {59}
-    until_state(sim, TaskState.ASSIGNED)
     for name in ("first", "0"):
         sim.server.cancel(name)
-    sim.robots.robots["robot_0"].follower.finish_work()
+    wait(sim, 1)
 
 
 @pytest.mark.parametrize("picture", ["re...er @.@v@.@ @@@c@@@", "re.er@.c @@.@@@@@"])
