@@ -2,11 +2,12 @@
 
 from mapd_coordinator.fleet.charging.chargers import ChargerWatch
 from mapd_coordinator.fleet.charging.demand import Demand
+from mapd_coordinator.fleet.charging.dwells import review_dwells
 from mapd_coordinator.fleet.charging.forecast import Forecast
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.fleet.charging.matching import Matching
 from mapd_coordinator.fleet.charging.rules import Rules
-from mapd_coordinator.fleet.charging.schedule import Schedule
+from mapd_coordinator.fleet.charging.schedule import Schedule, Wait
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.model.layout import Indexes
 from mapd_coordinator.model.robot import Robot
@@ -31,6 +32,10 @@ class Charging:
         """The robots that need a charge, and find no way to any charger."""
         return self._schedule.cut_off
 
+    def wait_of(self, robot: Robot) -> Wait | None:
+        """Why a robot that is low, told or idle has no charger."""
+        return self._schedule.wait_of(robot)
+
     def hear(self, robot: Robot, level: float | None) -> None:
         if self._levels.hear(robot, level) and level is not None:
             self._watch.hear(robot, level)
@@ -45,6 +50,7 @@ class Charging:
         self._levels.review()
         robots = [planning.by_number[number] for number in sorted(planning.with_battery)]
         if robots:
+            review_dwells(self._fleet, robots)
             self._forecast.update(robots)
         self._demand.update()
         self._schedule.review(robots)

@@ -13,6 +13,8 @@ _LONGEST_GAP = 100
 """Two readings that are more steps apart say nothing, since the robot may have done anything."""
 _JUMP = 0.1
 """A greater change from one report to the next is another battery, or another estimate."""
+_BRAKING_STEPS = 3
+"""A robot that counts as standing may still brake or turn for so long, at the drain of driving."""
 _LEAST_RATE = 1e-9
 
 
@@ -34,7 +36,7 @@ class _Rate:
     """Levels may come in whole percent, so at first they only bound the guess."""
 
     def __init__(self, guess: float) -> None:
-        self._guess, self._change, self._steps = guess, 0.0, 0.0
+        self.guess, self._change, self._steps = guess, 0.0, 0.0
 
     def add(self, change: float, steps: float) -> None:
         self._change, self._steps = self._change + change, self._steps + steps
@@ -49,11 +51,9 @@ class _Rate:
     def value(self) -> float:
         change, steps = max(self._change, 0.0), self._steps
         if steps < _LEAST_STEPS:
-            return self._guess
+            return self.guess
         doubt = 0.0 if self.is_shown else LEVEL_STEP
-        return max(
-            min(self._guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE
-        )
+        return max(min(self.guess, (change + doubt) / steps), (change - doubt) / steps, _LEAST_RATE)
 
 
 class Gauge:
@@ -62,6 +62,8 @@ class Gauge:
     def __init__(self, *guesses: float) -> None:
         self._rates = dict(zip(Use, map(_Rate, guesses), strict=False))
         self.last: Reading | None = None
+        self._use_since = 0.0
+        """The clock at which the use of the last reading began."""
 
     @property
     def rates(self) -> list[float]:
@@ -82,12 +84,20 @@ class Gauge:
     def read(self, reading: Reading) -> None:
         """The change since the last reading counts for that reading's `use`."""
         before, self.last = self.last, reading
-        if before is None:
+        if before is None or before.use is not reading.use:
+            self._use_since = reading.clock
+        if before is None or (
+            before.use is Use.STANDING and before.clock < self._use_since + _BRAKING_STEPS
+        ):
             return
         rise, steps = reading.level - before.level, reading.clock - before.clock
         if abs(rise) > _JUMP or steps > _LONGEST_GAP or before.use is Use.OTHER:
             return
         self._rates[before.use].add(rise if before.use is Use.CHARGING else -rise, steps)
+
+    def guess_standing(self, guess: float) -> None:
+        """What has been measured still bounds the new guess."""
+        self._rates[Use.STANDING].guess = guess
 
     def doubt_charging(self, guess: float) -> None:
         """The time on a charger that gave nothing says nothing of the battery."""
