@@ -26,6 +26,9 @@
     task_rate: 1.0
     # Metres; 0 for the map's own. (from 0 to 100) [token_server]
     cell_size: 0.0
+    # Robots stop only on a roadmap's nodes. With the vda5050 driver it is true by default.
+    # [token_server]
+    whole_edges: false
     # So many parking cells are chargers; -1 for the map's own. (from -1 to 10000) [token_server]
     chargers: -1
     # Seeds starts, tasks and stalls. (from -9.0072e+15 to 9.0072e+15) [token_server, simulator]
@@ -63,7 +66,7 @@
     # Seconds after which robots go round a door that has not opened. (from 1 to 1e+06)
     # [token_server]
     door_timeout: 30.0
-    # Answer for the doors; true with simulated robots. [simulator, cmd_vel_driver]
+    # Answer for doors and lifts; true with simulated robots. [simulator, cmd_vel_driver]
     simulate_doors: false
     # Days of running for which finished tasks and moves are kept; 0 for ever. (from 0 to 100000)
     # [token_server]
@@ -85,14 +88,14 @@
     # simulator]
     speedup: 1.0
     # Metres a second. A plan step is one cell at this speed. (from 0.01 to 50) [token_server,
-    # agent, vda5050_driver, simulator, cmd_vel_driver]
+    # agent, nav2_driver, vda5050_driver, simulator, cmd_vel_driver]
     max_speed: 1.7
     # Metres a second squared, that a loaded robot can also brake with. (from 0.01 to 50) [agent,
-    # simulator, cmd_vel_driver]
+    # nav2_driver, simulator, cmd_vel_driver]
     max_acceleration: 1.3
-    # Radians a second. (from 0.01 to 50) [agent, simulator, cmd_vel_driver]
+    # Radians a second. (from 0.01 to 50) [agent, nav2_driver, simulator, cmd_vel_driver]
     max_turn_rate: 2.5
-    # Radians a second squared. (from 0.01 to 200) [agent, simulator, cmd_vel_driver]
+    # Radians a second squared. (from 0.01 to 200) [agent, nav2_driver, simulator, cmd_vel_driver]
     max_turn_acceleration: 5.0
     # Metres: the circle that the footprint sweeps when it turns. (from 0.01 to 50) [token_server,
     # agent, visualizer, nav2_driver, vda5050_driver, simulator, cmd_vel_driver]
@@ -142,6 +145,8 @@
     confirm_work: false
     # The action of a robot's controller server. [nav2_driver]
     nav2_action: "{robot}/follow_path"
+    # Where that server takes speed limits, which are sent on a roadmap. [nav2_driver]
+    nav2_speed_limit_topic: "{robot}/speed_limit"
     # The controller's id; empty if there is only one. [nav2_driver]
     nav2_controller: ""
     # The goal checker's id; empty if there is only one. [nav2_driver]
@@ -180,6 +185,11 @@
     vda_vehicles: [""]
     # The vehicles' mapId for the map frame. [vda5050_driver]
     vda_map_id: "map"
+    # As LEVEL=MAP_ID, for levels whose mapId is not their name. [vda5050_driver]
+    vda_level_maps: [""]
+    # The vehicles take any node by its position, so they can stop between a roadmap's nodes.
+    # [vda5050_driver]
+    vda_free_navigation: false
     # Of every pick and drop, as KEY=VALUE, typed as in JSON. Stations and tasks add their own.
     # [vda5050_driver]
     vda_action_parameters: ["stationType=floor"]

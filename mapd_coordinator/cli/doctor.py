@@ -11,13 +11,14 @@ from mapd_coordinator.deployment import parameters as p
 from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.description import DRIVERS
+from mapd_coordinator.deployment.vda5050 import addresses_of, keep_to_site_nodes, site_of
 from mapd_coordinator.drivers.diagnosis import Expectation, Finding, Observation, diagnose
 from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.scenario import Source, load_scenario
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name, robot_name
-from mapd_coordinator.model.warehouse import Warehouse
 
 _FLEET_SECONDS = 4.0
 
@@ -47,6 +48,8 @@ def run(options: argparse.Namespace) -> int:
     executable = DRIVERS[options.driver]
     assert executable is not None
     configuration = Configuration(shared.parameters(options), options.params_file or "")
+    if executable == p.VDA5050:
+        keep_to_site_nodes(configuration)
     values, server = configuration.values(executable), configuration.values(p.SERVER)
     if problem := missing_packages(executable, values):
         raise InputError(problem)
@@ -63,8 +66,10 @@ def run(options: argparse.Namespace) -> int:
     floor, radius = Floor(warehouse) if warehouse else None, values["robot_radius"]
     findings = {}
     for name, observation in seen.items():
-        expected = Expectation(values["vda_map_id"], radius, floor)
-        if executable != p.VDA5050:
+        if executable == p.VDA5050:
+            site = site_of(values).on(warehouse) if warehouse else None
+            expected = Expectation(values["vda_map_id"], radius, floor, site=site)
+        else:
             origin = p.origin_of(values, name)
             expected = Expectation(
                 values["frame_id"], radius, floor, origin, values["pose_timeout"]
@@ -78,7 +83,7 @@ def _names_a_map(options: argparse.Namespace, server: p.Values) -> bool:
     return bool(options.map or server["map"] != PAPER)
 
 
-def _from_the_map(server: p.Values) -> tuple[Warehouse | None, list[str]]:
+def _from_the_map(server: p.Values) -> tuple[Layout | None, list[str]]:
     size, radius = server["cell_size"] or None, server["robot_radius"]
     source = Source(
         map=server["map"],
@@ -87,13 +92,14 @@ def _from_the_map(server: p.Values) -> tuple[Warehouse | None, list[str]]:
         cell_size=size,
         robot_radius=radius,
         map_part=server["map_part"],
+        whole_edges=server["whole_edges"],
     )
     with shared.warnings_printed() as findings:
         warehouse = load_scenario(source, findings).warehouse
     return warehouse, list(map(robot_name, range(len(warehouse.starts))))
 
 
-def _from_the_fleet(fleet: Any) -> tuple[Warehouse | None, list[str]]:
+def _from_the_fleet(fleet: Any) -> tuple[Layout | None, list[str]]:
     from mapd_coordinator import msg
     from mapd_coordinator.nodes import qos
     from mapd_coordinator.nodes.conversions.info import warehouse_of
@@ -114,7 +120,6 @@ def _examine(
     fleet: Any, executable: str, values: p.Values, names: list[str], seconds: float
 ) -> dict[str, Observation]:
     if executable == p.VDA5050:
-        from mapd_coordinator.deployment.vda5050 import addresses_of
         from mapd_coordinator.drivers.vda5050 import examination
         from mapd_coordinator.drivers.vda5050.mqtt import Broker
 

@@ -12,7 +12,8 @@ from mapd_coordinator.deployment.http import prepare
 from mapd_coordinator.deployment.namespace import checked_namespace, claim
 from mapd_coordinator.deployment.params_file import write_params_file
 from mapd_coordinator.deployment.server_input import server_scenario
-from mapd_coordinator.drivers.tracker import check_footprint
+from mapd_coordinator.deployment.vda5050 import check_site, keep_to_site_nodes
+from mapd_coordinator.drivers.tracker import check_fit
 from mapd_coordinator.formats.output import check_writable
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.scenario import DEFAULT_TASK_COUNT
@@ -66,6 +67,8 @@ class Graph(Configuration):
         self.driver, self.scratch = driver, scratch
         self.namespace = checked_namespace(namespace)
         super().__init__(given, params_file)
+        if driver == "vda5050":
+            keep_to_site_nodes(self)
         self.greeting: list[str] = []
         """Lines for the user's terminal, once `fleet` has been called."""
 
@@ -86,8 +89,10 @@ class Graph(Configuration):
             self.prefer("simulate_doors", True)
         if self.driver == "sim":
             p.check_batteries(self.values(p.SIMULATOR), scenario.warehouse)
+        if self.driver == "vda5050":
+            check_site(self.values(p.VDA5050), scenario.warehouse)
         if executable := DRIVERS[self.driver]:
-            check_footprint(p.fill(Limits, self.values(executable)), scenario.warehouse.cell_size)
+            check_fit(p.fill(Limits, self.values(executable)), scenario.warehouse)
         return scenario
 
     def fleet(self, robots: int, agents_per_process: int = AGENTS_PER_PROCESS) -> list[Process]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mapd_coordinator.deployment import parameters as p
 from mapd_coordinator.deployment.configuration import Configuration
-from mapd_coordinator.drivers.tracker import check_footprint
+from mapd_coordinator.drivers.tracker import check_fit
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.formats.parsing.findings import Findings
@@ -35,7 +35,7 @@ class RealMotion(Configuration):
         """Raises `InputError` for parameters that do not suit the scenario."""
         server, robots = self.values(p.SERVER), self.values(p.SIMULATOR)
         names, limits = set(map(robot_name, range(len(scenario.starts)))), p.fill(Limits, robots)
-        check_footprint(limits, scenario.warehouse.cell_size)
+        check_fit(limits, scenario.warehouse)
         p.battery_of(server)
         p.check_batteries(robots, scenario.warehouse)
         return LiveSetup(
@@ -56,5 +56,6 @@ class RealMotion(Configuration):
         on_step: Callable[[Server], None] | None = None,
     ) -> Run:
         setup = self.setup(scenario)
-        with pose_writer(Path(poses).expanduser()) if poses else nullcontext() as on_poses:
+        levels = scenario.warehouse.levels
+        with pose_writer(Path(poses).expanduser(), levels) if poses else nullcontext() as on_poses:
             return run_real(scenario, policy, setup, on_step, on_poses)

@@ -10,6 +10,9 @@ from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import TimedPath, Waypoint
 from mapd_coordinator.model.polylines import Segment
 
+RELOCALISING_SECONDS = 15.0
+"""A robot whose lift has arrived may take so long to find itself, before that is a fault."""
+
 
 class Corridor(NamedTuple):
     """A roadmap's corridor is round at its ends and corners. A grid's is square, as cells are.
@@ -80,3 +83,13 @@ class Corridor(NamedTuple):
 
 def is_on_level(level: str, point: Waypoint) -> bool:
     return not level or point.level in ("", level)
+
+
+def place_in_words(x: float, y: float, level: str) -> str:
+    return f"x={x:.2f} m, y={y:.2f} m" + (f" on the level {level}" if level else "")
+
+
+def still_in_lift(car: Waypoint) -> str:
+    """The fault of a robot that has not found itself after a ride."""
+    where = place_in_words(car.x, car.y, car.level)
+    return f"the lift {car.lift} has brought it to {where}; localise it there"

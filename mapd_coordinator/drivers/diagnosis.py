@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-from mapd_coordinator.drivers.frames import compose, is_frame, offset
+from mapd_coordinator.drivers.corridor import Corridor, place_in_words
+from mapd_coordinator.drivers.frames import compose, is_frame
+from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Pose
-from mapd_coordinator.model.motion import room_in_cell
+from mapd_coordinator.model.motion import Waypoint, room_in_cell
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
 _LEAST_RATE = 10.0
 _RATE_TOLERANCE = 0.9
@@ -39,6 +42,8 @@ class Observation:
     commands: Finding
     samples: list[Sample] = field(default_factory=list)
     others: list[Finding] = field(default_factory=list)
+    level: str = ""
+    """The level that a ROS robot says it is on."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class Expectation:
     origin: Pose | None = None
     pose_timeout: float | None = None
     """None for a vehicle that steers itself: its poses may be rare, and its clock is not used."""
+    site: Site | None = None
+    """For a VDA 5050 vehicle, whose frame is a mapId."""
 
 
 def diagnose(seen: Observation, expected: Expectation) -> list[Finding]:
@@ -59,7 +66,11 @@ def diagnose(seen: Observation, expected: Expectation) -> list[Finding]:
     findings = [_rate(seen, timeout), frame, _clock(seen.samples, timeout), seen.commands]
     if not frame.remedy:
         pose = compose(expected.origin, last.pose) if expected.origin else last.pose
-        findings.append(_cell(pose, expected))
+        level = expected.site.level_of(last.frame) if expected.site else seen.level
+        findings.append(_cell(pose, level or "", expected))
+    if expected.site and expected.site.problem:
+        problem, _, remedy = expected.site.problem.partition("; ")
+        findings.append(Finding("map", problem, f"{remedy[:1].upper()}{remedy[1:]}."))
     return findings + seen.others
 
 
@@ -78,6 +89,11 @@ def _rate(seen: Observation, timeout: float | None) -> Finding:
 
 
 def _frame(last: Sample, expected: Expectation) -> Finding:
+    if (site := expected.site) and site.levels != ("",):
+        if site.level_of(last.frame) is not None:
+            return Finding("frame", last.frame)
+        remedy = f"If that map is a level's, set vda_level_maps to LEVEL={last.frame}."
+        return Finding("frame", f"{last.frame!r} is the map of no level", remedy)
     if expected.origin or is_frame(last.frame, expected.frame):
         placed = ", placed by odom_origins" if expected.origin else ""
         return Finding("frame", last.frame + placed)
@@ -101,24 +117,32 @@ def _clock(samples: list[Sample], timeout: float | None) -> Finding:
     return Finding("clock", text, "Synchronise the two clocks, with chrony or another NTP client.")
 
 
-def _cell(pose: Pose, expected: Expectation) -> Finding:
-    floor, where = expected.floor, f"x={pose.x:.2f} m, y={pose.y:.2f} m"
+def _cell(pose: Pose, level: str, expected: Expectation) -> Finding:
+    floor, where = expected.floor, place_in_words(pose.x, pose.y, level)
     if floor is None:
         return Finding("cell", f"it stands at {where}", "Give --map, or start the fleet.")
-    warehouse = floor.warehouse
-    if not math.isfinite(sum(pose)) or (cell := warehouse.cell_under(pose)) is None:
-        remedy = "Check the robot's localisation, and the warehouse's origin and cell_size."
+    layout = floor.warehouse
+    on_roadmap = isinstance(layout, Roadmap)
+    if level and any(layout.levels) and level not in layout.levels:
+        remedy = f"Let it publish one of the map's levels: {', '.join(layout.levels[:10])}."
+        return Finding("cell", f"the map has no level {level!r}", remedy)
+    if not math.isfinite(sum(pose)) or (cell := layout.cell_under(pose, level)) is None:
+        settings = "roadmap's frame" if on_roadmap else "warehouse's origin and cell_size"
+        remedy = f"Check the robot's localisation, and the {settings}."
+        if len(layout.levels) > 1 and not level:
+            remedy += f" If it is not on {layout.levels[0]!r}, let it publish its level."
         return Finding("cell", f"{where} is off the map", remedy)
     if problem := floor.problem_with_start(cell):
         good = floor.nearest(cell, floor.parking)
-        x, y = warehouse.centre(cell if good is None else good)
-        remedy = f"Check its localisation, or put it on parking at x={x:.2f} m, y={y:.2f} m."
-        return Finding("cell", f"{where} is on {warehouse.xy(cell)}, which {problem}", remedy)
-    (x, y), room = warehouse.centre(cell), room_in_cell(warehouse.cell_size, expected.radius)
-    off = offset(pose, x, y, warehouse.origin.yaw)
-    text = f"it stands on {warehouse.xy(cell)}, {math.hypot(*off):.2f} m from the centre"
+        good = cell if good is None else good
+        parking = place_in_words(*layout.centre(good), layout.level_of(good))
+        remedy = f"Check its localisation, or put it on parking at {parking}."
+        return Finding("cell", f"{where} is on {layout.name(cell)}, which {problem}", remedy)
+    (x, y), room = layout.centre(cell), room_in_cell(layout.lane_width, expected.radius)
+    text = f"it stands on {layout.name(cell)}, {math.dist(pose[:2], (x, y)):.2f} m from the centre"
     if room <= 0:
-        return Finding("cell", text, "It is wider than a cell: correct robot_radius or cell_size.")
-    if max(map(abs, off)) > room:
+        space, size = ("lane", "lane_width") if on_roadmap else ("cell", "cell_size")
+        return Finding("cell", text, f"It is wider than a {space}: correct robot_radius or {size}.")
+    if not Corridor(room, on_roadmap).holds_at(Waypoint(0, x, y, layout.origin.yaw, 0.0), pose):
         return Finding("cell", text, f"Move it to within {room:.2f} m of x={x:.2f} m, y={y:.2f} m.")
     return Finding("cell", text)

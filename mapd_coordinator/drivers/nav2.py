@@ -1,7 +1,7 @@
 """The Nav2 driver's logic for one robot: which path its controller gets, and when to cancel.
 
-A goal is one released straight, so that no controller can cut a corner. A longer one replaces it
-while the robot drives.
+A goal is one released stretch, with its curves and slight bends but no corner, so that no
+controller can cut one. A longer goal replaces it while the robot drives.
 """
 
 import math
@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 from mapd_coordinator.drivers.localised import LocalisedDriver
 from mapd_coordinator.drivers.tracker import Aim, Tracker
+from mapd_coordinator.model.cornering import Cornering, Zone
+from mapd_coordinator.model.course import Stretch
 from mapd_coordinator.model.layout import Pose
-from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, Progress, room_in_cell
 
 ARRIVED, FACING = 0.1, 0.15
 """Metres and radians. Nav2's goal checker must be stricter."""
@@ -20,6 +22,9 @@ _SPACING = 0.05
 _ANSWER_SECONDS, _CANCEL_SECONDS = 3.0, 0.5
 _FIRST_PAUSE, _LONGEST_PAUSE = 2.0, 30.0
 _MOST_SHORTFALLS = 3
+_LIMIT_SECONDS = 0.25
+"""From sending a speed limit until the controller acts on it."""
+_LIMITS = Limits()
 
 
 class Goal(NamedTuple):
@@ -46,8 +51,14 @@ class _Target(NamedTuple):
 
 
 class Nav2Driver(LocalisedDriver):
-    def __init__(self, tracker: Tracker, origin: Pose | None, pose_timeout: float) -> None:
+    def __init__(
+        self, tracker: Tracker, origin: Pose | None, pose_timeout: float, limits: Limits = _LIMITS
+    ) -> None:
         super().__init__(tracker, origin, pose_timeout)
+        self._limits = limits
+        self.speed_share = 1.0
+        """The share of its top speed that the robot must keep within now."""
+        self._zones: tuple[Stretch | None, list[Zone]] = None, []
         self._number, self._heard, self._cancelled = 0, 0.0, -math.inf
         self._target: _Target | None = None
         """Where the goal ends that Nav2 may be following; None if there is no goal."""
@@ -63,6 +74,8 @@ class Nav2Driver(LocalisedDriver):
         tracker, fresh, was_ready = self.tracker, self.fresh_pose(now), self._is_ready
         aim = tracker.track(fresh[0], dt, is_settled=self._target is None) if fresh else None
         self._is_ready = is_ready
+        if aim and aim.stretch and tracker.path and tracker.path.on_roadmap:
+            self.speed_share = self._speed_limit(aim, aim.stretch) / self._limits.max_speed
         if not is_ready:
             self._has_lost_goal |= self._target is not None
             self._target, self._is_cancelling = None, False
@@ -115,6 +128,20 @@ class Nav2Driver(LocalisedDriver):
         if self.tracker.path and self.tracker.path.halt and not progress.halted:
             return progress._replace(halt_error="Nav2 has not confirmed that its goal has ended")
         return progress
+
+    def _speed_limit(self, aim: Aim, stretch: Stretch) -> float:
+        """A limit applies from where the robot would have to brake for it at its top speed."""
+        limits, top = self._limits, self._limits.max_speed
+        if self._zones[0] is not stretch:
+            room = room_in_cell(aim.cell_size, limits.robot_radius)
+            self._zones = stretch, Cornering(stretch.segments, room).zones(limits)
+        braking, seen = BRAKING_SHARE * limits.max_acceleration, aim.place + top * _LIMIT_SECONDS
+        speeds = (
+            speed
+            for start, end, speed in self._zones[1]
+            if aim.place <= end and 2 * braking * (start - seen) <= top * top - speed * speed
+        )
+        return min(speeds, default=top)
 
     def _fail(self, why: str, now: float) -> None:
         """Report a fault for a while. That time doubles as long as the robot gets no further."""

@@ -13,7 +13,15 @@ class Reporting:
         """Whether to send this report. If so, it counts as sent."""
         percent = progress.battery and round(progress.battery, 2)
         halt = progress.halted and progress.plan_id, progress.halt_error
-        news = progress.route_id, progress.reached, progress.rear, progress.fault, percent, halt
+        news = (
+            progress.route_id,
+            progress.reached,
+            progress.rear,
+            progress.fault,
+            progress.level,
+            percent,
+            halt,
+        )
         before, sent = self._last.get(progress.robot, ((), -math.inf))
         if news == before and time - sent < period:
             return False

@@ -3,12 +3,18 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from mapd_coordinator.drivers.corridor import Corridor, is_on_level
+from mapd_coordinator.drivers.corridor import (
+    RELOCALISING_SECONDS,
+    Corridor,
+    is_on_level,
+    place_in_words,
+    still_in_lift,
+)
 from mapd_coordinator.drivers.frames import offset
 from mapd_coordinator.model.cornering import LONGEST_REACH
 from mapd_coordinator.model.course import Stretch, segments_between
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.layout import Layout, Pose
 from mapd_coordinator.model.motion import (
     Limits,
     Progress,
@@ -19,19 +25,22 @@ from mapd_coordinator.model.motion import (
     wrap,
 )
 from mapd_coordinator.model.polylines import Segment
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.route import Action
 
-_RELOCALISING_SECONDS = 15.0
-"""A robot whose lift has arrived may take so long to find itself, before that is a fault."""
 
-
-def check_footprint(limits: Limits, cell_size: float) -> None:
-    if cell_size < (least := least_cell_size(limits.robot_radius)):
+def check_footprint(limits: Limits, width: float, on_roadmap: bool = False) -> None:
+    """`width` is that of a grid's cells, or of a roadmap's lanes."""
+    if width < (least := least_cell_size(limits.robot_radius)):
+        space, remedy = ("lane", "a lane_width") if on_roadmap else ("cell", "cells")
         raise InputError(
-            f"a robot of radius {limits.robot_radius:g} m cannot turn within a cell of "
-            f"{cell_size:g} m; use cells of {least:.2f} m or "
-            "more, or correct robot_radius"
+            f"a robot of radius {limits.robot_radius:g} m cannot turn within a {space} of "
+            f"{width:g} m; use {remedy} of {least:.2f} m or more, or correct robot_radius"
         )
+
+
+def check_fit(limits: Limits, layout: Layout) -> None:
+    check_footprint(limits, layout.lane_width, isinstance(layout, Roadmap))
 
 
 class Aim(NamedTuple):
@@ -255,11 +264,8 @@ class Tracker:
             self._pass(car.sequence, 0)
             return True
         self._in_lift += dt
-        if self._in_lift > _RELOCALISING_SECONDS:
-            self.fault = (
-                f"the lift {car.lift} has brought it to {_place(car.x, car.y, car.level)}; "
-                "localise it there"
-            )
+        if self._in_lift > RELOCALISING_SECONDS:
+            self.fault = still_in_lift(car)
         return False
 
     def _find_self(self, path: TimedPath, pose: Pose) -> bool:
@@ -267,8 +273,8 @@ class Tracker:
         if found is None:
             point, room = path.waypoints[path.reached], self._corridor.room
             self.fault = (
-                f"it stands at {_place(pose.x, pose.y, self.level)}, and must be within "
-                f"{room:.2f} m of {_place(point.x, point.y, point.level)} to start"
+                f"it stands at {place_in_words(pose.x, pose.y, self.level)}, and must be within "
+                f"{room:.2f} m of {place_in_words(point.x, point.y, point.level)} to start"
             )
             return False
         index, self._part = found
@@ -293,8 +299,4 @@ class Tracker:
         return self.finish_work()
 
     def _note_off_course(self, pose: Pose) -> None:
-        self.fault = f"it has left its corridor, at {_place(pose.x, pose.y, self.level)}"
-
-
-def _place(x: float, y: float, level: str) -> str:
-    return f"x={x:.2f} m, y={y:.2f} m" + (f" on the level {level}" if level else "")
+        self.fault = f"it has left its corridor, at {place_in_words(pose.x, pose.y, self.level)}"

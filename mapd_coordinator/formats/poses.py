@@ -5,38 +5,42 @@ import io
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from mapd_coordinator.formats.output import check_writable
+from mapd_coordinator.formats.output import check_writable, csv_text
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.history import Tracks
+from mapd_coordinator.model.history import OnPoses, Tracks
 from mapd_coordinator.model.layout import Pose
 
 COLUMNS = ("time", "robot", "x", "y", "yaw")
+_WITH_LEVEL = (*COLUMNS, "level")
 _MAX_BYTES = 1 << 30
 
 
 @contextmanager
-def pose_writer(path: Path) -> Iterator[Callable[[float, Mapping[str, Pose]], None]]:
-    """Gives a function that takes the time and all poses. Robots' names need no quotes."""
+def pose_writer(path: Path, levels: Sequence[str] = ("",)) -> Iterator[OnPoses]:
+    """`levels` are the map's. Robots' names need no quotes."""
     check_writable(path)
-    last: dict[str, Pose] = {}
+    has_levels = any(levels)
+    # What follows a row's yaw: a comma and the level, quoted as it needs, and the line's end.
+    endings = {level: csv_text((), [("", level)])[1:] if has_levels else "\n" for level in levels}
+    last: dict[str, tuple[Pose, str]] = {}
 
-    def write(time: float, poses: Mapping[str, Pose]) -> None:
-        for name, pose in poses.items():
-            if last.get(name) != pose:
-                last[name] = pose
-                file.write(f"{time:.2f},{name},{pose.x:.5f},{pose.y:.5f},{pose.yaw:.5f}\n")
+    def write(time: float, places: Mapping[str, tuple[Pose, str]]) -> None:
+        for name, place in places.items():
+            if last.get(name) != place:
+                (x, y, yaw), level = last[name] = place
+                file.write(f"{time:.2f},{name},{x:.5f},{y:.5f},{yaw:.5f}{endings[level]}")
 
     try:
         with path.open("w", encoding="utf-8", newline="") as file:
-            file.write(",".join(COLUMNS) + "\n")
+            file.write(",".join(_WITH_LEVEL if has_levels else COLUMNS) + "\n")
             yield write
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
@@ -47,14 +51,15 @@ def read_poses(path: Path) -> Tracks:
     reader = csv.reader(io.StringIO(text, newline=""))
     numbers: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
     try:
-        if tuple(word.strip().lower() for word in next(reader, ())) != COLUMNS:
+        header = tuple(word.strip().lower() for word in next(reader, ()))
+        if header not in (COLUMNS, _WITH_LEVEL):
             raise InputError(
-                f"{path}:1: the header must be {','.join(COLUMNS)}; "
+                f"{path}:1: the header must be {','.join(COLUMNS)}, with or without level; "
                 "write the file with `mapd simulate --motion real --poses`"
             )
-        for time, robot, x, y, yaw in filter(any, reader):
+        for time, robot, x, y, yaw, *level in filter(any, reader):
             row, track = (float(time), float(x), float(y), float(yaw)), numbers[robot.strip()]
-            if not math.isfinite(sum(row)):
+            if not math.isfinite(sum(row)) or len(level) != len(header) - len(COLUMNS):
                 raise ValueError
             if row[0] < (track[-4] if track else 0):
                 raise InputError(f"{path}:{reader.line_num}: the time of {robot[:80]!r} goes back")

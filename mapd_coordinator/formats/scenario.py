@@ -61,6 +61,8 @@ class Source:
     chargers: int | None = None
     map_part: str = ""
     """Of a layout: its level, graph or type of vehicle."""
+    whole_edges: bool = False
+    """Robots stop only on a roadmap's nodes, whatever its file says."""
     columns: str = ""
     """Of the task file, as pickup=Von,delivery=Nach."""
     files_under_way: frozenset[str] = frozenset()
@@ -80,6 +82,7 @@ class Source:
             cell_size=self.cell_size,
             robot_radius=self.robot_radius,
             part=self.map_part,
+            whole_edges=self.whole_edges,
         )
 
 

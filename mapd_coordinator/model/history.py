@@ -1,18 +1,20 @@
 """What has happened in a fleet, for traces and measures."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.layout import Cell, Layout
+from mapd_coordinator.model.layout import Cell, Layout, Pose
 from mapd_coordinator.model.task import TaskRecord
 
 TRACE_FORMAT = 1
 Trace = dict[str, Any]
 Tracks = dict[str, NDArray[np.float64]]
 """By robot, rows of time, x, y and yaw, in the map frame. Between long gaps it stands."""
+OnPoses = Callable[[float, Mapping[str, tuple[Pose, str]]], None]
+"""Takes the seconds from a run's start, and by robot its pose and its level."""
 
 
 class Move(NamedTuple):

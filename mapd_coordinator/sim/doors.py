@@ -54,6 +54,10 @@ class SimulatedDoors:
         """Whether the lift of this landing is between two levels."""
         return landing in self._cars and self._cars[landing].to_go > 0
 
+    def has_car(self, landing: str) -> bool:
+        """Whether the lift's car stands at this landing."""
+        return self._cars[landing].landing == landing and not self.is_travelling(landing)
+
     def is_open(self, name: str) -> bool:
         return name in self._doors and self._doors[name].width == 1
 

@@ -3,6 +3,7 @@
 It does what the nodes do, in simulated seconds, so that a seed replays a run exactly.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -19,6 +20,7 @@ from mapd_coordinator.fleet.storage.store import Store
 from mapd_coordinator.model.door import DoorState
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
 from mapd_coordinator.model.pace import Kinematics, Pace
 from mapd_coordinator.model.robot import robot_name
@@ -151,6 +153,20 @@ class LiveSimulator:
         return self.run_until(
             lambda: self.server and self.server.finished and self.server.at_rest, seconds
         )
+
+    def places(self) -> dict[str, tuple[Pose, str]]:
+        """The pose and the level of each robot that is not between two levels in a lift."""
+        layout, robots = self.scenario.warehouse, self.robots.robots
+        places = {name: (robot.body.pose, robot.level) for name, robot in robots.items()}
+        for landing, cell in layout.landings.items():
+            if not self.doors.has_car(landing):
+                car, level = layout.centre(cell), layout.level_of(cell)
+                places = {
+                    name: (pose, on)
+                    for name, (pose, on) in places.items()
+                    if on != level or math.dist(pose[:2], car) > layout.lane_width / 2
+                }
+        return places
 
     def conclude(self) -> Run:
         warehouse, headway = self.scenario.warehouse, self.floor.headway(self.settings.headway)

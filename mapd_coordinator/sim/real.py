@@ -1,12 +1,13 @@
 """One checked run with real motion: a live fleet without ROS, as fast as the CPU allows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.store import MemoryStore
 from mapd_coordinator.model.battery import BatteryLife
+from mapd_coordinator.model.history import OnPoses
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
@@ -19,8 +20,6 @@ from mapd_coordinator.sim.run import check_size, undisturbed_by_the_collector
 from mapd_coordinator.sim.standstill import Standstill
 
 _LONGEST_REST = 1.0
-OnPoses = Callable[[float, Mapping[str, Pose]], None]
-"""Takes the seconds from the run's start, and each robot's pose."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def _drive(
     period = sim.robots.period / sim.step_seconds
     while not (server.finished and server.at_rest and sim.robots.is_still):
         if on_poses and server.started:
-            on_poses(server.totals.clock * sim.step_seconds, sim.robots.poses())
+            on_poses(server.totals.clock * sim.step_seconds, sim.places())
         sim.step(rest)
         if step != server.planning.now:
             step = server.planning.now
@@ -105,5 +104,5 @@ def _drive(
             if on_step:
                 on_step(server)
     if on_poses:
-        on_poses(server.totals.clock * sim.step_seconds, sim.robots.poses())
+        on_poses(server.totals.clock * sim.step_seconds, sim.places())
     return standstill.stuck

@@ -4,7 +4,6 @@ import cmath
 import math
 import random
 from collections import deque
-from itertools import accumulate
 
 from mapd_coordinator.drivers.follower import Follower
 from mapd_coordinator.fleet.protocol.messages import Dispatch
@@ -72,13 +71,6 @@ def path_along(roadmap, cells=None, limits=LIMITS, actions=()):
     return PathTimer(roadmap, Kinematics(limits), step).timed_path(Dispatch(1, robot, False), 0.0)
 
 
-def length_along(roadmap):
-    """The metres to each cell of a line."""
-    cells = cells_along(roadmap)
-    links = (roadmap.cells.links[pair] for pair in zip(cells, cells[1:], strict=False))
-    return [0.0, *accumulate(link.length for link in links)]
-
-
 class Drive:
     """`latency` is in control periods. With `ahead`, so many cell sizes are released at a time."""
 
@@ -98,6 +90,10 @@ class Drive:
     def restart(self):
         latency = (self._latency + 1) * DT
         self.follower, self._sent = Follower("a", self._limits, latency), None
+        if not self.time:
+            # It finds itself before its first release, as in a fleet.
+            self.follower.take(self.path._replace(plan_id=0, released=0))
+            self.follower.track(self.body.pose, DT)
 
     @property
     def has_arrived(self):

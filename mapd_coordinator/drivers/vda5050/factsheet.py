@@ -34,6 +34,7 @@ class Factsheet:
     order_interval: float = 0.0
     """The fewest seconds between two orders."""
     actions: Mapping[str, ActionKind] = field(default_factory=dict)
+    takes_trajectories: bool = True
 
     def has_action(self, name: str) -> bool:
         return not self.actions or name in self.actions
@@ -66,13 +67,16 @@ def _read(sheet: Any) -> Factsheet:
     lengths = _either(protocol, "maxArrayLens", "maximumArrayLengths")
     nodes, edges = (int(_amount(lengths, f"order.{part}")) for part in ("nodes", "edges"))
     most = min(filter(None, (nodes, edges and edges + 1)), default=0)
-    actions = _either(_either(sheet, "protocolFeatures"), "agvActions", "mobileRobotActions")
+    features = _either(sheet, "protocolFeatures")
+    actions = _either(features, "agvActions", "mobileRobotActions")
+    optional = [str(each["parameter"]) for each in _either(features, "optionalParameters")]
     return Factsheet(
         limits if any(limits) else None,
         max(_amount(body, "width"), _amount(body, "length")),
         most and max(2, most),
         min(5.0, _amount(_either(protocol, "timing"), "minOrderInterval", "minimumOrderInterval")),
         {str(action["actionType"]): _action(action) for action in actions},
+        not optional or any("trajectory" in name for name in optional),
     )
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 
 from mapd_coordinator.drivers.vda5050.factsheet import read_factsheet
@@ -15,6 +15,7 @@ from mapd_coordinator.drivers.vda5050.state import read_state
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
 from mapd_coordinator.drivers.vda5050.versions import Message, Version
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.layout import Layout
 
 DEFAULT_INTERFACE = "uagv"
 _INTERFACE_OF_3 = "vda5050"
@@ -104,6 +105,13 @@ class Master:
         self._radius, self._connected_at = robot_radius, 0.0
         self.vehicles = {name: Vehicle(name, writer, robot_radius) for name in addresses.of}
 
+    def take_layout(self, layout: Layout) -> None:
+        site = self._writer.site.on(layout)
+        if site != self._writer.site:
+            self._writer = replace(self._writer, site=site)
+            for vehicle in self.vehicles.values():
+                vehicle.take_site(site)
+
     def lose_contact(self, now: float) -> None:
         """The connection to the broker has ended, or begun anew."""
         self._connected_at = now
@@ -115,7 +123,7 @@ class Master:
         try:
             if name and kind == "state":
                 version = self._addresses.note(name, topic, payload)
-                self.vehicles[name].hear(read_state(payload, version, self._writer.map_id), now)
+                self.vehicles[name].hear(read_state(payload, version, self._writer.site), now)
             elif name and payload:
                 (self._on_factsheet if kind == "factsheet" else self._on_connection)(
                     name, topic, payload

@@ -2,19 +2,23 @@
 
 An order runs to the next work, and its base is the released part. Work where a robot already
 stands starts an order of its own. So the node on which an update is stitched never has an action.
+An order also ends in a lift's car, since no edge joins two levels.
 """
 
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from mapd_coordinator.drivers.vda5050.factsheet import ActionKind, Factsheet
+from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.versions import Message
-from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.layout import Point, Pose
 from mapd_coordinator.model.motion import TimedPath, Waypoint, wrap
+from mapd_coordinator.model.polylines import distance_to, length_of
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.warehouse import ends_id, position_id
 from mapd_coordinator.model.work import unpacked
@@ -47,13 +51,30 @@ def node_id(point: Waypoint) -> str:
     return point.node_id or position_id(point.x, point.y) + suffix
 
 
-def temporary_node(sequence: int, pose: Pose) -> Waypoint:
+def temporary_node(sequence: int, pose: Pose, level: str) -> Waypoint:
     """A node under a vehicle. The standard lets an order start so for a vehicle off its nodes."""
-    return Waypoint(sequence, *pose, time=math.nan)
+    return Waypoint(sequence, *pose, time=math.nan, level=level)
+
+
+def rest_of_move(start: Waypoint, end: Waypoint, pose: Pose) -> Waypoint:
+    """`end`, with only those points of its curve that are ahead of a vehicle on the move."""
+    lines = pairwise(((start.x, start.y), *end.through, (end.x, end.y)))
+    gaps = [distance_to(line, pose.x, pose.y) for line in lines]
+    return end._replace(through=end.through[gaps.index(min(gaps)) :])
 
 
 def action_id(path: TimedPath, point: Waypoint) -> str:
     return f"mapd-{path.route_id}-{point.sequence}"
+
+
+def _trajectory(line: Sequence[Point]) -> Message:
+    """A NURBS of degree 1, which is the straight lines between its control points."""
+    along = list(accumulate(map(math.dist, line, line[1:])))
+    return {
+        "degree": 1,
+        "knotVector": [0.0, 0.0, *(metres / along[-1] for metres in along), 1.0],
+        "controlPoints": [{"x": x, "y": y, "weight": 1.0} for x, y in line],
+    }
 
 
 class Order(NamedTuple):
@@ -68,7 +89,7 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderWriter:
-    map_id: str
+    site: Site
     max_speed: float
     action_parameters: Mapping[str, Any]
     horizon: int = HORIZON
@@ -89,7 +110,7 @@ class OrderWriter:
         if self.factsheet.most_nodes:
             end = min(end, first + 1 + self.factsheet.most_nodes - held)
         for point in path.waypoints[first + 1 : end]:
-            if node_id(point) in (node_id(points[-1]), last_node):
+            if point.lift or node_id(point) in (node_id(points[-1]), last_node):
                 break
             points.append(point)
             if point.action != Action.NONE:
@@ -98,32 +119,42 @@ class OrderWriter:
 
     def message(self, path: TimedPath, order: Order) -> Message:
         """An order without its header. Raises `ValueError` if an action lacks a parameter."""
-        released, own = path.waypoints[path.released].sequence, self.factsheet.limits
-        speed = min(self.max_speed, (own and own.max_speed) or self.max_speed)
+        released = path.waypoints[path.released].sequence
         nodes: list[Message] = []
         edges: list[Message] = []
-        for point in order.points:
+        for index, point in enumerate(order.points):
             sequence_id = 2 * (point.sequence - order.name.start)
             common = {"released": point.sequence <= released, "actions": []}
-            position = {"x": point.x, "y": point.y, "mapId": self.map_id}
+            position = {"x": point.x, "y": point.y, "mapId": self.site.map_of(point.level)}
             position["allowedDeviationXY"] = order.tolerance if nodes else order.first_tolerance
             node = {"nodeId": node_id(point), "sequenceId": sequence_id} | common
-            if nodes and point.work_yaw is not None:
+            if (nodes or order.works_first) and point.work_yaw is not None:
                 position["theta"] = wrap(point.work_yaw)
                 position["allowedDeviationTheta"] = _HEADING_TOLERANCE
             # Some vehicles go on waiting for the action of a horizon that has been replaced.
             if self.action_type(point) and common["released"] and (nodes or order.works_first):
                 node["actions"] = [self._action(path, point)]
             if nodes:
-                ends = {"startNodeId": nodes[-1]["nodeId"], "endNodeId": node["nodeId"]}
-                edge = {
-                    "edgeId": point.edge_id or ends_id(*ends.values()),
-                    "sequenceId": sequence_id - 1,
-                }
-                edges.append(edge | common | ends | {"maxSpeed": speed})
+                edge = self._edge(path, order.points[index - 1], point)
+                edges.append(edge | common | {"sequenceId": sequence_id - 1})
             nodes.append(node | {"nodePosition": position})
         head = {"orderId": str(order.name), "orderUpdateId": order.update_id}
         return head | {"nodes": nodes, "edges": edges}
+
+    def _edge(self, path: TimedPath, start: Waypoint, end: Waypoint) -> Message:
+        own, ends = self.factsheet.limits, (node_id(start), node_id(end))
+        speed = min(filter(None, (self.max_speed, own and own.max_speed, end.max_speed)))
+        is_part = path.on_roadmap and not (start.node_id and end.node_id)
+        edge: Message = {
+            "edgeId": ends_id(*ends) if is_part or not end.edge_id else end.edge_id,
+            "startNodeId": ends[0],
+            "endNodeId": ends[1],
+            "maxSpeed": speed,
+        }
+        line = [(start.x, start.y), *end.through, (end.x, end.y)]
+        if end.through and self.factsheet.takes_trajectories and length_of(line):
+            edge["trajectory"] = _trajectory(line)
+        return edge
 
     def _action(self, path: TimedPath, point: Waypoint) -> Message:
         name = self.action_type(point)

@@ -53,7 +53,7 @@ class Outbox:
             self._messages.append(("order", message))
 
     def instant(
-        self, action: str, now: float, period: float = RETRY_SECONDS, **values: str
+        self, action: str, now: float, period: float = RETRY_SECONDS, **values: str | float
     ) -> bool:
         """Send an instant action, unless it was sent within `period`. Returns whether it is."""
         if not self._is_due(action, values, now, period):

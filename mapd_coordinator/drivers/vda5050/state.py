@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
+from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.versions import Version
 from mapd_coordinator.model.layout import Pose
 
@@ -79,19 +80,21 @@ class VehicleState:
     driving: bool = False
     last_error: str = ""
     """The last entry in its list of errors, of any level."""
+    level: str = ""
+    """The level of the building that its map is of."""
 
 
-def read_state(payload: bytes, version: Version, map_id: str | None) -> VehicleState:
-    """Raises `ValueError` for anything but a state message. With no `map_id`, any map will do."""
-    return read_payload(payload, partial(_read, _NAMES[version.major], map_id))
+def read_state(payload: bytes, version: Version, site: Site | None) -> VehicleState:
+    """Raises `ValueError` for anything but a state message. With no `site`, any map will do."""
+    return read_payload(payload, partial(_read, _NAMES[version.major], site))
 
 
-def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
+def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
     position, pose, faults = state.get(names.position), None, []
     if position and not position[names.localized]:
         faults.append("it does not know its position")
-    elif position and map_id not in (None, position["mapId"]):
-        faults.append(f"it is on the map {position['mapId']!r}, and vda_map_id is {map_id!r}")
+    elif position and site and site.level_of(position["mapId"]) is None:
+        faults.append(f"it is on the map {position['mapId']!r}, and {site.expected_maps}")
     elif position:
         pose = Pose(float(position["x"]), float(position["y"]), float(position["theta"]))
         if not all(map(math.isfinite, pose)):
@@ -142,4 +145,5 @@ def _read(names: _Names, map_id: str | None, state: Any) -> VehicleState:
         power.get("charging") is True,
         state.get("driving") is True,
         cause,
+        (site and pose and site.level_of(position["mapId"])) or "",
     )

@@ -6,7 +6,9 @@ broker's restart and this driver's own restart are thus all put right by the nex
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
+from mapd_coordinator.drivers.corridor import RELOCALISING_SECONDS, still_in_lift
 from mapd_coordinator.drivers.vda5050.factsheet import Factsheet
 from mapd_coordinator.drivers.vda5050.orders import (
     Order,
@@ -14,14 +16,17 @@ from mapd_coordinator.drivers.vda5050.orders import (
     OrderWriter,
     action_id,
     node_id,
+    rest_of_move,
     temporary_node,
 )
 from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.pausing import Pausing
+from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.versions import Message
 from mapd_coordinator.drivers.vda5050.whereabouts import Whereabouts, released_point
 from mapd_coordinator.model.motion import Progress, TimedPath
+from mapd_coordinator.model.polylines import distance_to
 from mapd_coordinator.model.route import Action
 
 _ASK_SECONDS = 5.0
@@ -45,6 +50,7 @@ class Vehicle:
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
+        self._lift_arrived = math.inf
         self._fault = self._nonsense = ""
         self._rejection: tuple[object, str] = (None, "")
 
@@ -69,6 +75,11 @@ class Vehicle:
     def learn(self, factsheet: Factsheet) -> None:
         self._writer = replace(self._writer, factsheet=factsheet)
         self._outbox.factsheet = factsheet
+
+    def take_site(self, site: Site) -> None:
+        """Its last state was read by the old site's maps, so a new state is asked for."""
+        self._writer = replace(self._writer, site=site)
+        self.lose_contact()
 
     def ask_for_factsheet(self, now: float) -> bool:
         """Ask, if the vehicle takes commands. Returns whether the request is sent."""
@@ -99,6 +110,7 @@ class Vehicle:
             plan_id=path.plan_id if path else 0,
             halted=bool(path and path.halt) and not self._defies_halt(),
             halt_error=self._halt_error(),
+            level=self._state.level if self._state and pose else "",
         )
 
     def _defies_halt(self) -> bool:
@@ -128,7 +140,7 @@ class Vehicle:
         if self._nonsense:
             self._pausing.update(True, None, now)
         elif state:
-            self._fault = state.fault
+            self._fault = state.fault or self._writer.site.problem
             if path:
                 self._steer(path, state, now)
         return self._outbox.take()
@@ -142,6 +154,8 @@ class Vehicle:
             place.note_work(path, state, bool(self._writer.action_type(here)), now)
         if not state.is_automatic:
             return
+        if not misplacement:
+            self._leave_lift(path, state, now)
         # A pause made on the vehicle stays the vehicle's, whatever else is wrong with it.
         is_theirs = state.paused and not self._pausing.is_ours
         self._pausing.update(path.halt or bool(self._fault and not is_theirs), state, now)
@@ -180,9 +194,42 @@ class Vehicle:
         return now - self._undocking > _UNDOCKING_SECONDS
 
     def _misfit(self, path: TimedPath) -> str:
-        side = self._writer.factsheet.longest_side
-        words = f"by its factsheet it is {side:g} m across, and cells are {path.cell_size:g} m"
-        return words if side > path.cell_size else ""
+        """Why this vehicle cannot follow a path; empty if it can."""
+        site, factsheet = self._writer.site, self._writer.factsheet
+        if (side := factsheet.longest_side) > path.cell_size:
+            spaces = "lanes" if path.on_roadmap else "cells"
+            return (
+                f"by its factsheet it is {side:g} m across, and {spaces} are {path.cell_size:g} m"
+            )
+        # A vehicle that keeps to the site's edges knows their curves. Any other drives straight.
+        if path.on_roadmap and site.is_free and not factsheet.takes_trajectories:
+            for start, end in pairwise(path.waypoints):
+                chord = (start.x, start.y), (end.x, end.y)
+                if any(distance_to(chord, *at) > self._tolerance(path) for at in end.through):
+                    return "by its factsheet it takes no trajectory, and its route has a curve"
+        return site.problem_with(path)
+
+    def _leave_lift(self, path: TimedPath, state: VehicleState, now: float) -> None:
+        """Once its lift has arrived, tell a vehicle its new map and place, until it says so too."""
+        car = released_point(path, self._place.at + 1) if self._place.at >= 0 else None
+        if not (car and car.lift) or state.nodes:
+            self._lift_arrived = math.inf
+            return
+        self._lift_arrived = min(self._lift_arrived, now)
+        if now - self._lift_arrived > RELOCALISING_SECONDS:
+            self._fault = self._fault or still_in_lift(car)
+        # One that is localising has no position, and must be left to finish.
+        if not state.fault:
+            self._outbox.instant(
+                "initPosition",
+                now,
+                _ASK_SECONDS,
+                x=car.x,
+                y=car.y,
+                theta=state.pose.yaw if state.pose else car.yaw,
+                mapId=self._writer.site.map_of(car.level),
+                lastNodeId=node_id(car),
+            )
 
     def _tidy_up(self, state: VehicleState, now: float) -> None:
         """Clear old instant actions and skip retries, which a 3.0 vehicle never does unasked."""
@@ -194,7 +241,9 @@ class Vehicle:
                 break
 
     def _tolerance(self, path: TimedPath) -> float:
-        return min(_TOLERANCE, self._place.room(path))
+        """On a roadmap, a vehicle that cuts a corner by this must still be well in its lane."""
+        room = self._place.room(path)
+        return min(_TOLERANCE, room / 2 if path.on_roadmap else room)
 
     def _extension(self, path: TimedPath, state: VehicleState, name: OrderName) -> Order | None:
         base = _base(state)
@@ -205,7 +254,8 @@ class Vehicle:
             return None
         # On an update, some vehicles drop the rest of their base and head for its end.
         ahead = path.waypoints[max(0, index + 1 - len(base)) : index]
-        if not all(point.is_in_line_with(end) for point in ahead):
+        is_curved = ahead and any(point.through for point in (*ahead, end))
+        if is_curved or not all(point.is_in_line_with(end) for point in ahead):
             return None
         points = self._writer.stretch(path, index, state.last_node.node_id, len(base))
         released = path.waypoints[path.released].sequence
@@ -225,7 +275,7 @@ class Vehicle:
             # It waits for work that the vehicle has been given; other work needs an order.
             if not self._writer.action_type(here) or action_id(path, here) in state.actions:
                 return None
-        elif index == path.released:
+        elif index == path.released or path.waypoints[index + 1].lift:
             return None
         elif node_id(path.waypoints[index + 1]) == node_id(here):
             place.arrive(path, path.waypoints[index + 1], now)
@@ -236,10 +286,15 @@ class Vehicle:
         points = [here] if works_first else self._writer.stretch(path, index, last_node)
         away = math.hypot(pose.x - here.x, pose.y - here.y) if pose else 0.0
         room, first = place.room(path), self._tolerance(path)
-        if pose and works_first and (away > room or here.work_yaw is not None):
-            points, works_first = [temporary_node(place.at - 1, pose), here], False
+        if self._writer.site.keeps_to_nodes(path):
+            # The standard's other way to start between two nodes: a range that reaches the vehicle.
+            first += away
+        elif pose and works_first and (away > room or here.work_yaw is not None):
+            start = temporary_node(place.at - 1, pose, here.level)
+            points, works_first = [start, here._replace(through=())], False
         elif pose and away > room:
-            points[0] = temporary_node(place.at, pose)
+            points[0] = temporary_node(place.at, pose, here.level)
+            points[1:2] = [rest_of_move(here, end, pose) for end in points[1:2]]
         elif away > first / 2:
             first = room
         name = OrderName(path.route_id, points[0].sequence, attempt)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 Message = dict[str, Any]
 KNOWN = ("2.0.0", "2.1.0", "3.0.0")
+_IN_3 = {"initPosition": "initializePosition"}
+"""The actions that 3.0 has renamed."""
 
 
 class Version(NamedTuple):
@@ -34,7 +36,12 @@ class Version(NamedTuple):
             return message | {"nodes": nodes, "edges": list(map(self._edge, message["edges"]))}
         if self.major == 3:
             # 3.0 allows an instant action no other blocking type.
-            return {"actions": [each | {"blockingType": "NONE"} for each in message["actions"]]}
+            actions = [
+                each | {"blockingType": "NONE", "actionType": _IN_3.get(name, name)}
+                for each in message["actions"]
+                for name in [each["actionType"]]
+            ]
+            return {"actions": actions}
         if self.minor == 0:
             # 2.0's text, its schema and vda-5050-lib each have their own names for these.
             actions = [each | {"actionName": each["actionType"]} for each in message["actions"]]
@@ -51,5 +58,6 @@ class Version(NamedTuple):
     def _edge(self, edge: Message) -> Message:
         if self.major == 2:
             return edge
-        kept = {key: edge[key] for key in ("edgeId", "sequenceId", "released", "actions")}
+        keys = "edgeId", "sequenceId", "released", "actions", "trajectory"
+        kept = {key: edge[key] for key in keys if key in edge}
         return kept | {"maximumSpeed": edge["maxSpeed"]}

@@ -2,13 +2,13 @@
 
 import math
 
-from mapd_coordinator.drivers.corridor import Corridor
+from mapd_coordinator.drivers.corridor import Corridor, place_in_words
 from mapd_coordinator.drivers.vda5050.orders import OrderName, action_id, node_id
 from mapd_coordinator.drivers.vda5050.state import VehicleState
 from mapd_coordinator.model.motion import TimedPath, Waypoint, room_in_cell
 
 _SLACK = 0.1
-"""Of a cell. A vehicle under way may be so much further off its line than one that sets out."""
+"""Of a grid's cell. A vehicle under way may be so much further off its line than one that sets out."""
 
 
 def released_point(path: TimedPath, sequence: int) -> Waypoint | None:
@@ -32,8 +32,9 @@ class Whereabouts:
         """Note the vehicle's progress. Returns a fault if the vehicle is off its path."""
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
-        wide = Corridor(self.room(path) + _SLACK * path.cell_size, path.on_roadmap)
-        if state.pose and not wide.holds(path, state.pose):
+        slack = 0.0 if path.on_roadmap else _SLACK * path.cell_size
+        wide = Corridor(self.room(path) + slack, path.on_roadmap)
+        if state.pose and not wide.holds(path, state.pose, state.level):
             return self._remedy(path)
         if ours and (state.nodes or self.at >= 0):
             self._follow_nodes(path, state, ours, now)
@@ -52,11 +53,19 @@ class Whereabouts:
         """A vehicle may report a node early, so a cell is left only if its position says so too."""
         here = released_point(path, self.at)
         while self.rear < self.at and (behind := released_point(path, self.rear)):
-            if state.pose and here and node_id(here) != node_id(behind):
-                away = math.hypot(state.pose.x - behind.x, state.pose.y - behind.y)
-                if away < path.cell_size / 2 + self._radius:
-                    break
+            is_there = here and node_id(here) == node_id(behind)
+            if not (is_there or self._has_left(path, behind, state)):
+                break
             self.rear += 1
+
+    def _has_left(self, path: TimedPath, point: Waypoint, state: VehicleState) -> bool:
+        if state.pose is None:
+            return True
+        if path.on_roadmap:
+            rest = path._replace(reached=point.sequence + 1 - path.waypoints[0].sequence)
+            return bool(Corridor(self.room(path), True).locate(rest, state.pose, state.level))
+        away = math.hypot(state.pose.x - point.x, state.pose.y - point.y)
+        return away >= path.cell_size / 2 + self._radius
 
     def note_work(self, path: TimedPath, state: VehicleState, acts: bool, now: float) -> None:
         """Note the end of work at the present waypoint: of an action if `acts`, else a dwell."""
@@ -89,7 +98,8 @@ class Whereabouts:
         for last in (min(first + 1, path.released), path.released)[self.at < 0 :]:
             part = path._replace(reached=first, released=last)
             if state.pose:
-                found = Corridor(self.room(path), path.on_roadmap).locate(part, state.pose)
+                corridor = Corridor(self.room(path), path.on_roadmap)
+                found = corridor.locate(part, state.pose, state.level)
                 index = found[0] if found else None
             else:
                 named = range(last, first - 1, -1)
@@ -105,4 +115,4 @@ class Whereabouts:
 
     def _remedy(self, path: TimedPath) -> str:
         here = released_point(path, self.at) or path.waypoints[path.reached]
-        return f"it must stand at x={here.x:.2f} m, y={here.y:.2f} m to start"
+        return f"it must stand at {place_in_words(here.x, here.y, here.level)} to start"

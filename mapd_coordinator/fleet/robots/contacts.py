@@ -33,6 +33,8 @@ class Contact:
     stamp: float = NEVER
     """The stamp of the newest report, in seconds on the driver's clock."""
     pose: Pose | None = None
+    level: str = ""
+    """The level of that pose; empty if the driver gives none."""
     moved: Moment | None = None
     """When it last made progress, or had nowhere to go. None if it was stalled at the start."""
     advanced: float = NEVER

@@ -70,6 +70,7 @@ class DriverReports:
         contact = self._contacts[name]
         contact.driver, contact.stamp = self._contacts.time, progress.stamp
         contact.pose, contact.limits = progress.pose, progress.limits
+        contact.level = _plain(progress.level)
         contact.plan_id, contact.halted = progress.plan_id, progress.halted
         contact.halt_error = _plain(progress.halt_error)
 

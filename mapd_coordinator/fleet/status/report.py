@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.charging import Charging
 from mapd_coordinator.fleet.robots.contacts import Contacts
+from mapd_coordinator.fleet.robots.placement import level_of
 from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.status import alerts
 from mapd_coordinator.fleet.status.halts import halt_alerts, unconfirmed_halts
@@ -119,10 +120,12 @@ class StatusReport:
     def task(self, record: TaskRecord) -> TaskStatus:
         return task_status(self._fleet, record, self._hindrances.of(record))
 
-    def poses(self) -> list[Pose]:
-        """The newest pose of each robot in the fleet that reports a pose."""
-        poses = (self._contacts[name].pose for name in self._fleet.planning.robots)
-        return [pose for pose in poses if pose]
+    def places(self) -> list[tuple[Pose, str]]:
+        """The newest pose and the level of each robot in the fleet that reports a pose."""
+        heard = (
+            (robot, self._contacts[name]) for name, robot in self._fleet.planning.robots.items()
+        )
+        return [(c.pose, c.level or level_of(self._fleet, robot)) for robot, c in heard if c.pose]
 
     def unheard(self) -> Unheard:
         contacts, names = self._contacts, self._fleet.planning.robots

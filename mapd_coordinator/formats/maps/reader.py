@@ -43,6 +43,7 @@ def read_map(
     cell_size: float | None = None,
     robot_radius: float = Limits.robot_radius,
     part: str = "",
+    whole_edges: bool = False,
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
     path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
@@ -51,6 +52,7 @@ def read_map(
     if cell_size:
         warehouse = warehouse.changed(cell_size=cell_size)
     if isinstance(warehouse, Roadmap):
+        warehouse = warehouse.changed(whole_edges=True) if whole_edges else warehouse
         wanted = robots or len(warehouse.starts)
         return found._replace(warehouse=completed(warehouse, wanted, path, findings))
     assert isinstance(warehouse, Warehouse)

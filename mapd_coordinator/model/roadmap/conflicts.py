@@ -30,7 +30,8 @@ class Segments:
         self._heights = {level: 1e4 * n for n, level in enumerate(dict.fromkeys(cells.levels))}
         rows = [(*point, *point, cell, cell) for cell, point in enumerate(cells.points)]
         for (cell, to), link in cells.links.items():
-            if link.edge >= 0 and (cell < to or (to, cell) not in cells.links):
+            back = cells.links.get((to, cell)) if to < cell else None
+            if link.edge >= 0 and not (back and back.way.through[::-1] == link.way.through):
                 for ends in pairwise(cells.line(cell, to)):
                     count = math.ceil(math.dist(*ends) / _LONGEST_SEGMENT)
                     parts = split(ends, count) if count > 1 else [list(ends)]

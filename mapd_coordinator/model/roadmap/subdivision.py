@@ -85,9 +85,11 @@ class Subdivision:
             if _is_same_line(lane.points, points):
                 return lane
         # A pair of cells names a move, so a second lane needs a cell of its own. So does a door.
-        has_door = frozenset(edge[:2]) in self._with_doors and self._spacing < math.inf
+        # Whole edges get none: of two that join the same nodes in one direction, the first counts.
+        has_door = frozenset(edge[:2]) in self._with_doors
         pieces = self._pieces(points)
-        if len(pieces) == 1 and (known or has_door) and length_of(points):
+        needs_cell = (known or has_door) and self._spacing < math.inf
+        if len(pieces) == 1 and needs_cell and length_of(points):
             pieces = split(points, 2)
         between = range(len(self.points), len(self.points) + len(pieces) - 1)
         self.points += [piece[0] for piece in pieces[1:]]

@@ -59,10 +59,12 @@ class RobotAgent:
         self._timed_paths.publish(message)
         if (way := (path.route_id, path.waypoints[-1].sequence, cells)) != self._drawn:
             self._drawn = way
-            poses = [PoseStamped() for _ in message.waypoints]
-            for pose, point in zip(poses, message.waypoints, strict=True):
-                pose.header.frame_id, pose.header.stamp = info.frame_id, point.time
-                set_pose(pose.pose, point.x, point.y, point.yaw)
+            poses = []
+            for point, timed in zip(path.waypoints, message.waypoints, strict=True):
+                for x, y in (*point.through, (point.x, point.y)):
+                    poses.append(pose := PoseStamped())
+                    pose.header.frame_id, pose.header.stamp = info.frame_id, timed.time
+                    set_pose(pose.pose, x, y, point.yaw)
             self._paths.publish(Path(header=message.header, poses=poses))
 
     def close(self) -> None:

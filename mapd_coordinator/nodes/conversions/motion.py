@@ -1,6 +1,8 @@
 """TimedPath and Progress, between ROS messages and plain values."""
 
 import math
+from array import array
+from itertools import chain
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -12,6 +14,10 @@ from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import OwnLimits, Progress, TimedPath, Waypoint
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.work import unpacked
+
+_MOST_POINTS_OF_A_CURVE = 100_000
+_FURTHEST = 1e9
+"""Metres from the origin."""
 
 
 def set_time(stamp: Any, seconds: float) -> None:
@@ -49,22 +55,26 @@ def fill_work(to: msg.Waypoint, point: Waypoint) -> None:
     to.station, to.parameters = point.station, point.parameters
 
 
-def _waypoint_of(w: msg.Waypoint) -> Waypoint:
+def _waypoint_of(w: msg.Waypoint, on_roadmap: bool) -> Waypoint:
     place = w.sequence, w.x, w.y, w.yaw, seconds_of(w.time)
+    point = Waypoint(*place, node_id=w.node_id, edge_id=w.edge_id)
+    if on_roadmap:
+        if len(w.through) % 2 or len(w.through) > 2 * _MOST_POINTS_OF_A_CURVE:
+            raise ValueError(f"waypoint {w.sequence} has {len(w.through):,} numbers in `through`")
+        if not (w.max_speed >= 0 and all(abs(x) < _FURTHEST for x in (w.x, w.y, *w.through))):
+            raise ValueError(f"waypoint {w.sequence} has a place or a speed that is out of range")
+        through = tuple(zip(w.through[::2], w.through[1::2], strict=True))
+        point = point._replace(level=w.level, through=through, max_speed=w.max_speed, lift=w.lift)
     if not w.action:
-        return Waypoint(*place, node_id=w.node_id, edge_id=w.edge_id)
+        return point
     unpacked(w.parameters)
-    yaw = w.work_yaw if w.has_work_yaw else None
-    return Waypoint(
-        *place,
-        Action(w.action),
-        w.task,
-        w.dwell,
-        w.station,
-        yaw,
-        w.parameters,
-        w.node_id,
-        w.edge_id,
+    return point._replace(
+        action=Action(w.action),
+        task=w.task,
+        dwell=w.dwell,
+        station=w.station,
+        work_yaw=w.work_yaw if w.has_work_yaw else None,
+        parameters=w.parameters,
     )
 
 
@@ -78,18 +88,21 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
             fill_work(to, point)
         if point.node_id or point.edge_id or to.node_id or to.edge_id:
             to.node_id, to.edge_id = point.node_id, point.edge_id
+        if path.on_roadmap or message.on_roadmap:
+            to.level, to.max_speed, to.lift = point.level, float(point.max_speed), point.lift
+            to.through = array("d", chain.from_iterable(point.through))
         set_time(to.time, now + point.time / speedup)
     set_time(message.header.stamp, now)
     message.robot, message.route_id, message.plan_id = path.robot, path.route_id, path.plan_id
     message.waypoints, message.cell_size = points, path.cell_size
     message.reached, message.rear, message.released = path.reached, path.rear, path.released
-    message.halt, message.retired = path.halt, path.retired
+    message.halt, message.retired, message.on_roadmap = path.halt, path.retired, path.on_roadmap
     set_battery(message, path.battery)
 
 
 def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
     """Raises `ValueError` for a path that this robot could not follow."""
-    points = tuple(map(_waypoint_of, message.waypoints))
+    points = tuple(_waypoint_of(each, message.on_roadmap) for each in message.waypoints)
     size = message.cell_size
     if message.robot != robot:
         raise ValueError(f"it is for {message.robot[:80]!r}")
@@ -102,7 +115,9 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         way = math.hypot(point.x - before.x, point.y - before.y)
         if not math.isfinite(way + point.yaw + point.dwell + (point.work_yaw or 0)):
             raise ValueError("a value is not a number")
-        if point.sequence != before.sequence + 1 or (way and abs(way - size) > 1e-3):
+        is_adjacent = message.on_roadmap or not way or abs(way - size) <= 1e-3
+        is_reachable = is_adjacent and (point.lift or point.level == before.level)
+        if point.sequence != before.sequence + 1 or not is_reachable:
             raise ValueError(f"waypoint {point.sequence} does not follow the one before it")
         before = point
     marks = message.reached, message.rear, message.released
@@ -116,6 +131,7 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         message.halt,
         message.retired,
         battery_of(message),
+        message.on_roadmap,
     )
 
 
@@ -130,6 +146,7 @@ def progress_message(progress: Progress) -> msg.Progress:
         plan_id=progress.plan_id,
         halted=progress.halted,
         halt_error=progress.halt_error,
+        level=progress.level,
     )
     set_time(message.header.stamp, progress.stamp)
     set_battery(message, progress.battery)
@@ -157,6 +174,7 @@ def progress_of(message: msg.Progress) -> Progress:
         message.plan_id,
         message.halted,
         message.halt_error,
+        message.level,
     )
 
 

@@ -50,6 +50,6 @@ class DriverNode(FleetNode):
             self.complain(robot, f"a path for {robot} is refused: {error}")
             return
         if not self._cell_size:
-            check_footprint(self.limits, path.cell_size)
+            check_footprint(self.limits, path.cell_size, path.on_roadmap)
             self._cell_size = path.cell_size
         self.take(path)

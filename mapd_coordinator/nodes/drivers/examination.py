@@ -5,12 +5,20 @@ from functools import partial
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from std_msgs.msg import String
 
 from mapd_coordinator.deployment.parameters import NAV2, Values
 from mapd_coordinator.drivers.diagnosis import Finding, Observation, Sample
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes.drivers.cmd_vel import VELOCITY_TYPES, subscribed_types
-from mapd_coordinator.nodes.drivers.poses import POSE_TYPES, Poses, PoseSink, robot_topic
+from mapd_coordinator.nodes.drivers.levels import LEVEL_TOPIC
+from mapd_coordinator.nodes.drivers.poses import (
+    POSE_TYPES,
+    Poses,
+    PoseSink,
+    robot_topic,
+    subscribe_latched_or_not,
+)
 from mapd_coordinator.nodes.operator import Operator
 
 _FOLLOW_PATH = "nav2_msgs/action/FollowPath_FeedbackMessage"
@@ -38,6 +46,14 @@ def examine(
                 Sample(pose, frame, stamp, node.get_clock().now().nanoseconds / 1e9)
             )
 
+    levels: dict[str, str] = {}
+
+    def hear_level(name: str, message: String) -> None:
+        levels[name] = message.data
+
+    for name in robots:
+        topic = LEVEL_TOPIC.format(robot=name)
+        subscribe_latched_or_not(node, String, topic, partial(hear_level, name))
     sinks = {n: PoseSink(partial(take, n), partial(problems.__setitem__, n)) for n in robots}
     poses, end = Poses(node, values, sinks), time.monotonic() + seconds
     while time.monotonic() < end:
@@ -49,6 +65,7 @@ def examine(
         silence = _silence(node, values, topic, problems.get(name, ""))
         commands = (_action if executable == NAV2 else _velocity)(node, values, name)
         seen[name] = Observation("TF" if is_tf else topic, silence, commands, samples[name])
+        seen[name].level = levels.get(name, "")
     return seen
 
 

@@ -17,6 +17,7 @@ from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import fill_work
 from mapd_coordinator.nodes.drivers.base import DriverNode
 from mapd_coordinator.nodes.drivers.battery import BatteryTopics
+from mapd_coordinator.nodes.drivers.levels import LevelTopics
 from mapd_coordinator.nodes.drivers.poses import (
     Poses,
     PoseSink,
@@ -43,6 +44,7 @@ class LocalisedNode(DriverNode, Generic[_Driver]):
         }
         self._poses = Poses(self, values, sinks)
         self._batteries = {n: BatteryTopics(self, n, driver) for n, driver in self.drivers.items()}
+        self._levels = {n: LevelTopics(self, driver.tracker) for n, driver in self.drivers.items()}
         self._work: dict[str, Any] = {}
         self._announced: dict[str, int | None] = {}
         self._hear_stop("emergency_stop", self.robot_names)
@@ -108,6 +110,7 @@ class LocalisedNode(DriverNode, Generic[_Driver]):
         for name, driver in self.drivers.items():
             self._batteries[name].announce()
             self.control(name, now, dt)
+            self._levels[name].announce()
             if name in self._work:
                 self._announce(name, driver.tracker.awaited_work)
         self._report()

@@ -21,12 +21,14 @@ _OUTCOMES = {
     GoalStatus.STATUS_CANCELED: Outcome.CANCELLED,
 }
 _PARTING_SECONDS = 0.2
+_REPEAT_SECONDS = 1.0
 
 
 class Nav2Node(LocalisedNode[Nav2Driver]):
     def __init__(self) -> None:
         super().__init__(NAV2)
         from nav2_msgs.action import FollowPath
+        from nav2_msgs.msg import SpeedLimit
 
         self._action, actions = FollowPath, self.topics("nav2_action")
         self._goals = {name: ActionClient(self, FollowPath, at) for name, at in actions.items()}
@@ -34,18 +36,33 @@ class Nav2Node(LocalisedNode[Nav2Driver]):
             name: self.create_client(CancelGoal, f"{at}/_action/cancel_goal")
             for name, at in actions.items()
         }
+        self._speed_limits = {
+            name: self.create_publisher(SpeedLimit, topic, 1)
+            for name, topic in self.topics("nav2_speed_limit_topic").items()
+        }
+        self._limits_sent: dict[str, tuple[float, float]] = {}
+        """By robot, the share of its speed and when that was sent. Nothing on a grid."""
 
     def make(self, name: str, origin: Pose | None) -> Nav2Driver:
         values = self.values
         tracker = Tracker(name, self.limits.robot_radius, ARRIVED, FACING, values["confirm_work"])
-        return Nav2Driver(tracker, origin, values["pose_timeout"])
+        return Nav2Driver(tracker, origin, values["pose_timeout"], self.limits)
 
     def control(self, name: str, now: float, dt: float) -> None:
         wish = self.drivers[name].update(now, dt, self._goals[name].server_is_ready())
+        self._limit_speed(name, now)
         if isinstance(wish, Cancel):
             self._cancel(name)
         elif isinstance(wish, Goal):
             self._send(name, wish, now)
+
+    def _limit_speed(self, name: str, now: float) -> None:
+        """As a percentage, since Nav2 would take metres a second even above its own top speed."""
+        path, share = self.drivers[name].tracker.path, self.drivers[name].speed_share
+        before, sent = self._limits_sent.get(name, (0.0, 0.0))
+        if path and path.on_roadmap and (share != before or abs(now - sent) > _REPEAT_SECONDS):
+            self._limits_sent[name], publisher = (share, now), self._speed_limits[name]
+            publisher.publish(publisher.msg_type(percentage=True, speed_limit=100 * share))
 
     def _cancel(self, name: str) -> None:
         """A request with no goal's id is for all goals. Their results are the answer."""

@@ -28,17 +28,17 @@ class Newcomers:
     def _on_state(self, state: msg.FleetState) -> None:
         self._state = state
 
-    def places(self, names: list[str]) -> Iterator[tuple[str, Pose]]:
-        """Free parking for robots that the server does not know, once for each fleet state."""
+    def places(self, names: list[str]) -> Iterator[tuple[str, Pose, str]]:
+        """Free parking and its level for robots that the server does not know, once for each fleet state."""
         floor, state, self._state = self._floor, self._state, None
         if floor is None or state is None:
             return
         others = (*state.robots, *(each for each in state.outsiders if each.name not in names))
-        used = {cell for robot in others for cell in robot.cells}
+        used = floor.warehouse.with_near(cell for robot in others for cell in robot.cells)
         free = (cell for cell in np.flatnonzero(floor.parking).tolist() if cell not in used)
         unknown = sorted(set(names) - {robot.name for robot in state.robots})
         for name, cell in zip(unknown, free, strict=False):
-            yield name, Pose(*floor.warehouse.centre(cell))
+            yield name, Pose(*floor.warehouse.centre(cell)), floor.warehouse.level_of(cell)
 
     def close(self) -> None:
         for subscription in self._subscriptions:

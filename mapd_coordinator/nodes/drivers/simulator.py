@@ -71,8 +71,8 @@ class Simulator(DriverNode):
                 self._newcomers = None
         elif time.monotonic() > self.started + _JOIN_AFTER_SECONDS:
             self._newcomers = self._newcomers or Newcomers(self)
-            for name, pose in self._newcomers.places(absent):
-                self.report(self._fleet.join(name, pose, now))
+            for name, pose, level in self._newcomers.places(absent):
+                self.report(self._fleet.join(name, pose, now, level))
 
 
 NODE = Simulator

@@ -8,6 +8,7 @@ from mapd_coordinator.drivers.vda5050.master import Master
 from mapd_coordinator.drivers.vda5050.mqtt import CONNECTED, DISCONNECTED, Broker, Connection
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes.drivers.base import DriverNode
+from mapd_coordinator.nodes.drivers.layout import follow_layout
 
 
 class Vda5050Driver(DriverNode):
@@ -17,6 +18,7 @@ class Vda5050Driver(DriverNode):
         self._master = Master(addresses, writer_of(self.values), radius, self.complain)
         self._connected = False
         self._broker = Connection(fill(Broker, self.values), addresses.topics)
+        follow_layout(self, self._master.take_layout)
         self.every(0.02, self._tick)
 
     def take(self, path: TimedPath) -> None:

@@ -44,8 +44,9 @@ class Listener:
 
     def measure_separation(self) -> None:
         """From the reported poses, unless the simulator does so at every control period."""
-        if not self._simulator_measures:
-            self._server.note_separation(least_separation(self._server.status.poses()))
+        if not self._simulator_measures and (places := self._server.status.places()):
+            poses, levels = zip(*places, strict=True)
+            self._server.note_separation(least_separation(poses, levels))
 
     def _on_progress(self, message: msg.Progress) -> None:
         version = self._server.version

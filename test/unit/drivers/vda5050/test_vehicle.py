@@ -1,6 +1,7 @@
 """The orders that one VDA 5050 vehicle gets, from paths and states made by hand."""
 
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
+from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
 from mapd_coordinator.model.layout import Pose
@@ -13,7 +14,7 @@ def node(place, sequence_id):
 
 def orders(route, order_id, place, sequence_id, base=()):
     """What is sent to a vehicle that has just passed a place, with `base` still ahead."""
-    vehicle = Vehicle("a", OrderWriter("map", 1.0, {}), 0.3)
+    vehicle = Vehicle("a", OrderWriter(Site(), 1.0, {}), 0.3)
     ahead = tuple(node(at, sequence_id + 2 * n) for n, at in enumerate(base, 1))
     last, pose = node(place, sequence_id), Pose(*place)
     vehicle.take(route)
@@ -39,7 +40,7 @@ def test_an_order_does_not_come_back_to_the_vehicles_last_node():
 
 def report(route, order_id, last, pose, base=()):
     """What the fleet is told of a vehicle."""
-    vehicle = Vehicle("a", OrderWriter("map", 1.0, {}), 0.3)
+    vehicle = Vehicle("a", OrderWriter(Site(), 1.0, {}), 0.3)
     vehicle.take(route)
     vehicle.hear(VehicleState(order_id, 0, last, base, {}, Pose(*pose), False, "", ()), 0.0)
     sent = vehicle.update(0.0)
