@@ -6,10 +6,8 @@ from mapd_coordinator.drivers.tracker import Aim, Tracker
 from mapd_coordinator.model.cornering import Cornering, Zone
 from mapd_coordinator.model.course import Stretch
 from mapd_coordinator.model.layout import Pose
-from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, wrap
+from mapd_coordinator.model.motion import ARRIVED, BRAKING_SHARE, Limits, wrap
 
-_ARRIVED = 0.03
-"""Metres."""
 _ALIGNED, _MISALIGNED = 0.04, 0.35
 _SWERVE = 0.008
 """Metres that a robot may leave its line by setting off before it has quite finished a turn."""
@@ -39,7 +37,7 @@ class Follower(Tracker):
     def __init__(
         self, robot: str, limits: Limits, latency: float, confirm_work: bool = False
     ) -> None:
-        super().__init__(robot, limits.robot_radius, _ARRIVED, _ALIGNED, confirm_work)
+        super().__init__(robot, limits.robot_radius, ARRIVED, _ALIGNED, confirm_work)
         self._limits, self._latency = limits, latency
         self._near_enough = _heading_to_start_at(limits, latency)
         self._aligned, self._end = False, 0

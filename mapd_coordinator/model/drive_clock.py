@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from mapd_coordinator.model.cornering import Cornering
 from mapd_coordinator.model.course import is_corner
-from mapd_coordinator.model.motion import Limits, wrap
-from mapd_coordinator.model.pace import ARRIVED, TURNED
+from mapd_coordinator.model.motion import ARRIVED, TURNED, Limits, wrap
 from mapd_coordinator.model.polylines import Segment
 from mapd_coordinator.model.speed_profile import seconds_to
 

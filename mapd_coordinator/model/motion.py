@@ -9,6 +9,10 @@ from mapd_coordinator.model.route import Action
 
 BRAKING_SHARE = 0.8
 """The share of a robot's greatest deceleration that plans and drivers count on."""
+ARRIVED = 0.03
+"""Metres. A robot goes on with its next move from so near a waypoint."""
+TURNED = 0.3
+"""Radians. It sets off with so much of a turn left."""
 
 
 @dataclass(frozen=True)

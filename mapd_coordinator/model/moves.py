@@ -12,6 +12,7 @@ import numpy as np
 from mapd_coordinator.model.layout import ANY_SIDE, Cell, Ints, Layout
 from mapd_coordinator.model.polylines import NO_LENGTH, SLIGHT_BEND, heading
 from mapd_coordinator.model.roadmap.roadmap import SIDES, Roadmap, side_of
+from mapd_coordinator.model.roadmap.slowdowns import Slowdowns
 from mapd_coordinator.model.warehouse import Warehouse
 
 TICKS = 8
@@ -26,9 +27,9 @@ class Move(NamedTuple):
     arriving: int
     """The sides that a robot faces at its two ends; `ANY_SIDE` if it has no direction."""
     length: int = TICKS
-    """The ticks that it takes at the fleet's top speed."""
+    """The ticks that it takes at the fleet's top speed; fewer where no robot gets that fast."""
     least: int = 0
-    """The ticks that its speed limit, or its lift, makes it take at least."""
+    """The ticks that its speed limit, its bends or its lift make it take at least."""
     sides: int = 4
 
     def turn_from(self, side: int) -> int:
@@ -107,6 +108,10 @@ class RoadmapMoves(Moves):
         ticks = self.shapes[self._roadmap.exits >= 0][:, 2:].max(axis=1)
         return bool((ticks < TICKS).any())
 
+    @cached_property
+    def _slowdowns(self) -> Slowdowns:
+        return Slowdowns(self._roadmap.cells, self._max_speed)
+
     def _measure(self, cell: Cell, to: Cell) -> Move:
         cells, a_metre = self._roadmap.cells, TICKS / self._roadmap.cell_size
         if (link := cells.links.get((cell, to))) is None:
@@ -120,8 +125,16 @@ class RoadmapMoves(Moves):
 
         length, limit = ticks(self._max_speed), link.way.max_speed
         least = ticks(limit) if 0 < limit < self._max_speed else 0
+        slowdowns, a_second = self._slowdowns, self._max_speed * a_metre
         if link.way.ride:
-            least = min(round(link.way.ride * self._max_speed * a_metre), _LONGEST)
+            least = min(round((link.way.ride + slowdowns.seconds_in_lift()) * a_second), _LONGEST)
+        if lost := round(slowdowns.seconds((cell, to)) * a_second):
+            least = min(max(length, least) + lost, _LONGEST)
+        # `Pace.settling` takes the share `length / least` of the usual time to settle.
+        whole = max(length, least)
+        share = min(length / whole if limit else 1.0, slowdowns.settling_share((cell, to)))
+        if (scaled := max(1, int(whole * share + 1e-9))) < length:
+            length, least = scaled, whole
         if link.length < NO_LENGTH:
             return Move(ANY_SIDE, ANY_SIDE, length, least, SIDES)
         line = cells.line(cell, to)

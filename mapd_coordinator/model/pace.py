@@ -12,17 +12,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, OwnLimits
+from mapd_coordinator.model.motion import ARRIVED, BRAKING_SHARE, TURNED, Limits, OwnLimits
 from mapd_coordinator.model.moves import TICKS, Move
 
 _MOST_TICKS = 20_000
 _NO_LIMIT = 1e6
 _SHORT, _LONG = 3, 10
 """The lengths of straight, in cells, for which a pace is exact."""
-ARRIVED = 0.03
-"""Metres. A robot goes on with its next move from so near a waypoint."""
-TURNED = 0.3
-"""Radians. It sets off with so much of a turn left."""
 
 
 class Pace(NamedTuple):

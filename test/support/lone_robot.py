@@ -28,7 +28,7 @@ KINDS = {
     "arcs": {"arcs": 0.5, "corners": 0.1},
     "limits": {"limits": (0, 0, 0.3, 0.6, 1.0), "corners": 0.2, "bend": 0},
     "mixed": {"lengths": (0.3, 1, 2, 4, 10), "arcs": 0.2, "limits": (0, 0, 0, 0.5, 1.0)},
-    "slivers": {"lengths": (0, 0.0005, 0.004, 0.02, 0.06, 0.15, 1, 2), "arcs": 0.1},
+    "slivers": {"lengths": (0, 0.0005, 0.004, 0.02, 0.06, 0.15, 1, 2, 4), "arcs": 0.1},
 }
 
 

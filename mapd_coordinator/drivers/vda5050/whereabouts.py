@@ -8,7 +8,7 @@ from mapd_coordinator.drivers.vda5050.state import VehicleState
 from mapd_coordinator.model.motion import TimedPath, Waypoint, room_in_cell
 
 _SLACK = 0.1
-"""Of a grid's cell. A vehicle under way may be so much further off its line than one that sets out."""
+"""Of a grid's cell. A vehicle under way may be so much further off its line than at its start."""
 
 
 def released_point(path: TimedPath, sequence: int) -> Waypoint | None:

@@ -126,10 +126,10 @@ def _is_same_line(first: list[Point], second: list[Point]) -> bool:
 
 
 def _speed_on(piece: list[Point]) -> float:
-    """The speed at which a robot takes the tightest part of a curve."""
+    """The speed at which a robot takes the tightest part of a curve. At a corner it stops."""
     speed = math.inf
     for index, bend in enumerate(bends(piece) if len(piece) > 2 else (), 1):
-        if bend > 1e-3:
+        if 1e-3 < bend <= SLIGHT_BEND:
             radius = max(map(math.dist, piece[index - 1 : index + 1], piece[index:])) / bend
             speed = min(speed, math.sqrt(_SIDEWAYS_ACCELERATION * radius), _TURN_RATE * radius)
     return max(speed, _CREEPING)

@@ -29,7 +29,7 @@ class Newcomers:
         self._state = state
 
     def places(self, names: list[str]) -> Iterator[tuple[str, Pose, str]]:
-        """Free parking and its level for robots that the server does not know, once for each fleet state."""
+        """Free parking and its level for each unknown robot, once for each fleet state."""
         floor, state, self._state = self._floor, self._state, None
         if floor is None or state is None:
             return
