@@ -61,12 +61,13 @@
     # The level at which a charge is done. (from 0.7 to 1) [token_server]
     charged_level: 0.9
     # Seconds that a simulated door takes to open; for real ones, the first guess. (from 0 to 600)
-    # [token_server, simulator, cmd_vel_driver]
+    # [token_server, nav2_driver, vda5050_driver, simulator, cmd_vel_driver]
     door_seconds: 3.0
     # Seconds after which robots go round a door that has not opened. (from 1 to 1e+06)
     # [token_server]
     door_timeout: 30.0
-    # Answer for doors and lifts; true with simulated robots. [simulator, cmd_vel_driver]
+    # Answer for doors and lifts; true with simulated robots. [nav2_driver, vda5050_driver,
+    # simulator, cmd_vel_driver]
     simulate_doors: false
     # Days of running for which finished tasks and moves are kept; 0 for ever. (from 0 to 100000)
     # [token_server]

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,13 +24,18 @@ _WITH_LEVEL = (*COLUMNS, "level")
 _MAX_BYTES = 1 << 30
 
 
+def _ending(level: str) -> str:
+    """What follows a row's yaw. A level such as -1 is a number, and needs no guard as a formula."""
+    is_number = re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", level)
+    return f",{level}\n" if is_number else csv_text((), [("", level)]).removeprefix("\n")
+
+
 @contextmanager
 def pose_writer(path: Path, levels: Sequence[str] = ("",)) -> Iterator[OnPoses]:
     """`levels` are the map's. Robots' names need no quotes."""
     check_writable(path)
     has_levels = any(levels)
-    # What follows a row's yaw: a comma and the level, quoted as it needs, and the line's end.
-    endings = {level: csv_text((), [("", level)])[1:] if has_levels else "\n" for level in levels}
+    endings = {level: _ending(level) if has_levels else "\n" for level in levels}
     last: dict[str, tuple[Pose, str]] = {}
 
     def write(time: float, places: Mapping[str, tuple[Pose, str]]) -> None:

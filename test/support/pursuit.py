@@ -19,6 +19,7 @@ class Pursuit:
         self.values = SHIPPED["FollowPath"] | SHIPPED["goal_checker"] | changes
         self.body = Body(pose, Limits(self.values["desired_linear_vel"], 2.5, 2.0, 3.2))
         self.path, self._is_there = [], False
+        self.speed_share = 1.0
 
     def follow(self, poses):
         self.path, self._is_there = list(poses), False
@@ -46,6 +47,7 @@ class Pursuit:
         if self._is_there or abs(angle) > v["rotate_to_heading_min_angle"]:
             rate = math.sqrt(2 * v["max_angular_accel"] * abs(angle))
             return 0.0, math.copysign(min(rate, v["rotate_to_heading_angular_vel"]), angle)
-        speed = v["desired_linear_vel"] * min(1, left / v["approach_velocity_scaling_dist"])
+        speed = self.speed_share * v["desired_linear_vel"]
+        speed *= min(1, left / v["approach_velocity_scaling_dist"])
         speed = max(speed, v["min_approach_linear_velocity"])
         return speed, speed * 2 * carrot.y / (carrot.x**2 + carrot.y**2)

@@ -86,8 +86,8 @@ class _Transport(AiomqttTransport):
 class Agv:
     """The SDK accepts, stitches, rejects and cancels orders and writes the state; this moves."""
 
-    def __init__(self, name, place, port):
-        self.pose, self.transport = Pose(*place), _Transport(port)
+    def __init__(self, name, place, port, map_id="map"):
+        self.pose, self.transport, self.map_id = Pose(*place), _Transport(port), map_id
         config = VehicleConfig(manufacturer="mapd", serial_number=name, validate_messages=True)
         self.client = VehicleClient(config, transport=self.transport)
         self.done, self.jammed, self.held, self.ready = [], set(), False, False
@@ -101,7 +101,7 @@ class Agv:
         await self.client.connect()
         state = self.client.publisher
         keeper = asyncio.ensure_future(self.transport.stay_connected())
-        state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id="map")
+        state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id=self.map_id)
         self.ready = True
         try:
             while True:
@@ -138,7 +138,7 @@ class Agv:
                     self.pose.x + (goal.x - self.pose.x) * share,
                     self.pose.y + (goal.y - self.pose.y) * share,
                 )
-            state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id="map")
+            state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id=self.map_id)
             if there:
                 state.mark_node_traversed(ahead.node_id, ahead.sequence_id)
 
@@ -148,7 +148,7 @@ class Vehicles:
 
     def __init__(self, floor, count, port):
         self.agvs = [
-            Agv(f"robot_{n}", floor.centre(cell), port)
+            Agv(f"robot_{n}", floor.centre(cell), port, floor.level_of(cell) or "map")
             for n, cell in enumerate(floor.starts[:count])
         ]
         self.closest, self._ending = math.inf, False
@@ -159,7 +159,8 @@ class Vehicles:
         self.do = asyncio.get_running_loop().call_soon_threadsafe
         tasks = [asyncio.ensure_future(agv.run()) for agv in self.agvs]
         while not self._ending and not any(task.done() for task in tasks):
-            self.closest = min(self.closest, least_separation([agv.pose for agv in self.agvs]))
+            poses, maps = [agv.pose for agv in self.agvs], [agv.map_id for agv in self.agvs]
+            self.closest = min(self.closest, least_separation(poses, maps))
             await asyncio.sleep(_TICK)
 
     def __enter__(self):

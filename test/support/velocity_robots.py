@@ -39,9 +39,9 @@ class Robots:
     `source` is called with the node and a robot's name, and makes what publishes its poses.
     """
 
-    def __init__(self, fleet, starts, stamped=False, source=None):
+    def __init__(self, fleet, starts, stamped=False, source=None, floor=FLOOR):
         node, self._stamped = fleet.node, stamped
-        self.bodies = [Body(Pose(*FLOOR.centre(cell), 1.0), Limits()) for cell in starts]
+        self.bodies = [Body(Pose(*floor.centre(cell), 1.0), Limits()) for cell in starts]
         self.commands = [(0.0, 0.0)] * len(starts)
         self.blind, self.closest, self.time = False, math.inf, 1.0
         self._late = [deque([(0.0, 0.0)] * 2) for _ in starts]

@@ -7,7 +7,9 @@ import pytest
 from mapd_coordinator.drivers.nav2 import ARRIVED, FACING, Cancel, Goal, Nav2Driver, Outcome
 from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.route import Action
+from support.lone_robot import KINDS, line_of, path_along, random_line
 from support.paths import path
 from support.pursuit import Pursuit
 
@@ -17,7 +19,8 @@ DT, LINE = 0.05, [(x, 0) for x in range(5)]
 class Loop:
     def __init__(self, route, start=(0, 0, 0), **changes):
         self.robot, self.time = Pursuit(Pose(*start), **changes), 1.0
-        self.driver = Nav2Driver(Tracker("a", 0.3, ARRIVED, FACING), None, 0.3)
+        limits = Limits(self.robot.values["desired_linear_vel"], 2.5, 1.5, 3.2)
+        self.driver = Nav2Driver(Tracker("a", 0.3, ARRIVED, FACING), None, 0.3, limits)
         self.goals, self.log, self.is_ready, self.answers, self.blind = [], [], True, True, False
         self.driver.tracker.take(route)
 
@@ -31,6 +34,7 @@ class Loop:
             if not self.blind:
                 self.driver.take_pose(self.robot.body.pose, "map", self.time, self.time, "map")
             wish = self.driver.update(self.time, DT, self.is_ready)
+            self.robot.speed_share = self.driver.speed_share
             if isinstance(wish, Goal):
                 if self.robot.path:
                     self.end(Outcome.FAILED, "it was replaced")
@@ -141,3 +145,29 @@ def test_cells_too_tight_for_the_shipped_goal_checker_say_which_tolerance_would_
     faults = {progress.fault for *_, progress in Loop(tight).run(10).log}
     assert any("xy_goal_tolerance below 0.010 m" in fault for fault in faults)
     assert Loop(tight, xy_goal_tolerance=0.009).run(10).progress.reached == 1
+
+
+@pytest.mark.parametrize("kind", ["short edges", "slight bends", "arcs", "slivers"])
+def test_on_a_roadmap_the_shipped_parameters_keep_it_in_its_lane(kind):
+    route = path_along(
+        random_line(2, **KINDS[kind] | {"lengths": KINDS[kind].get("lengths", (1, 2))})
+    )
+    loop, last = Loop(route), route.waypoints[-1].sequence
+    while loop.progress.reached < last and loop.time < 300:
+        loop.run(1)
+    assert loop.progress.reached == last
+    assert not any(progress.fault for *_, progress in loop.log)
+
+
+def test_it_is_slowed_before_a_speed_limit_and_no_longer_after_it():
+    roadmap = line_of([(0, 0), (3, 0), (5, 0), (9, 0)], {1: {"max_speed": 0.3}})
+    log = Loop(path_along(roadmap), desired_linear_vel=0.9).run(20).log
+    speeds = [max(speed for pose, speed, _ in log if x < pose.x < x + 2) for x in (0, 3, 5)]
+    assert speeds == pytest.approx([0.9, 0.3, 0.9])
+
+
+def test_a_goal_ends_at_a_corner_within_a_whole_edge():
+    roadmap = line_of([(0, 0), (1, 1)], {0: {"through": ((1, 0),)}}, whole_edges=True)
+    loop = Loop(path_along(roadmap)).run(20)
+    assert [goal.poses[-1][:2] for goal in loop.goals] == [(1, 0), (1, 1)]
+    assert loop.progress.reached == 1
