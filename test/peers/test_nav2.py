@@ -4,29 +4,31 @@ import math
 
 import pytest
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 from mapd_coordinator import msg, srv
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import set_time
 from mapd_coordinator.report.separation import least_separation
-from support import SMALL, map_file, warehouse
+from support import SMALL, map_file, two_levels, warehouse
 from support.ros import param_options
 
 FLOOR = warehouse(SMALL)
-for package in ("nav2_msgs", "tf2_ros"):
-    pytest.importorskip(package, reason=f"{package} is not installed; it has no wheel")
+pytest.importorskip("nav2_msgs", reason="nav2_msgs is not installed; it has no wheel")
 
 
 class Robots:
     """They own /clock, so that a slow machine makes no pose stale."""
 
-    def __init__(self, fleet, count, shared_tf=False):
+    def __init__(self, fleet, count, tf="own", floor=FLOOR):
         from support.nav2_robot import DT, Nav2Robot
 
+        if tf:
+            pytest.importorskip("tf2_ros", reason="tf2_ros is not installed; it has no wheel")
         self.all = [
-            Nav2Robot(fleet.node, f"robot_{n}", Pose(*FLOOR.centre(cell), 1.0), shared_tf)
-            for n, cell in enumerate(FLOOR.starts[:count])
+            Nav2Robot(fleet.node, f"robot_{n}", Pose(*floor.centre(cell), 1.0), tf)
+            for n, cell in enumerate(floor.starts[:count])
         ]
         self._clock, self._dt = fleet.node.create_publisher(Clock, "/clock", 1), DT
         self.time, self.closest, self.speeds = 1.0, math.inf, []
@@ -53,7 +55,7 @@ def options(fleet, **more):
 
 @pytest.mark.parametrize("source", ["own tf", "shared tf", "amcl"])
 def test_a_fleet_delivers_and_nav2_never_gets_more_than_is_released(fleet, source):
-    robots = Robots(fleet, 2, shared_tf=source == "shared tf")
+    robots = Robots(fleet, 2, "shared" if source == "shared tf" else "own")
     paths = [fleet.listen(msg.TimedPath, f"robot_{n}/timed_path", qos.EVENTS) for n in range(2)]
     # A path that came before this test had found its topic would seem never to have been released.
     robots.may_start = lambda: all(paths)
@@ -113,3 +115,28 @@ def test_the_fixed_frame_is_known_to_tf(fleet):
     fleet.up("--robots", 1, "--task-count", 0, frame_id="hall")
     assert fleet.until(lambda: "parent: 'hall'" in buffer.all_frames_as_yaml())
     listener.unregister()
+
+
+def test_on_a_roadmap_it_keeps_a_speed_limit_and_rides_a_lift(fleet):
+    robots = Robots(fleet, 1, None, two_levels.building(fleet.folder))
+    (robot,) = robots.all
+    robot.pursuit.values["lookahead_dist"] = 0.3
+    levels, body = (
+        fleet.node.create_publisher(String, "robot_0/level", qos.LATCHED),
+        robot.pursuit.body,
+    )
+    levels.publish(String(data="Ground"))
+
+    def relocalise(car):
+        if car.lift:
+            body.pose = Pose(car.x, car.y, body.pose.yaw)
+            levels.publish(String(data=car.level))
+
+    fleet.node.create_subscription(msg.Waypoint, "robot_0/ride", relocalise, qos.LATCHED)
+    site = *two_levels.options(fleet.folder), *options(fleet, pose_type="amcl")[2:]
+    up = fleet.up_until_done(*site, "--robots", 1, "--task-count", 1, simulate_doors=True)
+    seen = []
+    fleet.node.create_timer(0.03, lambda: seen.append((body.pose, body.speed)))
+    assert fleet.outcome(up, 200)[0]["delivered"] == 1
+    assert 0.5 < max(speed for pose, speed in seen if pose.x > 4.5 and pose.y < 1.3) < 0.61
+    assert "cannot drive: it has left" not in up.errors

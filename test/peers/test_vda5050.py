@@ -14,7 +14,7 @@ from vda5050.model.state import Map
 from vda5050.serialization.codec import encode
 
 from mapd_coordinator import api, msg, srv
-from support import SMALL, layouts, map_file, warehouse
+from support import SMALL, layouts, map_file, two_levels, warehouse
 from support.ros import MAPD, param_options
 from support.vda import Mosquitto, Vehicles, free_port
 
@@ -211,3 +211,20 @@ def test_orders_use_the_ids_and_only_the_edges_of_the_sites_layout(fleet):
     assert {node["nodeId"] for order in orders for node in order["nodes"]} > {"QR-32", "QR-00"}
     edges = {(e["edgeId"], e["startNodeId"], e["endNodeId"]) for m in orders for e in m["edges"]}
     assert edges <= {(f"{start}>{end}", start, end) for start, end in layouts.EDGES}
+
+
+def test_vehicles_ride_a_lift_and_get_only_the_nodes_and_edges_of_their_site(fleet):
+    broker, site = Mosquitto(fleet), two_levels.building(fleet.folder)
+    options = *two_levels.options(fleet.folder), *driver(fleet, broker.port)[2:]
+    with Vehicles(site, 2, broker.port) as vehicles:
+        doctor = fleet.mapd("doctor", *options[:2], *options[4:], "--seconds", 2)
+        assert "it stands on P1" in doctor.output
+        up = fleet.up_until_done(*options, simulate_doors=True)
+        assert fleet.outcome(up)[0]["delivered"] == 2
+    assert vehicles.closest >= 0.6
+    assert "cannot drive" not in up.errors
+    orders = [m for agv in vehicles.agvs for kind, m in agv.transport.received if kind == "order"]
+    nodes = {(n["nodeId"], n["nodePosition"]["mapId"]) for m in orders for n in m["nodes"]}
+    assert {("In", "Ground"), ("Out", "Upper")} < nodes <= {(n.id, n.level) for n in site.nodes}
+    edges = {(e["startNodeId"], e["endNodeId"]) for m in orders for e in m["edges"]}
+    assert edges <= {(site.name(edge.start), site.name(edge.end)) for edge in site.edges}

@@ -4,6 +4,7 @@ It keeps the rules of Nav2's action server: a new goal replaces the running one,
 """
 
 from nav2_msgs.action import FollowPath
+from nav2_msgs.msg import SpeedLimit
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
@@ -15,15 +16,16 @@ DT = 0.05
 
 
 class Nav2Robot:
-    """With `shared_tf` its frames are on /tf under its name; else on a topic of its own."""
+    """`tf` is as for `Localisation`."""
 
-    def __init__(self, node, name, pose, shared_tf=False):
+    def __init__(self, node, name, pose, tf="own"):
         self._node, self._name = node, name
         self.pursuit = Pursuit(
             pose, desired_linear_vel=0.9, approach_velocity_scaling_dist=0.5, lookahead_dist=0.5
         )
         self.goals, self._running = [], None
-        self._localisation = Localisation(node, name, "shared" if shared_tf else "own")
+        self._localisation = Localisation(node, name, tf)
+        node.create_subscription(SpeedLimit, f"{name}/speed_limit", self._on_limit, 10)
         self.start_nav2()
 
     @property
@@ -48,6 +50,10 @@ class Nav2Robot:
         (goal, ended), self._running, self.pursuit.path = self._running, None, []
         getattr(goal, how)()
         ended.set_result(FollowPath.Result(error_code=code))
+
+    def _on_limit(self, message):
+        assert message.percentage
+        self.pursuit.speed_share = message.speed_limit / 100
 
     async def _execute(self, goal):
         if self._running:

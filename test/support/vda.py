@@ -92,10 +92,21 @@ class Agv:
         self.client = VehicleClient(config, transport=self.transport)
         self.done, self.jammed, self.held, self.ready = [], set(), False, False
         self.corners_cut = set()
-        self._nodes = {}
-        self.client.on_order(
-            lambda order: self._nodes.update({node.sequence_id: node for node in order.nodes})
-        )
+        self._nodes, self._curves = {}, {}
+        self.client.on_order(self._take_order)
+        self.client.on_instant_actions(self._take_position)
+
+    def _take_order(self, order):
+        self._nodes.update({node.sequence_id: node for node in order.nodes})
+        for edge in order.edges:
+            points = edge.trajectory.control_points[1:-1] if edge.trajectory else []
+            self._curves[edge.sequence_id + 1] = points
+
+    def _take_position(self, message):
+        for action in message.actions:
+            if action.action_type == "initPosition":
+                told = {each.key: each.value for each in action.action_parameters}
+                self.pose, self.map_id = Pose(told["x"], told["y"]), told["mapId"]
 
     async def run(self):
         await self.client.connect()
@@ -124,7 +135,11 @@ class Agv:
 
     def _drive(self, state):
         ahead = min(state.node_states, key=lambda node: node.sequence_id, default=None)
-        if ahead and ahead.released:
+        if ahead and ahead.released and (curve := self._curves.get(ahead.sequence_id)):
+            point = curve.pop(0)
+            self.pose = Pose(point.x, point.y)
+            state.update_position(x=point.x, y=point.y, theta=0.0, map_id=self.map_id)
+        elif ahead and ahead.released:
             goal = self._nodes[ahead.sequence_id].node_position
             way = math.hypot(goal.x - self.pose.x, goal.y - self.pose.y)
             if goal.x != self.pose.x and goal.y != self.pose.y:
