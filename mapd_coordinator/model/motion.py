@@ -9,6 +9,8 @@ from mapd_coordinator.model.route import Action
 
 BRAKING_SHARE = 0.8
 """The share of a robot's greatest deceleration that plans and drivers count on."""
+SHORT_STRAIGHT, LONG_STRAIGHT = 3, 10
+"""The lengths of straight, in cells, for which a planned pace is exact."""
 ARRIVED = 0.03
 """Metres. A robot goes on with its next move from so near a waypoint."""
 TURNED = 0.3

@@ -110,7 +110,7 @@ class RoadmapMoves(Moves):
 
     @cached_property
     def _slowdowns(self) -> Slowdowns:
-        return Slowdowns(self._roadmap.cells, self._max_speed)
+        return Slowdowns(self._roadmap.cells, self._max_speed, self._roadmap.cell_size)
 
     def _measure(self, cell: Cell, to: Cell) -> Move:
         cells, a_metre = self._roadmap.cells, TICKS / self._roadmap.cell_size

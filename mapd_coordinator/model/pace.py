@@ -12,13 +12,19 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from mapd_coordinator.model.motion import ARRIVED, BRAKING_SHARE, TURNED, Limits, OwnLimits
+from mapd_coordinator.model.motion import (
+    ARRIVED,
+    BRAKING_SHARE,
+    LONG_STRAIGHT,
+    SHORT_STRAIGHT,
+    TURNED,
+    Limits,
+    OwnLimits,
+)
 from mapd_coordinator.model.moves import TICKS, Move
 
 _MOST_TICKS = 20_000
 _NO_LIMIT = 1e6
-_SHORT, _LONG = 3, 10
-"""The lengths of straight, in cells, for which a pace is exact."""
 
 
 class Pace(NamedTuple):
@@ -57,7 +63,9 @@ class Pace(NamedTuple):
 
     def slowness(self, usual: "Pace") -> float:
         """How many times as long as at another pace a common errand takes."""
-        return (_LONG * self.cell + self.corner) / (_LONG * usual.cell + usual.corner)
+        return (LONG_STRAIGHT * self.cell + self.corner) / (
+            LONG_STRAIGHT * usual.cell + usual.corner
+        )
 
     @property
     def is_sound(self) -> bool:
@@ -73,11 +81,13 @@ def pace_of(limits: Limits, cell_size: float, step_seconds: float) -> Pace:
         return min(max(least, round(seconds / step_seconds * TICKS)), _MOST_TICKS)
 
     braking = BRAKING_SHARE * limits.max_acceleration
-    short, long = (limits.seconds_to_drive(cells * cell_size) for cells in (_SHORT, _LONG))
-    cell = max((long - short) / (_LONG - _SHORT), step_seconds)
-    settle = short - _SHORT * cell - math.sqrt(ARRIVED / braking)
+    short, long = (
+        limits.seconds_to_drive(cells * cell_size) for cells in (SHORT_STRAIGHT, LONG_STRAIGHT)
+    )
+    cell = max((long - short) / (LONG_STRAIGHT - SHORT_STRAIGHT), step_seconds)
+    settle = short - SHORT_STRAIGHT * cell - math.sqrt(ARRIVED / braking)
     turn, reverse = (ticks(limits.seconds_to_turn(a - TURNED)) for a in (math.pi / 2, math.pi))
-    clear = limits.seconds_along(cell_size / 2 + limits.robot_radius, _LONG * cell_size)
+    clear = limits.seconds_along(cell_size / 2 + limits.robot_radius, LONG_STRAIGHT * cell_size)
     gap = max(1, round(ticks(clear) / TICKS))
     return Pace(ticks(cell, TICKS), ticks(settle), turn, min(reverse, 2 * turn), gap)
 

@@ -15,7 +15,14 @@ from typing import NamedTuple
 
 from mapd_coordinator.model.cornering import Cornering, Zone
 from mapd_coordinator.model.layout import Cell
-from mapd_coordinator.model.motion import ARRIVED, BRAKING_SHARE, TURNED, Limits, wrap
+from mapd_coordinator.model.motion import (
+    ARRIVED,
+    BRAKING_SHARE,
+    SHORT_STRAIGHT,
+    TURNED,
+    Limits,
+    wrap,
+)
 from mapd_coordinator.model.polylines import SLIGHT_BEND, Segment, segments_of
 from mapd_coordinator.model.roadmap.roadmap import ROOM
 from mapd_coordinator.model.roadmap.subdivision import Subdivision
@@ -33,10 +40,11 @@ class _Shape(NamedTuple):
 
 
 class Slowdowns:
-    def __init__(self, cells: Subdivision, max_speed: float) -> None:
-        self._cells, self._limits = cells, Limits(max_speed)
-        self._full_run_up = max_speed**2 * (1 + 1 / BRAKING_SHARE) / (2 * Limits.max_acceleration)
-        """The metres in which a robot gets to its top speed and stops again."""
+    def __init__(self, cells: Subdivision, max_speed: float, cell_size: float) -> None:
+        self._limits = Limits(max_speed)
+        to_top_and_back = max_speed**2 * (1 + 1 / BRAKING_SHARE) / (2 * Limits.max_acceleration)
+        self._full_run_up = min(to_top_and_back, SHORT_STRAIGHT * cell_size)
+        """The metres after which a robot needs all of the time that its pace has for settling."""
         self._shapes: dict[_Pair, _Shape] = {}
         self._inner: dict[_Pair, float] = {}
         lengths: defaultdict[int, float] = defaultdict(float)

@@ -6,6 +6,7 @@ from mapd_coordinator.deployment.parameters import VDA5050, fill
 from mapd_coordinator.deployment.vda5050 import addresses_of, writer_of
 from mapd_coordinator.drivers.vda5050.master import Master
 from mapd_coordinator.drivers.vda5050.mqtt import CONNECTED, DISCONNECTED, Broker, Connection
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import TimedPath
 from mapd_coordinator.nodes.drivers.base import DriverNode
 from mapd_coordinator.nodes.drivers.layout import follow_layout
@@ -16,13 +17,17 @@ class Vda5050Driver(DriverNode):
         super().__init__(VDA5050)
         addresses, radius = addresses_of(self.values, self.robot_names), self.limits.robot_radius
         self._master = Master(addresses, writer_of(self.values), radius, self.complain)
-        self._connected = False
+        self._connected = self._knows_layout = False
         self._broker = Connection(fill(Broker, self.values), addresses.topics)
-        follow_layout(self, self._master.take_layout)
+        follow_layout(self, self._on_layout)
         self.every(0.02, self._tick)
 
     def take(self, path: TimedPath) -> None:
         self._master.vehicles[path.robot].take(path)
+
+    def _on_layout(self, layout: Layout) -> None:
+        self._master.take_layout(layout)
+        self._knows_layout = True
 
     def _tick(self) -> None:
         self.take_paths()
@@ -36,7 +41,8 @@ class Vda5050Driver(DriverNode):
             return
         for topic, text in self._master.update(now):
             self._broker.publish(topic, text)
-        for vehicle in self._master.vehicles.values():
+        # Until the levels are known, a vehicle on one of them would seem to be on a wrong map.
+        for vehicle in self._master.vehicles.values() if self._knows_layout else ():
             if progress := vehicle.progress(self.ros_time()):
                 self.report_if_due(progress, now)
 
