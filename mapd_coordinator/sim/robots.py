@@ -88,6 +88,9 @@ class SimulatedFleet:
     def poses(self) -> dict[str, Pose]:
         return {name: robot.body.pose for name, robot in self.robots.items()}
 
+    def levels(self) -> dict[str, str]:
+        return {name: robot.level for name, robot in self.robots.items()}
+
     def absent(self, names: Sequence[str]) -> list[str]:
         """Those that have never had a path."""
         return [name for name in names if name not in self.robots and name not in self._retired]
