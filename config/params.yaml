@@ -193,3 +193,5 @@
     tokens: ""
     # Metres that reservations rise a step; 0 for flat. (from 0 to 10) [visualizer]
     time_as_height: 0.0
+    # The level that rviz shows; empty for all, side by side. [visualizer]
+    rviz_level: ""

@@ -5,7 +5,6 @@ import sys
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.formats.tasks.stations import coordinates
-from mapd_coordinator.model.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,19 +13,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         close="keep robots out of a rectangle; motion already released still takes place",
         open="let robots into a rectangle again",
     ):
-        action.add_argument("corner", metavar="X,Y")
-        action.add_argument("opposite", metavar="X,Y", nargs="?", help="default: one cell")
+        action.add_argument("corner", help="a station's name, a node's id, or a cell as X,Y")
+        action.add_argument("opposite", nargs="?", help="likewise; default: only the one place")
 
 
 def run(options: argparse.Namespace) -> int:
-    first, second = coordinates(options.corner), coordinates(options.opposite or options.corner)
-    if first is None or second is None:
-        raise InputError("write each corner as X,Y, such as 7,3")
-    corners = dict(zip(("x0", "y0", "x1", "y1"), first + second, strict=True))
+    places = options.corner, options.opposite or options.corner
+    first, second = (coordinates(place) or place for place in places)
     with remote.connect(options) as fleet:
+        from mapd_coordinator.nodes.conversions.places import area_fields
         from mapd_coordinator.srv import SetArea
 
-        closed = options.action == "close"
+        closed, corners = options.action == "close", area_fields(first, second)
         answer = fleet.command(
             SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
         )

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for action in actions:
         action.add_argument("robot")
-    send.add_argument("place", help="a station's name, or a cell as X,Y")
+    send.add_argument("place", help="a station's name, a node's id, or a cell as X,Y")
 
 
 def run(options: argparse.Namespace) -> int:

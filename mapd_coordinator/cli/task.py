@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         list="list the unfinished tasks, or look one up",
         watch="print each change, until Ctrl-C or the end of the task named",
     )
-    add.add_argument("pickup", help="a station's name, or a cell as X,Y")
+    add.add_argument("pickup", help="a station's name, a node's id, or a cell as X,Y")
     add.add_argument("delivery", help="likewise")
     add.add_argument(
         "--via", action="append", default=[], metavar="PLACE", help="a stop on the way"

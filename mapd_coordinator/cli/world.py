@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     scenario, limits = shared.scenario(options), Limits(**shared.given(options, ["robot_radius"]))
-    check_footprint(limits, scenario.warehouse.cell_size)
+    check_footprint(limits, scenario.warehouse.lane_width)
     bridge = write_world(
         options.out, scenario.warehouse, scenario.starts, limits, version=options.gazebo
     )

@@ -13,19 +13,26 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch_ros.actions import Node
 
 from mapd_coordinator.deployment.description import DRIVERS, Graph, Process, ending
-from mapd_coordinator.deployment.parameters import CMD_VEL, PARAMETERS, SERVER, Parameter, fill
+from mapd_coordinator.deployment.parameters import (
+    CMD_VEL,
+    PARAMETERS,
+    SERVER,
+    VISUALIZER,
+    Parameter,
+    fill,
+)
+from mapd_coordinator.deployment.rviz import rviz_config
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.gazebo.world import VERSIONS, own_partition, write_world
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.resources import config_file
 
 _FLEET_PARAMETERS = (
     *("map", "robots", "tasks", "task_count", "task_rate", "policy", "seed", "headway", "speedup"),
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
-    *("battery", "battery_start", "chargers", "time_as_height", "use_sim_time"),
+    *("battery", "battery_start", "chargers", "time_as_height", "rviz_level", "use_sim_time"),
     *("http", "tls_cert", "tls_key", "tokens", "map_part", "columns"),
 )
 _ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
@@ -175,14 +182,8 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
 
 
 def _rviz(graph: Graph, warehouse: Layout) -> Node:
-    """With the ready configuration, looking at the middle of this warehouse."""
     server = graph.values(SERVER)
-    config = yaml.safe_load(config_file("warehouse.rviz").read_text())
-    config["Visualization Manager"]["Global Options"]["Fixed Frame"] = server["frame_id"]
-    view = config["Visualization Manager"]["Views"]["Current"]
-    x, y = warehouse.centre(warehouse.cell(warehouse.width // 2, warehouse.height // 2))
-    view["Focal Point"] |= {"X": x, "Y": y}
-    view["Distance"] = 1.15 * max(warehouse.width, 1.6 * warehouse.height) * warehouse.cell_size
+    config = rviz_config(warehouse, server["frame_id"], graph.values(VISUALIZER)["rviz_level"])
     path = graph.scratch / "warehouse.rviz"
     path.write_text(yaml.safe_dump(config))
     return Node(

@@ -195,6 +195,7 @@ PARAMETERS = {p.name: p for p in (
     _P("tokens", "", (GATEWAY,), "The file of access tokens; empty for the one under ROS_HOME."),
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
+    _P("rviz_level", "", (VISUALIZER,), "The level that rviz shows; empty for all, side by side."),
 )}
 # fmt: on
 

@@ -12,8 +12,11 @@ import numpy as np
 import yaml
 
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, START, TASK_CELL, Cell
+from mapd_coordinator.gazebo.roadmap_building import add_roadmap
+from mapd_coordinator.gazebo.sdf import add, fill, shape
+from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, START, TASK_CELL, Cell, Layout
 from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report import colours
@@ -52,7 +55,7 @@ def own_partition() -> dict[str, str]:
 
 def write_world(
     path: Path,
-    warehouse: Warehouse,
+    warehouse: Layout,
     starts: Sequence[Cell],
     limits: Limits,
     *,
@@ -63,18 +66,22 @@ def write_world(
     """Write the world, and beside it the bridge's configuration, whose path is returned."""
     gazebo = VERSIONS[version]
     root = xml.Element("sdf", version="1.8")
-    world = _add(root, "world", name="warehouse")
-    _fill(
-        _add(world, "physics", name="default", type="dart"), max_step_size=0.004, real_time_factor=1
+    world = add(root, "world", name="warehouse")
+    fill(
+        add(world, "physics", name="default", type="dart"), max_step_size=0.004, real_time_factor=1
     )
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         _plugin(world, gazebo, system)
-    light = _add(world, "light", name="sun", type="directional")
-    _fill(light, cast_shadows="false", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1))
-    _building(world, warehouse)
+    light = add(world, "light", name="sun", type="directional")
+    fill(light, cast_shadows="false", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1))
+    if isinstance(warehouse, Roadmap):
+        add_roadmap(world, warehouse)
+    else:
+        assert isinstance(warehouse, Warehouse)
+        _building(world, warehouse)
     for number, cell in enumerate(starts):
-        model = _add(world, "model", name=robot_name(number))
-        _fill(model, pose=(*warehouse.centre(cell), 0, 0, 0, warehouse.origin.yaw))
+        model = add(world, "model", name=robot_name(number))
+        fill(model, pose=(*warehouse.centre(cell), 0, 0, 0, warehouse.origin.yaw))
         _robot(model, limits, colours.robot_colour(number), gazebo, frame)
     xml.indent(root)
     write_file(path, '<?xml version="1.0"?>\n' + xml.tostring(root, "unicode") + "\n")
@@ -102,46 +109,9 @@ def write_world(
     return bridge
 
 
-def _add(parent: xml.Element, *tags: str, **attributes: str) -> xml.Element:
-    """Nested elements. The last has the attributes, and is returned."""
-    for tag in tags:
-        parent = xml.SubElement(parent, tag)
-    parent.attrib.update(attributes)
-    return parent
-
-
-def _fill(parent: xml.Element, /, **children: Any) -> None:
-    for tag, value in children.items():
-        parts = value if isinstance(value, tuple) else (value,)
-        _add(parent, tag).text = " ".join(p if isinstance(p, str) else f"{p:.10g}" for p in parts)
-
-
 def _plugin(parent: xml.Element, gazebo: Version, system: str) -> xml.Element:
     library = f"{gazebo.library}-{_SYSTEMS[system]}-system"
-    return _add(parent, "plugin", filename=library, name=f"{gazebo.namespace}::systems::{system}")
-
-
-def _shape(
-    link: xml.Element,
-    name: str,
-    at: tuple[float, float, float],
-    kind: str,
-    *,
-    colour: colours.Colour | None = None,
-    friction: float | None = None,
-    **size: Any,
-) -> None:
-    """Seen if it has a colour, and solid if it has a friction."""
-    for role, value in (("visual", colour), ("collision", friction)):
-        if value is None:
-            continue
-        part = _add(link, role, name=f"{name}_{role}")
-        _fill(part, pose=(*at, 0, 0, 0))
-        _fill(_add(part, "geometry", kind), **size)
-        if role == "visual" and colour:
-            _fill(_add(part, "material"), ambient=(*colour, 1), diffuse=(*colour, 1))
-        else:
-            _fill(_add(part, "surface", "friction", "ode"), mu=friction, mu2=friction)
+    return add(parent, "plugin", filename=library, name=f"{gazebo.namespace}::systems::{system}")
 
 
 def _blocks(warehouse: Warehouse, marks: str) -> Iterator[tuple[int, int, int, int]]:
@@ -156,18 +126,18 @@ def _blocks(warehouse: Warehouse, marks: str) -> Iterator[tuple[int, int, int, i
 
 
 def _building(world: xml.Element, warehouse: Warehouse) -> None:
-    model, size = _add(world, "model", name="building"), warehouse.cell_size
-    _fill(
+    model, size = add(world, "model", name="building"), warehouse.cell_size
+    fill(
         model,
         static="true",
         pose=(warehouse.origin.x, warehouse.origin.y, 0, 0, 0, warehouse.origin.yaw),
     )
-    link = _add(model, "link", name="fixtures")
+    link = add(model, "link", name="fixtures")
 
     def box(name: str, block: tuple[int, ...], bottom: float, top: float, **looks: Any) -> None:
         x, y, width, height = block
         at = (x + width / 2) * size, (warehouse.height - y - height / 2) * size, (top + bottom) / 2
-        _shape(link, name, at, "box", size=(width * size, height * size, top - bottom), **looks)
+        shape(link, name, at, "box", size=(width * size, height * size, top - bottom), **looks)
 
     box(
         "floor",
@@ -192,9 +162,9 @@ def _building(world: xml.Element, warehouse: Warehouse) -> None:
 
 
 def _inertia(link: xml.Element, mass: float, height: float, across: float, upright: float) -> None:
-    inertial = _add(link, "inertial")
-    _fill(inertial, pose=(0, 0, height, 0, 0, 0), mass=mass)
-    _fill(_add(inertial, "inertia"), ixx=across, iyy=across, izz=upright, ixy=0, ixz=0, iyz=0)
+    inertial = add(link, "inertial")
+    fill(inertial, pose=(0, 0, height, 0, 0, 0), mass=mass)
+    fill(add(inertial, "inertia"), ixx=across, iyy=across, izz=upright, ixy=0, ixz=0, iyz=0)
 
 
 def _robot(
@@ -204,9 +174,9 @@ def _robot(
     radius = limits.robot_radius
     height, wheel, track, caster = 0.8 * radius, radius / 3, 1.2 * radius, radius / 6
     middle, mass = caster + height / 2, 600 * math.pi * radius**2 * height
-    base = _add(model, "link", name="base_link")
+    base = add(model, "link", name="base_link")
     _inertia(base, mass, middle, mass * (3 * radius**2 + height**2) / 12, mass * radius**2 / 2)
-    _shape(
+    shape(
         base,
         "body",
         (0, 0, middle),
@@ -216,7 +186,7 @@ def _robot(
         radius=radius,
         length=height,
     )
-    _shape(
+    shape(
         base,
         "front",
         (0.7 * radius, 0, caster + height),
@@ -226,27 +196,27 @@ def _robot(
     )
     # The casters hang a hair above the floor, so that the wheels bear the weight and grip.
     for name, ahead in (("front_caster", 0.8), ("rear_caster", -0.8)):
-        _shape(
+        shape(
             base, name, (ahead * radius, 0, caster + 0.0005), "sphere", friction=0.0, radius=caster
         )
     for side, y in (("left", track / 2), ("right", -track / 2)):
-        link = _add(model, "link", name=f"{side}_wheel")
-        _fill(link, pose=(0, y, wheel, 0, 0, 0))
+        link = add(model, "link", name=f"{side}_wheel")
+        fill(link, pose=(0, y, wheel, 0, 0, 0))
         _inertia(link, mass / 20, 0, *[0.4 * mass / 20 * wheel**2] * 2)
-        _shape(link, "tyre", (0, 0, 0), "sphere", colour=_DARK, friction=1.0, radius=wheel)
-        joint = _add(model, "joint", name=f"{side}_axle", type="revolute")
-        _fill(joint, parent="base_link", child=f"{side}_wheel")
-        _fill(_add(joint, "axis"), xyz=(0, 1, 0))
+        shape(link, "tyre", (0, 0, 0), "sphere", colour=_DARK, friction=1.0, radius=wheel)
+        joint = add(model, "joint", name=f"{side}_axle", type="revolute")
+        fill(joint, parent="base_link", child=f"{side}_wheel")
+        fill(add(joint, "axis"), xyz=(0, 1, 0))
 
     topics, drive = f"/model/{model.attrib['name']}", _plugin(model, gazebo, "DiffDrive")
-    _fill(
+    fill(
         drive,
         left_joint="left_axle",
         right_joint="right_axle",
         wheel_separation=track,
         wheel_radius=wheel,
     )
-    _fill(
+    fill(
         drive,
         topic=f"{topics}/cmd_vel",
         odom_topic=f"{topics}/wheel_odometry",
@@ -255,9 +225,9 @@ def _robot(
     # Early versions of Fortress have one limit for both axes; later ones take the specific ones.
     accelerations = {"linear_": limits.max_acceleration, "angular_": limits.max_turn_acceleration}
     for axis, most in {"": max(accelerations.values()), **accelerations}.items():
-        _fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})
+        fill(drive, **{f"min_{axis}acceleration": -most, f"max_{axis}acceleration": most})
     poses = _plugin(model, gazebo, "OdometryPublisher")
-    _fill(
+    fill(
         poses,
         odom_topic=f"{topics}/true_pose",
         odom_frame=frame,

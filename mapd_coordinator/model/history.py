@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from mapd_coordinator.model.layout import Cell, Layout
 from mapd_coordinator.model.task import TaskRecord
 
-TRACE_FORMAT = 1
 Trace = dict[str, Any]
 Tracks = dict[str, NDArray[np.float64]]
 """By robot, rows of time, x, y and yaw, in the map frame. Between long gaps it stands."""

@@ -6,9 +6,12 @@ Colour = tuple[float, float, float]
 
 SHELF: Colour = (0.30, 0.33, 0.39)
 TASK_CELL: Colour = (0.62, 0.78, 0.95)
+NO_STAY: Colour = (0.80, 0.72, 0.92)
 PARKING: Colour = (0.70, 0.88, 0.70)
 CHARGER: Colour = (0.13, 0.72, 0.62)
 DOOR: Colour = (0.85, 0.50, 0.80)
+LIFT: Colour = (0.42, 0.38, 0.85)
+LANE: Colour = (0.67, 0.71, 0.77)
 STATION: Colour = (0.98, 0.80, 0.35)
 LOAD: Colour = (0.60, 0.38, 0.15)
 ALERT: Colour = (0.90, 0.15, 0.15)

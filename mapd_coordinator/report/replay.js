@@ -2,19 +2,17 @@
 // Plays a trace on a FloorView.
 const run = JSON.parse($("data").textContent);
 const { robots, tasks, colours } = run;
-const view = new FloorView($("floor"), LIGHT);
+const view = new FloorView($("floor"), LIGHT, $("level"));
 view.setFloor(run.plan, colours);
-const { width, height } = view;
+const { floor } = view;
 const lastStep = tasks.reduce(
   (last, task) => Math.max(last, Math.ceil(task.ended ?? 0)),
   robots.reduce((last, robot) => Math.max(last, robot.cells.length - 1, Math.ceil(robot.track?.at(-4) ?? 0)), 0));
-let time = 0, playing = false, lastFrame = 0, heatLayer = null;
+let time = 0, playing = false, lastFrame = 0, heatLayer = null, followedLevel = null;
 
 // --- The run at a step ---
 
 const cellAt = (robot, step) => robot.cells[Math.min(step, robot.cells.length - 1)];
-const centre = (cell) => view.centre(cell);
-const place = (cell) => `(${cell % width}, ${Math.floor(cell / width)})`;
 const isPresent = (robot) => time >= robot.joined && time < (robot.left ?? Infinity);
 const endOf = (task) => task.ended ?? Infinity;
 const isWaiting = (task) => task.release <= time && time < (task.pickedUp ?? endOf(task));
@@ -30,33 +28,44 @@ function truePose({ track }) {
   }
   const from = 4 * low, to = Math.min(from + 4, track.length - 4);
   const part = Math.max(0, Math.min(1, (time - track[from]) / (track[to] - track[from] || 1)));
-  return [1, 2, 3].map((i) => track[from + i] + (track[to + i] - track[from + i]) * part);
+  return floor.pose([1, 2, 3].map((i) => track[from + i] + (track[to + i] - track[from + i]) * part));
 }
 
-function position(robot) {
-  if (robot.track) return truePose(robot).slice(0, 2);
-  const step = Math.floor(time), part = time - step;
-  const [x0, y0] = centre(cellAt(robot, step)), [x1, y1] = centre(cellAt(robot, step + 1));
-  return [x0 + (x1 - x0) * part, y0 + (y1 - y0) * part];
+// The cells of a robot from one step to another. On a roadmap it may pass several in one step.
+function route(robot, from, to) {
+  const cells = [cellAt(robot, from)];
+  for (let step = from + 1; step <= Math.min(to, robot.cells.length - 1); step++) cells.push(...(robot.passed[step] ?? []), robot.cells[step]);
+  return cells;
 }
 
-// A battery has pairs of step and level, a percent apart.
-function levelOf({ battery }) {
-  if (!battery?.length) return null;
-  let low = 0, high = battery.length - 1;
+// x, y and, where it is known, the heading.
+function pose(robot) {
+  const step = Math.floor(time);
+  return robot.track ? truePose(robot) : floor.along(route(robot, step, step + 1), time - step);
+}
+
+const position = (robot) => pose(robot).slice(0, 2);
+const levelOf = (robot) => latest(robot.levels) ?? floor.levelOf(cellAt(robot, Math.floor(time)));
+const isShown = (robot) => isPresent(robot) && levelOf(robot) === view.level;
+const batteryOf = (robot) => latest(robot.battery);
+
+// Of pairs of a step and a value, the value at this moment; null if there are none.
+function latest(pairs) {
+  if (!pairs?.length) return null;
+  let low = 0, high = pairs.length - 1;
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    if (battery[middle][0] <= time) low = middle;
+    if (pairs[middle][0] <= time) low = middle;
     else high = middle - 1;
   }
-  return battery[low][1];
+  return pairs[low][1];
 }
 
 function heatCounts(kind) {
-  const counts = new Float32Array(width * height);
+  const counts = new Float32Array(floor.size);
   if (kind === "moves") {
-    for (const { cells } of robots)
-      for (let t = 1; t < cells.length; t++) counts[cells[t]] += cells[t] !== cells[t - 1];
+    for (const cells of robots.map((robot) => route(robot, 0, Infinity)))
+      for (let i = 1; i < cells.length; i++) counts[cells[i]] += cells[i] !== cells[i - 1];
     return counts;
   }
   if (run.waitSeconds) return Object.assign(counts, run.waitSeconds);
@@ -77,37 +86,45 @@ function drawChosen(number) {
   const task = tasks
     .filter((t) => t.robot === number && t.assigned <= time && time < endOf(t))
     .sort((a, b) => endOf(a) - endOf(b))[0];
-  const line = (from, to, alpha, thickness) =>
-    view.line(robot.cells.slice(from, to + 1).map(centre), robot.colour + alpha, thickness);
+  const line = (from, to, alpha, thickness) => view.drawRoute(route(robot, from, to), robot.colour + alpha, thickness);
   line(0, Infinity, "38", 0.08);
   // The trace's cells are where a robot could stop, which it truly reaches a little later.
-  const [x, y] = position(robot), under = Math.floor(y) * width + Math.floor(x);
-  const entered = robot.track ? robot.cells.lastIndexOf(under, step) : step;
+  const at = position(robot), isUnder = (cell, t) => t <= step && floor.centre(cell).every((value, i) => Math.abs(value - at[i]) <= 0.5);
+  const entered = robot.track ? robot.cells.findLastIndex(isUnder) : step;
   line(entered < 0 ? step : entered, task ? endOf(task) : step + 30, "e0", 0.2);
-  view.ring([x, y]);
-  if (task) view.outline(view.xy(task.delivery));
+  if (levelOf(robot) === view.level) view.ring(at);
+  if (task) floor.outline(task.delivery);
   if (!task) return "No task.";
   return isCarried(task)
-    ? `Carries task ${task.id} to ${place(task.delivery)}.`
-    : `Fetches task ${task.id} at ${place(task.pickup)}.`;
+    ? `Carries task ${task.id} to ${floor.name(task.delivery)}.`
+    : `Fetches task ${task.id} at ${floor.name(task.pickup)}.`;
+}
+
+// The view goes with the chosen robot when that changes its level.
+function follow(robot) {
+  const level = robot ? levelOf(robot) : null;
+  if (level !== null && level !== followedLevel) view.showLevel(level);
+  followedLevel = level;
 }
 
 function draw() {
+  const chosen = Number($("robot").value);
+  follow(robots[chosen]);
   view.drawFloor({ over: heatLayer });
   const waiting = tasks.filter(isWaiting), carried = tasks.filter(isCarried);
-  for (const task of waiting) view.drawLoad(centre(task.pickup));
-  const chosen = Number($("robot").value);
+  for (const task of waiting) view.drawLoad(task.pickup);
   $("doing").textContent = chosen < 0 ? "" : drawChosen(chosen);
-  if (chosen >= 0 && levelOf(robots[chosen]) !== null) $("doing").append(` Battery ${percent(levelOf(robots[chosen]))}.`);
+  if (chosen >= 0 && batteryOf(robots[chosen]) !== null) $("doing").append(` Battery ${percent(batteryOf(robots[chosen]))}.`);
 
   const loaded = new Set(carried.map((task) => task.robot));
   robots.forEach((robot, number) => {
-    if (!isPresent(robot)) return;
-    const heading = robot.track && truePose(robot)[2];
-    view.drawRobot({ name: robot.id, colour: robot.colour, at: position(robot), heading, loaded: loaded.has(number), battery: levelOf(robot) });
+    if (!isShown(robot)) return;
+    const at = pose(robot);
+    view.drawRobot({ name: robot.id, colour: robot.colour, at, heading: at[2], loaded: loaded.has(number), battery: batteryOf(robot) });
   });
+  floor.drawNames();
 
-  const levels = robots.filter(isPresent).map(levelOf).filter((level) => level !== null);
+  const levels = robots.filter(isPresent).map(batteryOf).filter((level) => level !== null);
   const delivered = tasks.filter((task) => task.delivered !== null && task.delivered <= time);
   fill("now", { "Open tasks": waiting.length, "Loads on board": carried.length, Delivered: delivered.length,
     ...(levels.length && { "Lowest battery": percent(Math.min(...levels)) }) });
@@ -150,7 +167,7 @@ function goTo(step) {
 
 view.onFrame = frame;
 view.onPick = (x, y) => {
-  $("robot").value = view.nearest(robots.map((robot) => isPresent(robot) && position(robot)), x, y);
+  $("robot").value = view.nearest(robots.map((robot) => isShown(robot) && position(robot)), x, y);
   redraw();
 };
 document.onkeydown = (event) => {
@@ -169,8 +186,8 @@ $("fit").onclick = () => view.fit();
 $("heat").onchange = () => {
   const counts = $("heat").value ? heatCounts($("heat").value) : null;
   const most = counts?.reduce((a, b) => Math.max(a, b));
-  heatLayer = counts && view.layer((x, y) => {
-    const share = Math.sqrt(counts[y * width + x] / most);
+  heatLayer = counts && floor.heat((cell) => {
+    const share = Math.sqrt(counts[cell] / most);
     return share > 0 && `hsl(${50 - 50 * share} 95% ${75 - 33 * share}% / ${0.35 + 0.6 * share})`;
   });
   const unit = $("heat").value === "moves" ? "robots" : run.waitSeconds ? "s" : "steps";

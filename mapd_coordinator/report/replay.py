@@ -8,18 +8,21 @@ from typing import Any
 from mapd_coordinator.model.history import Tracks
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.colours import in_hex, robot_colour
-from mapd_coordinator.report.floor_plan import COLOURS, FLOOR_VIEW
+from mapd_coordinator.report.floor_plan import COLOURS, FLOOR_SCRIPTS, cell_numbers, plan_of_a_trace
 from mapd_coordinator.report.measures import measure, service_seconds
 from mapd_coordinator.report.true_motion import keyframes, waiting_seconds
 
 
 def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = None) -> str:
     """With `tracks`, which need a trace in seconds, robots move as they truly did."""
-    width = len(trace["grid"][0])
+    cell = cell_numbers(trace)
     numbers = {robot["id"]: number for number, robot in enumerate(trace["robots"])}
 
-    def cell(place: list[int]) -> int:
-        return place[1] * width + place[0]
+    def passed(robot: Mapping[str, Any]) -> dict[int, list[int]]:
+        by_step: dict[int, list[int]] = {}
+        for step, place in robot.get("passed", ()):
+            by_step.setdefault(step, []).append(cell(place))
+        return by_step
 
     def step(task: Mapping[str, Any], key: str) -> Any:
         seconds = task.get(f"{key}_s") if tracks else None
@@ -27,15 +30,14 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
 
     data = {
         "title": title,
-        "plan": {
-            key: trace[key] for key in ("grid", "one_way", "doors", "no_moves") if key in trace
-        },
+        "plan": plan_of_a_trace(trace),
         "colours": COLOURS,
         "robots": [
             {
                 "id": robot["id"],
                 "colour": in_hex(robot_colour(number)),
                 "cells": [cell(place) for place in robot["cells"]],
+                "passed": passed(robot),
                 "joined": robot.get("joined", 0),
                 "left": robot.get("left"),
                 "battery": robot.get("battery"),
@@ -66,6 +68,6 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
     # With no "<" in it, no text of the user's can end the script element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     page = Path(__file__).with_name("replay.html").read_text(encoding="utf-8")
-    scripts = FLOOR_VIEW, Path(__file__).with_name("replay.js")
+    scripts = *FLOOR_SCRIPTS, Path(__file__).with_name("replay.js")
     script = "".join(file.read_text(encoding="utf-8") for file in scripts)
     return page.replace("/*SCRIPT*/", script).replace("/*DATA*/", text)

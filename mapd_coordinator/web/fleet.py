@@ -10,6 +10,7 @@ from mapd_coordinator.model.task import TaskState
 
 Record = dict[str, Any]
 Place = str | tuple[int, int]
+"""A station's name, a node's id, or a grid's cell."""
 
 
 class Reservation(NamedTuple):
@@ -37,6 +38,7 @@ class View(NamedTuple):
     speedup: float
     namespace: str
     policy: str
+    closed: Sequence[Cell] = ()
 
 
 class Events(NamedTuple):
@@ -78,7 +80,7 @@ class Fleet(Protocol):
         self, name: str, command: str, place: Place | None, by: str, given: float
     ) -> None: ...
 
-    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> str:
+    def set_area(self, corners: tuple[Place, Place], closed: bool, by: str, given: float) -> str:
         """Returns a warning, or an empty string."""
 
     def set_stopped(self, stopped: bool, by: str, given: float) -> None: ...

@@ -5,6 +5,7 @@ import time
 from collections.abc import AsyncGenerator, Sequence
 
 from mapd_coordinator.model.layout import Cell, Layout, Pose
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.colours import in_hex, robot_colour
 from mapd_coordinator.report.floor_plan import COLOURS, floor_plan
 from mapd_coordinator.web import limits
@@ -15,7 +16,7 @@ from mapd_coordinator.web.throughput import Throughput
 
 _FRAME_SECONDS, _BUSY_SHARE = 0.2, 0.25
 _TASKS_LISTED, _ALERTS_LISTED = 100, 50
-_OF_THE_STATUS = ("stopped", "closed", "doors", "pending", "queued", "in_progress", "delivered")
+_OF_THE_STATUS = ("stopped", "doors", "pending", "queued", "in_progress", "delivered")
 
 
 class LiveFeed:
@@ -65,6 +66,7 @@ class LiveFeed:
                 for name in (*_OF_THE_STATUS, "failed", "late", "unconfirmed_halts")
             },
             **{name: getattr(view, name) for name in ("heard", "speedup", "namespace", "policy")},
+            "closed": list(view.closed),
             "members": len(status["robots"]),
             "robots": [_robot(view.warehouse, record, more) for record, more in robots],
             "tasks": view.tasks[:_TASKS_LISTED],
@@ -75,16 +77,20 @@ class LiveFeed:
         }
 
 
-def _robot(warehouse: Layout, record: Record, more: Reservation) -> Record:
-    right, up = warehouse.in_cells(pose := Pose(*record["pose"]))
-    place = right, warehouse.height - up, warehouse.origin.yaw - pose.yaw
+def _robot(layout: Layout, record: Record, more: Reservation) -> Record:
+    """On a grid its pose is in cells, and its way has only the corners."""
+    place, ahead = record["pose"], more.cells[more.released :]
+    way = list(ahead[1:])
+    if isinstance(layout, Warehouse):
+        right, up = layout.in_cells(pose := Pose(*place))
+        place, way = (right, layout.height - up, layout.origin.yaw - pose.yaw), _corners(ahead)
     return {name: value for name, value in record.items() if value and name != "pose"} | {
         "battery": record["battery"],
         "colour": in_hex(robot_colour(more.number)),
         "at": [round(value, 2) for value in place],
         "age": round(more.pose_age, 2),
         "released": list(more.cells[: more.released + 1]),
-        "way": _corners(more.cells[more.released :]),
+        "way": way,
     }
 
 

@@ -21,7 +21,7 @@ _STATUS = {
 _CODES = {400: "INVALID", 404: "NOT_FOUND", 405: "METHOD_NOT_ALLOWED"}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
 _HEADERS[503] = _HEADERS[429]
-_PLACES = ("pickup", "delivery", "via", "place")
+_PLACES = ("pickup", "delivery", "via", "place", "corner", "opposite")
 encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -58,7 +58,7 @@ def _fault(error: dict[str, Any]) -> str:
     if place := next((part for part in path if part in _PLACES), None):
         path = path[: path.index(place) + 1]
         what = "a list of places, each " if place == "via" else ""
-        return f"{'.'.join(path)}: must be {what}a station's name or [x, y]"
+        return f"{'.'.join(path)}: must be {what}a station's name or [x, y], or a node's id"
     if path[:1] == ["id"] or path[2:3] == ["id"]:
         path = path[: path.index("id") + 1]
         return f"{'.'.join(path)}: must be text of 1 to 200 characters"

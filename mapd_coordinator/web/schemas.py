@@ -21,7 +21,9 @@ else:
     Seconds, Days = confloat(ge=0, le=1e7), confloat(ge=0, le=1e5)
 
 State = Literal["queued", "assigned", "picked_up", "delivered", "cancelled", "failed"]
-_PLACE = "A station's name, or [x, y]: the column and the row from the top left."
+_PLACE = "A station's name, a node's id, or a grid's [x, y]: column and row from the top left."
+_Where = list[int] | str
+"""A grid's [x, y], or a node's id."""
 
 
 class _Request(BaseModel, extra="forbid"):
@@ -52,8 +54,10 @@ class Destination(_Request):
 
 
 class Area(_Request):
-    corner: tuple[Whole, Whole]
-    opposite: tuple[Whole, Whole] | None = Field(None, description="Without, it is one cell.")
+    corner: Name | tuple[Whole, Whole] = Field(description=_PLACE)
+    opposite: Name | tuple[Whole, Whole] | None = Field(
+        None, description="In the same form as `corner`. Without, it is only that place."
+    )
 
 
 class Retention(_Request):
@@ -69,12 +73,12 @@ class Problem(BaseModel):
 class Task(BaseModel):
     id: str
     state: State
-    pickup: list[int]
-    delivery: list[int]
+    pickup: _Where
+    delivery: _Where
     priority: int
     robot: str
     reason: str = Field(description="Why it waits, or why it has ended as it has.")
-    via: list[list[int]] = []
+    via: list[_Where] = []
     only_robot: str = ""
     after: list[str] = []
     deadline: int = Field(0, description="A step.")
@@ -103,7 +107,7 @@ class Outcomes(BaseModel):
 class Robot(BaseModel):
     robot: str
     condition: Literal["active", "silent", "stalled", "faulty", "paused", "retired"]
-    cell: list[int]
+    cell: _Where = Field(description="Between two nodes, words such as `(1.0 m from A to B)`.")
     pose: list[float] = Field(description="x, y and yaw: metres and radians in the map frame.")
     task: str
     loaded: bool
@@ -111,12 +115,13 @@ class Robot(BaseModel):
     activity: str
     battery: float | None
     charging: bool
+    level: str = Field("", description="Only on a map with levels.")
 
 
 class Status(BaseModel):
     step: int
     stopped: bool = Field(description="The fleet-wide stop is on; see `unconfirmed_halts`.")
-    closed: list[list[int]]
+    closed: list[_Where]
     pending: int
     queued: int
     in_progress: int
@@ -141,6 +146,44 @@ class Floor(BaseModel):
     stations: dict[str, list[int]]
     doors: dict[str, list[list[int]]]
     no_moves: list[list[int]]
+    tasks_anywhere: bool
+
+
+class Node(BaseModel):
+    at: list[float] = Field(description="x and y: metres in the map frame.")
+    level: str = ""
+    parking: bool = False
+    start: bool = False
+    charger: bool = False
+    task: bool = False
+
+
+class Edge(BaseModel):
+    start: str = Field(alias="from")
+    to: str
+    one_way: bool = False
+    through: list[list[float]] = Field([], description="The points of its curve.")
+    max_speed: float = Field(0, description="Metres a second; 0 for no limit.")
+    empty_only: bool = False
+    door: str = ""
+    id: str = ""
+    back_id: str = ""
+
+
+class Lift(BaseModel):
+    nodes: list[str]
+    seconds: float
+
+
+class Roadmap(BaseModel):
+    nodes: dict[str, Node]
+    edges: list[Edge]
+    levels: list[str]
+    stations: dict[str, str] = Field(description="The node of each.")
+    doors: dict[str, list[str]] = Field(description="The nodes in each; see also an edge's `door`.")
+    lifts: dict[str, Lift]
+    lane_width: float
+    cell_size: float
     tasks_anywhere: bool
 
 

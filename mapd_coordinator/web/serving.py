@@ -9,7 +9,7 @@ from fastapi import FastAPI, Response
 from starlette.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from mapd_coordinator.report.floor_plan import FLOOR_VIEW
+from mapd_coordinator.report.floor_plan import FLOOR_SCRIPTS
 from mapd_coordinator.web import limits
 from mapd_coordinator.web.address import Address
 
@@ -20,7 +20,7 @@ _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
 def add_page(app: FastAPI, folder: str) -> set[str]:
     """Serve static/`folder`, and what all pages share. Returns the paths."""
     own = sorted((_STATIC / folder).iterdir())
-    files: Iterable[Path] = (FLOOR_VIEW, *_STATIC.glob("*.*"), *own)
+    files: Iterable[Path] = (*FLOOR_SCRIPTS, *_STATIC.glob("*.*"), *own)
     paths = {"/" if f.suffix == ".html" else f"/{f.name}": f for f in files if f.suffix in _TYPES}
     for path, file in paths.items():
         app.add_api_route(path, _sender(file), methods=["GET", "HEAD"], include_in_schema=False)

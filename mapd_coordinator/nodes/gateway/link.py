@@ -10,7 +10,7 @@ from mapd_coordinator.model.errors import Code, Refused, RunError
 from mapd_coordinator.model.task import MAX_PREDECESSORS, MAX_STOPS, TaskState
 from mapd_coordinator.nodes.caller import Caller
 from mapd_coordinator.nodes.conversions.info import journal_of
-from mapd_coordinator.nodes.conversions.places import stop_message
+from mapd_coordinator.nodes.conversions.places import area_fields, stop_message
 from mapd_coordinator.nodes.conversions.records import fields_of, task_record
 from mapd_coordinator.nodes.gateway.observer import Observer
 from mapd_coordinator.nodes.runtime import FleetNode
@@ -100,8 +100,8 @@ class Link:
         stop = msg.Stop() if place is None else stop_message(place)
         self._command("command_robot", given, robot=name, command=code, place=stop, by=by)
 
-    def set_area(self, corners: Sequence[int], closed: bool, by: str, given: float) -> str:
-        fields = dict(zip(("x0", "y0", "x1", "y1"), corners, strict=True))
+    def set_area(self, corners: tuple[Place, Place], closed: bool, by: str, given: float) -> str:
+        fields = area_fields(*corners)
         return str(self._command("set_area", given, closed=closed, by=by, **fields).warning)
 
     def set_stopped(self, stopped: bool, by: str, given: float) -> None:

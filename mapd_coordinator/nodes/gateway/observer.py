@@ -68,4 +68,5 @@ class Observer:
             info.speedup,
             self._node.get_namespace(),
             info.policy,
+            state.closed,
         )

@@ -26,12 +26,18 @@ def _to_a_robot(request: Any) -> str:
     return f"robot {_TO_A_ROBOT.get(request.command, request.command)} {request.robot}{place}"
 
 
+def _to_an_area(request: Any) -> str:
+    cells = f"{request.x0},{request.y0} {request.x1},{request.y1}"
+    corners = f"{request.corner} {request.opposite or request.corner}" if request.corner else cells
+    return f"area {'close' if request.closed else 'open'} {corners}"
+
+
 _WORDS: dict[str, Callable[[Any], str]] = {
     "submit_task": lambda r: f"task add {_place(r.pickup)} {_place(r.delivery)} --id {r.id}",
     "cancel_task": lambda r: f"task cancel {r.id}",
     "command_robot": _to_a_robot,
     "command_fleet": lambda r: f"fleet {'stop' if r.stop else 'resume'}",
-    "set_area": lambda r: f"area {'close' if r.closed else 'open'} {r.x0},{r.y0} {r.x1},{r.y1}",
+    "set_area": _to_an_area,
     "reload_map": lambda _: "map reload",
 }
 

@@ -15,7 +15,7 @@ from mapd_coordinator.nodes.conversions.info import warehouse_of
 from mapd_coordinator.nodes.runtime import FleetNode
 from mapd_coordinator.nodes.viz.fixed_frame import FixedFrame
 from mapd_coordinator.nodes.viz.map_offer import MapOffer
-from mapd_coordinator.nodes.viz.markers import Painter
+from mapd_coordinator.nodes.viz.markers import Painter, ground_of
 
 _LAYERS: dict[str, Callable[[Painter, msg.FleetState], MarkerArray]] = {
     "robots": Painter.robots,
@@ -47,17 +47,16 @@ class Visualizer(FleetNode):
         self.every(0.1, self._draw)
 
     def _on_info(self, info: msg.FleetInfo) -> None:
+        values = self.values
         try:
-            warehouse = warehouse_of(info)
+            ground = ground_of(warehouse_of(info), info.frame_id, values["rviz_level"])
         except InputError as error:
             self.complain("info", str(error))
             return
-        values = self.values
-        self._painter = Painter(
-            warehouse, info.frame_id, values["robot_radius"], values["time_as_height"]
-        )
-        self._map.publish(grid := self._painter.occupancy_grid())
-        self._offer.set_floor(grid)
+        self._painter = Painter(ground, values["robot_radius"], values["time_as_height"])
+        if grid := ground.occupancy_grid():
+            self._map.publish(grid)
+            self._offer.set_floor(grid)
         self._fixed_frame.announce(info.frame_id)
         self._layers["floor"].publish(self._painter.floor())
 

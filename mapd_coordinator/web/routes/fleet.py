@@ -8,9 +8,9 @@ from fastapi import APIRouter, Query, Response
 
 from mapd_coordinator.model.fleet_stop import stop_answer
 from mapd_coordinator.model.logbook import MAX_PAGE
-from mapd_coordinator.report.floor_plan import floor_plan
 from mapd_coordinator.web import limits, schemas
 from mapd_coordinator.web.fleet import Place
+from mapd_coordinator.web.floor_description import floor_description
 from mapd_coordinator.web.gateway import POLL_SECONDS, Gateway, Here, Operator, Viewer
 from mapd_coordinator.web.guard import Client
 from mapd_coordinator.web.refusals import answer
@@ -31,9 +31,10 @@ async def get_status(_: Viewer, gateway: Here) -> Response:
     return answer((await gateway.view()).status)
 
 
-@router.get("/floor", response_model=schemas.Floor)
+@router.get("/floor", response_model=schemas.Floor | schemas.Roadmap)
 async def get_floor(_: Viewer, gateway: Here) -> Response:
-    return answer(floor_plan((await gateway.view()).warehouse))
+    """A grid has `grid`, and a roadmap has `nodes` and `edges`."""
+    return answer(floor_description((await gateway.view()).warehouse))
 
 
 @router.get("/live", include_in_schema=False)
@@ -100,7 +101,7 @@ async def set_area(
 ) -> Response:
     """Keep robots out of a rectangle, or let them in. Motion already released takes place."""
     opposite, closed = area.opposite or area.corner, action == "close"
-    arguments = area.corner + opposite, closed, client.by, client.arrived
+    arguments = (area.corner, opposite), closed, client.by, client.arrived
     warning = await gateway.commands.run(gateway.fleet.set_area, *arguments)
     done = {"corner": area.corner, "opposite": opposite, "closed": closed}
     return answer(done | {"warning": warning} if warning else done)

@@ -1,9 +1,10 @@
 // The forms whose places can be picked on the floor. One is open at a time.
 import { call, toast } from "./client.js";
 
-function cellOf(text) {
+// A corner as the API takes it: [x, y], or else a name.
+function cornerOf(text) {
   const match = text.match(/^\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?\s*$/);
-  return match && [Number(match[1]), Number(match[2])];
+  return match ? [Number(match[1]), Number(match[2])] : text.trim();
 }
 
 const randomId = () => [...crypto.getRandomValues(new Uint8Array(4))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -17,9 +18,7 @@ const SENDERS = {
     return `Order ${task.value} is queued.`;
   },
   async area({ corner, opposite }, { action }) {
-    const corners = { corner: cellOf(corner.value), opposite: cellOf(opposite.value || corner.value) };
-    if (!corners.corner || !corners.opposite) throw new Error("write each corner as X,Y, such as 7,3");
-    await call("POST", `api/v1/areas/${action}`, corners);
+    await call("POST", `api/v1/areas/${action}`, { corner: cornerOf(corner.value), opposite: cornerOf(opposite.value || corner.value) });
     return `The area is ${action === "close" ? "closed" : "open"}.`;
   },
   async send({ place }, { robot }) {
@@ -69,7 +68,7 @@ export class Forms {
 
   pick(cell) {
     const places = this.#places(), input = places[this.#next];
-    input.value = (input.dataset.place !== "cell" && this.view.stationAt(cell)) || cell.join(",");
+    input.value = (input.dataset.place !== "corner" && this.view.stationAt(cell)) || this.view.floor.typed(cell);
     this.#next = (this.#next + 1) % places.length;
     if (!this.#next) this.open.querySelector("button").focus();
     this.view.redraw();
@@ -77,13 +76,12 @@ export class Forms {
 
   draw() {
     if (!this.open) return;
-    const { view } = this, places = this.#places(), { stations } = view.plan;
-    const cells = places.map(({ value }) => cellOf(value) ?? (Object.hasOwn(stations, value) && stations[value]));
-    if (this.open.id === "area") return cells[0] && view.outline(cells[0], cells[1] || cells[0]);
+    const { floor } = this.view, places = this.#places(), cells = places.map(({ value }) => floor.cellTyped(value));
+    if (this.open.id === "area") return cells[0] !== null && floor.outline(cells[0], cells[1] ?? cells[0]);
     cells.forEach((cell, i) => {
-      if (!cell) return;
-      view.outline(cell);
-      view.tag(places[i].name, cell[0] + 0.5, cell[1]);
+      if (cell === null) return;
+      floor.outline(cell);
+      floor.tag(places[i].name, cell);
     });
   }
 

@@ -76,7 +76,8 @@ function showRows(id, entries, note) {
 
 // `cancel` is null for one who may not.
 export function showTasks(frame, view, cancel) {
-  const place = (at) => view.stationAt(at) ?? `(${at.join(", ")})`, more = frame.queued + frame.in_progress - frame.tasks.length;
+  const place = (at) => view.stationAt(view.floor.cellOf(at)) ?? (Array.isArray(at) ? `(${at.join(", ")})` : at);
+  const more = frame.queued + frame.in_progress - frame.tasks.length;
   const entries = frame.tasks.map((task) => ({
     key: task.id,
     title: `${task.id}: ${place(task.pickup)} → ${place(task.delivery)}`,

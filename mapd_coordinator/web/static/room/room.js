@@ -2,14 +2,14 @@
 import { call, hasToken, setToken, takeToken, toast } from "./client.js";
 import { Feed } from "./feed.js";
 import { Forms } from "./forms.js";
-import { Motion } from "./motion.js";
+import { Motion, onAGrid, onARoadmap } from "./motion.js";
 import { setText, showAlerts, showChosen, showCommands, showFigures, showRobots, showTasks } from "./panels.js";
 import { CLOSED, RELEASED, drawScene } from "./scene.js";
 
 const ROLES = ["viewer", "dispatcher", "operator"];
 const all = (selector) => document.querySelectorAll(selector);
-const view = new FloorView($("floor"), DARK), motion = new Motion(), forms = new Forms(view);
-let frame = null, heardAt = null, lost = "", role = "viewer", chosen = null, list = "tasks", listedAt = -Infinity;
+const view = new FloorView($("floor"), DARK, $("level")), motion = new Motion(), forms = new Forms(view);
+let frame = null, heardAt = null, lost = "", role = "viewer", chosen = null, followedLevel = null, list = "tasks", listedAt = -Infinity;
 const may = (needed) => ROLES.indexOf(role) >= ROLES.indexOf(needed);
 
 // --- What comes from the fleet ---
@@ -24,11 +24,14 @@ const feed = new Feed({
   floor(plan) {
     view.setFloor(plan, plan.colours);
     motion.forget();
+    motion.between = plan.grid ? onAGrid : onARoadmap;
+    for (const words of all(".place-words")) setText(words, view.floor.placeWords);
     $("key").replaceChildren(...view.key([["Closed", CLOSED], ["Released to a robot", RELEASED]]));
     $("stations").replaceChildren(...Object.keys(plan.stations).map((name) => new Option(name, name)));
   },
   frame(newest) {
     [frame, heardAt] = [newest, new Date()];
+    for (const robot of frame.robots) robot.at = view.floor.pose(robot.at);
     motion.add(frame);
     setContact("");
     setText($("about"), `${frame.namespace === "/" ? "" : `${frame.namespace} · `}${frame.policy}${frame.speedup === 1 ? "" : ` · ${frame.speedup}× real time`}`);
@@ -84,6 +87,8 @@ async function showList() {
 view.onFrame = (now) => {
   const shown = motion.advance(now);
   if (!shown) return;
+  // The view goes with the chosen robot when that changes its level.
+  if (followedLevel !== (followedLevel = motion.level(chosen)) && followedLevel !== null) view.showLevel(followedLevel);
   drawScene(view, motion, shown, frame, chosen);
   forms.draw();
   view.drawCursor();
@@ -107,7 +112,7 @@ function cancel(id) {
 
 function choose(name) {
   if (forms.open?.id === "send") forms.close();
-  chosen = name;
+  [chosen, followedLevel] = [name, null];
   showChosen(frame?.robots.find((robot) => robot.robot === name));
   if (motion.pose(name)) view.show(motion.pose(name));
   if (name && document.activeElement.matches(":focus-visible")) $("let-go").focus();
@@ -115,12 +120,12 @@ function choose(name) {
 }
 
 view.onPick = (x, y) => {
-  const cell = [Math.floor(x), Math.floor(y)];
-  if (forms.open) return view.contains(cell) && forms.pick(cell);
+  const cell = view.floor.cellAt(x, y);
+  if (forms.open) return cell !== null && forms.pick(cell);
   const names = frame?.robots.map((robot) => robot.robot) ?? [];
-  choose(names[view.nearest(names.map((name) => motion.pose(name)), x, y)] ?? null);
+  choose(names[view.nearest(names.map((name) => motion.level(name) === view.level && motion.pose(name)), x, y)] ?? null);
 };
-view.onCursor = (cell) => setText($("place"), `${view.stationAt(cell) ?? ""} (${cell.join(", ")})`);
+view.onCursor = (cell) => setText($("place"), cell === null ? "" : view.describe(cell));
 view.listenToKeys();
 
 $("stop").onclick = () => {
