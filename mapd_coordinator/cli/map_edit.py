@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="any map, or the name of a new one")
     add("-o", "--out", type=Path, metavar="FILE", help="save as this new file")
     add("--background", type=Path, metavar="MAP.yaml", help="a Nav2 map to draw over")
+    add("--roadmap", action="store_true", help="start a roadmap of nodes and edges, not a grid")
     add("--robots", type=int, metavar="N", help="check it for so many")
     shared.add_geometry(parser)
     add("--http", "--port", default="0", metavar="[HOST:]PORT", help="default: a free port")
@@ -31,7 +32,9 @@ def run(options: argparse.Namespace) -> int:
 
     source, token = replace(shared.source(options), map=options.file), new_token()
     with shared.warnings_printed() as findings:
-        file = FloorFile(source, findings, options.out, options.background)
+        file = FloorFile(
+            source, findings, options.out, options.background, as_roadmap=options.roadmap
+        )
     address = Address.parse(options.http)
     with address.listen() as listener:
         address = replace(address, port=listener.getsockname()[1])

@@ -57,7 +57,7 @@ def plan_of_a_trace(trace: Mapping[str, Any]) -> dict[str, Any]:
         ],
         "stations": {name: cells[place] for name, place in trace.get("stations", {}).items()},
         **{
-            key: {name: [cells[p] for p in members] for name, members in trace.get(key, {}).items()}
+            key: {name: [cells[p] for p in its] for name, its in trace.get(key, {}).items() if its}
             for key in ("doors", "lifts")
         },
         "levels": list(dict.fromkeys(place.get("level", "") for place in places)),

@@ -60,8 +60,8 @@ class RoadmapFloor {
     const [left, top, right, bottom] = [Math.min, Math.max].flatMap((pick) => [0, 1].map((i) => shown.reduce((a, at) => pick(a, at[i]), shown[0][i])));
     const margin = 1.2 + 0.025 * Math.max(right - left, bottom - top);
     this.bounds = [left - margin, top - margin, right - left + 2 * margin, bottom - top + 2 * margin];
-    // The mean length of lane to a node says how far symbols may grow before they run together.
-    this.spacing = this.lanes.reduce((sum, { points }) => sum + lengthOf(points), 0) / Math.max(this.nodes.length + this.lanes.length - this.size, 1) || Infinity;
+    // The mean length of an edge says how far symbols may grow before they run together.
+    this.spacing = this.lanes.reduce((sum, { points }) => sum + lengthOf(points), 0) / Math.max(this.lanes.length - [...this.#headings.keys()].filter((cell) => !places[cell].node).length, 1) || Infinity;
   }
 
   // Symbols and robots are true to size, unless they would then be too small to see.

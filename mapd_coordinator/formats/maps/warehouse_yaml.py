@@ -162,10 +162,14 @@ def background_of(document: Document) -> str:
 def write_warehouse_yaml(warehouse: Layout, background: str = "") -> str:
     """Text that reads back as a layout with the same cells."""
     if isinstance(warehouse, Roadmap):
-        head = {"format": 2} | ({"background": background} if background else {})
-        return "".join(starmap(_section, (head | roadmap_fields(warehouse)).items()))
+        return write_roadmap_fields(roadmap_fields(warehouse), background)
     assert isinstance(warehouse, Warehouse)
     return _grid_yaml(warehouse, background)
+
+
+def write_roadmap_fields(fields: dict[str, object], background: str = "") -> str:
+    head = {"format": 2} | ({"background": background} if background else {})
+    return "".join(starmap(_section, (head | fields).items()))
 
 
 def _section(name: str, value: object) -> str:

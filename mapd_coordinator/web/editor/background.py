@@ -11,7 +11,7 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import read_text
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.layout import Layout, Pose
 from mapd_coordinator.model.warehouse import Warehouse
 
 _MOST_PIXELS = (4096, 4096)
@@ -31,10 +31,12 @@ class Background:
         image.save(out := io.BytesIO(), "PNG")
         return out.getvalue()
 
-    def corners(self, warehouse: Warehouse) -> list[tuple[float, float]]:
-        """Top left, top right and bottom left, in cells from the floor's top left."""
+    def corners(self, warehouse: Layout) -> list[tuple[float, float]]:
+        """Top left, top right and bottom left: in metres, or in cells from a grid's top left."""
         height, width = self._map.free.shape
         pixels = Warehouse(("",), self._map.resolution, self._map.origin)
         points = (pixels.position(*at) for at in ((0, height), (width, height), (0, 0)))
+        if not isinstance(warehouse, Warehouse):
+            return list(points)
         in_cells = (warehouse.in_cells(Pose(*point)) for point in points)
         return [(right, warehouse.height - up) for right, up in in_cells]

@@ -1,39 +1,17 @@
-// The floor editor.
+// The floor editor: the plan's history, its check, and saving.
+//
+// What depends on the kind of floor is in `editing`, from grid_editing.js or roadmap_editing.js. It has the `tools`; it takes
+// a `stroke` or a `pick` with one of them; it can `show` a plan, `draw` over the floor, and `describe` the place under the pointer.
 import { call, request, takeToken, toast } from "./client.js";
-import { painted, resized, withDoor, withLane, withStarts, withStation } from "./edits.js";
+import { gridEditing } from "./grid_editing.js";
+import { roadmapEditing } from "./roadmap_editing.js";
 
 const MOST_UNDONE = 500;
-const view = new FloorView($("floor"), LIGHT), settings = $("settings").elements;
-let plan, saved, colours, tool, background = null, findings = [], dragged = null, lastPicked = null;
+const view = new FloorView($("floor"), LIGHT, $("level"));
+let plan, saved, colours, editing, tool, background = null, findings = [];
 const past = [], future = [];
 
 // --- Tools ---
-
-const paint = (mark) => (from, to) => painted(plan, from, to, mark), AN_AREA = "Click a cell, or drag over a rectangle.";
-const TOOLS = [
-  { name: "Shelf", key: "@", use: paint("@"), hint: `${AN_AREA} Walls are shelves too.` },
-  { name: "Task cell", key: "e", use: paint("e"), hint: `${AN_AREA} Robots pick up and put down here.` },
-  { name: "Parking", key: "p", use: paint("p"), hint: `${AN_AREA} Each robot needs one.` },
-  { name: "Start", key: "r", use: (from, to) => withStarts(plan, from, to), hint: `${AN_AREA} Parking where a robot starts.` },
-  { name: "Charger", key: "c", use: paint("c"), hint: AN_AREA },
-  { name: "Lane", use: (from, to) => withLane(plan, from, to), hint: "Drag the way that robots drive. A click turns an arrow, or takes it away." },
-  {
-    name: "Station", key: "station", hint: "Click a cell to name it, or a station to rename it.",
-    async use(_, at) {
-      const name = await askName("The station's name", view.stationAt(at));
-      return name && withStation(plan, at, name);
-    },
-  },
-  {
-    name: "Door", key: "door", hint: AN_AREA,
-    async use(from, to) {
-      const name = await askName("The door's name");
-      return name && withDoor(plan, from, to, name);
-    },
-  },
-  { name: "Erase", use: paint("."), hint: `${AN_AREA} It becomes free floor.` },
-  { name: "Pan", hint: "Drag to move the picture." },
-];
 
 function askName(what, name = "") {
   $("naming-what").textContent = what;
@@ -46,44 +24,24 @@ function askName(what, name = "") {
 
 function take(chosen) {
   tool = chosen;
-  for (const each of TOOLS) each.button.ariaPressed = each === tool;
+  for (const each of editing.tools) each.button.ariaPressed = each === tool;
   $("hint").textContent = tool.hint;
+  editing.onTool?.();
 }
 
-const onTheFloor = ([x, y]) => [Math.max(0, Math.min(view.width - 1, x)), Math.max(0, Math.min(view.height - 1, y))];
-
-view.onStroke = (from) => {
-  if (!tool.use || !view.contains(from)) return null;
-  const mark = (corners) => {
-    dragged = corners;
-    view.redraw();
-  };
-  mark([from, from]);
-  return {
-    move: (to) => mark([from, onTheFloor(to)]),
-    cancel: () => mark(null),
-    async end() {
-      const corners = dragged;
-      mark(null);
-      change(await tool.use(...corners));
-    },
-  };
-};
-view.onPick = async (x, y, event) => {
-  if (!tool.use || event.type !== "keydown") return;
-  const from = event.shiftKey && lastPicked ? onTheFloor(lastPicked) : view.cursor;
-  lastPicked = view.cursor;
-  change(await tool.use(from, view.cursor));
-};
-view.onCursor = (cell) => ($("place").textContent = `${view.stationAt(cell) ?? ""} (${cell.join(", ")})`);
+view.onStroke = (from) => editing.stroke(tool, from);
+view.onPick = (x, y, event) => editing.pick(tool, [x, y], event);
+view.onCursor = (cell, at) => ($("place").textContent = editing.describe(cell, at));
 view.listenToKeys();
 
 // --- The plan and its history ---
 
 function change(next) {
   if (!next || JSON.stringify(next) === JSON.stringify(plan)) return;
-  const gone = Object.keys(plan.stations).length - Object.keys(next.stations).length;
-  if (gone > 0) toast(`That took away ${gone} station${gone > 1 ? "s" : ""}. Undo brings ${gone > 1 ? "them" : "it"} back.`);
+  for (const kind of ["station", "lift"]) {
+    const gone = Object.keys(plan[`${kind}s`] ?? {}).length - Object.keys(next[`${kind}s`] ?? {}).length;
+    if (gone > 0) toast(`That took away ${gone} ${kind}${gone > 1 ? "s" : ""}. Undo brings ${gone > 1 ? "them" : "it"} back.`);
+  }
   past.push(plan);
   past.splice(0, past.length - MOST_UNDONE);
   future.length = 0;
@@ -98,9 +56,7 @@ function travel(from, to) {
 
 function show(next) {
   plan = next;
-  view.setFloor(plan, colours);
-  [settings.columns.value, settings.rows.value, settings.size.value] = [view.width, view.height, plan.cell_size];
-  settings.anywhere.checked = plan.tasks_anywhere;
+  editing.show(plan, colours);
   [$("undo").disabled, $("redo").disabled] = [!past.length, !future.length];
   showWhetherSaved();
   check();
@@ -124,9 +80,12 @@ async function check() {
   view.redraw();
 }
 
-function pointAt(cell) {
+function pointAt(place) {
+  const cell = view.floor.cellOf(place);
+  if (cell === null) return;
+  view.showLevel(view.floor.levelOf(cell));
   view.cursor = cell;
-  view.show(cell.map((at) => at + 0.5));
+  view.show(view.floor.centre(cell));
   $("floor").focus({ focusVisible: true });
 }
 
@@ -148,7 +107,7 @@ async function save() {
 // --- Drawing ---
 
 function drawBackground() {
-  const { image, corners: [[x, y], right, down] } = background;
+  const { image, corners } = background, [[x, y], right, down] = corners.map((at) => view.floor.pose(at));
   view.pen.save();
   view.pen.transform(right[0] - x, right[1] - y, down[0] - x, down[1] - y, x, y);
   view.pen.drawImage(image, 0, 0, 1, 1);
@@ -156,24 +115,19 @@ function drawBackground() {
 }
 
 view.onFrame = () => {
-  view.drawFloor({ under: background && drawBackground });
-  const marked = plan.grid.flatMap((row, y) => [...row.matchAll(/r/g)].map(({ index }) => [index, y]));
-  for (const [x, y] of plan.starts.length ? plan.starts : marked) view.ring([x + 0.5, y + 0.5], "#2f7d4f", 0.25);
-  view.drawStationNames();
-  for (const [name, [[x, y]]] of Object.entries(plan.doors)) view.tag(name.slice(0, 24), x + 0.5, y);
-  for (const { level, cells } of findings) for (const cell of cells) view.outline(cell, cell, level === "error" ? colours.alert : "#d98a00");
-  if (dragged) view.outline(...dragged, "#1a73e8");
+  const { floor } = view;
+  // The background is a map of the first level.
+  view.drawFloor({ under: background && view.level === floor.levels[0] ? drawBackground : null });
+  floor.drawNames();
+  for (const { level, cells } of findings)
+    for (const cell of cells.map((place) => floor.cellOf(place))) if (cell !== null) floor.outline(cell, cell, level === "error" ? colours.alert : "#d98a00");
+  editing.draw();
   view.drawCursor();
 };
 
 // --- Controls ---
 
-$("settings").onchange = () => {
-  if (!$("settings").reportValidity()) return;
-  const sized = resized(plan, settings.columns.valueAsNumber, settings.rows.valueAsNumber);
-  change({ ...sized, cell_size: settings.size.valueAsNumber, tasks_anywhere: settings.anywhere.checked });
-};
-$("settings").onsubmit = (event) => event.preventDefault();
+for (const form of document.querySelectorAll("aside form")) form.onsubmit = (event) => event.preventDefault();
 $("undo").onclick = () => travel(past, future);
 $("redo").onclick = () => travel(future, past);
 $("save").onclick = save;
@@ -181,9 +135,9 @@ $("in").onclick = () => view.zoom(1.5);
 $("out").onclick = () => view.zoom(1 / 1.5);
 $("fit").onclick = () => view.fit();
 document.onkeydown = (event) => {
-  const key = event.key.toLowerCase(), isTyping = event.target.matches("input");
+  const key = event.key.toLowerCase(), isTyping = event.target.matches("input, select");
   if (!(event.ctrlKey || event.metaKey)) {
-    if (!isTyping && TOOLS[key - 1]) take(TOOLS[key - 1]);
+    if (!isTyping && editing?.tools[key - 1]) take(editing.tools[key - 1]);
     return;
   }
   if (key === "s") save();
@@ -196,22 +150,19 @@ window.onbeforeunload = (event) => void (past.length && plan !== saved && event.
 takeToken();
 try {
   const floor = await call("GET", "floor");
-  if (floor.background) {
-    background = { image: await createImageBitmap(await (await request("GET", "background")).blob()), corners: floor.background };
-    settings.size.disabled = true;
-    settings.size.title = "Over a Nav2 map, give --cell-size.";
-  }
+  if (floor.background) background = { image: await createImageBitmap(await (await request("GET", "background")).blob()), corners: floor.background };
+  editing = (floor.plan.grid ? gridEditing : roadmapEditing)({ view, background, change, askName, get plan() { return plan; } });
   [colours, saved] = [floor.colours, floor.is_new ? null : floor.plan];
   document.title = $("file").textContent = floor.file;
   show(floor.plan);
-  TOOLS.forEach((each, i) => {
+  editing.tools.forEach((each, i) => {
     const swatch = element("span", "", "key");
-    swatch.style.background = view.marks[each.key]?.slice(0, 7) ?? "none";
+    swatch.style.background = view.floor.marks[each.key]?.slice(0, 7) ?? "none";
     each.button = Object.assign(element("button", each.name), { onclick: () => take(each), title: i < 9 ? `Key ${i + 1}` : "" });
     each.button.prepend(swatch);
     $("tools").append(each.button);
   });
-  take(TOOLS[0]);
+  take(editing.tools[0]);
 } catch (error) {
   $("findings").append(element("li", explained(error), "error"));
 }

@@ -1,26 +1,20 @@
-"""A floor as the editor's page sends it, and what `mapd check` finds in it."""
+"""A grid as the editor's page has it."""
 
 import re
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
-from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.formats.scenario import Source, described, inspect_scenario
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.layout import Layout, Pose
 from mapd_coordinator.model.warehouse import Warehouse
+from mapd_coordinator.report.floor_plan import grid_plan
 
-_FINDINGS_SHOWN = 50
 
-
-class Drawing(BaseModel):
+class GridDrawing(BaseModel):
     grid: list[str]
     one_way: list[tuple[int, int, Literal[">", "v", "<", "^"]]]
     stations: dict[str, tuple[int, int]]
@@ -29,7 +23,12 @@ class Drawing(BaseModel):
     cell_size: float
     tasks_anywhere: bool
 
-    def warehouse(self, opened: Warehouse) -> Warehouse:
+    def text(self, opened: Layout, background: str = "") -> str:
+        if not isinstance(opened, Warehouse):
+            raise InputError("the file is a roadmap, and the page has sent a grid; reload the page")
+        return write_warehouse_yaml(self._warehouse(opened), background)
+
+    def _warehouse(self, opened: Warehouse) -> Warehouse:
         """With what the page does not show of the floor that was `opened`.
 
         A floor grows and shrinks at its right and its bottom, so its cells keep their places.
@@ -61,23 +60,5 @@ class Drawing(BaseModel):
             raise InputError(str(error)) from error
 
 
-def findings_in(warehouse: Warehouse, source: Source) -> list[dict[str, Any]]:
-    """Each with the cells that it names."""
-    findings = Findings()
-    with tempfile.TemporaryDirectory(prefix="mapd-") as folder:
-        write_file(path := Path(folder) / "floor.yaml", write_warehouse_yaml(warehouse))
-        scenario = inspect_scenario(
-            replace(source, map=path, cell_size=None, task_count=0), findings
-        )
-    sound = described(scenario) if scenario and not findings.errors else []
-    levels = {"error": findings.errors, "warning": findings.warnings, "info": sound}
-    place = re.compile(rf"^{re.escape(str(path))}(:\d+)?: ")
-    return [
-        {
-            "level": level,
-            "text": place.sub("", text),
-            "cells": [[int(x), int(y)] for x, y in re.findall(r"\((\d+), (\d+)\)", text)],
-        }
-        for level, texts in levels.items()
-        for text in texts[:_FINDINGS_SHOWN]
-    ]
+def grid_for_the_page(warehouse: Warehouse) -> dict[str, Any]:
+    return grid_plan(warehouse) | {"starts": list(map(warehouse.xy, warehouse.listed_starts))}
