@@ -32,6 +32,7 @@ const DARK = {
   ground: "#171d28", grid: "#ffffff0d", ink: "#f2f5fa", faint: "#9aa6b8", tint: ["26", "24", "90"],
   lane: "#283245", laneOverMap: "#7fb0f060", centreLine: "#46546d", node: "#71809a",
 };
+const REST_MILLISECONDS = 200;
 const SIDES = { ArrowRight: [1, 0], ArrowDown: [0, 1], ArrowLeft: [-1, 0], ArrowUp: [0, -1] };
 
 class FloorView {
@@ -87,8 +88,9 @@ class FloorView {
   // The left, top, width and height of what the canvas shows.
   sight() { return [-this.x, -this.y, this.canvas.width / devicePixelRatio, this.canvas.height / devicePixelRatio].map((pixels) => pixels / this.scale); }
 
-  sees([x, y]) {
-    const [left, top, width, height] = this.sight(), margin = 1 + 80 / this.scale;
+  // Whether anything within `reach` of a point may be in sight.
+  sees([x, y], reach = 1) {
+    const [left, top, width, height] = this.sight(), margin = reach + 80 / this.scale;
     return x > left - margin && y > top - margin && x < left + width + margin && y < top + height + margin;
   }
 
@@ -127,19 +129,21 @@ class FloorView {
   }
 
   // For what is slow to draw and does not move: `draw` runs again only when the view or one of `inputs` has changed.
+  // If it returns true, which says that it has much to draw, its last picture is stretched while the view moves.
   drawKept(name, inputs, draw) {
-    const { pen, canvas: { width, height } } = this, now = [this.floor, this.level, this.x, this.y, this.scale, width, height, ...inputs];
+    const { pen, x, y, scale, canvas: { width, height } } = this;
     if (!width || !height) return;
-    const { image = document.createElement("canvas"), then = [] } = this.#kept.get(name) ?? {};
-    if (now.some((value, i) => value !== then[i])) {
-      this.#place((this.pen = Object.assign(image, { width, height }).getContext("2d")));
-      draw();
+    if (!this.#kept.has(name)) this.#kept.set(name, { image: document.createElement("canvas"), shows: [] });
+    const kept = this.#kept.get(name), shows = [this.floor, this.level, width, height, ...inputs], where = `${[x, y, scale]}`;
+    const isOther = shows.some((value, i) => value !== kept.shows[i]), now = performance.now();
+    if (where !== kept.lastSeen) Object.assign(kept, { lastSeen: where, restsAt: now + (kept.isSlow ? REST_MILLISECONDS : 0) });
+    if (isOther || (where !== kept.where && now >= kept.restsAt)) {
+      this.#place((this.pen = Object.assign(kept.image, { width, height }).getContext("2d")));
+      const isSlow = draw();
+      Object.assign(kept, { shows, where, isSlow, sight: this.sight() });
       this.pen = pen;
-      this.#kept.set(name, { image, then: now });
-    }
-    pen.resetTransform();
-    pen.drawImage(image, 0, 0);
-    this.#place(pen);
+    } else if (where !== kept.where) this.redraw();
+    pen.drawImage(kept.image, ...kept.sight);
   }
 
   // Browsers draw badly at font sizes below a pixel, so text is drawn large and scaled down.
@@ -192,7 +196,7 @@ class FloorView {
 
   // `heading` is clockwise from the right. It and `battery` may be null.
   drawRobot({ at: [x, y], ...looks }) {
-    const { pen, floor: { grow } } = this;
+    const { pen, floor } = this, grow = Math.max(floor.grow, floor.leastRobotPixels / this.scale);
     pen.save();
     pen.transform(grow, 0, 0, grow, x, y);
     this.#drawBody(looks, this.scale * grow);

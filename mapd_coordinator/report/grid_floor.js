@@ -4,6 +4,7 @@
 class GridFloor {
   levels = [""];
   grow = 1;
+  leastRobotPixels = 0;
   placeWords = "a station or X,Y";
 
   // `plan` has grid, and may have one_way, no_moves, stations and doors.

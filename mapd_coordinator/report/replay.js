@@ -13,6 +13,7 @@ let time = 0, playing = false, lastFrame = 0, heatLayer = null, followedLevel = 
 // --- The run at a step ---
 
 const cellAt = (robot, step) => robot.cells[Math.min(step, robot.cells.length - 1)];
+const place = (cell) => view.stationAt(cell) ?? floor.name(cell);
 const isPresent = (robot) => time >= robot.joined && time < (robot.left ?? Infinity);
 const endOf = (task) => task.ended ?? Infinity;
 const isWaiting = (task) => task.release <= time && time < (task.pickedUp ?? endOf(task));
@@ -38,10 +39,10 @@ function route(robot, from, to) {
   return cells;
 }
 
-// x, y and, where it is known, the heading.
+// x, y and, with true motion, the heading.
 function pose(robot) {
   const step = Math.floor(time);
-  return robot.track ? truePose(robot) : floor.along(route(robot, step, step + 1), time - step);
+  return robot.track ? truePose(robot) : floor.along(route(robot, step, step + 1), time - step).slice(0, 2);
 }
 
 const position = (robot) => pose(robot).slice(0, 2);
@@ -96,8 +97,8 @@ function drawChosen(number) {
   if (task) floor.outline(task.delivery);
   if (!task) return "No task.";
   return isCarried(task)
-    ? `Carries task ${task.id} to ${floor.name(task.delivery)}.`
-    : `Fetches task ${task.id} at ${floor.name(task.pickup)}.`;
+    ? `Carries task ${task.id} to ${place(task.delivery)}.`
+    : `Fetches task ${task.id} at ${place(task.pickup)}.`;
 }
 
 // The view goes with the chosen robot when that changes its level.

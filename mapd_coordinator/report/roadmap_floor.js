@@ -2,7 +2,7 @@
 // A roadmap on a FloorView, one level at a time. The view's unit is a lane's width, so a robot is as large as on a grid.
 // A plan has metres in the map frame, with y upwards; `pose` and `inMetres` convert.
 
-const SYMBOL_PIXELS = 20, MOST_FITTED_SCALE = 64, ARROW_PIXELS = 44, MOST_NAMES = 400;
+const SYMBOL_PIXELS = 20, MOST_FITTED_SCALE = 64, ARROW_PIXELS = 44, MOST_NAMES = 400, MANY_LANES = 1500;
 const lengthOf = (points) => points.reduce((sum, point, i) => sum + (i && distance(point, points[i - 1])), 0);
 
 // The x, y and heading at a share of a line's length.
@@ -35,8 +35,11 @@ class Room {
 class RoadmapFloor {
   placeWords = "a station or a node";
   mostScale = MOST_FITTED_SCALE;
+  leastRobotPixels = 14;
   #links = new Map();
   #headings = new Map();
+  // For each cell, how much its lanes lead down the screen. Its name goes on the other side.
+  #downwards;
 
   // `plan` is described in floor_plan.py. It may have `also`: more points that a fitted view shows.
   constructor(view, plan) {
@@ -47,10 +50,14 @@ class RoadmapFloor {
     this.nodes = [...places.keys()].filter((cell) => places[cell].node);
     this.cells = new Map(places.map(({ name }, cell) => [name, cell]));
     this.stations = new Map(Object.entries(plan.stations));
+    this.#downwards = new Float32Array(this.size);
     this.lanes = plan.lanes.map(([from, to, isOneWay, ...through]) => {
       const points = [this.points[from], ...through.map((at) => this.pose(at)), this.points[to]];
       this.#links.set(from * this.size + to, points);
-      this.#headings.set(from, pointAlong(points, 0)[2]).set(to, pointAlong(points, 1)[2]);
+      const [leaves = 0, arrives = 0] = [0, 1].map((part) => pointAlong(points, part)[2]);
+      this.#headings.set(from, leaves).set(to, arrives);
+      this.#downwards[from] += Math.sin(leaves) ** 3;
+      this.#downwards[to] -= Math.sin(arrives) ** 3;
       return { from, to, isOneWay, points };
     });
     // A lift reports each of its landings as a door.
@@ -133,20 +140,22 @@ class RoadmapFloor {
     pen.fillRect(...view.sight());
     under?.();
     view.drawKept("floor", [over, Boolean(under)], () => {
-      const lanes = this.lanes.filter(({ from }) => view.shows(from));
-      this.#stroke(lanes.map(({ points }) => points), view.theme[under ? "laneOverMap" : "lane"], 0.56 * this.grow);
+      const lanes = this.lanes.filter(({ from, points }) => view.shows(from) && view.sees(points[0], points.length > 2 ? Infinity : distance(...points)));
+      const lines = lanes.map(({ points }) => points), isFine = this.grow * view.scale > 12;
+      this.#stroke(lines, view.theme[under ? "laneOverMap" : "lane"], 0.56 * this.grow, isFine ? "round" : "butt");
       if (over) this.#drawHeat(lanes, over.colourOf);
-      else this.#stroke(lanes.map(({ points }) => points), view.theme.centreLine, Math.min(1.5 / view.scale, 0.1 * this.grow));
+      else if (isFine) this.#stroke(lines, view.theme.centreLine, 1.4 / view.scale, "butt");
       this.#drawArrows(lanes.filter(({ isOneWay }) => isOneWay));
       view.pen.globalAlpha = over ? 0.55 : 1;
       this.#drawPlaces();
+      return lanes.length > MANY_LANES;
     });
   }
 
-  #stroke(lines, colour, thickness) {
+  #stroke(lines, colour, thickness, lineCap = "round") {
     const { pen } = this.view;
     pen.save();
-    Object.assign(pen, { strokeStyle: colour, lineWidth: thickness, lineJoin: "round", lineCap: "round" }).beginPath();
+    Object.assign(pen, { strokeStyle: colour, lineWidth: thickness, lineJoin: "round", lineCap }).beginPath();
     for (const points of lines) {
       // A line of one point becomes a dot.
       pen.moveTo(points[0][0] + 1e-3, points[0][1]);
@@ -156,15 +165,17 @@ class RoadmapFloor {
     pen.restore();
   }
 
-  // Each half of a lane has the colour of the cell at its end.
+  // Where both ends of a lane have a colour, each has half of the lane. A cell with no such lane is a dot.
   #drawHeat(lanes, colourOf) {
     const halves = new Map();
     for (const { from, to, points } of lanes)
-      for (const [cell, parts] of [[from, [0, 0.25, 0.5]], [to, [1, 0.75, 0.5]]]) {
-        if (!halves.has(cell)) halves.set(cell, []);
-        halves.get(cell).push(parts.map((part) => pointAlong(points, part)));
+      for (const [cell, other, parts] of [[from, to, [0, 0.25, 0.5]], [to, from, [1, 0.75, 0.5]]]) {
+        if (colourOf(cell) && !halves.has(cell)) halves.set(cell, []);
+        if (colourOf(other)) halves.get(cell)?.push(parts.map((part) => pointAlong(points, part)));
       }
-    for (const [cell, lines] of halves) if (colourOf(cell)) this.#stroke(lines, colourOf(cell), 0.7 * this.grow);
+    for (const [cell, lines] of halves)
+      if (lines.length) this.#stroke(lines, colourOf(cell), 0.64 * this.grow, "butt");
+      else this.#stroke([[this.points[cell]]], colourOf(cell), this.grow);
   }
 
   #drawArrows(lanes) {
@@ -217,20 +228,21 @@ class RoadmapFloor {
   drawNames() {
     const { view, plan } = this, { scale, theme } = view;
     view.drawKept("names", [], () => {
-      const room = new Room(), named = new Set(), rise = 0.5 * this.grow + 9 / scale;
-      const write = (name, cell, colour, size) => {
+      const room = new Room(), named = new Set();
+      // `radius` is that of the symbol which the name belongs to.
+      const write = (name, cell, radius, colour, size) => {
         if (named.has(cell) || named.size >= MOST_NAMES || !view.shows(cell) || !view.sees(this.points[cell])) return;
-        const [x, y] = this.points[cell], text = name.slice(0, 24), lift = colour === theme.faint && !this.places[cell].mark ? rise - 0.25 * this.grow : rise;
-        const off = [-lift, lift].find((each) => room.take(x * scale, (y + each) * scale, 0.62 * size * text.length + 4, size - 2));
+        const [x, y] = this.points[cell], text = name.slice(0, 24), rise = (radius * this.grow + 10 / scale) * (this.#downwards[cell] < -0.3 ? -1 : 1);
+        const off = [-rise, rise].find((each) => room.take(x * scale, (y + each) * scale, 0.66 * size * text.length + 4, size - 2));
         if (off === undefined) return;
         named.add(cell);
         view.label(text, x, y + off, colour, size / scale, theme.ground);
       };
-      for (const [name, cells] of Object.entries(plan.lifts)) for (const cell of cells) write(name, cell, theme.ink, 12);
+      for (const [name, cells] of Object.entries(plan.lifts)) for (const cell of cells) write(name, cell, 0.6, theme.ink, 12);
       const stations = [...this.stations].filter(([, cell]) => view.shows(cell) && view.sees(this.points[cell]));
-      if (stations.length <= 60 || scale >= 24) for (const [name, cell] of stations) write(name, cell, theme.ink, 12);
-      if (scale >= 20) for (const [name, cells] of Object.entries(plan.doors)) write(name, cells[cells.length >> 1], this.marks.door, 11);
-      if (scale >= 20 && scale * this.spacing >= 70) for (const cell of this.nodes) write(this.name(cell), cell, theme.faint, 10);
+      if (stations.length <= 60 || scale >= 24) for (const [name, cell] of stations) write(name, cell, 0.5, theme.ink, 12);
+      if (scale >= 20) for (const [name, cells] of Object.entries(plan.doors)) write(name, cells[cells.length >> 1], 0.72, this.marks.door, 11);
+      if (scale >= 20 && scale * this.spacing >= 70) for (const cell of this.nodes) write(this.name(cell), cell, this.places[cell].mark ? 0.42 : 0.25, theme.faint, 10);
     });
   }
 

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import CHARGER, Cell, Point
+from mapd_coordinator.model.polylines import heading
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.report import colours
 from mapd_coordinator.report.roadmap_shapes import (
@@ -79,6 +80,7 @@ class _Panel:
         self._lanes = [lane for lane in lanes_of(roadmap) if lane.level == level]
         self._spacing = usual_length(self._lanes) * scale
         self._symbol = max(roadmap.lane_width * scale, min(_SYMBOL_POINTS, 0.7 * self._spacing))
+        self._doors = {cell for cells in roadmap.gates.values() for cell in cells}
         self._key: dict[str, Artist] = {}
         self._taken: set[tuple[int, int]] = set()
         self._named: set[Cell] = set()
@@ -97,7 +99,7 @@ class _Panel:
         self._lines(lines, colours.LANE, min(0.9, 0.1 * symbol))
         if chevrons := [line for _, line in arrows(self._lanes, 0.2 * symbol / self._scale)]:
             self._lines(chevrons, _FAINT, 0.085 * symbol)
-            self._note("one way", "4", _FAINT)
+            self._note("one way", "$>$", _FAINT)
         doors = [cells for cells in roadmap.doors.values() if self._here(cells)]
         if bars := [door_bar(roadmap, cells, 1.25 * symbol / self._scale) for cells in doors]:
             self._lines(bars, colours.DOOR, 0.24 * symbol)
@@ -130,7 +132,7 @@ class _Panel:
                 self._name(name, cell, 8, _INK)
         nodes = self._here(range(len(roadmap.nodes)))
         if self._spacing > 30 and len(nodes) <= _MOST_NAMES:
-            for name, cells in roadmap.doors.items():
+            for name, cells in (door for door in roadmap.doors.items() if door[1]):
                 self._name(name, cells[len(cells) // 2], 7, colours.DOOR)
             for cell in nodes:
                 self._name(roadmap.name(cell), cell, 6.5, _FAINT)
@@ -158,12 +160,15 @@ class _Panel:
         self._key[name] = Line2D([], [], ls="", marker=marker, ms=size, color=colour, label=name)
 
     def _name(self, name: str, cell: Cell, size: float, colour: colours.Colour | str) -> None:
-        """Above its cell, or else below; and left out where it would cover another name."""
+        """Above or below its cell, away from the lanes; and left out where it would cover another name."""
         if cell in self._named or not self._here([cell]):
             return
         text, at = name[:24], self._roadmap.centre(cell)
         x, y, half = at[0] * self._scale, at[1] * self._scale, 0.32 * size * len(text) + 1
-        for rise in (side * (0.5 * self._symbol + 0.7 * size) for side in (1, -1)):
+        onward = [to for to in self._roadmap.exits[cell].tolist() if to >= 0]
+        upwards = sum(math.sin(heading(at, self._roadmap.centre(to))) ** 3 for to in onward)
+        room = (0.75 if cell in self._doors else 0.5) * self._symbol + 0.8 * size
+        for rise in (-room, room) if upwards > 0.3 else (room, -room):
             across = range(int((x - half) // 3), int((x + half) // 3) + 1)
             up = range(int((y + rise - size / 2) // 3), int((y + rise + size / 2) // 3) + 1)
             if self._taken.isdisjoint(product(across, up)):

@@ -1,10 +1,5 @@
 """The floor editor, in Chromium."""
 
-import re
-import signal
-import time
-
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -12,30 +7,8 @@ from mapd_coordinator.formats.maps.reader import read_map
 from mapd_coordinator.formats.parsing.findings import Findings
 from support import map_file
 from support.pages import point
-from support.ros import MAPD, PATIENCE, Process
 
 MARKUP = '<img src=x onerror="document.title=1">: #'
-
-
-@pytest.fixture
-def edit(tab, tmp_path):
-    processes = []
-
-    def opened(*arguments):
-        command = [*MAPD, "map", "edit", *arguments, "--no-browser"]
-        processes.append(process := Process(command, tmp_path / f"log{len(processes)}"))
-        deadline = time.monotonic() + PATIENCE
-        while not (link := re.search(r"http\S+(?= and)", process.output)):
-            assert not process.ended and time.monotonic() < deadline, process.errors
-            time.sleep(0.05)
-        page = tab(link[0])
-        expect(page.locator("#findings li").first).to_be_visible()
-        return page
-
-    yield opened
-    for process in processes:
-        process.handle.send_signal(signal.SIGINT)
-        assert (process.handle.wait(PATIENCE), "Traceback" in process.errors) == (0, False)
 
 
 def use(page, tool, start, end=None, name=None):

@@ -17,25 +17,6 @@ from support import scenario, task, warehouse
 MARKUP = '</script><img src=x onerror="document.title=1">/*SCRIPT*/'
 
 
-@pytest.fixture
-def show(browser, mapd, tmp_path):
-    page, problems = browser.new_page(viewport={"width": 1200, "height": 700}), []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on(
-        "request", lambda request: request.url.startswith("file:") or problems.append(request.url)
-    )
-
-    def open_page(trace, *more):
-        write_trace(trace, tmp_path / "run.json")
-        assert mapd("replay", tmp_path / "run.json", "-o", tmp_path / "run.html", *more)[0] == 0
-        page.goto((tmp_path / "run.html").as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert problems == []
-
-
 @pytest.fixture(scope="module")
 def run():
     problem = api.load_scenario(robots=8, task_count=40)
@@ -119,7 +100,7 @@ def test_a_trace_with_only_the_keys_of_the_contract_and_a_collision(show):
     ("text", "words"),
     [
         ("{\n,", "run.json:2: is not a trace"),
-        ('{"format": 2}', "trace format 2"),
+        ('{"format": 3}', "trace format 3"),
         (
             json.dumps(
                 {

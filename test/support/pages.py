@@ -11,3 +11,12 @@ def point(page, module, x, y):
         }""",
         [f"./{module}.js", x, y],
     )
+
+
+def place(page, module, x, y):
+    """Where a point of a roadmap, in metres, is in the window."""
+    right, down = page.evaluate(
+        "async ([module, at]) => (await import(module)).view.floor.pose(at)",
+        [f"./{module}.js", [x, y]],
+    )
+    return point(page, module, right - 0.5, down - 0.5)
