@@ -160,7 +160,7 @@ class _Panel:
         self._key[name] = Line2D([], [], ls="", marker=marker, ms=size, color=colour, label=name)
 
     def _name(self, name: str, cell: Cell, size: float, colour: colours.Colour | str) -> None:
-        """Above or below its cell, away from the lanes; and left out where it would cover another name."""
+        """Above or below its cell, away from the lanes; but never over another name."""
         if cell in self._named or not self._here([cell]):
             return
         text, at = name[:24], self._roadmap.centre(cell)

@@ -28,9 +28,7 @@ def use(page, tool, *places, name=None):
 
 def answer(page, name):
     page.fill("#name", name)
-    page.evaluate(
-        "void (window.named = new Promise((done) => naming.addEventListener('close', done)))"
-    )
+    page.evaluate("void (named = new Promise((done) => naming.addEventListener('close', done)))")
     page.keyboard.press("Enter")
     page.evaluate("named")
 
@@ -141,9 +139,8 @@ def test_over_a_nav2_map(edit, mapd, tmp_path):
         "image: lab.pgm\nresolution: 0.1\norigin: [-2, 1, 0]"
     )
     use(page := edit(source, "--roadmap"), "Edge", (0, 2), (6, 2))
-    assert saved(page, path := tmp_path / "lab.floor.yaml").centre(1) == pytest.approx(
-        (6, 2), abs=0.03
-    )
+    roadmap = saved(page, path := tmp_path / "lab.floor.yaml")
+    assert roadmap.centre(1) == pytest.approx((6, 2), abs=0.03)
     assert yaml.safe_load(path.read_text())["background"] == "lab.yaml"
     page = edit(path)
     wall, floor = (

@@ -12,7 +12,7 @@ from support.site import site_file
 
 
 def scenario(folder):
-    (tasks := folder / "tasks.csv").write_text("pickup,delivery\nPacking,Store\n")
+    (tasks := folder / "tasks.csv").write_text("release,pickup,delivery\n0,Packing,Store\n")
     return api.load_scenario(map=site_file(folder), robots=1, tasks=tasks)
 
 
