@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.poses import read_poses
+from mapd_coordinator.formats.poses import read_poses_and_levels
 from mapd_coordinator.formats.trace import read_trace
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.history import Trace, Tracks
+from mapd_coordinator.model.history import Trace, TrackLevels, Tracks
 from mapd_coordinator.report.replay import replay_page
 
 
@@ -28,17 +28,31 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"{page}: is the trace itself; name another file with -o")
     if options.poses and page.resolve() == options.poses.resolve():
         raise InputError(f"{page}: is the file of poses; name another file with -o")
-    tracks = _tracks(options, trace) if options.poses else None
-    write_file(page, replay_page(trace, options.trace.name, tracks))
+    tracks, levels = _tracks(options, trace) if options.poses else (None, None)
+    write_file(page, replay_page(trace, options.trace.name, tracks, levels))
     print(f"To watch the run, open {page}")
     return 0
 
 
-def _tracks(options: argparse.Namespace, trace: Trace) -> Tracks:
+def _tracks(options: argparse.Namespace, trace: Trace) -> tuple[Tracks, TrackLevels]:
     if "step_s" not in trace:
         raise InputError(f"{options.trace}: is in steps; poses need a trace of `--motion real`")
-    tracks, names = read_poses(options.poses), {robot["id"] for robot in trace["robots"]}
+    tracks, levels = read_poses_and_levels(options.poses)
+    names = {robot["id"] for robot in trace["robots"]}
     if odd := sorted(names ^ tracks.keys()):
         lacking = options.poses if odd[0] in names else options.trace
         raise InputError(f"{lacking}: has no robot {odd[0][:80]!r}, so the files are of two runs")
-    return tracks
+    known = {place.get("level", "") for place in trace.get("places", {}).values()}
+
+    def as_in_the_trace(level: str) -> str:
+        # In the CSV file, a name that a spreadsheet would run as a formula has an apostrophe.
+        if (name := level if level in known else level.removeprefix("'")) not in known:
+            raise InputError(
+                f"{options.trace}: has no level {level[:80]!r}, so the files are of two runs"
+            )
+        return name
+
+    return tracks, {
+        robot: [(time, as_in_the_trace(level)) for time, level in changes]
+        for robot, changes in levels.items()
+    }

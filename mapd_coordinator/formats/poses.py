@@ -15,7 +15,7 @@ from mapd_coordinator.formats.output import check_writable, csv_text
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.text import decode, read_bytes
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.history import OnPoses, Tracks
+from mapd_coordinator.model.history import OnPoses, TrackLevels, Tracks
 from mapd_coordinator.model.layout import Pose
 
 COLUMNS = ("time", "robot", "x", "y", "yaw")
@@ -47,6 +47,11 @@ def pose_writer(path: Path, levels: Sequence[str] = ("",)) -> Iterator[OnPoses]:
 
 
 def read_poses(path: Path) -> Tracks:
+    return read_poses_and_levels(path)[0]
+
+
+def read_poses_and_levels(path: Path) -> tuple[Tracks, TrackLevels]:
+    levels: TrackLevels = {}
     text = decode(read_bytes(path, _MAX_BYTES), path, Findings())
     reader = csv.reader(io.StringIO(text, newline=""))
     numbers: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
@@ -64,8 +69,11 @@ def read_poses(path: Path) -> Tracks:
             if row[0] < (track[-4] if track else 0):
                 raise InputError(f"{path}:{reader.line_num}: the time of {robot[:80]!r} goes back")
             track.extend(row)
+            changes = levels.setdefault(robot.strip(), [])
+            if level and not (changes and changes[-1][1] == level[0]):
+                changes.append((row[0], level[0]))
     except (ValueError, csv.Error) as error:
         raise InputError(
             f"{path}:{reader.line_num}: a row needs a time, a robot, and x, y and yaw as numbers"
         ) from error
-    return {name: np.array(track).reshape(-1, 4) for name, track in numbers.items()}
+    return {name: np.array(track).reshape(-1, 4) for name, track in numbers.items()}, levels

@@ -12,6 +12,8 @@ from mapd_coordinator.model.task import TaskRecord
 Trace = dict[str, Any]
 Tracks = dict[str, NDArray[np.float64]]
 """By robot, rows of time, x, y and yaw, in the map frame. Between long gaps it stands."""
+TrackLevels = dict[str, list[tuple[float, str]]]
+"""By robot, the time and the level of its first row, and of each row that has a new level."""
 OnPoses = Callable[[float, Mapping[str, tuple[Pose, str]]], None]
 """Takes the seconds from a run's start, and by robot its pose and its level."""
 

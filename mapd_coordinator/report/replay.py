@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mapd_coordinator.model.history import Tracks
+from mapd_coordinator.model.history import TrackLevels, Tracks
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.colours import in_hex, robot_colour
 from mapd_coordinator.report.floor_plan import COLOURS, FLOOR_SCRIPTS, cell_numbers, plan_of_a_trace
@@ -13,7 +13,12 @@ from mapd_coordinator.report.measures import measure, service_seconds
 from mapd_coordinator.report.true_motion import keyframes, waiting_seconds
 
 
-def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = None) -> str:
+def replay_page(
+    trace: Mapping[str, Any],
+    title: str,
+    tracks: Tracks | None = None,
+    levels: TrackLevels | None = None,
+) -> str:
     """With `tracks`, which need a trace in seconds, robots move as they truly did."""
     cell = cell_numbers(trace)
     numbers = {robot["id"]: number for number, robot in enumerate(trace["robots"])}
@@ -41,6 +46,10 @@ def replay_page(trace: Mapping[str, Any], title: str, tracks: Tracks | None = No
                 "joined": robot.get("joined", 0),
                 "left": robot.get("left"),
                 "battery": robot.get("battery"),
+                "levels": [
+                    (time / trace["step_s"], level)
+                    for time, level in (levels or {}).get(robot["id"], ())
+                ],
                 "track": keyframes(trace, tracks[robot["id"]]) if tracks else None,
             }
             for number, robot in enumerate(trace["robots"])

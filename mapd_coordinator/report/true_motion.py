@@ -39,7 +39,9 @@ def keyframes(trace: Mapping[str, Any], track: Rows) -> list[float]:
     rows, waits = on_the_page(trace, track), _waits(track)
     wait_ends = rows[waits]
     wait_ends[:, 0] = (track[waits + 1, 0] - _LONGEST_PERIOD / 2) / trace["step_s"]
-    kept = np.union1d(np.arange(0, len(rows), _ROWS_A_KEYFRAME), [*waits, len(rows) - 1])
+    # The row after a wait may be far away, at the other end of a lift.
+    ends = [*waits, *(waits + 1), len(rows) - 1]
+    kept = np.union1d(np.arange(0, len(rows), _ROWS_A_KEYFRAME), ends)
     frames = np.vstack((rows[kept], wait_ends))
     return list(frames[frames[:, 0].argsort(kind="stable")].round(2).ravel().tolist())
 

@@ -9,6 +9,7 @@ from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
 from mapd_coordinator.formats.maps.grid import MAX_CELLS
 from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf
 from mapd_coordinator.formats.maps.layouts.reader import warehouse_from
+from mapd_coordinator.formats.maps.one_level import on_one_level
 from mapd_coordinator.formats.maps.roadmap_check import completed
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
 from mapd_coordinator.formats.parsing import tables
@@ -94,7 +95,8 @@ def _parse(
         return Map(
             nav2.read_nav2_map(document, cell_size or 1.0, robot_radius), path, None, document
         )
-    return Map(read_warehouse_yaml(document, robot_radius), path, None, document)
+    layout = on_one_level(read_warehouse_yaml(document, robot_radius), part, path)
+    return Map(layout, path, None, document)
 
 
 def _grid_of_text(path: Path, text: str, findings: Findings) -> Map | None:

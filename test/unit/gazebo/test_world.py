@@ -10,6 +10,7 @@ import yaml
 
 from mapd_coordinator.gazebo.world import own_partition
 from support import map_file
+from support.site import site_file
 
 ODD = 'cell_size: 0.8\norigin: [10, 20, 1.5707963268]\nstations: {"<b>&\\"::": [3, 1]}\n'
 
@@ -30,7 +31,8 @@ def numbers(element, path):
 @pytest.mark.skipif(not shutil.which("ign"), reason="sdformat's `ign sdf` is not installed")
 @pytest.mark.parametrize("release", ["harmonic", "fortress"])
 def test_sdformat_finds_the_world_valid(world, tmp_path, release):
-    for options in ([], ["--map", map_file(tmp_path, extra=ODD)]):
+    roadmap = ["--map", site_file(tmp_path), "--map-part", "Ground"]
+    for options in ([], ["--map", map_file(tmp_path, extra=ODD)], roadmap):
         world(*options, "--gazebo", release)
         done = subprocess.run(
             ["ign", "sdf", "-k", tmp_path / "w.sdf"], capture_output=True, text=True, timeout=60
@@ -91,3 +93,36 @@ def test_each_simulation_has_a_partition_of_its_own_unless_the_user_has_one(monk
     assert own_partition()["GZ_PARTITION"] != own_partition()["GZ_PARTITION"]
     monkeypatch.setenv("IGN_PARTITION", "mine")
     assert own_partition() == {"GZ_PARTITION": "mine", "IGN_PARTITION": "mine"}
+
+
+def test_one_level_of_a_roadmap_is_painted_on_the_ground(world, tmp_path):
+    root = world("--map", site_file(tmp_path), "--map-part", "Ground")
+    parts = {part.get("name").removesuffix("_visual"): part for part in root.iter("visual")}
+    at = {name: numbers(part, "pose") for name, part in parts.items()}
+    assert [at[name][:2] for name in at if name.startswith("station")] == [[6, -2], [9, 3]]
+    assert [at[name][:2] for name in at if name.startswith("charger")] == [[3, 9]]
+    curve = [pose for name, pose in at.items() if name.startswith("lane_1_")]
+    assert [math.dist(pose[:2], (6, 3)) for pose in curve] == pytest.approx([2.974] * 6, abs=0.005)
+    assert [math.degrees(pose[5]) for pose in curve] == pytest.approx(
+        [7.5 + 15 * piece for piece in range(6)], abs=0.2
+    )
+    starts = [numbers(root, f".//model[@name='robot_{n}']/pose")[:2] for n in (0, 1)]
+    assert starts == [[-2, 0], [-2, 7]]
+    (solid,) = root.findall(".//model[@name='building']//collision")
+    (x, y), (width, height) = numbers(solid, "pose")[:2], numbers(solid, ".//size")[:2]
+    assert x - width / 2 < -3 < 12.5 < x + width / 2
+    assert y - height / 2 < -3 < 10 < y + height / 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ([], "has 'Ground', 'Upper'; choose one with --map-part"),
+        (["--map-part", "Roof"], "has no part 'Roof'; it has 'Ground', 'Upper'"),
+        (["--map-part", "Ground,Upper"], "choose it with --map-part"),
+    ],
+)
+def test_a_world_needs_exactly_one_level(mapd, tmp_path, options, words):
+    out = tmp_path / "w.sdf"
+    code, _, errors = mapd("world", "--map", site_file(tmp_path), *options, "-o", out)
+    assert (code, words in errors.splitlines()[-1], out.exists()) == (2, True, False)
