@@ -4,10 +4,9 @@ import argparse
 from pathlib import Path
 
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.drivers.tracker import check_footprint
+from mapd_coordinator.drivers.tracker import check_fit
 from mapd_coordinator.gazebo.world import VERSIONS, write_world
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     scenario, limits = shared.scenario(options), Limits(**shared.given(options, ["robot_radius"]))
-    check_footprint(limits, scenario.warehouse.lane_width, isinstance(scenario.warehouse, Roadmap))
+    check_fit(limits, scenario.warehouse)
     bridge = write_world(
         options.out, scenario.warehouse, scenario.starts, limits, version=options.gazebo
     )

@@ -35,7 +35,6 @@ class Room {
 class RoadmapFloor {
   placeWords = "a station or a node";
   mostScale = MOST_FITTED_SCALE;
-  leastRobotPixels = 14;
   #links = new Map();
   #headings = new Map();
   // For each cell, how much its lanes lead down the screen. Its name goes on the other side.
@@ -73,6 +72,7 @@ class RoadmapFloor {
 
   // Symbols and robots are true to size, unless they would then be too small to see.
   get grow() { return Math.max(1, Math.min(SYMBOL_PIXELS / this.view.scale, 0.7 * this.spacing)); }
+  get leastRobotPixels() { return Math.max(14, Math.min(28, 0.6 * this.spacing * this.view.scale)); }
 
   // --- Places ---
 
@@ -87,7 +87,8 @@ class RoadmapFloor {
   }
 
   centre(cell) { return this.points[cell]; }
-  levelOf(cell) { return this.places[cell]?.level ?? ""; }
+  // Just after a reload, a frame may name a cell that this floor does not have. That is on no level.
+  levelOf(cell) { return this.places[cell] ? (this.places[cell].level ?? "") : null; }
   name(cell) { return this.places[cell].name; }
   typed(cell) { return this.name(cell); }
   cellOf(place) { return this.cells.get(place) ?? null; }

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import CHARGER, Cell, Point
@@ -165,7 +166,7 @@ class _Panel:
             return
         text, at = name[:24], self._roadmap.centre(cell)
         x, y, half = at[0] * self._scale, at[1] * self._scale, 0.32 * size * len(text) + 1
-        onward = [to for to in self._roadmap.exits[cell].tolist() if to >= 0]
+        onward = self._here(to for to in self._roadmap.exits[cell].tolist() if to >= 0)
         upwards = sum(math.sin(heading(at, self._roadmap.centre(to))) ** 3 for to in onward)
         room = (0.75 if cell in self._doors else 0.5) * self._symbol + 0.8 * size
         for rise in (-room, room) if upwards > 0.3 else (room, -room):
@@ -184,6 +185,6 @@ class _Panel:
                     color=colour,
                     fontsize=size,
                     parse_math=False,
-                    bbox={"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0},
+                    path_effects=[withStroke(linewidth=2, foreground="white")],
                 )
                 return

@@ -63,7 +63,7 @@ def edges(roadmap):
 def test_a_roadmap_of_two_levels_is_drawn_from_nothing_and_run(edit, mapd, tmp_path):
     page = edit(path := tmp_path / "new.yaml", "--roadmap", "--robots", 2)
     expect(page.locator("#findings")).to_contain_text("add the first node")
-    use(page, "One-way edge", (4, 4), (12, 4), (12, 10), (4, 10), (4, 4))
+    use(page, "One way", (4, 4), (12, 4), (12, 10), (4, 10), (4, 4))
     for corner, end in (((4, 4), (1, 4)), ((4, 10), (1, 10)), ((12, 10), (16, 10))):
         drag(page, "Edge", corner, end)
     use(page, "Start", (1, 4))
@@ -115,7 +115,7 @@ def test_what_refers_to_a_node_goes_with_it(edit, tmp_path):
     type_in(page, "x", "10")
     type_in(page, "y", "4")
     use(page, "Station", (6, -2), name="Dock 2")
-    drag(page, "One-way edge", (6, 0), (0, 0))
+    drag(page, "One way", (6, 0), (0, 0))
     drag(page, "Edge", (10, 4), (6, 0))
     use(page, "Erase", (0, 3.5), (11.5, 7))
     expect(page.locator("#toast")).to_contain_text("That took away 1 lift")

@@ -47,7 +47,7 @@ class Observer:
         if floor and serialized and not (self._view and self._view.heard == heard):
             try:
                 self._view = self._decoded(heard, serialized, *floor)
-            except (IndexError, ValueError) as error:
+            except (LookupError, ValueError) as error:
                 self._node.complain("state", f"fleet_state does not hold together: {error}")
         return self._view
 

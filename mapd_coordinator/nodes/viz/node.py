@@ -73,7 +73,7 @@ class Visualizer(FleetNode):
             self._outdated.remove(name)
             try:
                 self._layers[name].publish(_LAYERS[name](self._painter, state))
-            except (IndexError, ValueError) as error:
+            except (LookupError, ValueError) as error:
                 self.complain("state", f"fleet_state does not hold together: {error}")
         self._next = started + (time.monotonic() - started) / _BUSY_SHARE
 

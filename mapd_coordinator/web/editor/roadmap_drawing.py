@@ -17,6 +17,8 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
+_AS_THEY_ARE = {"starts": list, "doors": dict, "lifts": dict, "blocks": dict}
+
 
 class RoadmapDrawing(BaseModel):
     nodes: list[dict[str, Any]]
@@ -48,9 +50,6 @@ class RoadmapDrawing(BaseModel):
             return write_roadmap_fields(self.others | given, background)
         except (ValueError, TypeError, RecursionError) as error:
             raise InputError(f"the page has sent a malformed roadmap: {error}") from error
-
-
-_AS_THEY_ARE = {"starts": list, "doors": dict, "lifts": dict, "blocks": dict}
 
 
 def roadmap_for_the_page(roadmap: Roadmap, *, states_lane_width: bool) -> dict[str, Any]:

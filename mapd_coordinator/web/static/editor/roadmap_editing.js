@@ -14,6 +14,7 @@ export function roadmapEditing(editor) {
 
   const idAt = (at) => editor.plan.nodes[view.floor.cellAt(...at)]?.id ?? null;
   const centreOf = (id) => view.floor.centre(view.floor.cellOf(id));
+  const isChosenInSight = () => chosen !== null && view.shows(view.floor.cellOf(chosen));
 
   function edgeAt([x, y]) {
     const gap = ({ from, points }) => !view.shows(from) ? Infinity : Math.min(...points.slice(1).map(([x1, y1], i) => {
@@ -61,7 +62,7 @@ export function roadmapEditing(editor) {
       drag: join,
       preview: (from, to) => view.line([from, to].map((at) => (idAt(at) === null ? at : centreOf(idAt(at)))), ACCENT, 3 / view.scale),
       click(at) {
-        if (chosen === null || !view.shows(view.floor.cellOf(chosen))) changeAndChoose(withNodeAt(editor.plan, at));
+        if (!isChosenInSight()) changeAndChoose(withNodeAt(editor.plan, at));
         else if (idAt(at) === chosen) choose(null);
         else join(centreOf(chosen), at);
       },
@@ -82,7 +83,7 @@ export function roadmapEditing(editor) {
       },
     },
     joining("Edge", false, "Robots drive it both ways."),
-    joining("One-way edge", true, "Robots drive it the way that you draw it, also over an edge that is there."),
+    joining("One way", true, "Robots drive it the way that you draw it, also over an edge that is there."),
     marking("Task node", "task", "Random tasks go here."),
     marking("Parking", "parking", "Each robot needs one."),
     marking("Start", "start", "It is parking where a robot starts."),
@@ -178,7 +179,7 @@ export function roadmapEditing(editor) {
     view.showLevel(name);
   };
   document.addEventListener("keydown", ({ key, target }) => {
-    if (target.matches("input, select") || chosen === null) return;
+    if (target.matches("input, select") || !isChosenInSight()) return;
     if (key === "Escape") choose(null);
     if (key === "Delete" || key === "Backspace") editor.change(edits.withoutNode(editor.plan, chosen));
   });
@@ -196,7 +197,7 @@ export function roadmapEditing(editor) {
     draw() {
       const { floor } = view, { nodes, starts } = editor.plan;
       for (const id of starts.length ? starts : nodes.filter(({ start }) => start).map((node) => node.id))
-        if (view.shows(floor.cellOf(id))) view.ring(centreOf(id), "#2f7d4f", 0.3);
+        if (view.shows(floor.cellOf(id))) view.ring(centreOf(id), "#2f7d4f", 0.52);
       if (chosen !== null) floor.outline(floor.cellOf(chosen), undefined, ACCENT);
       preview?.();
     },
