@@ -54,9 +54,7 @@ class FloorFile:
         elif background and not as_roadmap:
             self._read(replace(source, map=background), findings)
         if as_roadmap and not isinstance(self.warehouse, Roadmap):
-            raise InputError(
-                f"{path}: is a grid; leave out --roadmap, or first use `mapd map convert --roadmap`"
-            )
+            raise InputError(f"{path}: is a grid; leave out --roadmap, or convert it first")
         self.path = out or (path if is_ours else path.with_name(f"{path.stem}.floor.yaml"))
         if self.path.exists() and not (is_ours and path.exists() and self.path.samefile(path)):
             raise InputError(
