@@ -1,0 +1,14 @@
+"""Turns orders for pods into work for robots, and knows where every pod is.
+
+An *order* asks for a pod at a station. No policy sees it. The server makes *trips*, which are
+ordinary tasks to the policies: lift a pod, call at a station once for each of some orders, and set
+the pod down on a free storage cell. So every policy moves pods, a user's own too. Users see only
+their orders, each of which follows its trip, and is delivered when its own call has ended.
+
+- `inventory` has the pods, and the storage cells that are kept for trips.
+- `waiting` has the orders that are on no trip yet.
+- `trip_maker` decides which pod goes where next, and `put_away` where it returns to.
+- `trips` makes orders and pods follow what happens to their trips.
+- `corrections` is what operators, and edits of the floor, do to pods.
+- `pods` is the way in.
+"""

@@ -1,0 +1,91 @@
+"""Changes to pods and trips that come from outside: from an operator, or an edit of the floor."""
+
+from mapd_coordinator.fleet.pods.inventory import Inventory
+from mapd_coordinator.fleet.pods.put_away import PutAway
+from mapd_coordinator.fleet.pods.trips import Trips
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.pod import OFF_THE_FLOOR, Handling, Pod
+from mapd_coordinator.model.task import TaskRecord
+
+
+class Corrections:
+    def __init__(
+        self, fleet: ServerState, inventory: Inventory, put_away: PutAway, trips: Trips
+    ) -> None:
+        self._fleet, self._planning = fleet, fleet.planning
+        self._inventory, self._put_away, self._trips = inventory, put_away, trips
+
+    def stock(self) -> None:
+        """A new journal takes its pods from the map. After that the journal knows where they are."""
+        if not self._inventory.pods:
+            for name, cell in self._planning.floor.warehouse.pods.items():
+                self._inventory.handle(Pod(name, cell), Handling.PUT, self._planning.now)
+
+    def set_place(self, name: str, cell: Cell) -> None:
+        """Say where a pod really is. Raises `Refused` if it cannot be there."""
+        planning, inventory = self._planning, self._inventory
+        if (pod := inventory.pods.get(name)) is None:
+            raise Refused(Code.UNKNOWN_POD, f"there is no pod {name[:80]!r}")
+        trip = planning.records.get(inventory.trip_of.get(name, ""))
+        robot = planning.robot_of(trip) if trip else None
+        if trip and robot and robot.in_service and robot.is_bound_to(trip):
+            raise Refused(Code.TOO_LATE, f"{robot.name} is moving {name}; pause that robot first")
+        if cell != OFF_THE_FLOOR and (problem := self._problem_with(name, cell)):
+            raise Refused(Code.BAD_CELL, f"{planning.floor.warehouse.name(cell)} {problem}")
+        if trip:
+            self._trips.call_off(trip)
+            self._trips.follow()
+        inventory.handle(Pod(name, cell, demand=pod.demand), Handling.PUT, planning.now)
+        if cell != OFF_THE_FLOOR:
+            keep_out(self._fleet, [cell])
+
+    def review(self) -> None:
+        """Mend the trips whose pod has become walled in, or whose end can no longer be reached."""
+        planning, inventory, trips = self._planning, self._inventory, self._trips
+        for trip in [planning.records[name] for name in inventory.trip_of.values()]:
+            settled = trips.settled(trip)
+            if not settled and (self._is_cut_off(trip) or trip.task.pickup in inventory.walled_in()):
+                trips.call_off(trip)
+            elif settled < len(trip.task.stops) and not self._can_end(trip):
+                self._choose_another_end(trip)
+            trips.follow()
+
+    def _is_cut_off(self, trip: TaskRecord) -> bool:
+        """Its orders may find other pods, or at least say why they wait."""
+        regions = self._planning.roads.regions
+        found = {regions.item(stop.cell) for stop in trip.task.stops}
+        return bool(self._planning.roads.obstacles) and (len(found) > 1 or -1 in found)
+
+    def _can_end(self, trip: TaskRecord) -> bool:
+        planning, inventory, end = self._planning, self._inventory, trip.task.delivery
+        robot = planning.robot_of(trip)
+        is_own = robot is not None and end in robot.cells_kept_clear(planning.floor.warehouse)
+        is_free = inventory.standing.get(end, trip.pod) == trip.pod
+        is_usable = planning.floor.storage.cells[end] and (planning.roads.open[end] or is_own)
+        return bool(is_free and is_usable) and end not in inventory.walled_in()
+
+    def _choose_another_end(self, trip: TaskRecord) -> None:
+        planning, robot = self._planning, self._planning.robot_of(trip)
+        if robot and not robot.in_service:
+            return
+        start = robot.anchor if robot else trip.task.pickup
+        end = self._put_away.cell_for(self._inventory.pods[trip.pod], start)
+        if end is not None and end != trip.task.delivery:
+            if robot:
+                stop_robot(self._fleet, robot)
+            trip = planning.records[trip.task.id]
+            self._trips.rewrite(trip, self._trips.unsettled_orders(trip), end)
+
+    def _problem_with(self, name: str, cell: Cell) -> str | None:
+        planning, inventory = self._planning, self._inventory
+        if (other := inventory.standing.get(cell, name)) != name:
+            return f"has {other} on it; set that pod first"
+        for robot in planning.robots.values():
+            trip = planning.record_of(robot)
+            is_other = trip and trip.pod != name and robot.is_bound_to(trip)
+            if is_other and cell in robot.released_cells:
+                return f"is released to {robot.name}, which has a load"
+        return planning.floor.problem_with_start(cell)

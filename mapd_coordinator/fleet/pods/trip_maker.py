@@ -1,0 +1,220 @@
+"""Decides which pod goes to which station next.
+
+A trip is made only when a station needs one (`StationLoad`) and a robot is about to be free for it.
+So the choice is made late, when most is known: of a station's oldest orders, the one whose pod can
+be there soonest. Other orders for that pod come along.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.pods.inventory import Inventory
+from mapd_coordinator.fleet.pods.put_away import PutAway
+from mapd_coordinator.fleet.pods.trips import Trips
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.model.layout import Cell, Ints
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.pod import Pod
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.task import MAX_STOPS, TaskRecord
+from mapd_coordinator.planning.state.station_load import StationLoad, tasks_to_offer
+
+_CHOICE, _LOOKED_AT = 24, 2000
+"""The choice is among so many orders, which are sought among so many of a station's oldest."""
+_ORDERS_A_TRIP = 6
+"""More orders for a pod wait until the trip has served these. So no trip plans far ahead."""
+
+
+class _Option(NamedTuple):
+    cost: float
+    number: int
+    order: TaskRecord
+    pod: Pod
+    way: float
+    """The steps from the start of the lift until the pod is at the station."""
+
+
+class TripMaker:
+    def __init__(
+        self, fleet: ServerState, inventory: Inventory, put_away: PutAway, trips: Trips
+    ) -> None:
+        self._planning, self._inventory = fleet.planning, inventory
+        self._put_away, self._trips, self._waiting = put_away, trips, trips.waiting
+        self.without_room: set[str] = set()
+        """The pods for which no storage cell was free when they were last considered."""
+        self._ways: dict[Cell, Ints] = {}
+        self._ways_are_for: object = None
+
+    def review(self) -> None:
+        planning, inventory = self._planning, self._inventory
+        self.without_room.clear()
+        for name in sorted(inventory.misplaced):
+            if self._can_be_fetched(pod := inventory.pods[name]):
+                self._start(pod, [])
+        trips = [planning.records[name] for name in inventory.trip_of.values()]
+        for trip in trips if self._waiting.records else ():
+            self._add_orders(trip)
+        if self._waiting.records:
+            self._start_trips([trip for trip in trips if self._goes_ahead(trip)])
+
+    def _start_trips(self, trips: list[TaskRecord]) -> None:
+        """The highest priority goes first, and then the station that is least provided for."""
+        load, priorities = StationLoad(self._planning, trips), dict[Cell, int]()
+        room = tasks_to_offer(self._planning) - sum(not trip.robot for trip in trips)
+        for trip in trips:
+            for stop in trip.remaining:
+                priorities[stop.cell] = max(priorities.get(stop.cell, 0), trip.priority)
+        options: dict[Cell, _Option | None] = dict.fromkeys(self._waiting.at_station)
+        while needs := list(self._needs(options, load, priorities, has_room=room > 0)):
+            order, pod = min(needs)[-1][2:4]
+            orders = self._along_with(order, pod)
+            if self._start(pod, orders):
+                load.add(each.task.stops[0] for each in orders)
+                priorities[order.task.delivery] = order.priority
+                room -= 1
+            served = {each.task.delivery for each in orders}
+            for cell, option in list(options.items()):
+                if cell in served or (option and option.pod.name == pod.name):
+                    options[cell] = None
+
+    def _needs(
+        self,
+        options: dict[Cell, _Option | None],
+        load: StationLoad,
+        priorities: dict[Cell, int],
+        *,
+        has_room: bool,
+    ) -> Iterator[tuple[int, float, _Option]]:
+        """An order that outranks all that is on its way to its station need not wait its turn."""
+        for cell, option in list(options.items()):
+            line = self._waiting.at_station.get(cell)
+            outranks = line and self._waiting.records[line[0][-1]].priority > priorities.get(cell, 0)
+            if not (line and (has_room or outranks)):
+                continue
+            if (option := option or self._best_option(cell)) is None:
+                del options[cell]
+                continue
+            options[cell], order = option, option.order
+            cover = load.cover(order.task.stops[0], option.way)
+            if order.priority > priorities.get(cell, 0) or (has_room and cover < 1):
+                yield -order.priority, cover, option
+
+    def _best_option(self, station: Cell) -> _Option | None:
+        planning, waiting, ways = self._planning, self._waiting, self._ways_to(station)
+        if not planning.roads.open[station]:
+            return None
+        options: list[_Option] = []
+        soonest, lift = planning.soonest(), self._trips.lift_steps
+        for key in islice(waiting.at_station[station], _LOOKED_AT):
+            order = waiting.records[key[-1]]
+            if options and not self._is_of_equal_rank(options[0].order, order):
+                break
+            for pod in filter(None, map(self._inventory.pods.get, order.task.pods)):
+                if not (self._can_be_fetched(pod) and self._has_its_robot(order)):
+                    continue
+                ticks = ways.item(pod.cell) + soonest.item(pod.cell)
+                if ways.item(pod.cell) < FOREVER and planning.roads.regions[pod.cell] == planning.roads.regions[station]:
+                    # The orders that share a trip share its cost.
+                    cost = ticks / min(len(waiting.for_pod[pod.name]), _ORDERS_A_TRIP)
+                    way = ways.item(pod.cell) / TICKS + lift
+                    options.append(_Option(cost, order.number, order, pod, way))
+            if len(options) >= _CHOICE:
+                break
+        return min(options, key=lambda option: option[:2], default=None)
+
+    def _is_of_equal_rank(self, first: TaskRecord, later: TaskRecord) -> bool:
+        waiting = self._waiting
+        is_close = waiting.key(later)[0] - waiting.key(first)[0] < waiting.ageing
+        return is_close and first.priority == later.priority
+
+    def _can_be_fetched(self, pod: Pod) -> bool:
+        inventory = self._inventory
+        is_free = pod.name not in inventory.trip_of and pod.name not in self.without_room
+        if not (is_free and pod.stands and not pod.in_doubt and self._planning.roads.open[pod.cell]):
+            return False
+        is_in_a_passage = pod.cell in self._planning.floor.storage.passages
+        return not (is_in_a_passage and pod.cell in inventory.walled_in())
+
+    def _has_its_robot(self, order: TaskRecord) -> bool:
+        """A trip for one robot is made when that robot is free, so that it holds up no other."""
+        if not order.task.robot:
+            return True
+        planning, robot = self._planning, self._planning.robots.get(order.task.robot)
+        is_free = robot is not None and robot.number in planning.availability.free
+        return is_free and not planning.queue.for_only(order.task.robot).any()
+
+    def _along_with(self, first: TaskRecord, pod: Pod) -> list[TaskRecord]:
+        others = (o for o in self._orders_for(pod.name, first.task.robot) if o is not first)
+        return self._in_a_round([first, *islice(others, _ORDERS_A_TRIP - 1)])
+
+    def _orders_for(self, pod: str, robot: str) -> Iterator[TaskRecord]:
+        is_open, regions = self._planning.roads.open, self._planning.roads.regions
+        region = regions[self._inventory.pods[pod].cell]
+        for order in self._waiting.of_pod(pod):
+            cell = order.task.delivery
+            if order.task.robot in ("", robot) and is_open[cell] and region in (-1, regions[cell]):
+                yield order
+
+    def _in_a_round(self, orders: list[TaskRecord]) -> list[TaskRecord]:
+        """After the first order, always those at the nearest station."""
+        round_, left = orders[:1], orders[1:]
+        while left:
+            here = round_[-1].task.delivery
+            round_.append(min(left, key=lambda o: self._ways_to(o.task.delivery).item(here)))
+            left.remove(round_[-1])
+        return round_
+
+    def _start(self, pod: Pod, orders: list[TaskRecord]) -> bool:
+        end = self._put_away.cell_for(pod, orders[-1].task.delivery if orders else pod.cell)
+        if end is None:
+            self.without_room.add(pod.name)
+            return False
+        self._trips.start(pod, orders, end)
+        self._trips.follow()
+        return True
+
+    def _add_orders(self, trip: TaskRecord) -> None:
+        """A trip takes on more orders before it has a robot, and after its last call has begun."""
+        robot, trips = self._planning.robot_of(trip), self._trips
+        if not self._waiting.for_pod.get(trip.pod):
+            return
+        known = trips.unsettled_orders(trip)
+        if robot and (known or trips.settled(trip) == len(trip.task.stops)):
+            return
+        room = min(_ORDERS_A_TRIP - len(known), MAX_STOPS - len(trip.task.stops))
+        new = list(islice(self._orders_for(trip.pod, trip.robot or trip.task.robot), room))
+        if not new or (robot and not self._may_go_on(robot, new)):
+            return
+        here = trip.task.stops[-2].cell
+        new.sort(key=lambda order: order.task.delivery != here and not known)
+        trips.rewrite(trip, self._in_a_round([*known, *new]), trip.task.delivery)
+        trips.follow()
+
+    def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
+        planning = self._planning
+        if not (robot.in_service and robot.takes_tasks):
+            return False
+        if robot.battery is None or robot.number not in planning.with_battery:
+            return True
+        steps = planning.ranges.crossing(robot.pace) * (1 + len(orders))
+        dwell = sum(order.task.dwell for order in orders)
+        return bool(planning.ranges.need(robot, steps, dwell, robot.anchor) <= robot.battery.spare)
+
+    def _goes_ahead(self, trip: TaskRecord) -> bool:
+        """A trip that is held up keeps no station busy."""
+        planning, robot = self._planning, self._planning.robot_of(trip)
+        if robot:
+            return robot.in_service
+        row = planning.queue.row_of(trip.task.id)
+        is_overdue = self._trips.is_overdue(trip)
+        return not is_overdue and row is not None and bool(planning.queue.possible(planning.roads)[row])
+
+    def _ways_to(self, station: Cell) -> Ints:
+        planning = self._planning
+        if self._ways_are_for != (floor := (planning.roads.version, planning.usual_pace)):
+            self._ways_are_for, self._ways = floor, {}
+        if station not in self._ways:
+            self._ways[station] = planning.roads.loaded_travel.to_cell(station, planning.usual_pace)
+        return self._ways[station]

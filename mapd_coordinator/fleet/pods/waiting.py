@@ -1,0 +1,45 @@
+"""The orders for pods that may be served now, and are on no trip yet."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.task import URGENT, TaskRecord
+
+_Key = tuple[int, int, str]
+_NO_AGEING = 1 << 40
+
+
+class WaitingOrders:
+    def __init__(self, ageing: int) -> None:
+        self.ageing = ageing or _NO_AGEING
+        self.records: dict[str, TaskRecord] = {}
+        self.at_station: dict[Cell, list[_Key]] = {}
+        """The orders of each station, highest rank first. A key ends with the order's id."""
+        self.for_pod: defaultdict[str, dict[str, None]] = defaultdict(dict)
+
+    def add(self, record: TaskRecord) -> None:
+        self.discard(record.task.id)
+        self.records[record.task.id] = record
+        insort(self.at_station.setdefault(record.task.delivery, []), self.key(record))
+        for pod in record.task.pods:
+            self.for_pod[pod][record.task.id] = None
+
+    def discard(self, task_id: str) -> None:
+        if (record := self.records.pop(task_id, None)) is None:
+            return
+        line = self.at_station[record.task.delivery]
+        del line[bisect_left(line, self.key(record))]
+        if not line:
+            del self.at_station[record.task.delivery]
+        for pod in record.task.pods:
+            del self.for_pod[pod][task_id]
+
+    def of_pod(self, pod: str) -> list[TaskRecord]:
+        return sorted(map(self.records.__getitem__, self.for_pod.get(pod, ())), key=self.key)
+
+    def key(self, record: TaskRecord) -> _Key:
+        """A priority counts as `ageing` steps of waiting. Urgent orders go by their deadlines."""
+        task = record.task
+        since = (task.deadline or 0) if record.priority >= URGENT else task.release
+        return since - record.priority * self.ageing, record.number, task.id

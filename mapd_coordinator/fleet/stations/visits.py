@@ -1,0 +1,92 @@
+"""When the work at a station ends: after its dwell, or when a picker says so.
+
+This needs nothing of a driver. At a station with `confirm`, the robot's dwell is 0, so its driver
+reports the work as done at once. The server holds that report back, and releases nothing further,
+until the picker ends the visit.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.usage import Usage
+from mapd_coordinator.model.errors import Code, Refused
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.route import Action, WaypointAction
+
+
+@dataclass
+class Visit:
+    """A robot's work at a station, from when the robot stands there."""
+
+    robot: Robot
+    action: WaypointAction
+    clock: float
+    stamp: float
+    """When it began, on the fleet's clock and as a command's stamp."""
+    robot_is_done: bool = False
+    picker_is_done: bool = False
+
+
+class Visits:
+    def __init__(self, fleet: ServerState, new_stamp: Callable[[], float]) -> None:
+        self._fleet, self._planning, self._new_stamp = fleet, fleet.planning, new_stamp
+        self._at: dict[Cell, Visit] = {}
+        self.usage = Usage(fleet)
+
+    def at(self, cell: Cell) -> Visit | None:
+        visit = self._at.get(cell)
+        if visit is None or self._planning.robots.get(visit.robot.name) is not visit.robot:
+            return None
+        return visit if visit.robot.reached < visit.action.sequence else None
+
+    def awaiting_a_picker(self) -> Iterator[tuple[Cell, Visit]]:
+        visits = ((cell, self.at(cell)) for cell in self._at)
+        return ((cell, visit) for cell, visit in visits if visit and visit.robot_is_done)
+
+    def accepted(self, robot: Robot, reached: int, rear: int, *, has_failed: bool) -> int:
+        """The waypoint that a robot counts as having reached, by a report."""
+        cell = robot.anchor
+        if not (self._planning.floor.stations[cell] and robot.working and rear == robot.released):
+            return reached
+        action = robot.route.action_at(robot.released)
+        if action is None or not action.task:
+            return reached
+        if (visit := self.at(cell)) is None:
+            clock = self._fleet.totals.clock
+            visit = self._at[cell] = Visit(robot, action, clock, self._new_stamp())
+        if reached < robot.released:
+            return reached
+        visit.robot_is_done = True
+        if self._fleet.waits_for_a_picker(robot) and not (visit.picker_is_done or has_failed):
+            return reached - 1
+        self._fleet.agenda.worked[robot.name] = self._note_end(cell, visit)
+        return reached
+
+    def end(self, cell: Cell, order: str, stamp: float) -> Robot | None:
+        """The picker is done. Returns the robot, if its work has thereby ended.
+
+        Raises `Refused` unless the visit that is going on is the one meant.
+        """
+        visit, where = self.at(cell), self._planning.floor.warehouse.station_on(cell)
+        if visit is None:
+            raise Refused(Code.STALE, f"no robot is working at {where}")
+        if order and order != self._planning.order_of(visit.robot):
+            raise Refused(Code.STALE, f"the work at {where} is not for task {order[:80]!r}")
+        if not order and stamp < visit.stamp:
+            raise Refused(Code.STALE, f"that visit to {where} has ended, and another has begun")
+        visit.picker_is_done = True
+        # A pick or a drop is the robot's own work, which nobody else can end.
+        if not (visit.robot_is_done or visit.action.kind == Action.VISIT):
+            return None
+        self._fleet.agenda.worked[visit.robot.name] = self._note_end(cell, visit)
+        return visit.robot
+
+    def _note_end(self, cell: Cell, visit: Visit) -> float:
+        """Returns the steps of work. A robot is on its cell a moment before its dwell begins."""
+        steps = self._fleet.totals.clock - visit.clock
+        if not self._fleet.waits_for_a_picker(visit.robot):
+            steps = min(steps, visit.action.dwell) if visit.picker_is_done else visit.action.dwell
+        self.usage.note(cell, steps)
+        return steps

@@ -1,0 +1,54 @@
+"""What goes on at each station."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from mapd_coordinator.fleet.pods.pods import Pods
+from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.usage import Use
+from mapd_coordinator.fleet.stations.visits import Visits
+from mapd_coordinator.model.layout import Cell
+
+
+class StationStatus(NamedTuple):
+    """See msg/StationState."""
+
+    name: str
+    robot: str
+    task: str
+    pod: str
+    awaits_picker: bool
+    queue: list[str]
+    waiting_orders: int
+    use: Use
+
+
+def station_statuses(fleet: ServerState, visits: Visits, pods: Pods) -> list[StationStatus]:
+    """Of the stations that have work, or have had some lately."""
+    planning, coming = fleet.planning, defaultdict[Cell, dict[str, int]](dict)
+    for robot in planning.robots.values():
+        for action in robot.route.actions:
+            cell = robot.route.cell_at(action.sequence)
+            if action.sequence > robot.reached and action.task and planning.floor.stations[cell]:
+                coming[cell].setdefault(robot.name, robot.route.step_at(action.sequence))
+    statuses = []
+    for name, cell in planning.floor.warehouse.stations.items():
+        visit, use, queue = visits.at(cell), visits.usage.of(cell), coming.get(cell, {})
+        waiting = len(pods.trips.waiting.at_station.get(cell, ()))
+        waiting += planning.queue.pickups_at.item(cell) + planning.queue.later_stops_at.item(cell)
+        if not (queue or waiting or use.visits_an_hour):
+            continue
+        robot, record = (visit.robot, planning.record_of(visit.robot)) if visit else (None, None)
+        statuses.append(
+            StationStatus(
+                name,
+                robot.name if robot else "",
+                planning.order_of(robot) if robot else "",
+                record.pod if record else "",
+                bool(visit and visit.robot_is_done),
+                [each for each in sorted(queue, key=queue.__getitem__) if not robot or each != robot.name],
+                waiting,
+                use,
+            )
+        )
+    return statuses

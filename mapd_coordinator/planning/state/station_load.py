@@ -1,0 +1,49 @@
+"""How much work is on its way to each station, and whether that keeps the station busy.
+
+A station that is to be busy must have its next robot waiting when one leaves. So a robot must set
+out when the work that is already on its way would last no longer than that robot's own journey. Any
+more robots would only stand in the queue, and be missed at other stations.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.moves import TICKS
+from mapd_coordinator.model.task import Stop, TaskRecord
+from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
+
+_ROBOTS_A_SPARE_TASK = 16
+"""Beyond one task for each free robot, one more is offered for each so many robots."""
+
+
+class StationLoad:
+    """Times are in steps."""
+
+    def __init__(self, state: PlanningState, records: Iterable[TaskRecord]) -> None:
+        """`records` are the tasks that are under way, or about to be."""
+        self._stations, pace = state.floor.stations, state.usual_pace
+        self._changeover = (pace.cell + pace.settle) / TICKS + max(pace.gap, state.headway)
+        self._approach = state.ranges.crossing(pace) / 4
+        self._covered: defaultdict[Cell, float] = defaultdict(float)
+        for record in records:
+            self.add(record.remaining)
+
+    def add(self, stops: Iterable[Stop]) -> None:
+        for cell, dwell in stops:
+            if self._stations[cell]:
+                self._covered[cell] += dwell + self._changeover
+
+    def cover(self, stop: Stop, way: float) -> float:
+        """The work on its way to a station, as a share of what would keep it busy.
+
+        `way` is the time from a further task's pickup until its robot is at the station.
+        """
+        journey = (self._approach + way) * IN_TRAFFIC
+        return self._covered[stop.cell] / (journey + 2 * (stop.dwell + self._changeover))
+
+
+def tasks_to_offer(state: PlanningState) -> int:
+    """With so few tasks to choose from, robots go to the stations that need them most."""
+    return len(state.availability.free) + 1 + len(state.robots) // _ROBOTS_A_SPARE_TASK
