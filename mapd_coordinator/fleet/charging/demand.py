@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.fleet.charging.forecast import Forecast, battery_of
+from mapd_coordinator.fleet.charging.forecast import IDLE_STEPS, Forecast, battery_of
 from mapd_coordinator.fleet.charging.levels import Levels
 from mapd_coordinator.model.errand import Purpose
 from mapd_coordinator.model.layout import Cell, Indexes, Mask
@@ -35,6 +35,8 @@ class Demand:
         self._planning, self._levels, self._forecast = planning, levels, forecast
         self.wanted: set[Robot] = set()
         """For each pressing order, the robot that can start it soonest on its present battery."""
+        self._waits_since: dict[Robot, int] = {}
+        """For each wanted robot that neither works nor charges, the step at which that began."""
         self.long_order: LongOrder | None = None
         self.out_of_range = _NO_ORDERS
         """The numbers of the orders that not even a full battery would last for."""
@@ -49,6 +51,21 @@ class Demand:
             rows = np.flatnonzero(planning.queue.possible(planning.roads))
             self._want_robots(robots, rows[planning.queue.priorities[rows] > 0])
             self._find_long_orders(robots, rows)
+        since = dict.fromkeys(self.wanted, planning.now) | self._waits_since
+        self._waits_since = {
+            robot: step
+            for robot, step in since.items()
+            if not (robot.task or robot.is_charging)
+            if robot in self.wanted or (planning.queue and self._is_passed_over(robot))
+        }
+
+    def _is_passed_over(self, robot: Robot) -> bool:
+        """It was wanted, and has not taken the order, so the order no longer keeps it waiting.
+
+        The way may take much longer than on an empty floor, where others must be passed.
+        """
+        now = self._planning.now
+        return now - self._waits_since.get(robot, now) >= IDLE_STEPS
 
     def _want_robots(self, robots: list[Robot], rows: Indexes) -> None:
         """Choose a robot for each of the pressing orders in `rows`.
@@ -60,6 +77,7 @@ class Demand:
             return
         rows = self._by_rank(rows)
         able = [r for r in robots if not r.errand or r.errand.purpose in _SCHEDULED]
+        able = [robot for robot in able if not self._is_passed_over(robot)]
         for robot in sorted(able, key=lambda r: (self._forecast.busy_for(r), r.has_charger)):
             if not len(rows):
                 return
@@ -81,10 +99,11 @@ class Demand:
         """Set `long_order` and `out_of_range`.
 
         `rows` are the orders that no battery surely lasts for now, the highest rank first. The long
-        order is the first of them that some robot could do after a charge.
+        order is the first of them that some robot could do after a charge at an open charger.
         """
         has_robot, is_possible = np.zeros((2, len(rows)), bool)
-        first = len(rows)
+        first, planning = len(rows), self._planning
+        chargers = list(filter(planning.roads.open.item, planning.floor.chargers))
         for robot in robots:
             if first == 0 and is_possible.all():
                 break
@@ -93,9 +112,11 @@ class Demand:
             when_full = own & (self._need_from_charger(robot, rows) <= self._full_spare(robot))
             has_robot |= own
             is_possible |= when_full | self._can_take(robot, rows)
+            if len(chargers) < len(planning.floor.chargers):
+                when_full &= self._can_take_from(chargers, robot, rows)
             if when_full[:first].any():
                 index = int(when_full.argmax())
-                order = LongOrder(robot, self._chargers_for(robot, rows[index]))
+                order = LongOrder(robot, self._chargers_for(robot, rows[index], chargers))
                 if not self._is_ready(order):
                     first, self.long_order = index, order
         self.out_of_range = self._planning.queue.numbers[rows[has_robot & ~is_possible]]
@@ -121,8 +142,17 @@ class Demand:
         ticks = self._planning.ranges.from_chargers(robot.pace)[self._planning.queue.pickups[rows]]
         return need_for(self._planning, robot, ticks, rows)
 
-    def _chargers_for(self, robot: Robot, row: int) -> frozenset[Cell]:
-        planning, chargers = self._planning, self._planning.floor.chargers
+    def _can_take_from(self, chargers: list[Cell], robot: Robot, rows: Indexes) -> Mask:
+        """Which of these orders the robot could take after a full charge at one of `chargers`."""
+        planning = self._planning
+        if not chargers:
+            return np.zeros(len(rows), bool)
+        outsets = np.array([Outset(cell, pace=robot.pace).row for cell in chargers])
+        ticks = planning.roads.travel.earliest(outsets, 0)[planning.queue.pickups[rows]]
+        return need_for(planning, robot, ticks, rows) <= self._full_spare(robot)
+
+    def _chargers_for(self, robot: Robot, row: int, chargers: list[Cell]) -> frozenset[Cell]:
+        planning = self._planning
         pickup, time = planning.queue.pickups.item(row), planning.roads.travel.time
         ticks = np.array([time(cell, pickup, robot.pace) for cell in chargers], np.int32)
         needs = need_for(planning, robot, ticks, np.full(len(ticks), row))
