@@ -41,7 +41,8 @@ class Corridor(NamedTuple):
         On the inside of a bend, the robot may be nearer to a segment just ahead.
         """
         way = segments[index].length - along
-        if self._gap(max(-along, -way, 0.0), aside) <= self.room:
+        outside = -min(along, way)
+        if (self._gap(outside, aside) if outside > 0 else abs(aside)) <= self.room:
             return True
         for segment in segments[index + 1 :]:
             if way > self.room:
