@@ -86,22 +86,33 @@ class _Transport(AiomqttTransport):
 class Agv:
     """The SDK accepts, stitches, rejects and cancels orders and writes the state; this moves."""
 
-    def __init__(self, name, place, port):
-        self.pose, self.transport = Pose(*place), _Transport(port)
+    def __init__(self, name, place, port, map_id="map"):
+        self.pose, self.transport, self.map_id = Pose(*place), _Transport(port), map_id
         config = VehicleConfig(manufacturer="mapd", serial_number=name, validate_messages=True)
         self.client = VehicleClient(config, transport=self.transport)
         self.done, self.jammed, self.held, self.ready = [], set(), False, False
         self.corners_cut = set()
-        self._nodes = {}
-        self.client.on_order(
-            lambda order: self._nodes.update({node.sequence_id: node for node in order.nodes})
-        )
+        self._nodes, self._curves = {}, {}
+        self.client.on_order(self._take_order)
+        self.client.on_instant_actions(self._take_position)
+
+    def _take_order(self, order):
+        self._nodes.update({node.sequence_id: node for node in order.nodes})
+        for edge in order.edges:
+            points = edge.trajectory.control_points[1:-1] if edge.trajectory else []
+            self._curves[edge.sequence_id + 1] = points
+
+    def _take_position(self, message):
+        for action in message.actions:
+            if action.action_type == "initPosition":
+                told = {each.key: each.value for each in action.action_parameters}
+                self.pose, self.map_id = Pose(told["x"], told["y"]), told["mapId"]
 
     async def run(self):
         await self.client.connect()
         state = self.client.publisher
         keeper = asyncio.ensure_future(self.transport.stay_connected())
-        state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id="map")
+        state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id=self.map_id)
         self.ready = True
         try:
             while True:
@@ -124,7 +135,11 @@ class Agv:
 
     def _drive(self, state):
         ahead = min(state.node_states, key=lambda node: node.sequence_id, default=None)
-        if ahead and ahead.released:
+        if ahead and ahead.released and (curve := self._curves.get(ahead.sequence_id)):
+            point = curve.pop(0)
+            self.pose = Pose(point.x, point.y)
+            state.update_position(x=point.x, y=point.y, theta=0.0, map_id=self.map_id)
+        elif ahead and ahead.released:
             goal = self._nodes[ahead.sequence_id].node_position
             way = math.hypot(goal.x - self.pose.x, goal.y - self.pose.y)
             if goal.x != self.pose.x and goal.y != self.pose.y:
@@ -138,7 +153,7 @@ class Agv:
                     self.pose.x + (goal.x - self.pose.x) * share,
                     self.pose.y + (goal.y - self.pose.y) * share,
                 )
-            state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id="map")
+            state.update_position(x=self.pose.x, y=self.pose.y, theta=0.0, map_id=self.map_id)
             if there:
                 state.mark_node_traversed(ahead.node_id, ahead.sequence_id)
 
@@ -148,7 +163,7 @@ class Vehicles:
 
     def __init__(self, floor, count, port):
         self.agvs = [
-            Agv(f"robot_{n}", floor.centre(cell), port)
+            Agv(f"robot_{n}", floor.centre(cell), port, floor.level_of(cell) or "map")
             for n, cell in enumerate(floor.starts[:count])
         ]
         self.closest, self._ending = math.inf, False
@@ -159,7 +174,8 @@ class Vehicles:
         self.do = asyncio.get_running_loop().call_soon_threadsafe
         tasks = [asyncio.ensure_future(agv.run()) for agv in self.agvs]
         while not self._ending and not any(task.done() for task in tasks):
-            self.closest = min(self.closest, least_separation([agv.pose for agv in self.agvs]))
+            poses, maps = [agv.pose for agv in self.agvs], [agv.map_id for agv in self.agvs]
+            self.closest = min(self.closest, least_separation(poses, maps))
             await asyncio.sleep(_TICK)
 
     def __enter__(self):
