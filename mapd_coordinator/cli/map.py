@@ -1,6 +1,7 @@
 """`mapd map`."""
 
 import argparse
+import os
 import random
 import sys
 from dataclasses import replace
@@ -18,9 +19,9 @@ from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.graph_layout import Misfit
-from mapd_coordinator.model.layout import PARKING, START
+from mapd_coordinator.model.layout import PARKING, START, Layout
 from mapd_coordinator.model.layouts import kiva_floor
+from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.records import task_record
 
@@ -43,6 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action.add_argument("file", nargs="?", metavar="MAP", help="a map, or `warehouse`")
         action.add_argument("--map", metavar="MAP", help="the same, as other commands have it")
         action.add_argument("--robots", type=int, metavar="N", help="derive parking for so many")
+        action.add_argument(
+            "--roadmap",
+            action="store_true",
+            help="as nodes and edges, also from a grid or SLAM map",
+        )
     add = generate.add_argument
     add("--width", type=int, default=35, help="cells (default %(default)s)")
     add("--height", type=int, default=21, help="cells (default %(default)s)")
@@ -65,15 +71,9 @@ def run(options: argparse.Namespace) -> int:
     kind = options.out.suffix[1:].lower() if options.out else ""
     if options.action == "show" and options.out and kind not in _PICTURES:
         raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
-    try:
-        warehouse = _generate(options) if options.action == "generate" else _read(options)
-    except Misfit as misfit:
-        if options.action == "show" and options.out:
-            from mapd_coordinator.report.misfit_picture import misfit_picture
-
-            write_file(options.out, misfit_picture(misfit, kind))
-            raise InputError(f"{misfit.finding}; {options.out} shows it in red") from misfit
-        raise
+    warehouse, background = (
+        (_generate(options), "") if options.action == "generate" else _read(options)
+    )
     if options.chargers is not None:
         warehouse = with_chargers(warehouse, options.chargers)
     if options.action != "show":
@@ -81,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
         text = (
             write_lif(warehouse, options.out.name.partition(".")[0])
             if is_lif
-            else write_warehouse_yaml(warehouse)
+            else write_warehouse_yaml(warehouse, background)
         )
         if options.out:
             write_file(options.out, text)
@@ -91,8 +91,11 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.report.floor_picture import floor_picture
 
         write_file(options.out, floor_picture(warehouse, kind))
-    else:
+    elif isinstance(warehouse, Warehouse):
         _print(warehouse)
+    else:
+        assert isinstance(warehouse, Roadmap)
+        _print_roadmap(warehouse)
     return 0
 
 
@@ -111,15 +114,19 @@ def _reload(options: argparse.Namespace) -> int:
     return 0
 
 
-def _read(options: argparse.Namespace) -> Warehouse:
+def _read(options: argparse.Namespace) -> tuple[Layout, str]:
+    """The floor, and the path of its background from the file that is written."""
     source, findings = shared.source(options), Findings()
     name = options.file or options.map or PAPER
     if options.out and options.out.resolve() == Path(name).resolve():
         raise InputError(f"{name}: would be written over; name another file with -o")
-    found = replace(source, map=name).read_map(findings)
+    found = replace(source, map=name).read_map(findings, as_roadmap=options.roadmap)
     shared.print_warnings(findings)
     findings.raise_errors()
-    return found.warehouse
+    if not (isinstance(found.warehouse, Roadmap) and (background := found.background)):
+        return found.warehouse, ""
+    folder = options.out.resolve().parent if options.out else Path.cwd()
+    return found.warehouse, os.path.relpath(background.resolve(), folder)
 
 
 def _generate(options: argparse.Namespace) -> Warehouse:
@@ -156,3 +163,21 @@ def _print(warehouse: Warehouse) -> None:
         print(f"station {name}: {warehouse.xy(cell)}")
     for name, cells in warehouse.doors.items():
         print(f"door {name}: {', '.join(str(warehouse.xy(cell)) for cell in cells)}")
+
+
+def _print_roadmap(roadmap: Roadmap) -> None:
+    """A line for each node, with the nodes that its edges lead to."""
+    onward: list[list[str]] = [[] for _ in roadmap.nodes]
+    for edge in roadmap.edges:
+        onward[edge.start].append(roadmap.name(edge.end))
+    for cell, node in enumerate(roadmap.nodes):
+        level = f" on {node.level}" if node.level else ""
+        place = f"{node.id} ({node.x:g}, {node.y:g}){level}"
+        print(roadmap.marks[cell], place, "->", ", ".join(onward[cell]))
+    print(". free   e task node   p parking   r start   c charger   -> its edges; -o draws them")
+    for name, cell in roadmap.stations.items():
+        print(f"station {name}: {roadmap.name(cell)}")
+    for name, cells in roadmap.doors.items():
+        print(f"door {name}: {', '.join(map(roadmap.name, cells))}")
+    for name, lift in roadmap.lifts.items():
+        print(f"lift {name}: {', '.join(map(roadmap.name, lift.cells))}")

@@ -66,6 +66,10 @@ def run(options: argparse.Namespace) -> int:
         source = real.source if real else shared.source(options)
         scenario = (real.load if real else load_scenario)(source, findings)
     old, batteries = scenario.warehouse, bool(real and real.values(SIMULATOR)["battery"])
+    if not isinstance(old, Warehouse):
+        raise InputError(
+            f"{options.map}: is a roadmap, and `mapd map optimize` works only on grids"
+        )
     movable = _movable(options.movable, old)
     named = {name for task in scenario.tasks for name in task.stations}
     if idle := [name for name in movable if name not in named]:

@@ -72,7 +72,7 @@ class Source:
             if value is not None and not low <= value <= high:
                 raise InputError(f"{name} must be between {low:,} and {high:,}, not {value}")
 
-    def read_map(self, findings: Findings) -> Map:
+    def read_map(self, findings: Findings, *, as_roadmap: bool = False) -> Map:
         return read_map(
             self.map,
             findings,
@@ -80,6 +80,7 @@ class Source:
             cell_size=self.cell_size,
             robot_radius=self.robot_radius,
             part=self.map_part,
+            as_roadmap=as_roadmap,
         )
 
 

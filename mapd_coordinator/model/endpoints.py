@@ -9,6 +9,7 @@ from mapd_coordinator.model.bypass import easily_bypassed
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, TASK_CELL, Layout, Mask
+from mapd_coordinator.model.regions import regions
 from mapd_coordinator.model.scenario import DEFAULT_ROBOTS
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -82,10 +83,21 @@ def with_chargers(warehouse: _Layout, count: int) -> _Layout:
 def with_task_cells(warehouse: Warehouse) -> Warehouse:
     """The cells beside shelves; without shelves, those along the walls."""
     floor = Floor(warehouse)
-    road = floor.road & ~floor.doors
+    road = (floor.road if floor.parking.any() else _road_by_parking(floor)) & ~floor.doors
     cells = road & beside(warehouse, shelves(warehouse))
     if cells.sum() < 2:
         cells = road & beside(warehouse, warehouse.marked(BLOCKED), or_edge=True)
     return replace(
         warehouse.marking(cells if cells.sum() > 1 else road, TASK_CELL), tasks_anywhere=True
     )
+
+
+def _road_by_parking(floor: Floor) -> Mask:
+    """The part of the floor that most parking borders. It need not be the largest part."""
+    exits = floor.warehouse.exits
+    labels = regions(exits, floor.drivable & ~floor.marked_parking)
+    neighbours = exits[floor.marked_parking]
+    bordering = labels[neighbours[neighbours >= 0]]
+    if not (bordering >= 0).any():
+        return floor.road
+    return np.asarray(labels == np.bincount(bordering[bordering >= 0]).argmax())

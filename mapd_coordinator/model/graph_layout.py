@@ -1,16 +1,17 @@
-"""A layout as other fleet managers have it: nodes in metres, and edges between them."""
+"""A layout as another fleet manager's file has it, before it becomes a grid or a roadmap."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import FREE
+from mapd_coordinator.model.layout import FREE, Point
+from mapd_coordinator.model.work import StationWork
 
 
 @dataclass(eq=False)
 class Node:
     label: str
-    """As a message names it, such as `point 'P1'`."""
+    """What a message calls it, such as `point 'P1'`."""
     place: str
     """Its file, and its line if that is known."""
     x: float
@@ -18,7 +19,17 @@ class Node:
     id: str = ""
     mark: str = FREE
     stations: list[str] = field(default_factory=list)
-    heading: float | None = None
+    work: StationWork = field(default_factory=StationWork)
+    """The heading and the parameters of its stations."""
+    level: str = ""
+    spare_id: str = ""
+    """Its id on a roadmap, if the file gives it none."""
+    may_wait: bool = False
+    """The file lets a robot stand here for any length of time."""
+
+    @property
+    def point(self) -> Point:
+        return self.x, self.y
 
 
 class Lane(NamedTuple):
@@ -29,9 +40,12 @@ class Lane(NamedTuple):
     start: Node
     end: Node
     id: str = ""
-    through: tuple[tuple[float, float], ...] = ()
-    """The control points of its curve."""
+    through: tuple[Point, ...] = ()
+    """The points of its curve, between its nodes."""
     door: str = ""
+    max_speed: float = 0.0
+    """Metres a second; 0 for no limit."""
+    empty_only: bool = False
 
 
 class GraphLayout(NamedTuple):
@@ -39,19 +53,11 @@ class GraphLayout(NamedTuple):
     """Such as `an openTCS plant model`."""
     nodes: list[Node]
     lanes: list[Lane]
+    lifts: Mapping[str, Sequence[Node]] = {}
+    """For each lift, its node on each level."""
+    blocks: Mapping[str, Sequence[tuple[Node, Node]]] = {}
+    """Areas for one robot at a time. A member is an edge's two nodes, or one node twice."""
 
 
-class Misfit(InputError):
-    """A layout is no grid. `culprits` are the nodes and edges that show it, the first one first."""
-
-    def __init__(self, layout: GraphLayout, culprits: list[Node] | list[Lane], cause: str) -> None:
-        first = culprits[0]
-        more = f", like {len(culprits) - 1} more" if len(culprits) > 1 else ""
-        self.finding = (
-            f"{first.place}: is {layout.kind} that does not fit a grid: {first.label} {cause}{more}"
-        )
-        super().__init__(f"{self.finding}; `mapd map show FILE -o layout.png` draws it")
-        self.layout, self.culprits, self.cause = layout, culprits, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return InputError, (str(self),)
+class Misfit(Exception):
+    """The layout cannot be laid on a grid."""

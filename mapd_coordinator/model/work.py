@@ -4,7 +4,10 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from mapd_coordinator.model.route import Action
 
 MAX_PARAMETERS_LENGTH = 2000
 _NEARLY_A_NUMBER = re.compile(r"-?(\d+,|\.)\d+")
@@ -15,6 +18,14 @@ class StationWork(NamedTuple):
     heading: float | None = None
     """Radians in the map frame that a robot faces while it works there."""
     parameters: str = ""
+    """For all work there. Like the two below, it is a JSON object, or empty."""
+    pick_parameters: str = ""
+    drop_parameters: str = ""
+
+    def parameters_for(self, action: "Action") -> str:
+        """`parameters`, overridden by those for just a pick or just a drop."""
+        own = {"PICK": self.pick_parameters, "DROP": self.drop_parameters}
+        return merged(self.parameters, own.get(action.name, ""))
 
 
 def typed(text: str) -> Any:
@@ -61,10 +72,13 @@ def parameters_of(entries: Iterable[str]) -> str:
     return packed(values)
 
 
+def json_object(values: Mapping[str, Any]) -> str:
+    return json.dumps(values, sort_keys=True, separators=(",", ":")) if values else ""
+
+
 def packed(values: Mapping[str, Any]) -> str:
     """Parameters as they are stored and sent: a JSON object, or nothing for none."""
-    text = json.dumps(values, sort_keys=True, separators=(",", ":")) if values else ""
-    if len(text) > MAX_PARAMETERS_LENGTH:
+    if len(text := json_object(values)) > MAX_PARAMETERS_LENGTH:
         raise ValueError(f"are longer than {MAX_PARAMETERS_LENGTH:,} characters")
     return text
 

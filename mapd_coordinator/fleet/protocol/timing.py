@@ -105,7 +105,7 @@ class PathTimer:
             dwell=action.dwell * self._step_seconds,
             station=station,
             work_yaw=work.heading,
-            parameters=merged(work.parameters, of_task),
+            parameters=merged(work.parameters_for(action.kind), of_task),
         )
 
     def _seconds(self, robot: Robot, route: Route, entries: list[_Entry]) -> list[float]:

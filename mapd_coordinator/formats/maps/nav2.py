@@ -35,10 +35,6 @@ class Nav2Map(NamedTuple):
     origin: Pose
 
 
-def read_nav2_map(document: Document, cell_size: float, robot_radius: float) -> Warehouse:
-    return coarsened(read_pixels(document), cell_size, robot_radius)
-
-
 def coarsened(pixels: Nav2Map, cell_size: float, robot_radius: float) -> Warehouse:
     """A cell is free only if all of it, and a robot at its centre, is on known free pixels."""
     free, image, resolution, origin = pixels

@@ -1,24 +1,30 @@
 """Reads a map of any known format, which it tells by content."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from mapd_coordinator import resources
 from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
 from mapd_coordinator.formats.maps.grid import MAX_CELLS
-from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf
-from mapd_coordinator.formats.maps.layouts.reader import warehouse_from
+from mapd_coordinator.formats.maps.grid_to_roadmap import roadmap_of_grid
+from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf, route_graph
+from mapd_coordinator.formats.maps.layouts.reader import layout_from, layout_from_lif
+from mapd_coordinator.formats.maps.request import Request, completed_grid
 from mapd_coordinator.formats.maps.roadmap_check import completed
-from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml
+from mapd_coordinator.formats.maps.slam.reader import layout_from_nav2
+from mapd_coordinator.formats.maps.warehouse_yaml import background_of, read_warehouse_yaml
 from mapd_coordinator.formats.parsing import tables
 from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.formats.parsing.text import decode, numbered_lines, read_bytes
+from mapd_coordinator.formats.parsing.json_values import MAX_JSON_BYTES
+from mapd_coordinator.formats.parsing.text import MAX_FILE_BYTES, decode, numbered_lines, read_bytes
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
-from mapd_coordinator.model.endpoints import with_parking, with_task_cells
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout
-from mapd_coordinator.model.layout import PARKING, START, TASK_CELL, Layout
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
@@ -34,6 +40,16 @@ class Map(NamedTuple):
     document: Document | None = None
     """Of this project's YAML, or of a Nav2 map."""
 
+    @property
+    def background(self) -> Path | None:
+        """The Nav2 map that this is, or that it names to be shown under it."""
+        if self.document is None:
+            return None
+        if nav2.is_nav2_map(self.document):
+            return self.path
+        name = background_of(self.document)
+        return self.path.parent / name if name else None
+
 
 def read_map(
     source: str | Path,
@@ -43,35 +59,48 @@ def read_map(
     cell_size: float | None = None,
     robot_radius: float = Limits.robot_radius,
     part: str = "",
+    as_roadmap: bool = False,
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
     path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
-    found = _parse(path, findings, cell_size, robot_radius, part)
-    warehouse = found.warehouse
-    if cell_size:
-        warehouse = warehouse.changed(cell_size=cell_size)
-    if isinstance(warehouse, Roadmap):
-        wanted = robots or len(warehouse.starts)
-        return found._replace(warehouse=completed(warehouse, wanted, path, findings))
-    assert isinstance(warehouse, Warehouse)
-    if not warehouse.marked(PARKING + START).any():
-        warehouse = with_parking(warehouse, robots or len(warehouse.starts))
-        count = warehouse.marked(PARKING).sum()
-        findings.warn(f"{path}: marks no parking; derived {count} cells that block no route")
-    if not warehouse.marked(TASK_CELL).any():
-        warehouse = with_task_cells(warehouse)
-        count = warehouse.marked(TASK_CELL).sum()
-        findings.warn(f"{path}: marks no task cells; derived {count} beside shelves or walls")
-    return found._replace(warehouse=warehouse)
+    with _without_garbage_collection():
+        found = _parse(path, findings, Request(robots, cell_size, robot_radius, part, as_roadmap))
+        layout = found.warehouse.changed(cell_size=cell_size) if cell_size else found.warehouse
+        if isinstance(layout, Warehouse):
+            layout = completed_grid(layout, robots, path, findings)
+            layout = roadmap_of_grid(layout, robot_radius, path) if as_roadmap else layout
+        if isinstance(layout, Roadmap):
+            layout = completed(layout, robots or len(layout.starts), path, findings)
+    return found._replace(warehouse=layout)
 
 
-def _parse(
-    path: Path, findings: Findings, cell_size: float | None, robot_radius: float, part: str
-) -> Map:
-    def from_graph(layout: GraphLayout, note: str = "") -> Map:
-        return Map(warehouse_from(layout, path, findings, cell_size, robot_radius, note), path)
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A large map is millions of small objects, which the collector would walk again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
-    data = read_bytes(path)
+
+def _size_limit(path: Path) -> int:
+    """JSON may be larger than other files, since LIF takes about 3 kB for a node and its edges."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(100).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+                    return MAX_JSON_BYTES
+    return MAX_FILE_BYTES
+
+
+def _parse(path: Path, findings: Findings, request: Request) -> Map:
+    def from_graph(layout: GraphLayout, request: Request = request) -> Map:
+        return Map(layout_from(layout, path, findings, request), path)
+
+    data, part = read_bytes(path, _size_limit(path)), request.part
     if re.match(rb"\x89PNG|P[25]\s", data):
         raise InputError(f"{path}: is an image; give the Nav2 YAML file that names it")
     if tables.is_workbook(data, path):
@@ -82,17 +111,19 @@ def _parse(
     if re.match(r"\s*<[?!A-Za-z]", text) and "=" in text:
         return from_graph(opentcs.read_plant_model(path, text, findings, part))
     if lif.is_lif(text) and not lorr.is_problem(text[:10_000]):
-        return from_graph(*lif.read_lif(path, text, findings, part))
+        found_lif = lif.read_lif(path, text, findings, part)
+        return Map(layout_from_lif(found_lif, path, findings, request), path)
+    if route_graph.is_route_graph(text):
+        graph = route_graph.read_route_graph(path, text, findings, part)
+        return from_graph(graph, request._replace(as_roadmap=True))
     if found := _grid_of_text(path, text, findings):
         return found
     document = Document(text, path, findings)
     if rmf.is_rmf(document):
         return from_graph(rmf.read_rmf(document, part))
     if nav2.is_nav2_map(document):
-        return Map(
-            nav2.read_nav2_map(document, cell_size or 1.0, robot_radius), path, None, document
-        )
-    return Map(read_warehouse_yaml(document, robot_radius), path, None, document)
+        return Map(layout_from_nav2(document, request), path, None, document)
+    return Map(read_warehouse_yaml(document, request.robot_radius), path, None, document)
 
 
 def _grid_of_text(path: Path, text: str, findings: Findings) -> Map | None:

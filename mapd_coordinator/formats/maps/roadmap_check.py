@@ -5,14 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mapd_coordinator.formats.parsing.findings import Findings, quoted
+from mapd_coordinator.formats.parsing.findings import Findings, listed, quoted
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Cell, Mask
 from mapd_coordinator.model.roadmap.parking import with_parking, with_task_nodes
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.roadmap.stays import RoadmapStays
-
-_NAMED = 8
 
 
 def completed(roadmap: Roadmap, robots: int, path: Path, findings: Findings) -> Roadmap:
@@ -72,6 +70,4 @@ def check_roadmap(path: Path, roadmap: Roadmap, floor: Floor, findings: Findings
 
 
 def _some(roadmap: Roadmap, cells: Iterable[Cell]) -> str:
-    names = [quoted(roadmap.name(cell)) for cell in cells]
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+    return listed(map(roadmap.name, cells))

@@ -1,6 +1,7 @@
 """A roadmap as the fields of a warehouse file."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from mapd_coordinator.formats.maps.roadmap_yaml import MARKS
@@ -11,7 +12,7 @@ from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
 
 def roadmap_fields(roadmap: Roadmap) -> dict[str, Any]:
-    """They read back as a roadmap with the same cells. Those that say nothing are left out."""
+    """They read back as an equal roadmap. Fields that say nothing are left out."""
     name = roadmap.node_id
     fields = {
         "cell_size": roadmap.cell_size if roadmap.cell_size != Roadmap.cell_size else None,
@@ -41,21 +42,41 @@ def _node(roadmap: Roadmap, cell: Cell) -> dict[str, Any]:
     return _given({"at": [node.x, node.y], "level": node.level, **flags})
 
 
+def in_pairs(edges: Iterable[Edge]) -> tuple[Edge, ...]:
+    """The edges, each followed by its way back if it has one. A file has one entry for a pair."""
+    groups: list[list[Edge]] = []
+    single: defaultdict[tuple[Edge, bool], list[list[Edge]]] = defaultdict(list)
+    for edge in edges:
+        if waiting := single.get(_shape(edge.reversed())):
+            waiting.pop().append(edge)
+        else:
+            groups.append([edge])
+            single[_shape(edge)].append(groups[-1])
+    return tuple(edge for group in groups for edge in group)
+
+
+def _shape(edge: Edge) -> tuple[Edge, bool]:
+    """What the two directions of one entry share."""
+    return edge._replace(id=""), bool(edge.id)
+
+
 def _edges(roadmap: Roadmap) -> list[dict[str, Any]]:
-    """Two edges that differ only in direction and id are one entry."""
-    entries = []
-    one_way: defaultdict[Edge, list[dict[str, Any]]] = defaultdict(list)
+    """The order is kept, since it decides the numbers of the cells and the order of the moves."""
+    entries: list[dict[str, Any]] = []
+    before = None
     for edge in roadmap.edges:
-        opposite = one_way.get(edge.reversed()._replace(id=""))
-        if opposite and bool(edge.id) == bool(opposite[-1]["id"]):
-            entry = opposite.pop()
-            entry |= {"one_way": False, "back_id": edge.id if edge.id != entry["id"] else ""}
+        if before and _shape(edge.reversed()) == _shape(before):
+            entries[-1] |= {"one_way": False, "back_id": edge.id if edge.id != before.id else ""}
+            before = None
             continue
-        entry = {"from": roadmap.node_id(edge.start), "to": roadmap.node_id(edge.end)}
+        entry: dict[str, Any] = {
+            "from": roadmap.node_id(edge.start),
+            "to": roadmap.node_id(edge.end),
+        }
         entry |= {"one_way": True, "max_speed": edge.max_speed, "empty_only": edge.empty_only}
         entry |= {"door": edge.door, "id": edge.id, "through": list(map(list, edge.through))}
         entries.append(entry)
-        one_way[edge._replace(id="")].append(entry)
+        before = edge
     return list(map(_given, entries))
 
 

@@ -39,9 +39,11 @@ _EDGE_KEYS = (
     *("from", "to", "one_way", "max_speed", "through"),
     *("empty_only", "door", "id", "back_id"),
 )
-_FURTHEST, _SPEEDS, _RIDES = 1e8, (0.01, 100.0), (0.1, 3600.0)
-_MOST_IN_A_GROUP = 500
+FURTHEST, SPEEDS, _RIDES = 1e8, (0.01, 100.0), (0.1, 3600.0)
+MOST_IN_A_GROUP = 500
 """The nodes of a lift, or the members of a block."""
+_MOST_REFERENCES = 4_000_000
+"""Points of curves and mentions of nodes, in all. YAML's aliases could multiply them."""
 
 
 def read_roadmap_yaml(document: Document, lane_width: float) -> Roadmap:
@@ -57,6 +59,7 @@ class _Reader:
         self._marks: list[str] = []
         self._starts: list[Cell] = []
         self._cells: dict[str, Cell] = {}
+        self._references = 0
 
     def read(self, lane_width: float) -> Roadmap:
         document, fields = self._document, self._fields
@@ -142,6 +145,7 @@ class _Reader:
             self._error(f"{what} joins two levels; use a lift")
             return
         points = document.items(fields["through"], "through") if "through" in fields else []
+        self._count(points, item)
         line = [first[1:3], *(self._point(each, "a point of `through`") for each in points)]
         through = [
             b for a, b in pairwise(line) if min(map(math.dist, (a, second[1:3]), (b, b))) > 1e-6
@@ -150,7 +154,7 @@ class _Reader:
             start,
             end,
             tuple(through),
-            self._number(fields, "max_speed", _SPEEDS, "metres a second"),
+            self._number(fields, "max_speed", SPEEDS, "metres a second"),
             self._text(fields, "id"),
             self._flag(fields, "empty_only"),
             self._text(fields, "door"),
@@ -178,8 +182,8 @@ class _Reader:
             cells = self._some(fields["nodes"], f"lift {quoted(name)}")
             nodes = ", ".join(quoted(self._nodes[cell].id) for cell in cells[:8]) or "no node"
             levels = {self._nodes[cell].level for cell in cells}
-            if not 2 <= len(cells) == len(levels) <= _MOST_IN_A_GROUP:
-                need = f"one node on each of 2 to {_MOST_IN_A_GROUP} levels"
+            if not 2 <= len(cells) == len(levels) <= MOST_IN_A_GROUP:
+                need = f"one node on each of 2 to {MOST_IN_A_GROUP} levels"
                 self._error(f"{place} has {nodes}, and needs {need}")
             elif shared := [cell for cell in cells if owners.setdefault(cell, name) != name]:
                 node, other = quoted(self._nodes[shared[0]].id), quoted(owners[shared[0]])
@@ -192,8 +196,8 @@ class _Reader:
     ) -> Iterator[tuple[str, tuple[tuple[Cell, Cell], ...]]]:
         for name, place, entry in self._entries("blocks", "block", "[NODE, [FROM, TO]]"):
             items, members = self._document.items(entry, f"block {quoted(name)}"), []
-            if len(items) > _MOST_IN_A_GROUP:
-                raise InputError(f"{place} has more than {_MOST_IN_A_GROUP} members")
+            if len(items) > MOST_IN_A_GROUP:
+                raise InputError(f"{place} has more than {MOST_IN_A_GROUP} members")
             for cells in (self._some(item, f"block {quoted(name)}") for item in items):
                 if len(cells) == 1 or frozenset(cells) in edges:
                     members.append((cells[0], cells[-1]))
@@ -212,11 +216,20 @@ class _Reader:
     def _some(self, node: yaml.Node, what: str) -> list[Cell]:
         """A list of nodes, or a single node."""
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        self._count(items, node)
         return [cell for item in items if (cell := self._cell(item, what)) is not None]
+
+    def _count(self, items: list[yaml.Node], node: yaml.Node) -> None:
+        self._references += len(items)
+        if self._references > _MOST_REFERENCES:
+            raise InputError(
+                f"{self._document.place(node)}: the lists of points and nodes have more than the "
+                f"limit of {_MOST_REFERENCES:,} entries"
+            )
 
     def _point(self, node: yaml.Node, what: str) -> Point:
         x, y = self._document.coordinates(node, what, number, ("x", "y"))
-        if max(abs(x), abs(y)) > _FURTHEST:
+        if max(abs(x), abs(y)) > FURTHEST:
             raise InputError(f"{self._document.place(node)}: {what} is in metres, up to 1e8")
         return x, y
 

@@ -17,8 +17,9 @@ from mapd_coordinator.model.motion import wrap
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import StationWork, packed, surely_typed, unpacked
 
-_KEYS = ("at", "heading", "parameters")
-_MOST_VALUES = 200
+_PARAMETERS = ("parameters", "pick_parameters", "drop_parameters")
+_KEYS = ("at", "heading", *_PARAMETERS)
+MOST_VALUES = 200
 
 
 def station_entries(
@@ -61,7 +62,7 @@ def written_stations(warehouse: Layout, place: Callable[[Cell], object]) -> dict
     for name, cell in warehouse.stations.items():
         entries[name] = at = place(cell)
         if work := warehouse.station_work.get(name):
-            values = at, work.heading, unpacked(work.parameters) or None
+            values = at, work.heading, *(unpacked(getattr(work, k)) or None for k in _PARAMETERS)
             entries[name] = {k: v for k, v in zip(_KEYS, values, strict=True) if v is not None}
     return entries
 
@@ -84,23 +85,24 @@ def station_work(document: Document, fields: dict[str, yaml.Node], east: float) 
             pass
         raise ValueError(f"is neither radians nor one of {', '.join(DIRECTIONS)}")
 
-    work = StationWork()
-    if node := fields.get("heading"):
-        work = work._replace(heading=document.value(node, "heading", heading))
-    if node := fields.get("parameters"):
+    def parameters(name: str) -> str:
+        if (node := fields.get(name)) is None:
+            return ""
         try:
             if not isinstance(node, yaml.MappingNode):
                 raise ValueError("must be of the form {loadType: EPAL}")
-            work = work._replace(parameters=packed(_value(node, iter(range(_MOST_VALUES)))))
+            return packed(_value(node, iter(range(MOST_VALUES))))
         except ValueError as error:
-            raise InputError(f"{document.place(node)}: parameters {error}") from error
-    return work
+            raise InputError(f"{document.place(node)}: {name} {error}") from error
+
+    yaw = document.value(fields["heading"], "heading", heading) if "heading" in fields else None
+    return StationWork(yaw, *map(parameters, _PARAMETERS))
 
 
 def _value(node: yaml.Node, allowance: Iterator[int]) -> Any:
     """Each value uses up some allowance, so that aliases can neither loop nor multiply."""
     if next(allowance, None) is None:
-        raise ValueError(f"have more than {_MOST_VALUES} values")
+        raise ValueError(f"have more than {MOST_VALUES} values")
     if isinstance(node, yaml.SequenceNode):
         return [_value(item, allowance) for item in node.value]
     if isinstance(node, yaml.MappingNode):

@@ -1,11 +1,13 @@
 """Collects what is wrong with the input, so that all of it can be told at once."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mapd_coordinator.model.errors import InputError
 
 _SHOWN_WITHOUT_CHECK = 10
 _MOST_ERRORS = 1000
+_LISTED = 8
 
 
 @dataclass
@@ -35,3 +37,10 @@ class Findings:
 def quoted(text: str) -> str:
     """Users' text as it goes into a message: short, and with no control characters."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few names, quoted, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(map(quoted, names[:_LISTED])) + more

@@ -4,8 +4,6 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from contextlib import suppress
-from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,8 +13,8 @@ from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.model.errors import InputError
 
-MAX_YAML_BYTES = 8 << 20
-_LARGE, _DEEP = 20_000, 100
+MAX_YAML_BYTES, _MOST_EVENTS = 32 << 20, 6_000_000
+_LARGE, _HUGE, _DEEP = 20_000, 8 << 20, 100
 _NESTING: dict[type, int] = {yaml.MappingStartEvent: 1, yaml.SequenceStartEvent: 1}
 _NESTING |= {yaml.MappingEndEvent: -1, yaml.SequenceEndEvent: -1}
 _T = TypeVar("_T")
@@ -133,11 +131,22 @@ class Document:
 def _compose(text: str) -> object:
     """libyaml is ten times quicker, but has poorer errors, and deep nesting would crash it."""
     if len(text) > _LARGE and yaml.__with_libyaml__:
-        with suppress(yaml.YAMLError, UnicodeError):
-            events = yaml.parse(text, yaml.CSafeLoader)
-            if all(depth < _DEEP for depth in accumulate(_NESTING.get(type(e), 0) for e in events)):
-                return yaml.compose(text, yaml.CSafeLoader)
+        try:
+            _check_extent(text)
+            return yaml.compose(text, yaml.CSafeLoader)
+        except (yaml.YAMLError, UnicodeError, RecursionError):
+            if len(text) > _HUGE:
+                raise
     return yaml.compose(text, yaml.SafeLoader)
+
+
+def _check_extent(text: str) -> None:
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, yaml.CSafeLoader)):
+        if (depth := depth + _NESTING.get(type(event), 0)) >= _DEEP:
+            raise RecursionError
+        if count > _MOST_EVENTS:
+            raise ValueError(f"it has more than the limit of {_MOST_EVENTS:,} values and brackets")
 
 
 def flag(text: str) -> bool:

@@ -55,20 +55,15 @@ def find_lattice(layout: GraphLayout, cell_size: float | None, least_size: float
     parts = (n for n in range(1, _MOST_PARTS + 1) if n == 1 or abs(usual) / n >= least_size)
     steps = [usual / abs(usual) * cell_size] if cell_size else [usual / n for n in parts]
     anchors = starts[np.argsort(np.minimum.reduce([abs(ways - usual * 1j**n) for n in range(4)]))]
-    tried = []
     for step in steps:
         fits = (
             _refined(Lattice(complex(at), step), points, bool(cell_size))
             for at in anchors[:: 1 + len(anchors) // 8]
         )
-        tried.append(max(fits, key=lambda fit: int((fit.errors(points) <= TOLERANCE).sum())))
-        if tried[-1].errors(points).max() <= TOLERANCE:
-            return tried[-1]
-    errors, size = tried[0].errors(points), abs(tried[0].step)
-    culprits = [layout.nodes[index] for index in np.flatnonzero(errors > TOLERANCE)]
-    first, off = culprits[0], errors[errors > TOLERANCE][0] * size
-    cause = f"at ({first.x:g}, {first.y:g}) is {off:.3g} m off the lattice of {size:.4g} m"
-    raise Misfit(layout, culprits, cause)
+        best = max(fits, key=lambda fit: int((fit.errors(points) <= TOLERANCE).sum()))
+        if best.errors(points).max() <= TOLERANCE:
+            return best
+    raise Misfit
 
 
 def _usual_edge(ways: _Points) -> complex:

@@ -1,33 +1,22 @@
 """An Open-RMF building, as the traffic editor saves it, or a navigation graph made from one."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
-from statistics import fmean
-from typing import NamedTuple
-
-import yaml
+from collections import Counter, defaultdict
 
 from mapd_coordinator.formats.maps.layouts.choice import Choice, Unused
-from mapd_coordinator.formats.parsing.findings import quoted
-from mapd_coordinator.formats.parsing.json_values import LARGEST
-from mapd_coordinator.formats.parsing.numbers import number, whole
+from mapd_coordinator.formats.maps.layouts.rmf_frames import Frames, is_building
+from mapd_coordinator.formats.maps.layouts.rmf_level import Cabin, Level, Segment
+from mapd_coordinator.formats.maps.layouts.rmf_values import Fields, items, mapping
+from mapd_coordinator.formats.parsing.findings import listed, quoted
+from mapd_coordinator.formats.parsing.numbers import number
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Node
-from mapd_coordinator.model.layout import CHARGER, PARKING, TASK_CELL
+from mapd_coordinator.model.graph_layout import GraphLayout, Node
+from mapd_coordinator.model.layout import PARKING, TASK_CELL
 
-_MOST_KEYS, _MOST_CROSSINGS = 200, 5_000_000
-
-
-class _Segment(NamedTuple):
-    """A lane, a door or a measurement."""
-
-    start: Node
-    end: Node
-    parameters: dict[str, str]
-    place: str
+_NOT_USED = ("orientation", "orientation_constraint", "dock_name")
+_MOST_ENTRIES = 2_000_000
+"""Vertices and lanes on all levels. YAML's aliases could multiply them."""
 
 
 def is_rmf(document: Document) -> bool:
@@ -35,161 +24,124 @@ def is_rmf(document: Document) -> bool:
 
 
 def read_rmf(document: Document, part: str) -> GraphLayout:
-    is_graph, path, unused = "building_name" in document.keys, document.path, Unused()
-    kind = f"an Open-RMF {'navigation graph' if is_graph else 'building'}"
-    top, choice = _mapping(document, document.root, kind), Choice(path, kind, part)
-    levels = {
-        n: _mapping(document, level, "a level")
-        for n, level in _mapping(document, top.get("levels"), "levels").items()
+    path, top = document.path, mapping(document, document.root, "a building")
+    fields = {
+        name: mapping(document, level, "a level")
+        for name, level in mapping(document, top.get("levels"), "levels").items()
     }
-    with_lanes = [name for name, level in levels.items() if _list(document, level.get("lanes"))]
-    level = levels[choice.one_of(with_lanes, "levels that have lanes")]
-    vertices = [
-        _vertex(document, i, each) for i, each in enumerate(_list(document, level.get("vertices")))
-    ]
-
-    def segments(key: str) -> list[_Segment]:
-        return [_segment(document, each, vertices) for each in _list(document, level.get(key))]
-
-    system = (
-        document.text(top["coordinate_system"], "coordinate_system")
-        if "coordinate_system" in top
-        else ""
+    lists = (level.get(key) for level in fields.values() for key in ("vertices", "lanes"))
+    if sum(len(items(document, each)) for each in lists) > _MOST_ENTRIES:
+        raise InputError(f"{path}: has more than the limit of {_MOST_ENTRIES:,} vertices and lanes")
+    has_drawing = is_building(document, top, fields)
+    kind = f"an Open-RMF {'building' if has_drawing else 'navigation graph'}"
+    with_lanes = [name for name, level in fields.items() if items(document, level.get("lanes"))]
+    if not with_lanes:
+        raise InputError(f"{path}: is {kind} with no levels that have lanes")
+    choice, frames = Choice(path, part), Frames(document, top, fields)
+    names = choice.among(with_lanes) or with_lanes
+    site = _Site(
+        {name: Level(document, name, fields[name], frames.of(name)) for name in names},
+        _cabins(document, top, frames) if has_drawing else {},
     )
-    if not is_graph and system in ("", "reference_image"):
-        _from_pixels(document, vertices, segments("measurements"))
-    elif not is_graph and system != "cartesian_meters":
-        raise InputError(
-            f"{path}: is {kind} in {quoted(system)}; give the navigation graph that is made from it"
-        )
-    lanes, doors = segments("lanes"), segments("doors")
-    if len(lanes) * len(doors) > _MOST_CROSSINGS:
-        raise InputError(f"{path}: has too many doors and lanes; give its navigation graph")
-    graph = choice.one_of(
-        sorted({lane.parameters.get("graph_idx", "0") for lane in lanes}), "graphs"
-    )
+    graphs = choice.among(sorted(site.graphs))
     choice.close()
-    own = [lane for lane in lanes if lane.parameters.get("graph_idx", "0") == graph]
-    edges = [edge for lane in own for edge in _edges(lane, doors, unused)]
-    used = {node for edge in edges for node in (edge.start, edge.end)}
-    nodes = [node for node in vertices if node in used]
-    counts = Counter(node.id for node in nodes)
-    for node in nodes:
-        if node.id and counts[node.id] > 1:
-            unused.note("vertices share their name with another, and get none")
-            node.id, node.stations = "", []
-    unused.warn(path, document.findings)
-    return GraphLayout(kind, nodes, edges)
-
-
-def _vertex(document: Document, index: int, entry: yaml.Node) -> Node:
-    """In a building x, y, z, a name and parameters; in a graph x, y and parameters."""
-    parts, place = _list(document, entry), document.place(entry)
-    if len(parts) < 2:
-        raise InputError(f"{place}: a vertex needs x and y")
-    x, y = (document.value(each, "a vertex's coordinate", number) for each in parts[:2])
-    if max(abs(x), abs(y)) > LARGEST:
-        raise InputError(f"{place}: a vertex's coordinates are up to {LARGEST:g}")
-    parameters = _parameters(document, parts[-1])
-    name = (
-        document.text(parts[3], "a vertex's name") if len(parts) > 3 else parameters.get("name", "")
-    )
-    node = Node(f"vertex {quoted(name) if name else index}", place, x, y, name)
-    has_work = parameters.get("pickup_dispenser") or parameters.get("dropoff_ingestor")
-    if _is_on(parameters, "is_charger"):
-        node.mark = CHARGER
-    elif _is_on(parameters, "is_parking_spot") and not has_work:
-        node.mark = PARKING
-    elif name or has_work:
-        node.mark, node.stations = TASK_CELL, [name] if name else []
-    return node
-
-
-def _from_pixels(document: Document, vertices: list[Node], measurements: list[_Segment]) -> None:
-    """The drawing's y runs down, and its scale is the mean of what has been measured on it."""
-    scales = []
-    for start, end, parameters, place in measurements:
-        try:
-            scales.append(
-                number(parameters.get("distance", ""))
-                / math.dist((start.x, start.y), (end.x, end.y))
+    if not graphs:
+        graphs = [max(sorted(site.graphs), key=site.extent)]
+        if len(site.graphs) > 1:
+            document.findings.warn(
+                f"{path}: has the graphs {listed(sorted(site.graphs))}, one for each fleet; graph "
+                f"{quoted(graphs[0])} reaches furthest and is read, and --map-part chooses another"
             )
-        except (ValueError, ZeroDivisionError) as error:
-            raise InputError(
-                f"{place}: a measurement needs two places and their distance"
-            ) from error
-        if not 1e-6 < scales[-1] < 1e3:
-            raise InputError(f"{place}: this measurement makes a pixel {scales[-1]:g} m")
-    if not scales:
-        document.findings.warn(f"{document.path}: has no measurement, so a pixel is taken as 1 m")
-    scale = fmean(scales or [1.0])
-    for vertex in vertices:
-        vertex.x, vertex.y = vertex.x * scale, 0.0 - vertex.y * scale
+    unused = Unused()
+    layout = site.layout(kind, graphs, unused)
+    unused.warn(path, document.findings)
+    if names != with_lanes:
+        # The other ends of a lift were left out on purpose.
+        layout = layout._replace(lifts={k: v for k, v in layout.lifts.items() if len(v) > 1})
+    return layout
 
 
-def _edges(lane: _Segment, doors: list[_Segment], unused: Unused) -> Iterator[Lane]:
-    start, end, parameters, place = lane
-    crossed = (door.parameters.get("name", "door") for door in doors if _cross(lane, door))
-    door = parameters.get("door_name") or next(crossed, "")
-    if any(
-        parameters.get(key)
-        for key in ("mutex", "orientation", "orientation_constraint", "dock_name")
-    ):
-        unused.note("lanes have a mutex, an orientation or a dock, which is not used")
-    with suppress(ValueError):
-        unused.note_speed(number(parameters.get("speed_limit", "")))
-    label = f"the lane from {start.label} to {end.label}"
-    yield Lane(label, place, start, end, door=door)
-    if _is_on(parameters, "bidirectional") or _is_on(parameters, "is_bidirectional"):
-        yield Lane(label, place, end, start, door=door)
+def _cabins(document: Document, top: Fields, frames: Frames) -> dict[str, Cabin]:
+    cabins, lifts = {}, top.get("lifts")
+    for name, entry in mapping(document, lifts, "lifts").items() if lifts and lifts.value else ():
+        own = mapping(document, entry, "a lift")
+        if {"x", "y", "width", "depth"} <= own.keys():
+            x, y, yaw, width, depth = (
+                document.value(own[key], f"a lift's {key}", number) if key in own else 0.0
+                for key in ("x", "y", "yaw", "width", "depth")
+            )
+            given = own.get("reference_floor_name")
+            level = document.text(given, "reference_floor_name") if given else ""
+            centre = frames.of(level or frames.reference)(complex(x, y))
+            cabins[name] = Cabin(centre, yaw, width, depth)
+    return cabins
 
 
-def _cross(first: _Segment, second: _Segment) -> bool:
-    def parts(line: _Segment, of: _Segment) -> bool:
-        a, b = line.start, line.end
-        sides = [(b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x) for p in of[:2]]
-        return sides[0] * sides[1] <= 0 and any(sides)
+class _Site:
+    """The levels that are read. Each of their graphs is the lanes of one fleet."""
 
-    return parts(first, second) and parts(second, first)
+    def __init__(self, levels: dict[str, Level], cabins: dict[str, Cabin]) -> None:
+        self._levels, self._cabins = levels, cabins
+        self.graphs: defaultdict[str, list[Segment]] = defaultdict(list)
+        for level in levels.values():
+            for lane in level.lanes:
+                self.graphs[lane.graph].append(lane)
+
+    def extent(self, graph: str) -> tuple[int, int]:
+        """How many levels a graph's lifts join, and how many vertices it has."""
+        nodes = list(dict.fromkeys(node for lane in self.graphs[graph] for node in lane[:2]))
+        lifts = [stops for stops in self._lifts(nodes).values() if len(stops) > 1]
+        return len({node.level for stops in lifts for node in stops}), len(nodes)
+
+    def layout(self, kind: str, graphs: list[str], unused: Unused) -> GraphLayout:
+        segments = [lane for graph in graphs for lane in self.graphs[graph]]
+        used = {node for lane in segments for node in lane[:2]}
+        nodes = [node for level in self._levels.values() for node in level.vertices if node in used]
+        lanes = [lane for each in segments for lane in self._levels[each.start.level].edges(each)]
+        lifts, blocks = self._lifts(nodes), self._mutex_groups(nodes, segments)
+        for lane in segments:
+            if any(map(lane.parameters.get, _NOT_USED)):
+                words = "lanes have an orientation or a dock, which is not used; they end at"
+                unused.note(words, lane.end.id or lane.end.spare_id)
+        counts = Counter(node.id for node in nodes)
+        for node in nodes:
+            if node.id and counts[node.id] > 1:
+                unused.note("vertices share their name with another, and get none", node.id)
+                node.id, node.stations = "", []
+        if len({node.level for node in nodes}) > 1:
+            _give_each_level_stations(nodes, unused)
+        else:
+            for node in nodes:
+                node.level = ""
+        return GraphLayout(kind, nodes, lanes, lifts, blocks)
+
+    def _lifts(self, nodes: list[Node]) -> dict[str, list[Node]]:
+        """Where a level has several vertices in one lift, the one nearest to its centre counts."""
+        stops: defaultdict[str, dict[str, Node]] = defaultdict(dict)
+        for node in nodes:
+            if name := self._levels[node.level].lift_at(node, self._cabins):
+                rivals = stops[name].setdefault(node.level, node), node
+                if cabin := self._cabins.get(name):
+                    centre = cabin.centre.real, cabin.centre.imag
+                    stops[name][node.level] = min(rivals, key=lambda n: math.dist(n.point, centre))
+        return {name: list(own.values()) for name, own in stops.items()}
+
+    def _mutex_groups(
+        self, nodes: list[Node], segments: list[Segment]
+    ) -> dict[str, list[tuple[Node, Node]]]:
+        groups = defaultdict(list)
+        for node in nodes:
+            groups[self._levels[node.level].vertices[node].get("mutex", "")].append((node, node))
+        for lane in segments:
+            groups[lane.parameters.get("mutex", "")].append((lane.start, lane.end))
+        return {name: members for name, members in groups.items() if name}
 
 
-def _segment(document: Document, entry: yaml.Node, vertices: list[Node]) -> _Segment:
-    parts, place = _list(document, entry), document.place(entry)
-    ends = [document.value(each, "a vertex's number", whole) for each in parts[:2]]
-    if len(ends) < 2 or not all(0 <= end < len(vertices) for end in ends):
-        raise InputError(
-            f"{place}: needs the numbers of two of the {len(vertices)} vertices, from 0"
-        )
-    return _Segment(vertices[ends[0]], vertices[ends[1]], _parameters(document, parts[-1]), place)
-
-
-def _parameters(document: Document, entry: yaml.Node) -> dict[str, str]:
-    """A building gives each as its type and its value."""
-    found = _mapping(document, entry, "parameters") if isinstance(entry, yaml.MappingNode) else {}
-    values = {
-        k: v.value[-1] if isinstance(v, yaml.SequenceNode) and v.value else v
-        for k, v in found.items()
-    }
-    return {k: str(v.value) for k, v in values.items() if isinstance(v, yaml.ScalarNode)}
-
-
-def _is_on(parameters: dict[str, str], name: str) -> bool:
-    return parameters.get(name, "").lower() in ("true", "yes", "1")
-
-
-def _mapping(document: Document, entry: yaml.Node | None, what: str) -> dict[str, yaml.Node]:
-    if not isinstance(entry, yaml.MappingNode) or len(entry.value) > _MOST_KEYS:
-        place = document.place(entry) if entry else document.path
-        raise InputError(
-            f"{place}: in Open-RMF, {what} has the form `key: value`, with up to {_MOST_KEYS} keys"
-        )
-    return {document.text(key, "a key"): value for key, value in entry.value}
-
-
-def _list(document: Document, entry: yaml.Node | None) -> list[yaml.Node]:
-    if entry is None or not entry.value:
-        return []
-    if not isinstance(entry, yaml.SequenceNode):
-        raise InputError(f"{document.place(entry)}: in Open-RMF, this is a list")
-    items: list[yaml.Node] = entry.value
-    return items
+def _give_each_level_stations(nodes: list[Node], unused: Unused) -> None:
+    """Sites often mark all their places as parking spots, and random tasks would skip the level."""
+    served = {node.level for node in nodes if node.mark == TASK_CELL}
+    spots = [n for n in nodes if n.level not in served and n.mark == PARKING and n.id]
+    for level in dict.fromkeys(node.level for node in spots):
+        for node in [node for node in spots if node.level == level][::2]:
+            node.mark, node.stations = TASK_CELL, [node.id]
+            unused.note("a level has only parking spots, so half of them become stations", node.id)

@@ -9,29 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from mapd_coordinator.formats.maps.coordinates import CELL_SIZES, problem_with_name
-from mapd_coordinator.formats.maps.grid import check_size
+from mapd_coordinator.formats.maps.grid import MAX_CELLS
 from mapd_coordinator.formats.maps.layouts.lattice import TOLERANCE, find_lattice, points_of
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
-from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout, Lane, Misfit, Node
 from mapd_coordinator.model.layout import BLOCKED, FREE, Cell, Pose
 from mapd_coordinator.model.warehouse import ARROWS, Edge, Warehouse, ends_id, position_id
 from mapd_coordinator.model.work import StationWork
 
 
-def empty_grid(
-    layout: GraphLayout, path: Path, cell_size: float | None, least_size: float
-) -> Warehouse:
-    """Just large enough, with every node at a cell's centre."""
+def empty_grid(layout: GraphLayout, cell_size: float | None, least_size: float) -> Warehouse:
+    """Just large enough, with every node at a cell's centre. Raises `Misfit` if there is none."""
     lattice = find_lattice(layout, cell_size, least_size)
     indexes, size = lattice.indexes(points_of(layout)), round(abs(lattice.step), 9)
-    if not CELL_SIZES[0] <= size <= CELL_SIZES[1]:
-        raise InputError(
-            f"{path}: is {layout.kind} whose nodes are {size:g} m apart, and cells are "
-            f"{CELL_SIZES[0]} to {CELL_SIZES[1]:g} m; check its units, or give --cell-size"
-        )
     width, height = (int(np.ptp(axis)) + 1 for axis in (indexes.real, indexes.imag))
-    check_size(path, width, height)
+    if not CELL_SIZES[0] <= size <= CELL_SIZES[1] or width * height > MAX_CELLS:
+        raise Misfit
     corner = lattice.corner(float(indexes.real.min()), float(indexes.imag.min()))
     return Warehouse((BLOCKED * width,) * height, size, corner)
 
@@ -49,12 +42,11 @@ def cells_of(layout: GraphLayout, grid: Warehouse) -> dict[Node, Cell] | None:
 
 
 def on_grid(layout: GraphLayout, grid: Warehouse, path: Path, findings: Findings) -> Warehouse:
-    cells, nodes = cells_of(layout, grid), dict[Cell, Node]()
-    if cells is None:
-        raise InputError(f"{path}: its nodes are too far from the origin to be placed exactly")
-    for node, cell in cells.items():
-        if (first := nodes.setdefault(cell, node)) is not node:
-            raise Misfit(layout, [node], f"is at the same place as {first.label}")
+    """Raises `Misfit` unless each node has a cell of its own, and each edge a row or a column."""
+    cells = cells_of(layout, grid) or {}
+    nodes = {cell: node for node, cell in cells.items()}
+    if len(nodes) < len(layout.nodes):
+        raise Misfit
     ways = _ways(layout, grid, cells, nodes)
     marks = list("".join(grid.grid))
     for way in ways.values():
@@ -80,12 +72,8 @@ def _ways(
     layout: GraphLayout, grid: Warehouse, cells: dict[Node, Cell], nodes: dict[Cell, Node]
 ) -> dict[Lane, range]:
     """Each edge's cells. One that only doubles shorter edges is left out."""
-    for is_unfit, cause in (
-        (_is_slanted, "runs along neither a row nor a column"),
-        (_is_curved, "is curved"),
-    ):
-        if unfit := [each for each in layout.lanes if is_unfit(grid, each, cells)]:
-            raise Misfit(layout, unfit, cause)
+    if any(_is_slanted(grid, lane, cells) or _is_curved(grid, lane) for lane in layout.lanes):
+        raise Misfit
     ways, owners, moves = dict[Lane, range](), dict[Cell, Lane](), set[Edge]()
     spans: dict[Edge, Lane] = {}
     for lane in layout.lanes:
@@ -94,14 +82,14 @@ def _ways(
         if start == end:
             continue
         way = range(start, end + (stride := (end - start) // _length(grid, start, end)), stride)
-        if passed := [nodes[cell] for cell in way[1:-1] if cell in nodes]:
+        if any(cell in nodes for cell in way[1:-1]):
             if moves.issuperset(pairwise(way)):
                 continue
-            raise Misfit(layout, [lane], f"passes over {passed[0].label} without calling there")
+            raise Misfit  # It passes over a node without calling there.
         for cell in way[1:-1]:
             other = owners.setdefault(cell, lane)
             if {other.start, other.end} != {lane.start, lane.end}:
-                raise Misfit(layout, [lane], f"crosses {other.label} where there is no node")
+                raise Misfit  # Two edges cross where there is no node.
         ways[lane] = way
         moves.update(pairwise(way))
     return ways
@@ -117,7 +105,7 @@ def _is_slanted(grid: Warehouse, lane: Lane, cells: dict[Node, Cell]) -> bool:
     )
 
 
-def _is_curved(grid: Warehouse, lane: Lane, _: dict[Node, Cell]) -> bool:
+def _is_curved(grid: Warehouse, lane: Lane) -> bool:
     if not lane.through:
         return False
     ends = np.array([grid.in_cells(Pose(node.x, node.y)) for node in (lane.start, lane.end)])
@@ -140,7 +128,7 @@ def _with_names(
         for name in map(str.strip, node.stations):
             if is_usable(name, node, stations):
                 stations[name] = cell
-                work |= {} if node.heading is None else {name: StationWork(node.heading)}
+                work |= {} if node.work == StationWork() else {name: node.work}
     in_a_door: set[Cell] = set()
     for lane, way in ways.items():
         if lane.door and is_usable(lane.door, lane):
