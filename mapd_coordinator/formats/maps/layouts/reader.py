@@ -94,9 +94,11 @@ def _as_grid(
         f"{grid.cell_size:g} m"
     )
     floor = Floor(completed_grid(grid, request.robots, path, findings))
-    check_layout(path, floor, findings)
-    is_too_small = floor.parking.sum() < (request.robots or 1) or floor.task_cell_count < 2
-    if findings.errors or is_too_small:
+    check_layout(path, floor, problems := Findings())
+    robots = request.robots or 1
+    is_usable = not problems.errors and floor.parking.sum() >= robots and floor.task_cell_count > 1
+    # A roadmap is no better if there are too few nodes to park the robots and to give them tasks.
+    if findings.errors or not (is_usable or len(layout.nodes) < robots + 2):
         return None
     _warn_of_losses(layout, grid, path, findings)
     assert isinstance(floor.warehouse, Warehouse)

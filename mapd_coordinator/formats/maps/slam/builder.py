@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapd_coordinator.formats.maps.slam.clearance import Clearance, Spot
+from mapd_coordinator.formats.maps.slam.clearance import Clearance, Radii, Spot
 from mapd_coordinator.formats.maps.slam.lanes import Lanes
 from mapd_coordinator.formats.maps.slam.neighbours import Neighbours
 from mapd_coordinator.formats.maps.slam.sites import Sites
@@ -18,7 +18,7 @@ _REACH = 1.0
 """Metres. Floor this close to a lane counts as reached. It grows for lanes wider than 0.8 m."""
 _ENOUGH = 0.98
 """Lanes are the widest that reach this share of what the narrowest would."""
-_ROUNDS, _LEAST_PATCH = 3, 0.2
+_ROUNDS, _LEAST_PATCH = 3, 0.1
 """How often lanes are laid, and the square metres out of reach that get a site of their own."""
 _NODES_PER_DEAD_END, _LEAST_DEAD_ENDS = 12, 4
 
@@ -28,21 +28,23 @@ class Traced(NamedTuple):
     reach: float
     reached: Mask
     """The floor within `reach` metres of a lane, with a clear line to it."""
+    overlap: float
+    """The metres by which lanes may reach into the pixels of a wall."""
 
 
 def traced(clearance: Clearance, floor: Mask, radius: float, robots: int) -> Traced | None:
     """`floor` is where a robot of this radius can get to. None if there is no room for a lane."""
-    width, room = _lanes_room(clearance, floor, radius)
+    width, overlap, room = _lanes_room(clearance, floor, radius)
     if not room.any():
         return None
-    reach = max(_REACH, 1.25 * width)
-    sites, neighbours = Sites(clearance, room, reach), Neighbours(clearance, room, width / 2)
+    reach, radii = max(_REACH, 1.25 * width), Radii(width / 2, width / 2 - overlap)
+    sites, neighbours = Sites(clearance, room, reach), Neighbours(clearance, room, radii)
     for _ in range(_ROUNDS):
-        lanes, count = Lanes(clearance, width), len(sites.spots)
+        lanes, count = Lanes(clearance, radii), len(sites.spots)
         lanes.lay(neighbours.ways(sites.spots))
         if not lanes.beside:
             return None
-        lanes.straighten(0.2 * reach / clearance.step, 4 * reach / clearance.step)
+        lanes.simplify(0.2 * reach / clearance.step, 4 * reach / clearance.step)
         missed = room & ~clearance.reached(floor, lanes.lines(), reach, radius)
         wanted = np.zeros(room.shape, bool)
         for patch in clearance.patches(missed, _LEAST_PATCH * reach**2):
@@ -53,25 +55,29 @@ def traced(clearance: Clearance, floor: Mask, radius: float, robots: int) -> Tra
     dead_ends = max(robots, len(lanes.beside) // _NODES_PER_DEAD_END, _LEAST_DEAD_ENDS)
     _add_dead_ends(clearance, room, lanes, dead_ends)
     reached = clearance.reached(floor, lanes.lines(), reach, radius)
-    return Traced(_roadmap(clearance, lanes, width), reach, reached)
+    return Traced(_roadmap(clearance, lanes, width), reach, reached, overlap)
 
 
-def _lanes_room(clearance: Clearance, floor: Mask, radius: float) -> tuple[float, Mask]:
-    """The width of the lanes, and where their middles may be."""
+def _lanes_room(clearance: Clearance, floor: Mask, radius: float) -> tuple[float, float, Mask]:
+    """The width of the lanes, their overlap with the walls' pixels, and where they may run.
+
+    A wall lies somewhere within its pixels. So if rooms would be lost otherwise, the narrowest
+    lanes may reach to the middles of those pixels, from where Nav2 measures too.
+    """
     from scipy import ndimage
 
-    def room(width: float) -> Mask:
-        return clearance.room_for(width / 2 + clearance.allowance(width / 2), floor)
+    def room(half: float) -> Mask:
+        return clearance.room_for(half + clearance.allowance(half), floor)
 
     narrowest, widest = least_cell_size(radius), lane_width_for(radius)
-    most = room(narrowest)
-    for width in np.linspace(widest, narrowest, 8)[:-1].round(6).tolist():
+    most = room(least := narrowest / 2 - clearance.overlap)
+    for width in np.linspace(widest, narrowest, 8).round(6).tolist():
         # A wider lane always loses a strip along the walls, which does not count.
-        own, strip = room(width), (width - narrowest) / 2 + 2 * clearance.step
+        own, strip = room(width / 2), width / 2 - least + 2 * clearance.step
         near = ndimage.maximum_filter(own, 2 * math.ceil(2 * strip / clearance.step) + 1)
         if own.any() and (near & most).sum() >= _ENOUGH * most.sum():
-            return width, own
-    return narrowest, most
+            return width, 0.0, own
+    return narrowest, clearance.overlap, most
 
 
 def _add_dead_ends(clearance: Clearance, room: Mask, lanes: Lanes, wanted: int) -> None:
@@ -95,10 +101,10 @@ def _add_dead_ends(clearance: Clearance, room: Mask, lanes: Lanes, wanted: int) 
         best, key=lambda index: (is_open[index], nearest[index] * 0.6180339887 % 1)
     ):
         node, bay = nodes[nearest[index]], (int(bays[index, 0]), int(bays[index, 1]))
-        if missing and len(lanes.beside[node]) > 1 and lanes.fits(node, bay):
-            if lanes.is_clear(node, bay):
-                lanes.add(node, bay)
-                missing -= 1
+        is_wanted = missing > 0 and len(lanes.beside[node]) > 1
+        if is_wanted and lanes.fits(node, bay) and lanes.is_clear(node, bay):
+            lanes.add(node, bay)
+            missing -= 1
 
 
 def _roadmap(clearance: Clearance, lanes: Lanes, width: float) -> Roadmap:

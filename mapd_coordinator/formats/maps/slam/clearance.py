@@ -9,11 +9,22 @@ import numpy as np
 
 from mapd_coordinator.formats.maps.nav2 import Nav2Map
 from mapd_coordinator.model.layout import Floats, Indexes, Mask, Point
+from mapd_coordinator.model.polylines import distances_to_segments
 
 Spot = tuple[int, int]
 """A sample's row, counted upwards, and its column."""
 EIGHT_NEIGHBOURS = np.ones((3, 3), bool)
 _MOST_SAMPLES = 5_000_000
+_MOST_OVERLAP = 0.025
+"""Less than the 3 cm by which the narrowest lane is wider than a robot, on each side."""
+
+
+class Radii(NamedTuple):
+    """The metres that the middle of a lane keeps from obstacles."""
+
+    usual: float
+    tight: float
+    """In a doorway that has no room for `usual`."""
 
 
 class Patch(NamedTuple):
@@ -51,6 +62,8 @@ class Clearance:
         self.metres: Floats = distances * self.step
         self.nearest: Indexes = nearest
         """The row and the column of the nearest obstacle, as two arrays."""
+        self.overlap = min(pixels.resolution / 2, _MOST_OVERLAP)
+        """The metres by which a lane may reach into an obstacle's pixels in a tight doorway."""
         self._turn = cmath.rect(1, pixels.origin.yaw)
         self._corner = (
             complex(*pixels.origin[:2]) + complex(columns[0], rows[0]) * size * self._turn
@@ -81,10 +94,11 @@ class Clearance:
 
     def fits(self, start: Spot, end: Spot, radius: float) -> bool:
         """Whether a disc can move straight from one spot to another."""
-        from scipy import ndimage
-
-        along = np.linspace(start, end, 2 * math.ceil(math.dist(start, end)) + 1).T
-        least = ndimage.map_coordinates(self.metres, along, order=1).min()
+        along = np.linspace(start, end, math.ceil(math.dist(start, end)) + 1).T
+        low, high = np.floor(along).astype(np.intp), np.ceil(along).astype(np.intp)
+        rows, columns = np.r_[low[0], low[0], high[0], high[0]], np.tile(np.r_[low[1], high[1]], 2)
+        obstacles, ends = self.nearest[:, rows, columns].T, np.array([[start], [end]], float)
+        least = distances_to_segments(obstacles.astype(float), *ends).min() * self.step
         return bool(least >= radius + self.allowance(radius) / 2)
 
     def around(self, lines: Iterable[tuple[Spot, Spot]]) -> tuple[Floats, Indexes]:

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from mapd_coordinator.formats.maps.slam.clearance import Clearance, Spot
+from mapd_coordinator.formats.maps.slam.clearance import Clearance, Radii, Spot
 from mapd_coordinator.model.polylines import (
     bends,
     distance_to,
@@ -19,7 +19,7 @@ from mapd_coordinator.model.polylines import (
 _SHARPEST = math.radians(125)
 """The largest bend from one lane into another. Beyond it, the two run too close together."""
 _DETOUR, _LONG_DETOUR = 1.9, 12.0
-"""A lane is laid if the way round is so many times as long; the second holds if it is in the way."""
+"""A lane is laid if the way round is so many times as long: the second for a crowded one."""
 _BUCKET = 4
 """The side of a square of the index of lanes, in lane widths."""
 
@@ -27,9 +27,9 @@ _BUCKET = 4
 class Lanes:
     """Lengths are in samples of the `clearance`."""
 
-    def __init__(self, clearance: Clearance, lane_width: float) -> None:
-        self._clearance, self._radius = clearance, lane_width / 2
-        self.width = lane_width / clearance.step
+    def __init__(self, clearance: Clearance, radii: Radii) -> None:
+        self._clearance, self._radii = clearance, radii
+        self.width = 2 * radii.usual / clearance.step
         self.beside: defaultdict[Spot, list[Spot]] = defaultdict(list)
         """For each node, the nodes that a lane joins it to."""
         self._index: defaultdict[Spot, set[tuple[Spot, Spot]]] = defaultdict(set)
@@ -55,27 +55,52 @@ class Lanes:
             if parts.merge(way[0], way[-1]) or not self._has_way(way, _LONG_DETOUR):
                 self._add_all(way)
 
-    def straighten(self, off: float, longest: float) -> None:
-        """Take out the nodes that are not needed for a bend or a junction."""
-        for node in list(self.beside):
-            if len(self.beside[node]) != 2:
-                continue
-            a, b = self.beside[node]
-            is_cramped = min(math.dist(node, a), math.dist(node, b)) < self.width
-            is_in_line = distance_to((a, b), *node) <= off and math.dist(a, b) <= longest
-            if (is_cramped or is_in_line) and b not in self.beside[a]:
-                self._remove(node)
-                if self.fits(a, b) and (is_cramped or self.is_clear(a, b)):
-                    self.add(a, b)
-                else:
-                    self._add_all([a, node, b])
-        for node in [node for node, others in self.beside.items() if len(others) == 1]:
-            others = self.beside[node]
-            if math.dist(node, others[0]) < self.width and len(self.beside[others[0]]) > 2:
-                self._remove(node)
+    def simplify(self, off: float, longest: float) -> None:
+        """Merge nodes that are too close for two robots, and drop those that a lane runs through.
+
+        A lane may move by `off` for that, and become up to `longest`.
+        """
+        count = math.inf
+        while count > (count := len(self.beside)):
+            for a, b in sorted(self.lines(), key=length_of):
+                if math.dist(a, b) < self.width and b in self.beside.get(a, ()):
+                    self._merge(a, b)
+            for node in list(self.beside):
+                if len(ends := self.beside[node]) == 2 and math.dist(*ends) <= longest:
+                    self._bypass(node, off)
+
+    def _merge(self, a: Spot, b: Spot) -> None:
+        """Into one node, at the most open place nearby from which all their lanes fit."""
+        others = sorted({*self.beside[a], *self.beside[b]} - {a, b})
+        fits, radius = self._clearance.fits, self._radius_at(a, b)
+        metres, middle = self._clearance.metres, np.add(a, b) / 2
+        offsets = np.linspace(-self.width / 2, self.width / 2, 7)
+        about = np.rint(middle + list(product(offsets, offsets))).clip(0, np.add(metres.shape, -1))
+        nearby = sorted(map(tuple, about.astype(int).tolist()), key=lambda at: -metres[at])
+        for spot in (*sorted((a, b), key=lambda node: -len(self.beside[node])), *nearby):
+            is_new = spot in (a, b) or spot not in self.beside
+            if others and is_new and all(fits(spot, other, radius) for other in others):
+                self._remove(a)
+                self._remove(b)
+                for other in others:
+                    self.add(spot, other)
+                return
+
+    def _bypass(self, node: Spot, off: float) -> None:
+        a, b = self.beside[node]
+        if distance_to((a, b), *node) > off or b in self.beside[a]:
+            return
+        if self._clearance.fits(a, b, self._radius_at(node)):
+            self._remove(node)
+            self._add_all([a, b] if self.is_clear(a, b) else [a, node, b])
 
     def fits(self, start: Spot, end: Spot) -> bool:
-        return self._clearance.fits(start, end, self._radius)
+        return self._clearance.fits(start, end, self._radii.usual)
+
+    def _radius_at(self, *nodes: Spot) -> float:
+        """New lanes need no more room than the lanes at these nodes have."""
+        has_room = all(self.fits(node, other) for node in nodes for other in self.beside[node])
+        return self._radii.usual if has_room else self._radii.tight
 
     def is_clear(self, start: Spot, end: Spot) -> bool:
         """Whether a new lane would keep a lane's width from all that it does not meet at a node."""

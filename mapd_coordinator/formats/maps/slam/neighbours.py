@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mapd_coordinator.formats.maps.slam.clearance import Clearance, Spot
+from mapd_coordinator.formats.maps.slam.clearance import Clearance, Radii, Spot
 from mapd_coordinator.model.layout import Mask
 
 
@@ -16,15 +16,15 @@ class Neighbours:
     narrow and crooked the passages between them are.
     """
 
-    def __init__(self, clearance: Clearance, room: Mask, radius: float) -> None:
+    def __init__(self, clearance: Clearance, room: Mask, radii: Radii) -> None:
         from scipy.sparse import csr_matrix
 
-        self._clearance, self._radius = clearance, radius
+        self._clearance, self._radii = clearance, radii
         self._spots = np.argwhere(room)
         self._numbers = np.full(room.shape, -1, np.int32)
         self._numbers[room] = np.arange(len(self._spots))
         # A way costs up to twice as much beside an obstacle, so it keeps to the middle.
-        toll = (1 + (radius / clearance.metres[room]) ** 2).astype(np.float32)
+        toll = (1 + (radii.usual / clearance.metres[room]) ** 2).astype(np.float32)
         parts = []
         for offset in ((0, 1), (1, 0), (1, 1), (1, -1)):
             beside = self._numbers[tuple((self._spots + offset).T)]
@@ -54,13 +54,15 @@ class Neighbours:
 
         for best in order[np.unique(pairs, axis=0, return_index=True)[1]]:
             trail = self._spots[to_site(starts[best])[::-1] + to_site(ends[best])]
-            yield self._pulled(list(map(tuple, trail.tolist())))
+            is_tight = self._clearance.metres[tuple(trail.T)].min() < self._radii.usual
+            radius = self._radii.tight if is_tight else self._radii.usual
+            yield self._pulled(list(map(tuple, trail.tolist())), radius)
 
-    def _pulled(self, trail: list[Spot]) -> list[Spot]:
+    def _pulled(self, trail: list[Spot], radius: float) -> list[Spot]:
         """Straight if that fits; else with one corner if that fits; else halved and tried again."""
 
         def fits(start: Spot, end: Spot) -> bool:
-            return self._clearance.fits(start, end, self._radius)
+            return self._clearance.fits(start, end, radius)
 
         first, last, middle = trail[0], trail[-1], len(trail) // 2
         if len(trail) == 2 or fits(first, last):
@@ -69,4 +71,4 @@ class Neighbours:
         for index in sorted(tried, key=lambda index: abs(index - middle)):
             if fits(first, trail[index]) and fits(trail[index], last):
                 return [first, trail[index], last]
-        return self._pulled(trail[: middle + 1]) + self._pulled(trail[middle:])[1:]
+        return self._pulled(trail[: middle + 1], radius) + self._pulled(trail[middle:], radius)[1:]

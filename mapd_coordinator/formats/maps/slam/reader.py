@@ -38,7 +38,7 @@ def _roadmap(document: Document, pixels: nav2.Nav2Map, request: Request) -> Road
             f"{document.path}: has no room for a lane {least_cell_size(radius):g} m wide between "
             "two nodes; check --robot-radius, and the map's resolution and free_thresh"
         )
-    roadmap, reach, reached = found
+    roadmap, reach, reached, overlap = found
     if problem := problem_with_size(roadmap.nodes, roadmap.edges, request.cell_size or 1.0):
         raise InputError(f"{document.path}: as a roadmap, it {problem}")
     lost = _places(clearance, clearance.patches(floor & ~reached, _LEAST_PATCH))
@@ -49,6 +49,11 @@ def _roadmap(document: Document, pixels: nav2.Nav2Map, request: Request) -> Road
         f"that a robot of radius {radius:g} m can reach. "
         + (f"Lost: {lost}" if lost else f"No lost patch is as large as {_LEAST_PATCH:g} m2")
     )
+    if overlap:
+        document.findings.warn(
+            f"{document.path}: in the tightest doorways the robot fits, but its lane reaches up to "
+            f"{100 * overlap:g} cm into the walls' pixels; try those doorways with a robot"
+        )
     if apart := clearance.patches((clearance.metres >= radius) & ~floor, _LEAST_PATCH):
         document.findings.warn(
             f"{document.path}: no passage is wide enough for the robot to reach "

@@ -7,26 +7,30 @@ import numpy as np
 from mapd_coordinator.formats.maps.slam.clearance import EIGHT_NEIGHBOURS, Clearance, Spot
 from mapd_coordinator.model.layout import Floats, Mask
 
-_OPPOSITE = math.cos(math.radians(135))
-"""A place is in the middle of a passage if its two nearest obstacles are at least so far apart."""
+_OPPOSITE, _CORNER = 135, 60
+"""The degrees between a place's two nearest obstacles, in a passage and towards a room's corner."""
+_DOORWAY, _CORRIDOR = 0.65, 1.45
+"""The half widths up to which a passage is a doorway, or a corridor with one lane, in reaches."""
+_FIRST_RING, _RING_PITCH, _SPACING = 0.9, 1.9, 1.8
+"""From a wall to the first ring, from ring to ring, and from site to site, in reaches."""
 
 
 class Sites:
-    """`room` is where a lane fits. Lanes in the open are laid a little under 2 `reach` apart."""
+    """`room` is where a lane fits. All of it should end up within `reach` metres of a lane."""
 
     def __init__(self, clearance: Clearance, room: Mask, reach: float) -> None:
         self._clearance, self._room, self._reach = clearance, room, reach
         self.spots: list[Spot] = []
         self._nearest = np.full(room.shape, np.inf, np.float32)
         """The metres to the nearest site that is not behind a wall."""
-        metres, middles = clearance.metres, self._middles()
-        self._add_doorways(middles & (metres < 0.65 * reach))
-        self.add(middles & (metres < 1.45 * reach), metres, 1.5 * reach)
-        level = (metres / reach - 0.9) / 1.9
-        rings = abs(level - np.rint(level)) * 1.9 * reach <= clearance.step / 2
-        self.add(rings & self._creases(0.5), np.rint(level), 1.2 * reach)
-        self.add(rings, np.rint(level), 1.8 * reach)
-        self.add(room, -metres, 1.8 * reach)
+        metres, middles = clearance.metres, self._creases(_OPPOSITE)
+        self._add_doorways(middles & (metres < _DOORWAY * reach))
+        self.add(middles & (metres < _CORRIDOR * reach), metres, _CORRIDOR * reach)
+        ring = np.rint((metres / reach - _FIRST_RING) / _RING_PITCH)
+        on_a_ring = abs(metres - (_FIRST_RING + ring * _RING_PITCH) * reach) <= clearance.step / 2
+        self.add(on_a_ring & self._creases(_CORNER), ring, 2 / 3 * _SPACING * reach)
+        self.add(on_a_ring, ring, _SPACING * reach)
+        self.add(room, -metres, _SPACING * reach)
 
     def add(self, candidates: Mask, rank: Floats, spacing: float) -> None:
         """Make sites of the candidates, lowest rank first, unless within `spacing` of a site."""
@@ -51,9 +55,9 @@ class Sites:
             for side in (spot + along, spot - along):
                 row, column = np.rint(side).clip(0, np.array(narrow.shape) - 1).astype(int).tolist()
                 is_free = self._room[row, column] and self._nearest[row, column] >= 0.9 * reach
-                if is_free and clearance.metres[row, column] > clearance.metres[spot] + 0.1 * reach:
-                    if clearance.fits(spot, (row, column), 0.8 * clearance.metres[spot]):
-                        self._add((row, column))
+                is_wider = clearance.metres[row, column] > (half := clearance.metres[spot]) + 0.1
+                if is_free and is_wider and clearance.fits(spot, (row, column), 0.8 * half):
+                    self._add((row, column))
 
     def _add(self, spot: Spot) -> None:
         from scipy import ndimage
@@ -73,16 +77,13 @@ class Sites:
             self._nearest[box], np.where(joined, distances * step, np.inf)
         )
 
-    def _middles(self) -> Mask:
-        return self._creases(_OPPOSITE)
-
-    def _creases(self, cosine: float) -> Mask:
-        """Where the direction to the nearest obstacle jumps by an angle with at most this cosine."""
+    def _creases(self, degrees: float) -> Mask:
+        """Where the direction to the nearest obstacle jumps by more than an angle, in degrees."""
         clearance, found = self._clearance, np.zeros(self._room.shape, bool)
         ways = (clearance.nearest - np.indices(found.shape, np.int32)).astype(np.float32)
         ways /= np.maximum(np.hypot(*ways), 1)
         for here, beside in ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:])):
-            jumps = sum(way[here] * way[beside] for way in ways) <= cosine
+            jumps = sum(way[here] * way[beside] for way in ways) <= math.cos(math.radians(degrees))
             is_higher = clearance.metres[here] >= clearance.metres[beside]
             found[here] |= jumps & is_higher
             found[beside] |= jumps & ~is_higher
