@@ -8,7 +8,7 @@ import pytest
 from mapd_coordinator import api
 from mapd_coordinator.model.motion import OwnLimits, Progress
 from mapd_coordinator.sim.live import LiveSimulator
-from support import SMALL, map_file, scenario, warehouse
+from support import SMALL, layouts, map_file, scenario, warehouse
 from support.by_hand import ByHand
 from support.live import until
 
@@ -49,6 +49,25 @@ def test_a_robot_faces_the_station_and_has_its_parameters_and_the_tasks_after_a_
         {"height": 0.25, "loadType": "EPAL"},
         None,
     )
+
+
+def test_a_lif_nodes_parameters_reach_the_robot_for_pick_and_drop_apart(tmp_path):
+    (tmp_path / "site.json").write_text(layouts.lif(layouts.lif_with_parameters()))
+    (tmp_path / "t.csv").write_text("release,pickup,delivery\n0,Dock 1,Pack\n0,Pack,Dock 1\n")
+    problem = api.load_scenario(tmp_path / "site.json", robots=1, tasks=tmp_path / "t.csv")
+    sim, sent = LiveSimulator(problem, "cotp"), set()
+    take = sim.robots.take
+
+    def noting(path):
+        sent.update((w.station, w.action.name, w.parameters) for w in path.waypoints if w.station)
+        take(path)
+
+    sim.robots.take = noting
+    assert sim.finish(120)
+    assert {entry for entry in sent if entry[2]} == {
+        ("Dock 1", "PICK", '{"height":"1.2","loadType":"EPAL"}'),
+        ("Dock 1", "DROP", '{"height":"0.8"}'),
+    }
 
 
 @pytest.mark.parametrize("parameters", ["EPAL", "a=1|a=2", "a=" + "x" * 3000])

@@ -49,6 +49,16 @@ def lif_layout(places=None, edges=EDGES):
     }
 
 
+def lif_with_parameters():
+    """Dock 1 has other parameters for a pick than for a drop."""
+    layout, given = lif_layout(), {"height": "1.2", "loadType": "EPAL"}
+    layout["nodes"][0]["vehicleTypeNodeProperties"][0]["actions"] = [
+        {"actionType": kind, "actionParameters": [{"key": k, "value": v} for k, v in own.items()]}
+        for kind, own in (("pick", given), ("drop", {"height": "0.8"}))
+    ]
+    return layout
+
+
 def lif(*layouts):
     meta = {"lifVersion": "1.0.0"}
     return json.dumps({"metaInformation": meta, "layouts": list(layouts) or [lif_layout()]})

@@ -25,7 +25,7 @@ from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.graph_layout import GraphLayout
 from mapd_coordinator.model.layout import Layout
-from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.motion import Limits, least_cell_size
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -71,6 +71,11 @@ def read_map(
             layout = roadmap_of_grid(layout, robot_radius, path) if as_roadmap else layout
         if isinstance(layout, Roadmap):
             layout = completed(layout, robots or len(layout.starts), path, findings)
+            if layout.lane_width < (least := least_cell_size(robot_radius)):
+                findings.warn(
+                    f"{path}: its lanes are {layout.lane_width:g} m wide, and a robot of radius "
+                    f"{robot_radius:g} m needs {least:g} m; change lane_width or --robot-radius"
+                )
     return found._replace(warehouse=layout)
 
 

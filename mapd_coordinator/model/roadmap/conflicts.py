@@ -16,7 +16,9 @@ from mapd_coordinator.model.polylines import (
 )
 from mapd_coordinator.model.roadmap.subdivision import Subdivision
 
-MAX_CLOSE_PAIRS = 5_000_000
+MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT = 5_000_000, 40
+"""The limit is the larger of the two, so that it grows with the roadmap."""
+_PAIRS_AT_ONCE = 200_000
 _LONGEST_SEGMENT = 1.5
 """Metres. Longer ones are cut up, so that the search for close segments stays local."""
 
@@ -56,17 +58,23 @@ class Segments:
     def close_pairs(self, width: float) -> Indexes:
         """Rows of four cells: two moves, or cells, that share no cell and come within `width`."""
         tree, reach = self._tree, width + self._longest
-        if tree.count_neighbors(tree, reach) > 2 * MAX_CLOSE_PAIRS:
+        most = max(MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT * len(self.cells))
+        if tree.count_neighbors(tree, reach) > 2 * most:
             raise InputError(
-                f"more than {MAX_CLOSE_PAIRS:,} pairs of its nodes and edges are within "
+                f"more than {most:,} pairs of its nodes and edges are within "
                 f"{reach:.1f} m of each other; are its positions in metres?"
             )
-        first, second = tree.query_pairs(reach, output_type="ndarray").T
+        pairs = tree.query_pairs(reach, output_type="ndarray")
+        batches = np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE)
+        return np.unique(np.vstack([self._within(width, batch) for batch in batches]), axis=0)
+
+    def _within(self, width: float, pairs: Indexes) -> Indexes:
+        first, second = pairs.T
         apart = (self.cells[first, :, None] != self.cells[second, None, :]).all(axis=(1, 2))
         first, second, starts, ends = first[apart], second[apart], self.starts, self.ends
         gaps = distances_between_segments(starts[first], ends[first], starts[second], ends[second])
         close = gaps < width - 1e-6
-        return np.unique(np.hstack((self.cells[first[close]], self.cells[second[close]])), axis=0)
+        return np.hstack((self.cells[first[close]], self.cells[second[close]]))
 
 
 def near_cells(

@@ -18,7 +18,7 @@ from mapd_coordinator.formats.trace import read_trace
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.report.replay import replay_page
 from mapd_coordinator.web.tokens import TokenFile
-from support import layouts, warehouse
+from support import free_layouts, layouts, warehouse
 
 
 def saved(save):
@@ -60,6 +60,7 @@ FILES = {
     '"tasks": [{"id": "0", "release": 0, "pickup": [0, 0], "delivery": [1, 0], '
     '"robot": "a", "picked_up": 0, "delivered": 1}]}',
     **{name: make() for name, make in layouts.FORMATS.items()},
+    **free_layouts.FORMATS,
     "our_lif": write_lif(warehouse("r.e.e ....c", stations={"a": 2}, one_way={6: ">"}), "hall"),
     "graph": "no_moves: [[1, 0, east]]\nnode_ids: {a: [1, 0]}\nedge_ids: {b: [1, 0, west]}\n"
     "doors: {d: [3, 1]}\ngrid: |\n  r.e.e\n  .....\n",

@@ -9,30 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from PIL import Image
 
 from mapd_coordinator import api
 from mapd_coordinator.formats.maps.layouts.lif_writer import write_lif
-from mapd_coordinator.formats.maps.reader import read_map
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.errors import InputError
+from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.layouts import random_kiva_floor, random_maze
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import StationWork
 from support import layouts, scenario, shared, sound_run
 from support.layouts import EDGES, FORMATS, POINTS, lif, lif_layout, metres
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reading(text, findings=None, **options):
-        (path := tmp_path / "site").write_text(text)
-        found = read_map(path, findings := findings or Findings(), **options)
-        findings.raise_errors()
-        return found.warehouse
-
-    return reading
 
 
 def edges_of(floor, places):
@@ -110,38 +99,35 @@ def curved():
 
 
 @pytest.mark.parametrize(
-    ("layout", "words"),
+    "layout",
     [
-        (
-            lif_layout(metres(POINTS | {"QR-00": (0.1, 0.13)})),
-            "node 'QR-00' at (10.12, -2.844) is 0.197 m off the lattice of 1.2 m",
-        ),
-        (lif_layout(edges=[*EDGES, ("QR-00", "QR-11")]), "edge 'QR-00>QR-11' runs along neither"),
-        (
-            lif_layout(edges=[*EDGES, ("QR-10", "QR-12")]),
-            "edge 'QR-10>QR-12' passes over node 'QR-11'",
-        ),
-        (
-            lif_layout(metres(POINTS | {"twin": (1, 1)})),
-            "node 'twin' is at the same place as node 'QR-11'",
-        ),
-        (curved(), "edge 'QR-00>QR-10' is curved"),
-        (
-            lif_layout(
-                metres(POINTS | {"a": (0, 4), "b": (2, 4), "c": (1, 3), "d": (1, 5)}),
-                [*EDGES, "ab", "cd"],
-            ),
-            "edge 'c>d' crosses edge 'a>b' where there is no node",
+        lif_layout(metres(POINTS | {"QR-00": (0.1, 0.13)})),
+        lif_layout(edges=[*EDGES, ("QR-00", "QR-11")]),
+        lif_layout(edges=[*EDGES, ("QR-10", "QR-12")]),
+        lif_layout(metres(POINTS | {"twin": (1, 1)}), [*EDGES, ("twin", "QR-21")]),
+        curved(),
+        lif_layout(
+            metres(POINTS | {"a": (0, 4), "b": (2, 4), "c": (1, 3), "d": (1, 5)}),
+            [*EDGES, "ab", "cd"],
         ),
     ],
+    ids=["off the lattice", "slanted", "over a node", "twins", "curved", "crossing"],
 )
-def test_what_does_not_fit_is_named_and_drawn(mapd, tmp_path, layout, words):
-    (path := tmp_path / "site.json").write_text(lif(layout))
-    code, _, errors = mapd("check", "--map", path)
-    assert (code, words in errors, "mapd map show" in errors) == (2, True, True), errors
-    assert mapd("map", "show", path, "-o", tmp_path / "site.png")[0] == 2
-    colours = Image.open(tmp_path / "site.png").convert("RGB").getcolors(1 << 24)
-    assert any(red > 200 and green < 60 for _, (red, green, _) in colours)
+def test_what_fits_no_grid_becomes_a_roadmap_with_the_files_nodes_and_edges(read, layout):
+    floor = read(lif(layout))
+    assert [(node.id, node.x, node.y) for node in floor.nodes] == [
+        (node["nodeId"], *map(pytest.approx, node["nodePosition"].values()))
+        for node in layout["nodes"]
+    ]
+    assert {(edge.id, floor.name(edge.start), floor.name(edge.end)) for edge in floor.edges} == {
+        (edge["edgeId"], edge["startNodeId"], edge["endNodeId"]) for edge in layout["edges"]
+    }
+    assert {name: floor.name(cell) for name, cell in floor.stations.items()} == layouts.STATIONS
+
+
+def test_a_lattice_with_too_little_parking_as_a_grid_becomes_a_roadmap(read):
+    assert isinstance(read(lif(), robots=2), Warehouse)
+    assert Floor(read(lif(), robots=3)).parking.sum() == 3
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -178,7 +164,7 @@ def test_what_not_every_vehicle_may_use_is_left_out(read):
         next(v for k, v in entry.items() if k.startswith("vehicleType")).append(
             {"vehicleTypeId": "fork"}
         )
-    layout["edges"][1]["vehicleTypeEdgeProperties"][1]["loadRestriction"] = {"loaded": False}
+    layout["edges"][1]["vehicleTypeEdgeProperties"][1]["loadRestriction"] = {"unloaded": False}
     assert edges_of(read(lif(layout)), metres()) == set(EDGES[2:])
     assert edges_of(read(lif(layout), part="tug"), metres()) == set(EDGES)
     with pytest.raises(InputError, match="has no part 'crane'; it has 'hall', 'fork', 'tug'"):
@@ -186,15 +172,15 @@ def test_what_not_every_vehicle_may_use_is_left_out(read):
 
 
 def test_one_of_several_levels_is_chosen(read):
-    upstairs = {"layoutId": "loft", "layoutLevelId": "1", "nodes": [], "edges": []}
+    upstairs = lif_layout({"x": (0, 0), "y": (1, 0)}, ["xy"])
+    upstairs |= {"layoutId": "loft", "layoutLevelId": "1", "stations": []}
     graph = layouts.rmf_graph()
     two_levels = graph + "  L2:\n    lanes: [[0, 1]]\n    vertices: [[0, 0], [1, 0]]\n"
-    for text, part, words in (
-        (lif(lif_layout(), upstairs), "hall", "'hall', 'loft'"),
-        (two_levels, "L1", "'L1', 'L2'"),
+    for text, part, levels in (
+        (lif(lif_layout() | {"layoutLevelId": "0"}, upstairs), "hall", ("0", "1")),
+        (two_levels, "L1", ("L1", "L2")),
     ):
-        with pytest.raises(InputError, match=f"{words}.*--map-part"):
-            read(text)
+        assert read(text).levels == levels
         assert edges_of(read(text, part=part), metres()) == set(EDGES)
 
 
