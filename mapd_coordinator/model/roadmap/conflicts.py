@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -19,6 +19,7 @@ from mapd_coordinator.model.roadmap.subdivision import Subdivision
 MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT = 5_000_000, 40
 """The limit is the larger of the two, so that it grows with the roadmap."""
 _PAIRS_AT_ONCE = 200_000
+MAX_CELLS_IN_A_BLOCK = 2000
 _LONGEST_SEGMENT = 1.5
 """Metres. Longer ones are cut up, so that the search for close segments stays local."""
 
@@ -78,9 +79,14 @@ class Segments:
 
 
 def near_cells(
-    cells: Subdivision, segments: Segments, width: float, groups: Iterable[Sequence[Cell]]
+    cells: Subdivision, segments: Segments, width: float, groups: Sequence[Sequence[Cell]]
 ) -> dict[Cell, tuple[Cell, ...]]:
     """For each cell that has any, the cells that it conflicts with. So do all cells of a group."""
+    if sum(len(set(group)) ** 2 for group in groups) > MAX_CELLS_IN_A_BLOCK**2:
+        raise InputError(
+            f"the map's blocks are too large: the limit is one of {MAX_CELLS_IN_A_BLOCK:,} "
+            "cells, or as many pairs of cells in smaller ones"
+        )
     pairs = {pair for group in groups for pair in combinations(sorted(set(group)), 2)}
 
     def cost(pair: tuple[Cell, Cell]) -> tuple[int, float]:

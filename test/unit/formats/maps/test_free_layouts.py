@@ -160,7 +160,8 @@ def test_lif_parameters_are_kept_for_pick_and_drop_apart(read, as_roadmap):
     assert json.loads(work.parameters_for(Action.PICK)) == {"height": "1.2", "loadType": "EPAL"}
     assert json.loads(work.parameters_for(Action.DROP)) == {"height": "0.8"}
     assert work.parameters_for(Action.VISIT) == ""
-    assert read(write_warehouse_yaml(floor)) == floor == read(text := write_lif(floor, "hall"))
+    text = write_lif(floor, "hall")
+    assert read(write_warehouse_yaml(floor)) == floor == read(text)
     edited = read(text.replace('"value":"0.8"', '"value":"0.9"'))
     assert edited.station_work["Dock 1"].drop_parameters == '{"height":"0.9"}'
     del layout["stations"][0]

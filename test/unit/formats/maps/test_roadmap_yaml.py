@@ -66,7 +66,8 @@ def test_any_name_reads_back(read, name):
         ("to: B, empty", "to: Z, empty", "site:10: an edge names 'Z', which is not a node"),
         ("{at: [3.2, 1.1]}", "{}", "site:4: node 'B' needs its position"),
         ("[3.2, 1.1]", "[3.2, .nan]", "site:4: node 'B' '.nan' is not a number"),
-        ("[3.2, 1.1]", "[3.2, 9e7]", "is it in metres?"),
+        ("[3.2, 1.1]", "[3.2, 9e7]", "m from 'A' to 'B', and the limit is 5,000 m"),
+        ("Car0: {at: [6.0,", "Car0: {at: [3000,", "blocks are too large"),
         ("from: Car1, to: U", "from: Car0, to: U", "'Car0' to 'U' joins two levels; use a lift"),
         ("max_speed: 0.5", "max_speed: 0", "site:12: max_speed is in metres a second"),
         ("max_speed", "max_sped", "did you mean 'max_speed'"),
@@ -93,7 +94,8 @@ def test_convert_makes_a_roadmap_of_a_grid_or_a_lattice(mapd, read, tmp_path):
     assert [node.id for node in roadmap.nodes] == ["0_0", "QR", "2_0", "0_1", "2_1"]
     assert (roadmap.centre(1), roadmap.starts, len(roadmap.edges)) == ((1.5, 1.5), (0,), 8)
     (plant := tmp_path / "plant.xml").write_text(layouts.opentcs())
-    assert mapd("map", "convert", plant, "--roadmap", "-o", out := tmp_path / "o.json")[0] == 0
+    out = tmp_path / "o.json"
+    assert mapd("map", "convert", plant, "--roadmap", "-o", out)[0] == 0
     roadmap = read(out.read_text())
     assert isinstance(roadmap, Roadmap)
     assert {edge.max_speed for edge in roadmap.edges} == {1.0}

@@ -10,7 +10,8 @@ from PIL import Image
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from mapd_coordinator import api
+from mapd_coordinator.formats.maps.reader import read_map
+from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.floor import Floor
 from support import shared
 
@@ -32,7 +33,7 @@ def two_rooms(left, right, height, doorway):
 
 
 def measured(path, roadmap, radius):
-    """The share of the floor within 1 m of a lane in plain sight, and the lanes' least clearance."""
+    """The share of the floor within 1 m of a lane in plain sight, and the least clearance."""
     fields = yaml.safe_load(path.read_text())
     free = np.pad(np.array(Image.open(path.parent / fields["image"]))[::-1] > 250, 1)
     x, y, yaw = fields["origin"]
@@ -55,7 +56,7 @@ def measured(path, roadmap, radius):
 def converted(mapd, path, folder, *options):
     code, _, messages = mapd("map", "convert", path, "--roadmap", "-o", folder / "o.yaml", *options)
     assert code == 0, messages
-    return api.load_warehouse(folder / "o.yaml"), messages
+    return read_map(folder / "o.yaml", Findings()).warehouse, messages
 
 
 @pytest.mark.parametrize(("doorway", "width"), [(20, 0.8), (15, 0.74), (13, 0.66)])
