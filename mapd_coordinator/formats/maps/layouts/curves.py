@@ -19,7 +19,8 @@ _SAMPLES, _MOST_POINTS_IN_A_SPAN = 200, 100
 
 def clamped_knots(count: int, degree: int) -> list[float]:
     """Evenly spaced knots for `count` control points, so that the curve meets both end points."""
-    return [0.0] * degree + np.linspace(0, 1, count - degree + 1).tolist() + [1.0] * degree
+    spans = count - degree
+    return [0.0] * degree + [number / spans for number in range(spans + 1)] + [1.0] * degree
 
 
 def bezier(points: Sequence[Point]) -> list[Point]:

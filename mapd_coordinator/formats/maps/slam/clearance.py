@@ -14,7 +14,8 @@ from mapd_coordinator.model.polylines import distances_to_segments
 Spot = tuple[int, int]
 """A sample's row, counted upwards, and its column."""
 EIGHT_NEIGHBOURS = np.ones((3, 3), bool)
-_MOST_SAMPLES = 5_000_000
+_MOST_SAMPLES, _MOST_PARTS = 5_000_000, 10
+"""In all, and along the side of one pixel."""
 _MOST_OVERLAP = 0.025
 """Less than the 3 cm by which the narrowest lane is wider than a robot, on each side."""
 
@@ -49,12 +50,12 @@ class Clearance:
         free = free[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         least = max(finest, size * math.sqrt(free.size / _MOST_SAMPLES))
         if least <= size * 1.001:
-            parts = int(size * 1.001 / least)
+            parts = min(int(size * 1.001 / least), _MOST_PARTS)
             free, self.step = free.repeat(parts, axis=0).repeat(parts, axis=1), size / parts
         else:
             block = math.ceil(least / size / 1.001)
             free = np.pad(free, [(0, -length % block) for length in free.shape])
-            free = free.reshape(len(free) // block, block, -1, block).all(axis=(1, 3))
+            free = np.asarray(free.reshape(len(free) // block, block, -1, block).all(axis=(1, 3)))
             self.step = size * block
         free = np.pad(free, 1)
         corners = free[1:, 1:] & free[1:, :-1] & free[:-1, 1:] & free[:-1, :-1]

@@ -72,8 +72,7 @@ def _warn_of_lost_rooms(
     if not len(cells):
         return
     clearance = Clearance(pixels, _STEP_FOR_CELLS)
-    rows, columns = np.divmod(cells, grid.width)
-    centres = np.column_stack(grid.position(columns + 0.5, grid.height - rows - 0.5))  # type: ignore[arg-type]
+    centres = np.array(list(map(grid.centre, cells.tolist())))
     kept = np.zeros(clearance.metres.shape, bool)
     kept[tuple(clearance.spots(centres))] = True
     floor = clearance.room_for(radius, kept)
