@@ -19,6 +19,7 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.layouts import random_maze
+from mapd_coordinator.model.work import StationWork
 from support import SMALL, map_file, sound_run, warehouse
 
 OPEN = "type octile\nheight 5\nwidth 7\nmap\n.......\n.......\n..TTT..\n.......\n.......\n"
@@ -214,7 +215,7 @@ stations:
 """
     floor = api.load_warehouse(map_file(tmp_path, SMALL, extra))
     dock, bay = floor.station_work.values()
-    assert (dock.heading, bay) == (pytest.approx(0.5 + math.pi / 2), (-3, ""))
+    assert (dock.heading, bay) == (pytest.approx(0.5 + math.pi / 2), StationWork(-3))
     assert json.loads(dock.parameters) == {"height": 0.5, "lhd": "1", "code": "1e3", "on": True}
     (tmp_path / "again.yaml").write_text(write_warehouse_yaml(floor))
     assert api.load_warehouse(tmp_path / "again.yaml") == floor
