@@ -74,7 +74,7 @@ class Source:
             if value is not None and not low <= value <= high:
                 raise InputError(f"{name} must be between {low:,} and {high:,}, not {value}")
 
-    def read_map(self, findings: Findings) -> Map:
+    def read_map(self, findings: Findings, *, as_roadmap: bool = False) -> Map:
         return read_map(
             self.map,
             findings,
@@ -83,6 +83,7 @@ class Source:
             robot_radius=self.robot_radius,
             part=self.map_part,
             whole_edges=self.whole_edges,
+            as_roadmap=as_roadmap,
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -16,7 +16,10 @@ from mapd_coordinator.model.polylines import (
 )
 from mapd_coordinator.model.roadmap.subdivision import Subdivision
 
-MAX_CLOSE_PAIRS = 5_000_000
+MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT = 5_000_000, 40
+"""The limit is the larger of the two, so that it grows with the roadmap."""
+_PAIRS_AT_ONCE = 200_000
+MAX_CELLS_IN_A_BLOCK = 2000
 _LONGEST_SEGMENT = 1.5
 """Metres. Longer ones are cut up, so that the search for close segments stays local."""
 
@@ -57,23 +60,34 @@ class Segments:
     def close_pairs(self, width: float) -> Indexes:
         """Rows of four cells: two moves, or cells, that share no cell and come within `width`."""
         tree, reach = self._tree, width + self._longest
-        if tree.count_neighbors(tree, reach) > 2 * MAX_CLOSE_PAIRS:
+        most = max(MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT * len(self.cells))
+        if tree.count_neighbors(tree, reach) > 2 * most:
             raise InputError(
-                f"more than {MAX_CLOSE_PAIRS:,} pairs of its nodes and edges are within "
+                f"more than {most:,} pairs of its nodes and edges are within "
                 f"{reach:.1f} m of each other; are its positions in metres?"
             )
-        first, second = tree.query_pairs(reach, output_type="ndarray").T
+        pairs = tree.query_pairs(reach, output_type="ndarray")
+        batches = np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE)
+        return np.unique(np.vstack([self._within(width, batch) for batch in batches]), axis=0)
+
+    def _within(self, width: float, pairs: Indexes) -> Indexes:
+        first, second = pairs.T
         apart = (self.cells[first, :, None] != self.cells[second, None, :]).all(axis=(1, 2))
         first, second, starts, ends = first[apart], second[apart], self.starts, self.ends
         gaps = distances_between_segments(starts[first], ends[first], starts[second], ends[second])
         close = gaps < width - 1e-6
-        return np.unique(np.hstack((self.cells[first[close]], self.cells[second[close]])), axis=0)
+        return np.hstack((self.cells[first[close]], self.cells[second[close]]))
 
 
 def near_cells(
-    cells: Subdivision, segments: Segments, width: float, groups: Iterable[Sequence[Cell]]
+    cells: Subdivision, segments: Segments, width: float, groups: Sequence[Sequence[Cell]]
 ) -> dict[Cell, tuple[Cell, ...]]:
     """For each cell that has any, the cells that it conflicts with. So do all cells of a group."""
+    if sum(len(set(group)) ** 2 for group in groups) > MAX_CELLS_IN_A_BLOCK**2:
+        raise InputError(
+            f"the map's blocks are too large: the limit is one of {MAX_CELLS_IN_A_BLOCK:,} "
+            "cells, or as many pairs of cells in smaller ones"
+        )
     pairs = {pair for group in groups for pair in combinations(sorted(set(group)), 2)}
 
     def cost(pair: tuple[Cell, Cell]) -> tuple[int, float]:
