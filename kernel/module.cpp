@@ -188,7 +188,9 @@ Ints earliest(Travel& self, const Indexes& outsets, Step now) {
 template <typename Travel>
 std::unique_ptr<Search<Travel>> make_search(
     Travel& travel, int32_t headway, const Steps& taken, Travel* loaded,
-    const std::optional<std::unordered_map<int32_t, std::vector<int32_t>>>& near) {
+    const std::optional<std::unordered_map<int32_t, std::vector<int32_t>>>& near,
+    const std::optional<py::array_t<bool, py::array::c_style>>& no_loads) {
+  require(!no_loads || static_cast<size_t>(no_loads->size()) == travel.size(), "a flag is needed for each cell");
   require(static_cast<size_t>(taken.size()) == travel.size(), "a step is needed for each cell");
   require(!loaded || loaded->size() == travel.size(), "the two maps differ in size");
   Near lists(near && !near->empty() ? travel.size() : 0);
@@ -196,7 +198,7 @@ std::unique_ptr<Search<Travel>> make_search(
     for (const auto& [cell, others] : *near)
       for (const int32_t other : others) lists[checked(cell, lists.size())].push_back(checked(other, lists.size()));
   return std::make_unique<Search<Travel>>(travel, loaded ? *loaded : travel, checked_gap(headway),
-                                          taken.data(), std::move(lists));
+                                          taken.data(), std::move(lists), no_loads ? no_loads->data() : nullptr);
 }
 
 // The cells and steps of a route or a leg.
@@ -278,10 +280,11 @@ void add_classes(py::module_& module, const std::string& kind, Make make, Obstru
       .def("between", &between<Travel>)
       .def("earliest", &earliest<Travel>);
 
-  // The search reads `taken_until` in place, so that array must not be a converted copy.
+  // The search reads `taken_until` and `no_loads` in place, so they must not be converted copies.
   py::class_<Finder>(module, (kind + "Search").c_str())
       .def(py::init(&make_search<Travel>), py::arg("travel"), py::arg("headway"),
            py::arg("taken_until").noconvert(), py::arg("loaded") = py::none(), py::arg("near") = py::none(),
+           py::arg("no_loads").noconvert() = py::none(), py::keep_alive<1, 7>(),
            py::keep_alive<1, 2>(), py::keep_alive<1, 4>(), py::keep_alive<1, 5>())
       .def("reserve", &reserve<Travel>, py::arg("robot"), py::arg("route"), py::arg("gap") = 0,
            py::arg("until") = NEVER)

@@ -49,9 +49,10 @@ struct Constraint {
 template <typename Travel>
 class Search {
  public:
-  Search(Travel& empty, Travel& loaded, int32_t headway, const Step* taken_until, Near near)
+  Search(Travel& empty, Travel& loaded, int32_t headway, const Step* taken_until, Near near,
+         const bool* no_loads)
       : empty_(empty), loaded_(loaded), headway_(headway), taken_until_(taken_until),
-        near_(std::move(near)), visits_(empty.size()), newest_(empty.size(), -1) {}
+        near_(std::move(near)), no_loads_(&empty == &loaded ? nullptr : no_loads), visits_(empty.size()), newest_(empty.size(), -1) {}
 
   size_t size() const { return visits_.size(); }
   size_t states_made = 0;
@@ -177,9 +178,11 @@ class Search {
             done / TICKS <= node.until)
           push({{at.cell, at.side, done, done}, node.until, node.served + 1, index, node.turns}, done);
       const Travel& travel = *travels[node.served];
+      const bool* const barred = &travel == &loaded_ ? no_loads_ : nullptr;
+      const int32_t next_stop = node.served < goal ? stops[node.served].first : -1;
       for (int32_t move = 0; move < travel.degree(); ++move) {
         const int32_t to = travel.exit(at.cell, move);
-        if (to < 0) continue;
+        if (to < 0 || (barred && barred[to] && to != next_stop)) continue;
         const auto enter = [&](Ticks time, Step until) {
           while (is_barred(at.cell, to, time / TICKS)) time = (time / TICKS + 1) * TICKS;
           const Step step = time / TICKS;
@@ -314,6 +317,7 @@ class Search {
   const int32_t headway_;
   const Step* const taken_until_;
   const Near near_;
+  const bool* const no_loads_;  // by cell: a load enters it only as its next stop
   std::vector<std::vector<Visit>> visits_;  // by cell, in order of arrival
   std::unordered_map<int32_t, std::vector<int32_t>> cells_of_;  // by robot
   std::vector<Constraint> barred_moves_;

@@ -21,6 +21,7 @@ uint8 STALE=10
 uint8 CONFLICT=11
 # The journal could not be written. The server stops.
 uint8 JOURNAL_FAILED=12
+uint8 UNKNOWN_POD=13
 
 uint8 code
 # For a person to read; empty with OK.

@@ -28,6 +28,9 @@ from mapd_coordinator.model.polylines import Segment
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.route import Action
 
+_CLEAR = 0.01
+"""Metres by which a pod must be out of a cell."""
+
 
 def check_footprint(limits: Limits, width: float, on_roadmap: bool = False) -> None:
     """`width` is that of a grid's cells, or of a roadmap's lanes."""
@@ -116,6 +119,16 @@ class Tracker:
         )
 
     @property
+    def pod(self) -> str:
+        """The pod that the robot has lifted, and not yet set down; empty for none."""
+        path = self.path
+        if path is None or not path.pod_size:
+            return ""
+        index = path.reached if self.at < 0 else self.reached - path.waypoints[0].sequence
+        point = path.waypoints[max(0, index)]
+        return "" if point.action == Action.DROP else point.pod
+
+    @property
     def has_a_way(self) -> bool:
         """Whether there is anything released left to do."""
         path = self.path
@@ -157,6 +170,9 @@ class Tracker:
             starts = self._stretch.starts
             since = bisect_left(starts, starts[self._segment] - 2 * LONGEST_REACH)
             self._behind = self._stretch.segments[max(0, since - 1) : self._segment]
+        if same and self.work and self.at == first + path.reached:
+            # A picker has ended the visit before its dwell was over.
+            self.finish_work()
         self.path, self._stretch = path, None
         self._corridor = Corridor(room_in_cell(path.cell_size, self._radius), path.on_roadmap)
         self._tolerance = self.tolerance(path.cell_size)
@@ -245,7 +261,8 @@ class Tracker:
         if number > self._segment:
             self._pass(*stretch.passed[number - 1])
             self._segment, self.reached = number, self.at
-        if not path.on_roadmap and along >= path.cell_size / 2 + self._radius + tolerance:
+        reach = max(self._radius + tolerance, path.pod_size / 2 + _CLEAR if self.pod else 0.0)
+        if not path.on_roadmap and along >= path.cell_size / 2 + reach:
             self.rear = self.at + 1
         place = stretch.starts[number] + along
         return Aim(stretch.end, heading, path.cell_size, stretch, number, place, aside)

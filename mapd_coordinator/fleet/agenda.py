@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
 
@@ -16,6 +17,8 @@ class Agenda:
     """The ids of new tasks that must wait for their release or for others."""
     ended: list[str] = field(default_factory=list)
     """The ids of tasks that others may be waiting for."""
+    pod_news: list[tuple[TaskRecord, Cell | None]] = field(default_factory=list)
+    """Each change to a trip or to an order for a pod, with the cell of the trip's robot."""
     notices: list[str] = field(default_factory=list)
     """For the operator's log."""
     to_dispatch: set[str] = field(default_factory=set)

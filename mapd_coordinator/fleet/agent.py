@@ -59,6 +59,8 @@ class Replica:
         obstacles = changes.closed, changes.under_outsiders
         if obstacles != (planning.closed, planning.under_outsiders):
             planning.obstruct(*obstacles)
+        if changes.pod_cells != planning.pod_cells:
+            planning.bar_loads(changes.pod_cells)
         for task_id in changes.finished:
             planning.drop_task(task_id)
         for record in changes.records:

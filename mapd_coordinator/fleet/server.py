@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.charging import Charging
 from mapd_coordinator.fleet.commands import Commands
+from mapd_coordinator.fleet.pods.pods import Pods
 from mapd_coordinator.fleet.protocol.dispatcher import Dispatcher
 from mapd_coordinator.fleet.protocol.messages import Commit, Dispatch, Grant, TokenRequest, Wake
 from mapd_coordinator.fleet.robots.contacts import Contacts
@@ -17,6 +18,7 @@ from mapd_coordinator.fleet.robots.registry import RobotRegistry
 from mapd_coordinator.fleet.robots.reports import DriverReports
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.visits import Visits
 from mapd_coordinator.fleet.status.report import StatusReport
 from mapd_coordinator.fleet.status.watchdog import Watchdog
 from mapd_coordinator.fleet.storage.retention import Retention
@@ -31,6 +33,7 @@ from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.fleet.traffic.retiming import put_off_late_robots
 from mapd_coordinator.model.door import DoorRequest, DoorState
 from mapd_coordinator.model.floor import Floor
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.logbook import CommandRecord
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.pace import Pace
@@ -100,9 +103,18 @@ class Server:
         )
         self._doors, self._charging = Doors(fleet, start.time), Charging(fleet)
         self._watchdog = Watchdog(fleet)
-        self.status = StatusReport(fleet, contacts, self._doors, self._charging, self._watchdog)
+        self._pods, self._visits = Pods(fleet), Visits(fleet, self.commands.new_stamp)
+        self.status = StatusReport(
+            fleet, contacts, self._doors, self._charging, self._watchdog, self._pods, self._visits
+        )
         self._reports = DriverReports(
-            fleet, contacts, self._registry, self._releaser, self._charging, self.commands.pause
+            fleet,
+            contacts,
+            self._registry,
+            self._releaser,
+            self._charging,
+            self._visits,
+            self.commands.pause,
         )
         self._deferrals, self._deadlines = Deferrals(fleet), Deadlines(fleet)
         self._retention = Retention(store, self.totals, settings)
@@ -215,6 +227,21 @@ class Server:
     def cancel(self, task_id: str) -> TaskRecord:
         return task_lifecycle.cancel(self._fleet, task_id)
 
+    def set_pod(self, name: str, cell: Cell) -> None:
+        """Say where a pod really stands, or that it is `OFF_THE_FLOOR`."""
+        self._pods.set_place(name, cell)
+
+    def end_visit(self, station: Cell, task_id: str = "", stamp: float = 0.0) -> None:
+        """A picker is done. With a task's id, a repeat is harmless; without, `stamp` guards it."""
+        record = self.look_up(task_id) if task_id else None
+        visit = self._visits.at(station)
+        is_going_on = visit is not None and self.planning.order_of(visit.robot) == task_id
+        if record and not is_going_on and any(cell == station for cell, _ in record.visits):
+            return
+        if robot := self._visits.end(station, task_id, stamp or self.commands.new_stamp()):
+            self._reports.move_on(robot, robot.released, robot.released)
+            self._fleet.agenda.to_dispatch.add(robot.name)
+
     def look_up(self, task_id: str) -> TaskRecord:
         return task_lifecycle.look_up(self._fleet, task_id)
 
@@ -241,6 +268,7 @@ class Server:
         wake = self.offer_token() if turns else None
         if turns and not self._token.is_out:
             self._releaser.run()
+        self._pods.follow()
         self._fleet.storage.save()
         self._retention.review()
         events, notices, agenda.events, agenda.notices = agenda.events, agenda.notices, [], []
@@ -248,6 +276,7 @@ class Server:
 
     def save(self) -> None:
         """Store everything, also the clock and the measures, which `pump` may put off."""
+        self._pods.follow()
         self._fleet.storage.save(always=True)
 
     def _step(self) -> None:
@@ -264,8 +293,11 @@ class Server:
             self._watchdog.review()
         if self.started:
             self._file.run()
+        self._pods.follow()
         self._deferrals.run()
         self._deadlines.review()
+        if self.started:
+            self._pods.review()
 
     def _excuse_the_holder(self) -> None:
         """A process that is planning sends no heartbeats, so it counts as heard for its lease."""

@@ -34,7 +34,9 @@ class ServerState:
     """
 
     def __init__(self, floor: Floor, settings: Settings, store: Store, epoch: int) -> None:
-        self.totals, self.controls, robots, outsiders, records = store.load()
+        self.totals, self.controls, robots, outsiders, records, pods = store.load()
+        self.pods = {pod.name: pod for pod in pods}
+        """Only `fleet.pods` changes these."""
         self.totals.epoch = max(self.totals.epoch + 1, epoch)
         self.totals.last_event = self.totals.last_event or self.totals.epoch * _EVENTS_AN_EPOCH
         first_id = (self.totals.epoch << 32) + 1
@@ -69,9 +71,25 @@ class ServerState:
         return next(self._ids)
 
     def find_task(self, task_id: str) -> TaskRecord | None:
-        return self.planning.records.get(task_id) or self.storage.find(task_id)
+        """A task that a user has given; never a trip."""
+        record = self.planning.records.get(task_id)
+        return record if record and not record.is_trip else self.storage.find(task_id)
+
+    def waits_for_a_picker(self, robot: Robot) -> bool:
+        """Whether the work that is released to a robot lasts until a picker ends it."""
+        layout, order = self.planning.floor.warehouse, self.planning.order_of(robot)
+        is_wanted = order in self.planning.records and not self.settings.lockstep
+        return is_wanted and layout.work_on(robot.anchor).confirm
 
     def put_task(self, record: TaskRecord) -> None:
+        if record.is_for_a_pod:
+            robot = self.planning.robot_of(record)
+            self.agenda.pod_news.append((record, robot and robot.route.cell_at(robot.rear)))
+        if record.is_trip:
+            self.planning.put_task(record)
+            self.storage.batch.trips[record.task.id] = record
+            self.changes.note_task(record)
+            return
         before = self.planning.records.get(record.task.id)
         if before is None or (before.state, before.robot) != (record.state, record.robot):
             self._announce(record)
@@ -154,6 +172,12 @@ class ServerState:
     def put_outsider(self, outsider: Outsider) -> None:
         self.outsiders[outsider.name] = self.storage.batch.outsiders[outsider.name] = outsider
         self._put_obstacles()
+
+    def put_pod_cells(self, cells: frozenset[Cell]) -> None:
+        if cells != self.planning.pod_cells:
+            self.planning.bar_loads(cells)
+            self.changes.note_obstacles()
+            self.agenda.news = True
 
     def put_controls(self) -> None:
         """Record any change to `controls`."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, TASK_CELL, Cell, Mask
 from mapd_coordinator.model.regions import beside, main_region
 from mapd_coordinator.model.stays import Stays
+from mapd_coordinator.model.storage import Storage
 from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
 _RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
@@ -14,7 +15,10 @@ _NEAR, _WITHIN_A_BLOCK = 24, 150
 
 
 class GridStays(Stays):
-    """Parking that cannot be entered and left without passing other parking is not used."""
+    """Parking that cannot be entered and left without passing other parking is not used.
+
+    Empty robots may stay under pods, so storage that borders the road counts as parking.
+    """
 
     is_tight = False
     why_out_of_reach = "cannot be reached and left without driving through shelves or parking"
@@ -23,13 +27,19 @@ class GridStays(Stays):
     def __init__(self, warehouse: Warehouse) -> None:
         self._warehouse, exits = warehouse, warehouse.exits
         marked = warehouse.marked(ANY_PARKING)
-        free = ~warehouse.marked(BLOCKED) & ~marked
+        free = ~warehouse.marked(BLOCKED) & ~marked & ~warehouse.storage
         self.road = main_region(exits, free, warehouse.marked(TASK_CELL))
         self.parking = marked & beside(exits, self.road)
         self.in_reach = self.road | self.parking
+        if warehouse.storage.any():
+            storage = Storage(warehouse, self.road)
+            self.parking |= storage.at_an_aisle & storage.no_through
+            self.in_reach |= main_region(exits, self.road | storage.cells, self.road)
 
     def is_well_formed(self) -> bool:
         warehouse, exits = self._warehouse, self._warehouse.exits
+        if warehouse.storage.any():
+            return False
         endpoints = warehouse.marked(ANY_PARKING + TASK_CELL)
         road = main_region(exits, ~warehouse.marked(BLOCKED) & ~endpoints)
         return bool(beside(exits, road)[endpoints].all())

@@ -59,7 +59,7 @@ def with_parking(warehouse: Warehouse, robots: int) -> Warehouse:
 def with_chargers(warehouse: _Layout, count: int) -> _Layout:
     """With so many chargers: the map's own first, then parking that shortens the way most."""
     floor = Floor(warehouse)
-    parking = np.flatnonzero(floor.parking)
+    parking = np.flatnonzero(floor.parking & ~warehouse.storage)
     if count > len(parking):
         raise InputError(
             f"{count} chargers need {count} parking cells, and there are {len(parking)}"

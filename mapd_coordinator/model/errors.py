@@ -27,6 +27,7 @@ class Code(IntEnum):
     STALE = 10
     CONFLICT = 11
     JOURNAL_FAILED = 12
+    UNKNOWN_POD = 13
 
 
 class Refused(Exception):

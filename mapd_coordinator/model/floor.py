@@ -20,6 +20,7 @@ from mapd_coordinator.model.regions import main_region
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.roadmap.stays import RoadmapStays
 from mapd_coordinator.model.stays import Stays
+from mapd_coordinator.model.storage import Storage
 from mapd_coordinator.model.warehouse import Warehouse
 
 
@@ -51,6 +52,8 @@ class Floor:
             self.for_loads = main_region(
                 warehouse.loaded_exits, self.in_reach, self.marked_task_cells
             )
+        self.storage = Storage(warehouse, self.road)
+        self.for_loads = self.for_loads & ~self.storage.cells
         self.task_cells = self.marked_task_cells & self.for_loads
         """The task cells that can be used."""
         self.stations = np.zeros(warehouse.size, bool)
@@ -77,7 +80,9 @@ class Floor:
         """Where a route may end. Unless the floor is tight, staying there blocks nobody."""
         if self.well_formed:
             return self.parking | self.task_cells
-        return self._stays.extended(self.parking, np.flatnonzero(self.task_cells).tolist())
+        # Where pods come and go, a station is never free for long.
+        cells = self.task_cells & ~self.stations if self.warehouse.pods else self.task_cells
+        return self._stays.extended(self.parking, np.flatnonzero(cells).tolist())
 
     @cached_property
     def resting(self) -> Mask:
@@ -119,6 +124,8 @@ class Floor:
             return None
         if not self.drivable[cell]:
             cause = "is a shelf"
+        elif self.storage.cells[cell]:
+            cause = "is for pods"
         elif self.in_reach[cell] and not self.for_loads[cell]:
             cause = "can be reached or left only by empty robots"
         elif self.marked_task_cells[cell] or anywhere:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapd_coordinator.model.layout import Cell, Layout, Pose
+from mapd_coordinator.model.pod import PodEvent
 from mapd_coordinator.model.task import TaskRecord
 
 Trace = dict[str, Any]
@@ -52,6 +53,9 @@ class History(Protocol):
         """The floor that its cells are on: the present one, with all that earlier ones had."""
 
     def levels(self) -> Iterable[Level]: ...
+
+    def pod_events(self) -> Iterable[PodEvent]:
+        """In the order in which they happened."""
 
     def records(self) -> Iterable[TaskRecord]:
         """In order of number."""

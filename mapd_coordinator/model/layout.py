@@ -32,9 +32,12 @@ Indexes = NDArray[np.intp]
 
 FREE, BLOCKED, TASK_CELL, PARKING, START, CHARGER = ".", "@", "e", "p", "r", "c"
 ANY_PARKING = PARKING + START + CHARGER
+POD, STORAGE = "s", "o"
+"""A storage cell that starts with a pod on it, and one that starts empty."""
 ANY_SIDE = -1
 """The heading of a robot that may be taken to face whichever way is best."""
 
+_PLAIN_WORK = StationWork()
 _Self = TypeVar("_Self", bound="Layout")
 
 
@@ -75,6 +78,10 @@ class Layout(ABC):
     """Starts on any drivable cell, in place of the `r` cells."""
     tasks_anywhere: bool
     """Tasks may use any drivable cell, not only the task cells."""
+    pod_size: float = 0.9
+    """The side of a pod, as a share of a cell."""
+    lift_seconds: float = 2.5
+    """To lift a pod, or to set it down."""
 
     # These are worked out once. Where there is a body here, it is what holds for a grid.
 
@@ -206,6 +213,26 @@ class Layout(ABC):
     @cached_property
     def starts(self) -> tuple[Cell, ...]:
         return self.listed_starts or tuple(np.flatnonzero(self.marked(START)).tolist())
+
+    @cached_property
+    def storage(self) -> Mask:
+        return self.marked(POD + STORAGE)
+
+    @cached_property
+    def pods(self) -> Mapping[str, Cell]:
+        """Where each pod starts."""
+        return {}
+
+    @cached_property
+    def _station_names(self) -> Mapping[Cell, str]:
+        return {self.stations[name]: name for name in (*self.stations, *self.station_work)}
+
+    def station_on(self, cell: Cell) -> str:
+        """Of two stations on a cell, one with settings of its own counts. Empty if there is none."""
+        return self._station_names.get(cell, "")
+
+    def work_on(self, cell: Cell) -> StationWork:
+        return self.station_work.get(self.station_on(cell), _PLAIN_WORK)
 
     @cached_property
     def landings(self) -> Mapping[str, Cell]:

@@ -8,8 +8,12 @@ from numpy.typing import NDArray
 from mapd_coordinator.model.endpoints import with_parking
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import BLOCKED, FREE, PARKING, TASK_CELL
+from mapd_coordinator.model.layout import BLOCKED, FREE, PARKING, POD, STORAGE, TASK_CELL
 from mapd_coordinator.model.warehouse import ARROWS, Warehouse
+from mapd_coordinator.model.work import StationWork
+
+_QUEUE, _PICK_STEPS = 6, 17
+"""The cells of a station's lane, and its usual work: 10 s at the default speed."""
 
 
 def _warehouse(cells: NDArray[np.str_]) -> Warehouse:
@@ -92,3 +96,40 @@ def random_maze(generator: random.Random) -> Warehouse:
         if (after.road == before.road).all() and (after.parking == before.parking).all():
             warehouse = trial
     return warehouse
+
+
+def pod_floor(columns: int, rows: int, stations: int = 4, robots: int = 32) -> Warehouse:
+    """A Kiva warehouse: blocks of 5 x 2 storage cells, so many across and down, nine tenths full.
+
+    The stations are along the bottom, each at the end of a one-way lane that robots queue in and
+    drive on from. Parking is along the top, and robots can wait under pods too.
+    """
+    width, lane = max(6 * columns + 3, stations * (_QUEUE + 3) + 1), 3 * rows + 4
+    cells = np.full((lane + 2, width), FREE)
+    cells[0], cells[lane:] = BLOCKED, BLOCKED
+    spaces = np.linspace(0, width - 1, min(robots, width)).round().astype(int)
+    cells[0, spaces] = PARKING
+    left = (width - 6 * columns + 1) // 2
+    storage = [
+        (y, x)
+        for y in range(2, 3 * rows + 2)
+        for x in range(left, left + 6 * columns)
+        if (y - 2) % 3 < 2 and (x - left) % 6 < 5
+    ]
+    for number, place in enumerate(storage):
+        cells[place] = POD if number * 0.6180339887 % 1 >= 0.1 else STORAGE
+    cells[lane - 1] = FREE
+    names, one_way = {}, {}
+    for number in range(stations):
+        first = (2 * number + 1) * width // (2 * stations) - (_QUEUE + 1) // 2
+        way = [
+            (lane, first),
+            *((lane + 1, first + n) for n in range(_QUEUE + 1)),
+            (lane, first + _QUEUE),
+        ]
+        for (y, x), arrow in zip(way, "v" + ">" * (_QUEUE + 1) + "^", strict=True):
+            cells[y, x], one_way[y * width + x] = FREE, arrow
+        cells[lane + 1, first + _QUEUE - 1] = TASK_CELL
+        names[f"Station {number + 1}"] = (lane + 1) * width + first + _QUEUE - 1
+    work = dict.fromkeys(names, StationWork(dwell=_PICK_STEPS))
+    return Warehouse(_warehouse(cells).grid, stations=names, one_way=one_way, station_work=work)

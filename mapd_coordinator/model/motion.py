@@ -83,6 +83,7 @@ class Waypoint(NamedTuple):
     through: tuple[Point, ...] = ()
     max_speed: float = 0.0
     lift: str = ""
+    pod: str = ""
 
     def is_in_line_with(self, other: "Waypoint") -> bool:
         """Whether both waypoints are entered with the same heading."""
@@ -104,6 +105,7 @@ class TimedPath(NamedTuple):
     retired: bool = False
     battery: float | None = None
     on_roadmap: bool = False
+    pod_size: float = 0.0
 
 
 class OwnLimits(NamedTuple):

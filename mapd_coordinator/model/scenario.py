@@ -70,6 +70,8 @@ def choose_starts(floor: Floor, robots: int | None, seed: int) -> tuple[Cell, ..
             f"{robots} robots need {robots} parking cells, and {room} can be used; "
             "mark more cells as parking, or run fewer robots"
         )
+    if robots - len(given) <= len(marked := [c for c in spare if not floor.storage.cells[c]]):
+        spare = marked
     extra = random.Random(f"starts {seed}").sample(spare, max(0, robots - len(given)))
     return (*given[:robots], *extra)
 
@@ -82,14 +84,36 @@ def arrival_step(number: int, rate: float) -> int:
 def random_tasks(floor: Floor, count: int, rate: float, seed: int) -> tuple[Task, ...]:
     """The paper's tasks: `rate` a step, each between two different random task cells."""
     cells = np.flatnonzero(floor.task_cells).tolist()
-    if count and len(cells) < 2:
+    if count and len(cells) < 2 - bool(floor.warehouse.pods):
         raise InputError(f"random tasks need two reachable task cells, and there are {len(cells)}")
     if count > rate * MAX_RELEASE:
         raise InputError(f"{count} tasks at rate {rate:g} would run past step {MAX_RELEASE:,}")
     generator = random.Random(f"tasks {seed}")
+    if floor.warehouse.pods:
+        return _pod_orders(floor, count, rate, generator)
     return tuple(
         Task(
             str(k), arrival_step(k, rate), tuple(Stop(cell) for cell in generator.sample(cells, 2))
+        )
+        for k in range(count)
+    )
+
+
+def _pod_orders(floor: Floor, count: int, rate: float, chance: random.Random) -> tuple[Task, ...]:
+    """Each for a random pod that is not walled in, at a random station."""
+    layout = floor.warehouse
+    walled_in = floor.storage.walled_in(set(layout.pods.values()))
+    pods = [name for name, cell in layout.pods.items() if cell not in walled_in]
+    stations = floor.task_cells & floor.stations
+    cells = np.flatnonzero(stations if stations.any() else floor.task_cells).tolist()
+    if count and not pods:
+        raise InputError("random tasks need a pod that is not walled in")
+    return tuple(
+        Task(
+            str(k),
+            arrival_step(k, rate),
+            (Stop(chance.choice(cells)),),
+            pods=(chance.choice(pods),),
         )
         for k in range(count)
     )

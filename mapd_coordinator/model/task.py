@@ -1,11 +1,13 @@
 """Tasks, and what has become of them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
 
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.layout import Cell, Layout
+from mapd_coordinator.model.pod import MAX_PODS_IN_AN_ORDER
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.work import packed, unpacked
 
@@ -46,6 +48,8 @@ class Task:
     """The step by which it should be delivered."""
     stations: tuple[str, ...] = field(default=(), compare=False)
     """For each stop the station that the order named, or "" for a cell. Empty if it named none."""
+    pods: tuple[str, ...] = ()
+    """If given, this is an order for any one of these pods, and its only stop is the station."""
 
     @property
     def pickup(self) -> Cell:
@@ -66,14 +70,34 @@ class Task:
 
 
 def stop_name(index: int, count: int) -> str:
-    return "pickup" if index == 0 else "delivery" if index == count - 1 else f"stop {index + 1}"
+    return "delivery" if index == count - 1 else "pickup" if index == 0 else f"stop {index + 1}"
+
+
+def with_default_dwells(task: Task, layout: Layout) -> Task:
+    """A stop that gives no dwell takes its station's."""
+    if not layout.station_work:
+        return task
+    stops = []
+    for index, (cell, dwell) in enumerate(task.stops):
+        work = layout.station_work.get(task.station_at(index)) or layout.work_on(cell)
+        stops.append(Stop(cell, dwell or work.dwell))
+    return replace(task, stops=tuple(stops))
+
+
+def problem_with_pods(task: Task, known: Container[str]) -> str | None:
+    unknown = (name for name in task.pods if name not in known)
+    return next((f"there is no pod {name[:80]!r}" for name in unknown), None)
 
 
 def problem_with_values(task: Task, now: int = 0) -> str | None:
     """What is wrong with a task that is given at the step `now`, apart from its cells."""
     if not (0 < len(task.id) <= MAX_ID_LENGTH and task.id.isprintable()):
         return f"an id needs 1 to {MAX_ID_LENGTH} printable characters"
-    if not 2 <= len(task.stops) <= MAX_STOPS:
+    if task.pods and len(task.stops) != 1:
+        return "an order for a pod has one stop, its delivery"
+    if len(task.pods) > MAX_PODS_IN_AN_ORDER or len(set(task.pods)) < len(task.pods):
+        return f"an order names at most {MAX_PODS_IN_AN_ORDER} pods, each once"
+    if not (task.pods or 2 <= len(task.stops) <= MAX_STOPS):
         return f"a task needs 2 to {MAX_STOPS} stops, not {len(task.stops)}"
     if not 0 <= task.release <= now + MAX_RELEASE:
         return f"release {task.release} is not between 0 and {now + MAX_RELEASE:,}"
@@ -141,6 +165,8 @@ class Cause(IntEnum):
     PREDECESSOR_FAILED = 2
     PREDECESSOR_CANCELLED = 3
     REMOVED_WITH_LOAD = 4
+    CALLED_OFF = 5
+    """Of a trip, which the server has ended so that its orders can be served otherwise."""
 
 
 class TaskRecord(NamedTuple):
@@ -174,6 +200,29 @@ class TaskRecord(NamedTuple):
     cause: Cause = Cause.OTHER
     first_reason: str = ""
     """With `PREDECESSOR_FAILED`, the reason of the task with which the chain of failures began."""
+    pod: str = ""
+    """The pod that a trip moves, or that has been chosen for an order."""
+    orders: tuple[str, ...] = ()
+    """For a trip: the order of each stop between the lift and the set-down."""
+    worked: tuple[float, ...] = ()
+    """The steps that the work at each served stop took; empty while each took its dwell."""
+
+    @property
+    def is_trip(self) -> bool:
+        """The server has made it, to move a pod for some orders. See `fleet.pods`."""
+        return bool(self.pod) and not self.task.pods
+
+    @property
+    def is_for_a_pod(self) -> bool:
+        return bool(self.pod or self.task.pods)
+
+    @property
+    def visits(self) -> list[tuple[Cell, float]]:
+        """The cell of each stop that has been served, and the steps of work there."""
+        stops = self.task.stops[: len(self.served) - bool(self.task.pods)] if self.served else ()
+        return list(
+            zip((s.cell for s in stops), self.worked or (s.dwell for s in stops), strict=False)
+        )
 
     @property
     def priority(self) -> int:
@@ -192,7 +241,8 @@ class TaskRecord(NamedTuple):
         return self._replace(cause=Cause.FLOOR_EDITED, reason=reason)
 
     def requeued(self) -> "TaskRecord":
-        return TaskRecord(self.task, self.number, made_up_id=self.made_up_id, urgency=self.urgency)
+        kept = TaskRecord(self.task, self.number, made_up_id=self.made_up_id, urgency=self.urgency)
+        return kept._replace(pod=self.pod, orders=self.orders) if self.is_trip else kept
 
     @property
     def remaining(self) -> tuple[Stop, ...]:

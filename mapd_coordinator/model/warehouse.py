@@ -7,7 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from mapd_coordinator.model.layout import BLOCKED, Cell, Floats, Ints, Layout, Mask, Pose, Way
+from mapd_coordinator.model.layout import (
+    BLOCKED,
+    FREE,
+    POD,
+    TASK_CELL,
+    Cell,
+    Floats,
+    Ints,
+    Layout,
+    Mask,
+    Pose,
+    Way,
+)
 from mapd_coordinator.model.work import StationWork
 
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
@@ -46,6 +58,10 @@ class Warehouse(Layout):
     node_ids: Mapping[Cell, str] = field(default_factory=dict)
     edge_ids: Mapping[Edge, str] = field(default_factory=dict)
     """The names by which the site's vehicles know some cells and moves."""
+    pod_names: Mapping[str, Cell] = field(default_factory=dict)
+    """For the pods that are not named after their first cell."""
+    pod_size: float = Layout.pod_size
+    lift_seconds: float = Layout.lift_seconds
 
     @cached_property
     def width(self) -> int:
@@ -66,6 +82,21 @@ class Warehouse(Layout):
     @cached_property
     def coordinates(self) -> Floats:
         return np.column_stack(np.divmod(np.arange(self.size, dtype=float), self.width)[::-1])
+
+    @cached_property
+    def pods(self) -> Mapping[str, Cell]:
+        names = {cell: name for name, cell in self.pod_names.items()}
+        cells = np.flatnonzero(self.marked(POD)).tolist()
+        return {names.get(cell) or "pod_{}_{}".format(*self.xy(cell)): cell for cell in cells}
+
+    @cached_property
+    def loaded_exits(self) -> Ints:
+        """No load goes from one storage cell to another, if both border an aisle."""
+        exits, storage = self.exits, self.storage
+        if not storage.any():
+            return exits
+        outer = storage & ((exits >= 0) & self.marked(FREE + TASK_CELL)[exits]).any(axis=1)
+        return np.where(outer[:, None] & outer[exits], -1, exits).astype(np.int32)
 
     @property
     def span(self) -> int:

@@ -21,6 +21,10 @@ class StationWork(NamedTuple):
     """For all work there. Like the two below, it is a JSON object, or empty."""
     pick_parameters: str = ""
     drop_parameters: str = ""
+    dwell: int = 0
+    """The steps of work at a stop that gives none of its own."""
+    confirm: bool = False
+    """Work there lasts until a picker says that it is done. The dwell is then only an estimate."""
 
     def parameters_for(self, action: "Action") -> str:
         """`parameters`, overridden by those for just a pick or just a drop."""

@@ -52,6 +52,7 @@ def _problems(trace: Mapping[str, Any], complete: bool) -> Iterator[str]:
     yield from _on_a_grid(trace, paths) if is_grid else _Roadmap(trace).problems(paths, passed)
     yield from _meetings(trace, paths)
     yield from _bad_tasks(trace["tasks"], paths, passed, complete)
+    yield from _Pods(trace, paths).problems()
     yield from _broken_conditions(trace["tasks"])
 
 
@@ -251,6 +252,8 @@ def _bad_tasks(
             if end is not None:
                 yield f"{name} is delivered but never picked up"
             continue
+        if "pod" in task:
+            continue
         path = paths[task["robot"]]
         during = partial(_during, path, task["robot"], passed)
         calls = [("pickup", start, task["pickup"], task.get("pickup_dwell", 0))]
@@ -278,6 +281,75 @@ def _bad_tasks(
                 yield f"step {start}: {robot} carries {first} and {second} at once"
 
 
+class _Pods:
+    """No pod is lost, doubled or touched by another, and each order had its pod at its station."""
+
+    def __init__(self, trace: Mapping[str, Any], paths: dict[str, list[_Place]]) -> None:
+        self._trace, self._paths = trace, paths
+        self._carried: defaultdict[str, list[tuple[int, float, str]]] = defaultdict(list)
+        """By robot: from which step to which it carries which pod."""
+        self._stands: defaultdict[_Place, list[tuple[int, float, str]]] = defaultdict(list)
+
+    def problems(self) -> Iterator[str]:
+        for pod, events in self._trace.get("pods", {}).items():
+            for event, following in pairwise((*events, None)):
+                yield from self._follow(pod, event, following)
+        for holder, spells in (*self._stands.items(), *self._carried.items()):
+            for (_, end, first), (start, _, second) in pairwise(sorted(spells)):
+                if start < end and holder in self._carried:
+                    yield f"step {start}: {holder} carries {first} and {second} at once"
+                elif start < end:
+                    yield f"step {start}: {first} and {second} are both on {holder}"
+        for robot, spells in self._carried.items():
+            yield from self._touches(robot, spells)
+        for task in self._trace["tasks"]:
+            if "pod" in task and task["delivered"] is not None:
+                yield from self._bad_visit(task)
+
+    def _follow(self, pod: str, event: Any, following: Any) -> Iterator[str]:
+        """Notes where a pod is from one event of its history to the next."""
+        start, end = event["step"], following["step"] if following else math.inf
+        kind = next(key for key in ("put", "lift", "set_down") if key in event)
+        place = event[kind] and _place(event[kind])
+        if kind != "put" and _at(self._paths[event["robot"]], start) != place:
+            yield f"step {start}: {event['robot']} is not at {place} to handle {pod}"
+        if kind == "lift":
+            self._carried[event["robot"]].append((start, end, pod))
+            if (
+                following
+                and "put" not in following
+                and ("lift" in following or following["robot"] != event["robot"])
+            ):
+                yield f"step {end}: {pod} is handled by another while {event['robot']} carries it"
+        elif following and "put" not in following and _place(following.get("lift", ())) != place:
+            yield f"step {end}: {pod} is not where {following['robot']} handles it"
+        elif place:
+            self._stands[place].append((start, end, pod))
+
+    def _touches(self, robot: str, spells: list[tuple[int, float, str]]) -> Iterator[str]:
+        path = self._paths[robot]
+        for start, end, pod in spells:
+            for step in range(start + 1, int(min(end, len(path)))):
+                for since, until, other in self._stands.get(path[step], ()):
+                    if since <= step < until and other != pod and path[step] != path[step - 1]:
+                        yield f"step {step}: {robot} takes {pod} onto {other}, at {path[step]}"
+
+    def _bad_visit(self, task: Mapping[str, Any]) -> Iterator[str]:
+        robot, end, name = task["robot"], task["delivered"], f"task {task['id']!r}"
+        start = end - task.get("delivery_dwell", 0)
+        if any(
+            _at(self._paths[robot], s) != _place(task["delivery"]) for s in range(start, end + 1)
+        ):
+            yield f"{name}: {robot} is not at the delivery {_place(task['delivery'])} at step {end}"
+        spells = self._carried.get(robot, ())
+        if not any(
+            since <= start and end <= until and pod == task["pod"] for since, until, pod in spells
+        ):
+            yield f"{name}: {robot} does not carry {task['pod']} at step {end}"
+        if end < task["release"]:
+            yield f"{name} is delivered before its release"
+
+
 def _broken_conditions(tasks: list[Mapping[str, Any]]) -> Iterator[str]:
     by_id = {task["id"]: task for task in tasks}
     for task in (task for task in tasks if task["picked_up"] is not None):
@@ -287,8 +359,9 @@ def _broken_conditions(tasks: list[Mapping[str, Any]]) -> Iterator[str]:
         for earlier in filter(None, map(by_id.get, task.get("after", ()))):
             # Steps only order the visits to each cell, so seconds count where there are any.
             unit = "_s" if task.get("picked_up_s") and earlier.get("delivered_s") else ""
-            if (
-                earlier["delivered"] is None
-                or earlier[f"delivered{unit}"] > task[f"picked_up{unit}"]
+            # A pod may be under way for other orders already.
+            begins = f"delivered{unit}" if "pod" in task else f"picked_up{unit}"
+            if earlier["delivered"] is None or earlier[f"delivered{unit}"] > (
+                math.inf if task[begins] is None else task[begins]
             ):
                 yield f"{name} is picked up before task {earlier['id']!r} is delivered"

@@ -7,6 +7,7 @@ from typing import Any
 
 from mapd_coordinator.model.history import History, Trace
 from mapd_coordinator.model.layout import Layout
+from mapd_coordinator.model.pod import Handling
 from mapd_coordinator.model.task import TAKEN_BACK, TaskRecord, TaskState, Urgency
 from mapd_coordinator.report.trace_floor import floor_in_a_trace
 
@@ -55,6 +56,8 @@ def build_trace(
     if offset:
         trace["step_offset"] = offset
     trace["robots"] = list(robots.values())
+    if pods := _pods(history, places, robots, first, offset):
+        trace["pods"] = pods
     trace["tasks"] = [
         _counted_from(offset, _task(record, places, robots))
         | (_seconds(record, step_seconds, offset) if step_seconds else {})
@@ -65,6 +68,28 @@ def build_trace(
         trace |= {"step_s": step_seconds, "cell_size_m": warehouse.cell_size}
         trace["origin"] = list(warehouse.origin)
     return trace
+
+
+def _pods(
+    history: History,
+    places: Sequence[object],
+    robots: dict[int, dict[str, Any]],
+    first: int,
+    offset: int,
+) -> dict[str, list[dict[str, Any]]]:
+    """For each pod, when it was put somewhere by hand, lifted and set down."""
+    pods: dict[str, list[dict[str, Any]]] = {}
+    for pod, handling, route_id, cell, step in history.pod_events():
+        event = {
+            "step": max(0, step - offset),
+            handling.name.lower(): None if cell < 0 else places[cell],
+        }
+        if handling != Handling.PUT and (step < first or route_id not in robots):
+            continue
+        pods.setdefault(pod, []).append(
+            event | ({"robot": robots[route_id]["id"]} if route_id else {})
+        )
+    return pods
 
 
 def _step_offset(history: History, first: int) -> int:
@@ -87,7 +112,11 @@ def _counted_from(offset: int, task: dict[str, Any]) -> dict[str, Any]:
 
 def _is_whole(record: TaskRecord, first: int) -> bool:
     """Whether the history has all that a robot did for it."""
-    began = record.served[0] - record.task.stops[0].dwell if record.served else first
+    began = (
+        record.served[0] - record.task.stops[0].dwell * (not record.task.pods)
+        if record.served
+        else first
+    )
     return began >= first and not record.off_the_map
 
 
@@ -119,7 +148,8 @@ def _task(
     extras = {
         "assigned": record.assigned,
         "via": [places[stop.cell] for stop in task.stops[1:-1]],
-        "pickup_dwell": task.stops[0].dwell,
+        "pod": record.pod or "|".join(task.pods),
+        "pickup_dwell": 0 if task.pods else task.stops[0].dwell,
         "delivery_dwell": task.stops[-1].dwell,
         "priority": task.priority,
         "state": record.state.name.lower() if record.state != TaskState.DELIVERED else "",
@@ -132,8 +162,10 @@ def _task(
         entry["deadline"] = task.deadline
     if record.finished and record.state != TaskState.DELIVERED:
         entry["ended"] = int(record.finished_at)
-    if record.served and (
-        record.state == TaskState.CANCELLED or record.reason.endswith(TAKEN_BACK)
+    if (
+        record.served
+        and not task.pods
+        and (record.state == TaskState.CANCELLED or record.reason.endswith(TAKEN_BACK))
     ):
         entry["returned"] = record.served[-1]
     return entry | {key: value for key, value in extras.items() if value}

@@ -24,6 +24,7 @@ from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits, Progress, TimedPath, default_step_seconds
 from mapd_coordinator.model.pace import Kinematics, Pace
 from mapd_coordinator.model.robot import robot_name
+from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.custom import Policy
@@ -217,8 +218,11 @@ class LiveSimulator:
         if self._agents_of(dispatch.robot.name):
             # A follower looks no further than this, and timing long routes would be most of a run.
             robot = dispatch.robot.copy()
+            own = (a for a in robot.route.actions if a.task == robot.task)
+            lift = next((action.sequence for action in own if action.kind == Action.PICK), 0)
             robot.route = robot.route.between(robot.route.first, robot.released + 1)
-            path = self._timer.timed_path(dispatch._replace(robot=robot), self.time)
+            pod = dispatch.pod if lift <= robot.route.last else ""
+            path = self._timer.timed_path(dispatch._replace(robot=robot, pod=pod), self.time)
             self.network.send(self._on_path, path)
 
     def _on_path(self, path: TimedPath) -> None:

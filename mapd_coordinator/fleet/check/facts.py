@@ -19,3 +19,5 @@ class Facts(NamedTuple):
     closed: frozenset[Cell]
     held: frozenset[Cell]
     """The cells of robots that are out of service or outside the fleet."""
+    pod_cells: frozenset[Cell] = frozenset()
+    """The cells with pods, or kept for pods, apart from storage that no load drives through."""

@@ -21,6 +21,7 @@ def check_moves(facts: Facts, name: str, route: Route, after: int, loaded: bool)
     if steps and max(steps) > facts.now + MAX_STEPS_AHEAD:
         raise Refused(Code.INVALID, f"a route may reach {MAX_STEPS_AHEAD:,} steps ahead at most")
     actions = {action.sequence: action for action in route.actions}
+    drops = {route.cell_at(a.sequence) for a in route.actions if a.kind == Action.DROP}
     least = 0 if facts.floor.moves.are_short else 1
     for sequence, (cell, step) in enumerate(zip(cells, steps, strict=True), after + 1):
         exits = warehouse.loaded_exits if loaded else warehouse.exits
@@ -30,11 +31,19 @@ def check_moves(facts: Facts, name: str, route: Route, after: int, loaded: bool)
             raise Refused(Code.INVALID, f"{name} cannot make its move from {warehouse.name(here)}")
         if moves and (facts.closed or facts.held) and not _may_enter(facts, here, cell):
             raise Refused(Code.STALE, f"{warehouse.name(cell)} is closed, or held by a robot")
+        if moves and loaded and cell not in drops:
+            _check_no_pod(facts, name, cell)
         here, ready = cell, step
         if action := actions.get(sequence):
             ready += action.dwell
             loaded = action.kind == Action.PICK or (loaded and action.kind != Action.DROP)
     _check_end(facts, name, here)
+
+
+def _check_no_pod(facts: Facts, name: str, cell: Cell) -> None:
+    if facts.floor.storage.no_through[cell] or cell in facts.pod_cells:
+        code = Code.STALE if cell in facts.pod_cells else Code.INVALID
+        raise Refused(code, f"{name} cannot take a load through {facts.floor.warehouse.name(cell)}")
 
 
 def _may_enter(facts: Facts, source: Cell, target: Cell) -> bool:

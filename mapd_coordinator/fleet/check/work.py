@@ -35,7 +35,7 @@ def task_of(
     if not proposal.task:
         return None
     record = facts.records.get(proposal.task)
-    if record is None:
+    if record is None or record.task.pods:
         raise Refused(Code.UNKNOWN_TASK, f"there is no open task {proposal.task[:80]!r}")
     is_taken = record.robot and record.robot not in in_commit
     is_for_another = record.task.robot not in ("", robot.name)

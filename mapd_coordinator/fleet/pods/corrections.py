@@ -47,7 +47,9 @@ class Corrections:
         planning, inventory, trips = self._planning, self._inventory, self._trips
         for trip in [planning.records[name] for name in inventory.trip_of.values()]:
             settled = trips.settled(trip)
-            if not settled and (self._is_cut_off(trip) or trip.task.pickup in inventory.walled_in()):
+            if not settled and (
+                self._is_cut_off(trip) or trip.task.pickup in inventory.walled_in()
+            ):
                 trips.call_off(trip)
             elif settled < len(trip.task.stops) and not self._can_end(trip):
                 self._choose_another_end(trip)

@@ -23,6 +23,8 @@ from mapd_coordinator.planning.state.station_load import StationLoad, tasks_to_o
 
 _CHOICE, _LOOKED_AT = 24, 2000
 """The choice is among so many orders, which are sought among so many of a station's oldest."""
+_PATIENCE_STEPS = 30
+"""A trip that free robots leave alone for this long no longer counts as being on its way."""
 _ORDERS_A_TRIP = 6
 """More orders for a pod wait until the trip has served these. So no trip plans far ahead."""
 
@@ -44,12 +46,17 @@ class TripMaker:
         self._put_away, self._trips, self._waiting = put_away, trips, trips.waiting
         self.without_room: set[str] = set()
         """The pods for which no storage cell was free when they were last considered."""
+        self._made: dict[str, int] = {}
+        self._all_busy_at = 0
+        """The last step at which no robot was free."""
         self._ways: dict[Cell, Ints] = {}
         self._ways_are_for: object = None
 
     def review(self) -> None:
         planning, inventory = self._planning, self._inventory
         self.without_room.clear()
+        self._made = {name: step for name, step in self._made.items() if name in planning.records}
+        self._all_busy_at = self._all_busy_at if planning.availability.free else planning.now
         for name in sorted(inventory.misplaced):
             if self._can_be_fetched(pod := inventory.pods[name]):
                 self._start(pod, [])
@@ -90,7 +97,9 @@ class TripMaker:
         """An order that outranks all that is on its way to its station need not wait its turn."""
         for cell, option in list(options.items()):
             line = self._waiting.at_station.get(cell)
-            outranks = line and self._waiting.records[line[0][-1]].priority > priorities.get(cell, 0)
+            outranks = line and self._waiting.records[line[0][-1]].priority > priorities.get(
+                cell, 0
+            )
             if not (line and (has_room or outranks)):
                 continue
             if (option := option or self._best_option(cell)) is None:
@@ -115,7 +124,10 @@ class TripMaker:
                 if not (self._can_be_fetched(pod) and self._has_its_robot(order)):
                     continue
                 ticks = ways.item(pod.cell) + soonest.item(pod.cell)
-                if ways.item(pod.cell) < FOREVER and planning.roads.regions[pod.cell] == planning.roads.regions[station]:
+                if (
+                    ways.item(pod.cell) < FOREVER
+                    and planning.roads.regions[pod.cell] == planning.roads.regions[station]
+                ):
                     # The orders that share a trip share its cost.
                     cost = ticks / min(len(waiting.for_pod[pod.name]), _ORDERS_A_TRIP)
                     way = ways.item(pod.cell) / TICKS + lift
@@ -132,7 +144,9 @@ class TripMaker:
     def _can_be_fetched(self, pod: Pod) -> bool:
         inventory = self._inventory
         is_free = pod.name not in inventory.trip_of and pod.name not in self.without_room
-        if not (is_free and pod.stands and not pod.in_doubt and self._planning.roads.open[pod.cell]):
+        if not (
+            is_free and pod.stands and not pod.in_doubt and self._planning.roads.open[pod.cell]
+        ):
             return False
         is_in_a_passage = pod.cell in self._planning.floor.storage.passages
         return not (is_in_a_passage and pod.cell in inventory.walled_in())
@@ -208,8 +222,13 @@ class TripMaker:
         if robot:
             return robot.in_service
         row = planning.queue.row_of(trip.task.id)
-        is_overdue = self._trips.is_overdue(trip)
-        return not is_overdue and row is not None and bool(planning.queue.possible(planning.roads)[row])
+        made = self._made.setdefault(trip.task.id, planning.now)
+        is_overdue = planning.now - max(made, self._all_busy_at) > _PATIENCE_STEPS
+        return (
+            not is_overdue
+            and row is not None
+            and bool(planning.queue.possible(planning.roads)[row])
+        )
 
     def _ways_to(self, station: Cell) -> Ints:
         planning = self._planning

@@ -10,7 +10,7 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.cuts import keep_out, stop_robot
 from mapd_coordinator.model.layout import Cell
-from mapd_coordinator.model.pod import Handling, Pod
+from mapd_coordinator.model.pod import OFF_THE_FLOOR, Handling, Pod, PodEvent
 from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState
 
 
@@ -53,7 +53,11 @@ class Trips:
     def rewrite(self, trip: TaskRecord, orders: Sequence[TaskRecord], end: Cell) -> TaskRecord:
         """Give a trip these calls after those that it has made or been cleared for, and an end."""
         task, settled = trip.task, max(1, self.settled(trip))
-        stops = *task.stops[:settled], *(o.task.stops[0] for o in orders), Stop(end, self.lift_steps)
+        stops = (
+            *task.stops[:settled],
+            *(o.task.stops[0] for o in orders),
+            Stop(end, self.lift_steps),
+        )
         names = *map(task.station_at, range(settled)), *(o.task.station_at(0) for o in orders), ""
         ids = *trip.orders[: settled - 1], *(order.task.id for order in orders)
         task = replace(task, stops=stops, stations=names)
@@ -89,7 +93,9 @@ class Trips:
         name = order.task.id
         self.waiting.discard(name)
         if (trip := self._planning.records.get(self.trip_for.get(name, ""))) is None:
-            if not (order.finished or order.deferred):
+            if order.robot and not order.finished:
+                self._fleet.put_task(order.requeued())
+            elif not (order.finished or order.deferred):
                 self.waiting.add(order)
         elif order.finished:
             del self.trip_for[name]
@@ -121,7 +127,11 @@ class Trips:
             self.waiting.discard(name)
             self.trip_for[name] = trip.task.id
             if index < len(trip.served):
-                self._deliver(_on(trip, order)._replace(served=(trip.served[0], trip.served[index])))
+                served, worked = (
+                    (trip.served[0], trip.served[index]),
+                    trip.worked[index : index + 1],
+                )
+                self._deliver(_on(trip, order)._replace(served=served, worked=worked))
             elif trip.finished:
                 self._release(order, trip, has_failed=len(trip.served) in (0, index))
             elif (carried := _on(trip, order)) != order:
@@ -156,10 +166,8 @@ class Trips:
         elif trip.finished and (trip.served or trip.cause == Cause.REMOVED_WITH_LOAD):
             cell = place if trip.served and place is not None else pod.cell
             inventory.put(pod._replace(robot="", cell=cell, in_doubt=True))
-            gone = pod._replace(cell=-1)
-            self._fleet.storage.batch.pod_events.append(
-                PodEvent(pod.name, Handling.PUT, 0, gone.cell, self._planning.now)
-            )
+            unknown = PodEvent(pod.name, Handling.PUT, 0, OFF_THE_FLOOR, self._planning.now)
+            self._fleet.storage.batch.pod_events.append(unknown)
             keep_out(self._fleet, [cell])
 
 

@@ -16,11 +16,14 @@ class WaitingOrders:
         self.records: dict[str, TaskRecord] = {}
         self.at_station: dict[Cell, list[_Key]] = {}
         """The orders of each station, highest rank first. A key ends with the order's id."""
+        self.for_one_robot: dict[str, TaskRecord] = {}
         self.for_pod: defaultdict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, record: TaskRecord) -> None:
         self.discard(record.task.id)
         self.records[record.task.id] = record
+        if record.task.robot:
+            self.for_one_robot[record.task.id] = record
         insort(self.at_station.setdefault(record.task.delivery, []), self.key(record))
         for pod in record.task.pods:
             self.for_pod[pod][record.task.id] = None
@@ -28,6 +31,7 @@ class WaitingOrders:
     def discard(self, task_id: str) -> None:
         if (record := self.records.pop(task_id, None)) is None:
             return
+        self.for_one_robot.pop(task_id, None)
         line = self.at_station[record.task.delivery]
         del line[bisect_left(line, self.key(record))]
         if not line:

@@ -26,6 +26,10 @@ class ChangeLog:
         self._note(self._progress, name)
 
     def note_task(self, record: TaskRecord) -> None:
+        """Agents see the trips that serve orders for pods, and not those orders."""
+        if record.task.pods:
+            self.version += 1
+            return
         self._tasks.pop(record.task.id, None)
         self._note(self._finishes if record.finished else self._tasks, record.task.id)
         if len(self._finishes) > _REMEMBERED_FINISHES:
@@ -46,9 +50,10 @@ class ChangeLog:
         present = self.version, planning.now, planning.closed, planning.under_outsiders
         if not self._oldest_version <= version <= self.version:
             everyone = [robot.copy() for robot in robots.values()]
-            return Changes(0, *present, everyone, [], list(planning.records.values()), [])
+            records = [record for record in planning.records.values() if not record.task.pods]
+            return Changes(0, *present, everyone, [], records, [], planning.pod_cells)
         if version == self.version:
-            return Changes(version, *present, [], [], [], [])
+            return Changes(version, *present, [], [], [], [], planning.pod_cells)
         moved = (robots[name] for name in _newer_than(self._progress, version))
         return Changes(
             version,
@@ -57,6 +62,7 @@ class ChangeLog:
             [RobotProgress(r.number, r.released, r.reached, r.rear, r.facing) for r in moved],
             [planning.records[key] for key in _newer_than(self._tasks, version)],
             list(_newer_than(self._finishes, version)),
+            planning.pod_cells,
         )
 
     def _note(self, log: dict[str, int], key: str) -> None:

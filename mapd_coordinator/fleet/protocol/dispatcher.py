@@ -40,8 +40,8 @@ class Dispatcher:
             else:
                 fleet.halts.pop(name, None)
             record = planning.record_of(robot)
-            parameters = record.task.parameters if record else ""
-            dispatches.append(Dispatch(plan_id, robot.copy(), halt, parameters))
+            parameters, pod = (record.task.parameters, record.pod) if record else ("", "")
+            dispatches.append(Dispatch(plan_id, robot.copy(), halt, parameters, pod))
             self._sent[name] = time
         agenda.to_dispatch.clear()
         agenda.departed.clear()

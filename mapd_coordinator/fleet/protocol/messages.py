@@ -43,6 +43,7 @@ class Changes(NamedTuple):
     """For the robots that have only moved on along their routes."""
     records: list[TaskRecord]
     finished: list[str]
+    pod_cells: frozenset[Cell] = frozenset()
 
 
 class Grant(NamedTuple):
@@ -68,3 +69,5 @@ class Dispatch(NamedTuple):
     halt: bool
     parameters: str = ""
     """The parameters of the robot's task, as JSON."""
+    pod: str = ""
+    """The pod that its task moves."""

@@ -13,7 +13,7 @@ from mapd_coordinator.model.polylines import Segment, segments_of
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.robot_state import Condition
-from mapd_coordinator.model.route import Route, WaypointAction
+from mapd_coordinator.model.route import Action, Route, WaypointAction
 from mapd_coordinator.model.work import StationWork, merged
 
 
@@ -32,9 +32,6 @@ class _Entry(NamedTuple):
 class PathTimer:
     def __init__(self, warehouse: Layout, kinematics: Kinematics, step_seconds: float) -> None:
         self._warehouse, self._kinematics, self._step_seconds = warehouse, kinematics, step_seconds
-        # Where two stations share a cell, a station that has a heading or parameters wins.
-        names = (*warehouse.stations, *warehouse.station_work)
-        self._stations = {warehouse.stations[name]: name for name in names}
         self._moves = moves_of(warehouse, warehouse.cell_size / step_seconds)
         self._on_roadmap = isinstance(warehouse, Roadmap)
         self._entries: dict[tuple[Cell, Cell], _Entry] = {}
@@ -56,6 +53,8 @@ class PathTimer:
         for action in route.actions:
             i = action.sequence - route.first
             waypoints[i] = self._with_work(waypoints[i], route.cells[i], action, dispatch)
+        for i in _under_the_pod(route, robot.task) if dispatch.pod else ():
+            waypoints[i] = waypoints[i]._replace(pod=dispatch.pod)
         return TimedPath(
             robot.name,
             robot.route_id,
@@ -69,6 +68,7 @@ class PathTimer:
             robot.condition == Condition.RETIRED,
             robot.battery.level if robot.battery else None,
             self._on_roadmap,
+            self._warehouse.pod_size * self._warehouse.cell_size if dispatch.pod else 0.0,
         )
 
     def _entry(self, before: Cell, cell: Cell) -> _Entry:
@@ -96,13 +96,17 @@ class PathTimer:
     def _with_work(
         self, point: Waypoint, cell: int, action: WaypointAction, dispatch: Dispatch
     ) -> Waypoint:
-        station = self._stations.get(cell, "") if action.task else ""
+        layout = self._warehouse
+        station = layout.station_on(cell) if action.task else ""
         work = self._warehouse.station_work.get(station, StationWork())
         of_task = dispatch.parameters if action.task == dispatch.robot.task else ""
+        dwell = 0.0 if work.confirm else action.dwell * self._step_seconds
+        if dispatch.pod and action.task == dispatch.robot.task and action.kind != Action.VISIT:
+            dwell = layout.lift_seconds
         return point._replace(
             action=action.kind,
             task=action.task,
-            dwell=action.dwell * self._step_seconds,
+            dwell=dwell,
             station=station,
             work_yaw=work.heading,
             parameters=merged(work.parameters_for(action.kind), of_task),
@@ -128,3 +132,9 @@ class PathTimer:
                 clock.stand(dwell * self._step_seconds if i > reached else 0.0, wait)
             clock.drive(segments)
         return [0.0] * (reached + 1) + clock.finish()
+
+
+def _under_the_pod(route: Route, task: str) -> range:
+    """The indexes of the waypoints from a trip's lift to its set-down."""
+    own = {a.kind: a.sequence - route.first for a in route.actions if a.task == task}
+    return range(own.get(Action.PICK, 0), own.get(Action.DROP, len(route.cells) - 1) + 1)

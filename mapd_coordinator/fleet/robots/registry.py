@@ -122,6 +122,7 @@ class RobotRegistry:
         if robot.fault:
             return Event.FAULT
         held = robot.state in robot_state.PAUSED or robot.condition == Condition.RETIRED
+        held = held or (robot.rear == robot.released and fleet.waits_for_a_picker(robot))
         if robot.reached == robot.released or held or fleet.controls.stopped:
             self.note_motion(robot)
             return Event.WELL

@@ -8,6 +8,7 @@ from mapd_coordinator.fleet.robots import errands, placement
 from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.robots.registry import RobotRegistry
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.visits import Visits
 from mapd_coordinator.fleet.tasks import task_lifecycle
 from mapd_coordinator.fleet.traffic.release import Releaser
 from mapd_coordinator.model.errors import Code, Refused
@@ -33,10 +34,12 @@ class DriverReports:
         registry: RobotRegistry,
         releaser: Releaser,
         charging: Charging,
+        visits: Visits,
         pause: Callable[[str], None],
     ) -> None:
         self._fleet, self._contacts, self._registry = fleet, contacts, registry
         self._releaser, self._charging, self._pause = releaser, charging, pause
+        self._visits = visits
 
     def hear(self, progress: Progress) -> None:
         """Raises `Refused` for a report that cannot be true, but even then heeds its pose."""
@@ -129,8 +132,18 @@ class DriverReports:
                 f"{robot.name} reports waypoint {max(reached, rear)}, beyond what it can have "
                 f"reached: it is released to {robot.released}",
             )
+        reached = self._visits.accepted(
+            robot, reached, rear, has_failed=bool(progress.action_error)
+        )
+        if self.move_on(robot, reached, rear, _plain(progress.action_error)):
+            self._note_heard(robot.name, progress)
+            self._pause(robot.name)
+
+    def move_on(self, robot: Robot, reached: int, rear: int, error: str = "") -> bool:
+        """Note a robot's progress, and the work that it has done. True if a load is stuck on it."""
+        fleet = self._fleet
         if reached <= robot.reached and rear <= robot.rear:
-            return
+            return False
         action = robot.route.action_at(reached) if reached > robot.reached else None
         robot.reached, robot.rear = max(reached, robot.reached), max(rear, robot.rear)
         fleet.put_progress(robot)
@@ -138,15 +151,14 @@ class DriverReports:
         self._registry.note_motion(robot)
         self._releaser.moved(robot)
         if action is None:
-            return
-        error = _plain(progress.action_error)
-        if not action.task:
-            errands.confirm(fleet, robot, action)
-            if action.kind == Action.CHARGE:
-                self._charging.docked(robot, error)
-        elif task_lifecycle.confirm(fleet, robot, action, error):
-            self._note_heard(robot.name, progress)
-            self._pause(robot.name)
+            return False
+        if action.task:
+            worked = self._visits.finish(robot, action)
+            return task_lifecycle.confirm(fleet, robot, action, error, worked)
+        errands.confirm(fleet, robot, action)
+        if action.kind == Action.CHARGE:
+            self._charging.docked(robot, error)
+        return False
 
     def _note_health(self, robot: Robot, progress: Progress) -> None:
         fleet, pose = self._fleet, progress.pose

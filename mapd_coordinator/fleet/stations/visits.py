@@ -61,7 +61,6 @@ class Visits:
         visit.robot_is_done = True
         if self._fleet.waits_for_a_picker(robot) and not (visit.picker_is_done or has_failed):
             return reached - 1
-        self._fleet.agenda.worked[robot.name] = self._note_end(cell, visit)
         return reached
 
     def end(self, cell: Cell, order: str, stamp: float) -> Robot | None:
@@ -78,15 +77,14 @@ class Visits:
             raise Refused(Code.STALE, f"that visit to {where} has ended, and another has begun")
         visit.picker_is_done = True
         # A pick or a drop is the robot's own work, which nobody else can end.
-        if not (visit.robot_is_done or visit.action.kind == Action.VISIT):
-            return None
-        self._fleet.agenda.worked[visit.robot.name] = self._note_end(cell, visit)
-        return visit.robot
+        return visit.robot if visit.robot_is_done or visit.action.kind == Action.VISIT else None
 
-    def _note_end(self, cell: Cell, visit: Visit) -> float:
-        """Returns the steps of work. A robot is on its cell a moment before its dwell begins."""
-        steps = self._fleet.totals.clock - visit.clock
-        if not self._fleet.waits_for_a_picker(visit.robot):
-            steps = min(steps, visit.action.dwell) if visit.picker_is_done else visit.action.dwell
-        self.usage.note(cell, steps)
+    def finish(self, robot: Robot, action: WaypointAction) -> float:
+        """Note that some work has ended. Returns the steps that it took."""
+        cell = robot.route.cell_at(action.sequence)
+        visit, steps = self._at.pop(cell, None), float(action.dwell)
+        if visit and visit.picker_is_done and (visit.robot, visit.action) == (robot, action):
+            steps = self._fleet.totals.clock - visit.clock
+        if self._planning.floor.stations[cell]:
+            self.usage.note(cell, steps)
         return steps

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.visits import Visits
 from mapd_coordinator.fleet.status.tasks import holder_of
+from mapd_coordinator.fleet.status.watchdog import PATIENCE_SECONDS
 from mapd_coordinator.model.door import DoorCondition, gate_name
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.robot import Robot
@@ -64,3 +66,12 @@ def deadline_alerts(fleet: ServerState) -> Iterator[str]:
     if late := [key for key, record in records.items() if record.urgency == Urgency.MISSED]:
         more = f", and {len(late) - 1} more theirs" if len(late) > 1 else ""
         yield f"task {late[0]} has missed its deadline{more}"
+
+
+def picker_alerts(fleet: ServerState, visits: Visits) -> Iterator[str]:
+    """For the visits that have lasted much longer than their dwell."""
+    for cell, visit in visits.awaiting_a_picker():
+        seconds = (fleet.totals.clock - visit.clock) * fleet.step_seconds
+        if seconds - visit.action.dwell * fleet.step_seconds > PATIENCE_SECONDS:
+            station = fleet.planning.floor.warehouse.station_on(cell)
+            yield f"{visit.robot.name} waits at {station} for the picker to end its visit"

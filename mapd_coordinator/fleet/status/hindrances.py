@@ -28,6 +28,8 @@ class Hindrance(IntEnum):
     OWN_ROBOT_OUT_OF_SERVICE = auto()
     OUT_OF_RANGE = auto()
     """Not even a full battery would last for it."""
+    NO_POD = auto()
+    """None of an order's pods can be fetched."""
     NOT_TAKEN = auto()
     """It has waited for long, although every robot that could take it has had no task as long."""
 

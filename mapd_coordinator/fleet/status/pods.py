@@ -28,7 +28,9 @@ class PodReasons:
     def why(self, order: TaskRecord) -> tuple[str, Hindrance]:
         planning, task = self._planning, order.task
         owner, station = planning.robots.get(task.robot), task.delivery
-        name = planning.floor.warehouse.station_on(station) or planning.floor.warehouse.name(station)
+        name = planning.floor.warehouse.station_on(station) or planning.floor.warehouse.name(
+            station
+        )
         if len(planning.availability.out_of_service) == len(planning.robots):
             return "no robot is in service", Hindrance.NO_ROBOT
         if task.robot and (owner is None or owner.state in REMOVED):
@@ -51,16 +53,15 @@ class PodReasons:
         return f"it waits its turn at {name}", Hindrance.NONE
 
     def held_up(self) -> list[TaskRecord]:
-        """Oldest first. Only suspects are looked at, so a long queue costs nothing."""
+        """Oldest first. Only suspects are looked at, so that a long queue costs little."""
         planning, waiting = self._planning, self._waiting
-        if self._held_up[0] != (moment := (planning.now, planning.roads.version, len(waiting.records))):
-            if planning.roads.obstacles or any(r.task.robot for r in waiting.named.values()):
-                suspects = self._one_of_each_kind()
-            else:
-                pods = {*self._inventory.unavailable(), *self._pods.maker.without_room}
-                suspects = [order for pod in pods for order in waiting.of_pod(pod) if self.why(order)[1]]
-            unique = {order.number: order for order in suspects}
-            self._held_up = moment, [unique[number] for number in sorted(unique)]
+        if self._held_up[0] != (moment := (planning.now, planning.roads.version)):
+            found = {order.number: order for order in self._suspects() if self.why(order)[1]}
+            has_robots = len(planning.availability.out_of_service) < len(planning.robots)
+            for cell, line in waiting.at_station.items():
+                if not (has_robots and planning.roads.open[cell]):
+                    found |= {number: waiting.records[name] for _, number, name in line}
+            self._held_up = moment, [found[number] for number in sorted(found)]
         return [order for order in self._held_up[1] if order.task.id in waiting.records]
 
     def alerts(self) -> Iterator[str]:
@@ -73,24 +74,28 @@ class PodReasons:
         if len(doubtful) > _NAMED:
             yield f"the places of {len(doubtful) - _NAMED} more pods are in doubt"
 
-    def _one_of_each_kind(self) -> list[TaskRecord]:
-        """Orders with the same pods, station and robot are judged once."""
-        verdicts: dict[object, Hindrance] = {}
-        found = []
-        for order in self._waiting.records.values():
-            kind = order.task.pods, order.task.delivery, order.task.robot
-            if kind not in verdicts:
-                verdicts[kind] = self.why(order)[1]
-            if verdicts[kind]:
-                found.append(order)
-        return found
+    def _suspects(self) -> Iterator[TaskRecord]:
+        planning, inventory, waiting = self._planning, self._inventory, self._waiting
+        pods = {*inventory.unavailable(), *self._pods.maker.without_room}
+        pods |= {trip.pod for trip in self._hindrances.held_up(len(inventory.trip_of))[0]}
+        if planning.roads.obstacles:
+            regions = planning.roads.regions
+            served = {regions.item(cell) for cell in waiting.at_station} - {-1}
+            pods |= {n for cell, n in inventory.standing.items() if served - {regions.item(cell)}}
+        for pod in pods:
+            yield from waiting.of_pod(pod)
+        yield from waiting.for_one_robot.values()
 
     def _problem(self, name: str, station: Cell) -> str:
         """Why a pod cannot come to a station until something is put right; empty if it can."""
         planning, inventory = self._planning, self._inventory
         pod: Pod | None = inventory.pods.get(name)
         if pod is None or not inventory.is_known(pod):
-            return f"the place of {name} is in doubt" if pod and pod.in_doubt else f"{name} is off the floor"
+            return (
+                f"the place of {name} is in doubt"
+                if pod and pod.in_doubt
+                else f"{name} is off the floor"
+            )
         if trip := planning.records.get(inventory.trip_of.get(name, "")):
             robot = planning.robot_of(trip)
             if robot and not robot.in_service:
@@ -103,7 +108,9 @@ class PodReasons:
             return f"{where} is walled in by other pods"
         if roads.regions[pod.cell] != roads.regions[station]:
             return f"no way leads from {where} to the station and back"
-        return f"no storage cell is free for {name}" if name in self._pods.maker.without_room else ""
+        return (
+            f"no storage cell is free for {name}" if name in self._pods.maker.without_room else ""
+        )
 
     def _obstacle_on(self, cell: Cell) -> str:
         if cell in self._planning.roads.held:

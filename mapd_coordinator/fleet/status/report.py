@@ -1,22 +1,27 @@
 """The fleet as operators and viewers see it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.charging.charging import Charging
+from mapd_coordinator.fleet.pods.pods import Pods
 from mapd_coordinator.fleet.robots.contacts import Contacts
 from mapd_coordinator.fleet.robots.placement import level_of
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.stations.visits import Visits
 from mapd_coordinator.fleet.status import alerts
 from mapd_coordinator.fleet.status.halts import halt_alerts, unconfirmed_halts
 from mapd_coordinator.fleet.status.hindrances import Hindrances
+from mapd_coordinator.fleet.status.pods import PodReasons
 from mapd_coordinator.fleet.status.queue_reasons import QueueReasons
 from mapd_coordinator.fleet.status.robots import RobotStatus, outsider_status, robot_status
+from mapd_coordinator.fleet.status.stations import StationStatus, station_statuses
 from mapd_coordinator.fleet.status.tasks import TaskStatus, task_status
 from mapd_coordinator.fleet.status.watchdog import Watchdog
 from mapd_coordinator.fleet.traffic.doors import Doors
 from mapd_coordinator.model.door import DoorCondition
 from mapd_coordinator.model.layout import Cell, Pose
+from mapd_coordinator.model.pod import Pod
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
 
@@ -39,10 +44,14 @@ class StatusReport:
         doors: Doors,
         charging: Charging,
         watchdog: Watchdog,
+        pods: Pods,
+        visits: Visits,
     ) -> None:
         self._fleet, self._contacts, self._doors = fleet, contacts, doors
         self._charging, self._watchdog = charging, watchdog
         self._hindrances = Hindrances(fleet, watchdog, charging)
+        self._pods, self._visits = pods, visits
+        self._pod_reasons = PodReasons(fleet, pods, self._hindrances)
         self._reasons: tuple[object, QueueReasons] = None, QueueReasons(fleet)
 
     @property
@@ -71,6 +80,8 @@ class StatusReport:
             *filter(None, [self.parking_shortage()]),
             *alerts.battery_alerts(fleet, self._charging.cut_off()),
             *alerts.deadline_alerts(fleet),
+            *self._pod_reasons.alerts(),
+            *alerts.picker_alerts(fleet, self._visits),
             *([] if is_starting else self._without_progress()),
         ]
 
@@ -79,10 +90,28 @@ class StatusReport:
 
     def held_up(self, most: int) -> list[TaskRecord]:
         """Up to `most` of the tasks that wait for more than their turn."""
-        return self._hindrances.held_up(most)[0]
+        return self._held_up(most)[0]
+
+    def _held_up(self, most: int) -> tuple[list[TaskRecord], int]:
+        """Also how many there are. A trip that is held up shows as its orders."""
+        if not self._fleet.pods:
+            return self._hindrances.held_up(most)
+        known = self._fleet.planning.records
+        records, count = self._hindrances.held_up(most + len(self._pods.inventory.trip_of))
+        trips = [record for record in records if record.is_trip]
+        orders = [known[name] for trip in trips for name in trip.orders if name in known]
+        orders += self._pod_reasons.held_up()
+        plain = [record for record in records if not record.is_trip]
+        return [*plain, *orders[:most]][:most], count - len(trips) + len(orders)
+
+    def pods(self) -> Collection[Pod]:
+        return self._fleet.pods.values()
+
+    def stations(self) -> list[StationStatus]:
+        return station_statuses(self._fleet, self._visits, self._pods)
 
     def _without_progress(self) -> Iterator[str]:
-        records, count = self._hindrances.held_up(_NAMED)
+        records, count = self._held_up(_NAMED)
         for record in records:
             yield f"Task {record.task.id} is held up: {self.task(record).reason}"
         if count > len(records):
@@ -122,6 +151,10 @@ class StatusReport:
 
     def task(self, record: TaskRecord) -> TaskStatus:
         planning = self._fleet.planning
+        if record.task.pods and not (record.finished or record.deferred):
+            if trip := self._pod_reasons.trip_of(record):
+                return self.task(trip)._replace(record=record)
+            return TaskStatus(record, *self._pod_reasons.why(record))
         if self._reasons[0] != (moment := (planning.changes, planning.now)):
             self._reasons = moment, QueueReasons(self._fleet)
         return task_status(self._fleet, record, self._hindrances.of(record), self._reasons[1])

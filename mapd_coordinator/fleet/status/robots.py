@@ -52,6 +52,7 @@ class RobotStatus(NamedTuple):
     charging: bool = False
     pose_age: float = 0.0
     level: str = ""
+    pod: str = ""
 
 
 def robot_status(
@@ -74,13 +75,14 @@ def robot_status(
         activity,
         robot.route.between(at, robot.route.last),
         robot.released - at,
-        robot.task,
+        fleet.planning.order_of(robot),
         bool(record and record.served),
         waits_for,
         robot.battery.level if robot.battery else None,
         _charges(fleet, robot),
         max(0.0, time - contact.driver) if contact.pose and contact.driver > NEVER else 0.0,
         warehouse.level_of(robot.route.cell_at(at)),
+        record.pod if record and record.served else "",
     )
 
 
@@ -124,7 +126,7 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
         why += "; it is paused too"
     record = fleet.planning.record_of(robot)
     if record and record.served:
-        why += f"; the load of task {record.task.id} is stuck on it"
+        why += f"; {record.pod or f'the load of task {record.task.id}'} is stuck on it"
     return why
 
 
@@ -153,6 +155,8 @@ def _activity(
         return _waits_for(fleet, robot.route.cell_at(robot.released + 1), other), other.name
     if robot.number in planning.availability.stranded and robot.reached == robot.route.last:
         return _finds_no_way(fleet, robot, record), ""
+    if record and record.is_trip:
+        return _on_a_trip(fleet, robot, record, at), ""
     if record:
         return _work(robot, record, place(record.remaining[0].cell), at), ""
     if robot.errand and not robot.errand.docked:
@@ -217,6 +221,22 @@ def _door_at(fleet: ServerState, cells: Set[Cell | None]) -> str:
     layout = fleet.planning.floor.warehouse
     doors = (name for name, own in layout.gates.items() if not cells.isdisjoint(own))
     return next((gate_name(layout, name) for name in doors), "")
+
+
+def _on_a_trip(fleet: ServerState, robot: Robot, trip: TaskRecord, at: int) -> str:
+    layout, goal = fleet.planning.floor.warehouse, trip.remaining[0].cell
+    where, order = layout.station_on(goal) or layout.name(goal), fleet.planning.order_of(robot)
+    is_there = at > robot.reached and robot.route.action_at(at) is not None
+    if not trip.served:
+        return f"{'lifts' if is_there else 'fetches'} {trip.pod} at {where}"
+    if len(trip.remaining) == 1:
+        return (
+            f"sets {trip.pod} down at {where}" if is_there else f"puts {trip.pod} away at {where}"
+        )
+    if not is_there:
+        return f"brings {trip.pod} to {where} for task {order}"
+    picker = ", until the picker is done" if fleet.waits_for_a_picker(robot) else ""
+    return f"shows {trip.pod} at {where} for task {order}{picker}"
 
 
 def _work(robot: Robot, record: TaskRecord, goal: str, at: int) -> str:

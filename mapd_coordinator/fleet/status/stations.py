@@ -46,7 +46,11 @@ def station_statuses(fleet: ServerState, visits: Visits, pods: Pods) -> list[Sta
                 planning.order_of(robot) if robot else "",
                 record.pod if record else "",
                 bool(visit and visit.robot_is_done),
-                [each for each in sorted(queue, key=queue.__getitem__) if not robot or each != robot.name],
+                [
+                    each
+                    for each in sorted(queue, key=queue.__getitem__)
+                    if not robot or each != robot.name
+                ],
                 waiting,
                 use,
             )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.traffic.release import blocker
 from mapd_coordinator.model.robot import Robot
 
 PATIENCE_SECONDS = 20.0
@@ -50,11 +51,30 @@ class Watchdog:
             if seen.progressed <= latest and seen.reached == robot.reached
             if robots.get(robot.name) is robot and self._should_move(robot)
             if seen.progressed <= latest - robot.steps_to_advance(self._planning.floor.moves)
+            if not self._is_in_a_queue(robot)
         ]
 
     def has_worked_lately(self, robot: Robot) -> bool:
         seen = self._seen.get(robot)
         return bool(robot.task) or not seen or self._planning.now - seen.worked < self.patience
+
+    def _is_in_a_queue(self, robot: Robot) -> bool:
+        """Whether it waits its turn behind robots that lead to a station, where work goes on."""
+        planning, ahead = self._planning, {robot}
+        while robot.reached == robot.released and (other := blocker(self._fleet, robot)):
+            if other in ahead or not other.in_service:
+                return False
+            ahead.add(robot := other)
+        if len(ahead) == 1:
+            return False
+        is_at_a_station = robot.working and bool(planning.floor.stations[robot.anchor])
+        seen = self._seen.get(robot)
+        has_just_moved = seen is not None and planning.now - seen.progressed < self.patience / 2
+        return is_at_a_station or (has_just_moved and self._is_bound_for_a_station(ahead))
+
+    def _is_bound_for_a_station(self, robots: set[Robot]) -> bool:
+        records = filter(None, map(self._planning.record_of, robots))
+        return any(self._planning.floor.stations[record.remaining[0].cell] for record in records)
 
     def _should_move(self, robot: Robot) -> bool:
         """Work at a stop counts as progress. If it overruns, the robot is reported as stalled."""

@@ -23,7 +23,14 @@ _OF_A_ROADMAP = (
     *("nodes", "edges", "node_marks", "stations", "lifts", "blocks"),
     *("lane_width", "cell_size", "whole_edges"),
 )
-_TYPES_IN_A_RECORD = ("state", TaskState), ("served", tuple), ("urgency", Urgency), ("cause", Cause)
+_TYPES_IN_A_RECORD = (
+    ("state", TaskState),
+    ("served", tuple),
+    ("orders", tuple),
+    ("worked", tuple),
+    ("urgency", Urgency),
+    ("cause", Cause),
+)
 _BY_CELL = ("cell_stamps", "dead_chargers")
 encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -64,7 +71,7 @@ def dump_task(record: TaskRecord) -> str:
     fields = task.id, task.release, task.stops, task.priority, task.parameters
     defaults = TaskRecord._field_defaults
     rest = {k: v for k, v in record._asdict().items() if k not in defaults or v != defaults[k]}
-    stations = [task.stations] if task.stations else []
+    stations = [task.stations, task.pods][: 2 if task.pods else bool(task.stations)]
     return encode(rest | {"task": (*fields, task.robot, task.after, task.deadline, *stations)})
 
 

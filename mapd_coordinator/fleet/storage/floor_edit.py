@@ -3,15 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import count
+
+import numpy as np
 
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import PARKING, START, Cell, Layout
+from mapd_coordinator.model.pod import OFF_THE_FLOOR, Handling, Pod, PodEvent
 from mapd_coordinator.model.relocation import Relocation
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.task import Task, TaskRecord, problem_with_cells, stop_name
+from mapd_coordinator.model.task import (
+    Cause,
+    Task,
+    TaskRecord,
+    TaskState,
+    problem_with_cells,
+    stop_name,
+)
 from mapd_coordinator.model.warehouse import Warehouse
 
 
@@ -51,10 +62,18 @@ class FloorEdit:
         batch = Batch(controls=self._controls(snapshot.controls))
         robots = {robot.name: robot for robot in snapshot.robots}
         for record in snapshot.records:
-            robot = robots.get(record.robot)
+            robot = None if record.task.pods else robots.get(record.robot)
             if robot and not robot.is_bound_to(record):
                 record, robot.task, robot = record.requeued(), "", None
-            batch.records[record.task.id] = self._record(record, robot)
+            if record.is_trip:
+                batch.trips[record.task.id] = self._trip(record, robot)
+            elif record.task.pods:
+                moved = self._record(record._replace(served=()), None)
+                batch.records[record.task.id] = moved._replace(served=record.served)
+            else:
+                batch.records[record.task.id] = self._record(record, robot)
+        if snapshot.pods:
+            self._move_pods(snapshot.pods, int(snapshot.totals.clock), batch)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
         self._check_apart(robots.values())
         batch.outsiders = {
@@ -130,6 +149,37 @@ class FloorEdit:
             problem = f"pickup {self._old.name(old[0].cell)} is gone"
         moved = moved._replace(task=task)
         return moved.made_impossible(problem) if problem else moved
+
+    def _trip(self, trip: TaskRecord, robot: Robot | None) -> TaskRecord:
+        """A trip that has not begun is made anew. The server mends the others when it starts."""
+        if robot is None:
+            return trip._replace(state=TaskState.CANCELLED)
+        return self._record(trip, robot)._replace(reason="", cause=Cause.OTHER)
+
+    def _move_pods(self, pods: list[Pod], step: int, batch: Batch) -> None:
+        """A pod whose cell is no storage any more is in doubt. New storage brings its own pods."""
+        new, to = self._floor.warehouse, self._to
+        for pod in pods:
+            cell = None if pod.cell == OFF_THE_FLOOR else to.cell(pod.cell)
+            is_lost = cell is None or not self._floor.drivable[cell]
+            if pod.stands and (
+                cell is None or (self._old.storage[pod.cell] and not new.storage[cell])
+            ):
+                pod = pod._replace(in_doubt=True)
+                batch.pod_events.append(PodEvent(pod.name, Handling.PUT, 0, OFF_THE_FLOOR, step))
+            batch.pods[pod.name] = pod._replace(
+                cell=OFF_THE_FLOOR if is_lost or cell is None else cell
+            )
+        known = {
+            *to.cells(np.flatnonzero(self._old.storage).tolist()),
+            *(p.cell for p in batch.pods.values()),
+        }
+        for wanted, cell in new.pods.items():
+            if cell not in known:
+                names = (wanted if n == 1 else f"{wanted}#{n}" for n in count(1))
+                name = next(name for name in names if name not in batch.pods)
+                batch.pods[name] = Pod(name, cell)
+                batch.pod_events.append(PodEvent(name, Handling.PUT, 0, cell, step))
 
     def _station(self, task: Task, index: int) -> Cell | None:
         """The new cell of a stop's station, or None if the stop follows no station.

@@ -8,7 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from mapd_coordinator.fleet.storage import codec, logbook, prune_request, pruning, schema
+from mapd_coordinator.fleet.storage import (
+    codec,
+    logbook,
+    pod_tables,
+    prune_request,
+    pruning,
+    schema,
+)
 from mapd_coordinator.fleet.storage.database import (
     JournalError,
     MapRefused,
@@ -23,6 +30,7 @@ from mapd_coordinator.fleet.storage.store import Batch, Horizon, Snapshot, TaskL
 from mapd_coordinator.model.history import Level, Membership, Move
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
+from mapd_coordinator.model.pod import PodEvent
 from mapd_coordinator.model.relocation import Relocation, Shift, hull
 from mapd_coordinator.model.task import TaskRecord, TaskState
 
@@ -143,6 +151,7 @@ class Journal:
     def load(self) -> Snapshot:
         db, unfinished = self._db, f"state < {TaskState.DELIVERED.value}"
         with explained(self.path, "read"):
+            has_pods = format_of(db, self.path) >= pod_tables.FIRST_FORMAT
             robots = db.execute("SELECT record, released, reached, rear FROM robots")
             outsiders = db.execute("SELECT record FROM outsiders ORDER BY name")
             records = db.execute(f"SELECT record FROM tasks WHERE {unfinished}")
@@ -151,7 +160,9 @@ class Journal:
                 codec.load_controls(self._meta("controls")),
                 sorted((codec.load_robot(*row) for row in robots), key=lambda r: r.number),
                 [codec.load_outsider(text) for (text,) in outsiders],
-                [codec.load_task(text) for (text,) in records],
+                [codec.load_task(text) for (text,) in records]
+                + (pod_tables.trips(db) if has_pods else []),
+                pod_tables.pods(db) if has_pods else [],
             )
 
     def save(self, batch: Batch, totals: Totals) -> None:
@@ -164,6 +175,7 @@ class Journal:
     def _save(self, batch: Batch, floor: int) -> None:
         self._save_robots(batch, floor)
         self._save_tasks(batch, floor)
+        pod_tables.save(self._db, batch, floor)
         if batch.controls:
             text = codec.dump_controls(batch.controls)
             self._db.execute("REPLACE INTO meta VALUES ('controls', ?)", (text,))
@@ -295,6 +307,11 @@ class Journal:
                 yield Move(
                     route_id, onto[floor].nearest(cell) if floor or len(onto) > 1 else cell, step
                 )
+
+    def pod_events(self) -> Iterator[PodEvent]:
+        with explained(self.path, "read"):
+            if format_of(self._db, self.path) >= pod_tables.FIRST_FORMAT:
+                yield from pod_tables.events(self._db, self._onto_the_ground())
 
     def levels(self) -> Iterator[Level]:
         with explained(self.path, "read"):

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -90,12 +91,13 @@ def check(path: Path) -> Contents:
                 sum(1 for _ in rows)
             totals = snapshot.totals
             ended = totals.delivered + totals.cancelled + totals.failed
-            if (found_open := len(snapshot.records)) != (due := totals.accepted - ended):
+            found_open = sum(not record.is_trip for record in snapshot.records)
+            if found_open != (due := totals.accepted - ended):
                 problems.append(f"it has {found_open} open tasks, and should have {due}")
             if finished != ended and not journal.first_step() and not pruned:
                 problems.append(f"it has {finished} finished tasks, and should have {ended}")
             problems += contradictions(snapshot, *journal.warehouse())
-    return Contents(found, len(snapshot.robots), len(snapshot.records), finished, pruned, problems)
+    return Contents(found, len(snapshot.robots), found_open, finished, pruned, problems)
 
 
 def contradictions(snapshot: Snapshot, warehouse: Layout, headway: int) -> Iterator[str]:
@@ -108,9 +110,15 @@ def contradictions(snapshot: Snapshot, warehouse: Layout, headway: int) -> Itera
         elif conflict := table.conflict(robot.number, robot.released):
             yield f"{robot.name}'s route meets another at {warehouse.name(conflict.cell)}"
     held = {(robot.name, robot.task) for robot in robots if robot.task}
-    given = {(record.robot, record.task.id) for record in snapshot.records if record.robot}
+    given = {(r.robot, r.task.id) for r in snapshot.records if r.robot and not r.task.pods}
     for name, task in sorted(held ^ given):
         yield f"{name} and task {task} disagree on who has it"
+    carried = {(pod.robot, pod.name) for pod in snapshot.pods if pod.robot}
+    lifted = {(r.robot, r.pod) for r in snapshot.records if r.is_trip and r.served}
+    for name, pod in sorted(carried ^ lifted):
+        yield f"{name} and {pod} disagree on whether it is lifted"
+    cells = Counter(pod.cell for pod in snapshot.pods if pod.stands and not pod.in_doubt)
+    yield from (f"two pods stand on {warehouse.name(c)}" for c, n in cells.items() if n > 1)
 
 
 def prune(path: Path, days: float, repeat_days: float, by: str = "") -> Iterator[None]:

@@ -68,6 +68,7 @@ def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
             _tasks(db, horizon.history),
             _moves(db, first),
             *(_rows(db, table, first) for table in ("levels", "events", "commands")),
+            _has_table(db, "pod_events") and _rows(db, "pod_events", first),
             _ids(db, horizon.ids),
             _lists(db, horizon.ids),
         ]
@@ -75,6 +76,11 @@ def prune_some(db: sqlite3.Connection, horizon: Horizon) -> bool:
             db.execute("DELETE FROM memberships WHERE departed < ?", (first,))
     _shrink(db)
     return any(more)
+
+
+def _has_table(db: sqlite3.Connection, name: str) -> bool:
+    """A journal of format 3 is pruned as it is."""
+    return any(db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)))
 
 
 def _can_shrink(db: sqlite3.Connection) -> bool:

@@ -59,8 +59,13 @@ _SINCE_FORMAT_3 = (
     "number INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT, step INTEGER)",
     "INSERT INTO meta VALUES ('first_step', 0)",
 )
-# Format 4 has the same tables. Its records say more: a task has its stations and its cause, and a
-# task list has the floor that its rows were written for.
+# In format 4 a task also has its stations and its cause, and a task list the floor of its rows.
+_SINCE_FORMAT_4 = (
+    "CREATE TABLE pods (name TEXT PRIMARY KEY, cell INTEGER, robot TEXT, in_doubt, demand REAL)",
+    "CREATE TABLE trips (id TEXT PRIMARY KEY, record TEXT NOT NULL)",
+    "CREATE TABLE pod_events (pod TEXT, handling INTEGER, route_id INTEGER, cell INTEGER, "
+    "step INTEGER, floor INTEGER)",
+)
 
 
 def create(db: sqlite3.Connection, floor: str) -> None:
@@ -70,7 +75,7 @@ def create(db: sqlite3.Connection, floor: str) -> None:
             db.execute(statement)
         db.execute("INSERT INTO meta VALUES ('floor', ?)", (floor,))
         _add_format_2(db, Totals(), Controls())
-        for statement in (*_SINCE_FORMAT_3, f"PRAGMA user_version = {FORMAT}"):
+        for statement in (*_SINCE_FORMAT_3, *_SINCE_FORMAT_4, f"PRAGMA user_version = {FORMAT}"):
             db.execute(statement)
 
 
@@ -82,6 +87,8 @@ def migrate(db: sqlite3.Connection, found: int) -> None:
 
 
 def _from_format_3(db: sqlite3.Connection) -> None:
+    for statement in _SINCE_FORMAT_4:
+        db.execute(statement)
     # Format 3 read every task file on the present floor.
     (revision,) = db.execute("SELECT count(*) FROM earlier_floors").fetchone()
     for digest, text in db.execute("SELECT * FROM task_lists").fetchall():

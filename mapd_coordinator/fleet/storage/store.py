@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from mapd_coordinator.model.history import History, Level, Membership, Move
 from mapd_coordinator.model.layout import Cell, Layout
 from mapd_coordinator.model.logbook import CommandRecord, TaskEvent
+from mapd_coordinator.model.pod import Pod, PodEvent
 from mapd_coordinator.model.relocation import NO_SHIFT, Shift
 from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import TaskRecord
@@ -44,6 +45,8 @@ class Totals:
     upgraded_at: float = 0.0
     """The clock when the journal left format 1 or 2, which never pruned. Retention starts then."""
     last_event: int = 0
+    trips: int = 0
+    """How many trips have been made for pods."""
 
 
 @dataclass
@@ -112,6 +115,8 @@ class Snapshot(NamedTuple):
     robots: list[Robot]
     outsiders: list[Outsider]
     records: list[TaskRecord]
+    """With the trips."""
+    pods: list[Pod]
 
 
 @dataclass
@@ -123,6 +128,10 @@ class Batch:
     progress: dict[str, Robot] = field(default_factory=dict)
     outsiders: dict[str, Outsider | None] = field(default_factory=dict)
     records: dict[str, TaskRecord] = field(default_factory=dict)
+    trips: dict[str, TaskRecord] = field(default_factory=dict)
+    """A trip is kept only until it has ended."""
+    pods: dict[str, Pod] = field(default_factory=dict)
+    pod_events: list[PodEvent] = field(default_factory=list)
     controls: Controls | None = None
     task_lists: list[TaskList] = field(default_factory=list)
     rows: list[ListRow] = field(default_factory=list)
@@ -170,11 +179,12 @@ class MemoryStore:
         self._task_lists: list[TaskList] = []
         self._rows: defaultdict[int, dict[str, str]] = defaultdict(dict)
         self._levels: list[Level] = []
+        self._pod_events: list[PodEvent] = []
         self._moves = array("q")
         """Three numbers a move, which takes a fifth of the memory of tuples."""
 
     def load(self) -> Snapshot:
-        return Snapshot(Totals(), Controls(), [], [], [])
+        return Snapshot(Totals(), Controls(), [], [], [], [])
 
     def save(self, batch: Batch, totals: Totals) -> None:
         self._records.update(batch.records)
@@ -184,6 +194,7 @@ class MemoryStore:
             self._memberships[route_id] = self._memberships[route_id]._replace(left=step)
         self._task_lists += batch.task_lists
         self._levels += batch.levels
+        self._pod_events += batch.pod_events
         for series, key, task in batch.rows:
             self._rows[series][key] = task
 
@@ -214,6 +225,9 @@ class MemoryStore:
 
     def levels(self) -> Iterable[Level]:
         return self._levels
+
+    def pod_events(self) -> Iterable[PodEvent]:
+        return self._pod_events
 
     def records(self) -> Iterable[TaskRecord]:
         return sorted(self._records.values(), key=lambda record: record.number)

@@ -109,8 +109,15 @@ class Deadlines:
     def _length(self, record: TaskRecord) -> int:
         planning, task = self._fleet.planning, record.task
         if task.id not in self._lengths:
-            self._lengths[task.id] = planning.ranges.length(task, planning.usual_pace) + task.dwell
+            self._lengths[task.id] = self._way(record) + task.dwell
         return self._lengths[task.id]
+
+    def _way(self, record: TaskRecord) -> int:
+        """Which pod an order gets is not known yet."""
+        planning = self._fleet.planning
+        if record.task.pods:
+            return int(self._approach())
+        return planning.ranges.length(record.task, planning.usual_pace)
 
     def _approach(self) -> float:
         """The steps of a typical drive to a pickup."""

@@ -16,6 +16,7 @@ from mapd_coordinator.model.task import (
     TaskState,
     problem_with_cells,
     stop_name,
+    with_default_dwells,
 )
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -81,6 +82,7 @@ class TaskFileReader:
                 break
             _, row = self._due.pop()
             (task, problem), key = self._on_this_floor(self._file.tasks[row]), self._keys[row]
+            task = with_default_dwells(task, self._warehouse)
             if self._is_repeat(task, key):
                 known.append(task.id)
             else:

@@ -23,7 +23,8 @@ def keys_of(file: TaskFile, warehouse: Layout, shift: Shift) -> list[str]:
         return at if isinstance(at, str) else (at[0] + shift[0], at[1] + shift[1])
 
     def stops(task: Task) -> object:
-        return file.seed or [(place(task, n), stop.dwell) for n, stop in enumerate(task.stops)]
+        calls = [(place(task, n), stop.dwell) for n, stop in enumerate(task.stops)]
+        return file.seed or [*calls, *task.pods]
 
     return _keys(file, stops)
 

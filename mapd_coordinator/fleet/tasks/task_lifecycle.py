@@ -14,7 +14,9 @@ from mapd_coordinator.model.task import (
     TaskState,
     Urgency,
     problem_with_cells,
+    problem_with_pods,
     problem_with_values,
+    with_default_dwells,
 )
 
 
@@ -22,11 +24,16 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
     """Queue a task. A repeat of a known task, finished or not, returns that task's record."""
     if problem := problem_with_values(task, fleet.planning.now):
         raise Refused(Code.INVALID, problem)
+    task = with_default_dwells(task, fleet.planning.floor.warehouse)
     if known := fleet.find_task(task.id):
         is_same = replace(known.task, release=task.release, deadline=task.deadline) == task
         if known.made_up_id or not is_same:
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
+    if task.id in fleet.planning.records:
+        raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a pod's trip")
+    if problem := problem_with_pods(task, fleet.pods):
+        raise Refused(Code.UNKNOWN_POD, problem)
     if problem := problem_with_cells(task, fleet.planning.floor):
         raise Refused(Code.BAD_CELL, problem)
     if task.robot and task.robot not in fleet.planning.robots:
@@ -41,7 +48,10 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
 
 
 def queue_is_full(fleet: ServerState, deferred: int = 0) -> bool:
-    return len(fleet.planning.queue) + deferred >= fleet.settings.queue_limit
+    return (
+        len(fleet.planning.queue) + fleet.planning.pod_orders + deferred
+        >= fleet.settings.queue_limit
+    )
 
 
 def enqueue(fleet: ServerState, record: TaskRecord) -> TaskRecord:
@@ -67,10 +77,10 @@ def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
         return record
     if record.finished:
         raise Refused(Code.TOO_LATE, f"task {task_id!r} has ended as {record.state.name.lower()}")
-    robot = fleet.planning.robots.get(record.robot)
+    robot = fleet.planning.robot_of(record)
     if robot and _is_putting_down(robot, record):
         raise Refused(Code.TOO_LATE, f"{robot.name} has been cleared to put the load down")
-    if record.served and not _can_go_back(fleet, record):
+    if robot and record.served and not _can_go_back(fleet, record):
         raise Refused(
             Code.TOO_LATE, "its pickup is gone from the floor, so the load cannot go back"
         )
@@ -86,7 +96,7 @@ def cancel(fleet: ServerState, task_id: str) -> TaskRecord:
 
 def abandon(fleet: ServerState, record: TaskRecord) -> bool:
     """End a task that has become impossible, for its `reason`. True if its load is now stuck."""
-    robot = fleet.planning.robots.get(record.robot)
+    robot = fleet.planning.robot_of(record)
     if robot is None or not robot.is_bound_to(record):
         finish(fleet, record, TaskState.FAILED, record.reason)
     elif _is_putting_down(robot, record):
@@ -130,7 +140,7 @@ def finish(
         state=state, reason=reason, finished_at=fleet.totals.clock, deferred=False
     )
     fleet.put_task(record)
-    if robot := fleet.planning.robots.get(record.robot):
+    if robot := fleet.planning.robot_of(record):
         robot.task, robot.revocable = "", True
         fleet.put_robot(robot)
         fleet.agenda.awaiting_turn.add(robot.number)
@@ -138,8 +148,13 @@ def finish(
     return record
 
 
-def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str) -> bool:
-    """A robot has done the work of a waypoint, or failed. True if a load is now stuck on it."""
+def confirm(
+    fleet: ServerState, robot: Robot, action: WaypointAction, error: str, worked: float
+) -> bool:
+    """A robot has done the work of a waypoint, or failed. True if a load is now stuck on it.
+
+    `worked` are the steps that the work took.
+    """
     if (record := fleet.planning.records.get(action.task)) is None:
         return False
     # A cancel may overtake a released stop on the way. No other work counts out of its turn.
@@ -155,6 +170,8 @@ def confirm(fleet: ServerState, robot: Robot, action: WaypointAction, error: str
         return action.kind != Action.PICK
     if not record.served:
         record = record._replace(picked_up_at=fleet.totals.clock)
+    if record.worked or worked != action.dwell:
+        record = record._replace(worked=(*(steps for _, steps in record.visits), worked))
     record = record._replace(served=(*record.served, robot.route.done_at(action.sequence)))
     if action.kind == Action.DROP:
         if record.cancelling and record.reason:

@@ -76,7 +76,14 @@ def _facts(fleet: ServerState) -> Facts:
     standing = [robot.cells_kept_clear(state.floor.warehouse) for robot in out]
     held = state.under_outsiders.union(*standing)
     return Facts(
-        state.floor, state.now, state.headway, state.robots, state.records, state.closed, held
+        state.floor,
+        state.now,
+        state.headway,
+        state.robots,
+        state.records,
+        state.closed,
+        held,
+        state.pod_cells,
     )
 
 

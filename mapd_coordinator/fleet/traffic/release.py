@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from mapd_coordinator.fleet.state import ServerState
+from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.fleet.traffic.retiming import bring_forward_if_early
 from mapd_coordinator.model.history import Move
 from mapd_coordinator.model.layout import Cell
@@ -34,6 +35,15 @@ def door_ahead(fleet: ServerState, robot: Robot) -> Cell | None:
         return cell
     lift_at = fleet.planning.floor.warehouse.lift_at
     return here if here in fleet.barred and lift_at(here) not in ("", lift_at(cell)) else None
+
+
+def _has_outdated_work(fleet: ServerState, robot: Robot, sequence: int) -> bool:
+    """A trip can gain stops while its robot drives. The old route then must not set the pod down."""
+    action, record = robot.route.action_at(sequence), fleet.planning.record_of(robot)
+    if not (action and record and record.is_trip and action.task == robot.task):
+        return False
+    due = record.remaining_actions[0], record.remaining[0].cell
+    return (action.kind, robot.route.cell_at(sequence)) != due
 
 
 class Releaser:
@@ -72,6 +82,9 @@ class Releaser:
             if fleet.settings.lockstep and robot.route.step_at(sequence) > fleet.planning.now:
                 break
             if fleet.barred and door_ahead(fleet, robot) is not None:
+                break
+            if fleet.pods and _has_outdated_work(fleet, robot, sequence):
+                stop_robot(fleet, robot)
                 break
             if other := blocker(fleet, robot):
                 self._waiting_for[other.number].add(robot.number)

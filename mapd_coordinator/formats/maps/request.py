@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import with_parking, with_task_cells
-from mapd_coordinator.model.layout import PARKING, START, TASK_CELL
+from mapd_coordinator.model.layout import PARKING, POD, START, STORAGE, TASK_CELL
 from mapd_coordinator.model.warehouse import Warehouse
 
 
@@ -23,7 +23,7 @@ def completed_grid(
     warehouse: Warehouse, robots: int | None, path: Path, findings: Findings
 ) -> Warehouse:
     """With parking and task cells, where the map marks none."""
-    if not warehouse.marked(PARKING + START).any():
+    if not warehouse.marked(PARKING + START + POD + STORAGE).any():
         warehouse = with_parking(warehouse, robots or len(warehouse.starts))
         count = warehouse.marked(PARKING).sum()
         findings.warn(f"{path}: marks no parking; derived {count} cells that block no route")

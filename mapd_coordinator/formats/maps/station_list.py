@@ -8,17 +8,18 @@ import yaml
 
 from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, problem_with_name, read_cell
 from mapd_coordinator.formats.parsing.findings import quoted
-from mapd_coordinator.formats.parsing.numbers import number
+from mapd_coordinator.formats.parsing.numbers import number, whole
 from mapd_coordinator.formats.parsing.text import fold, key
-from mapd_coordinator.formats.parsing.yaml_nodes import Document
+from mapd_coordinator.formats.parsing.yaml_nodes import Document, flag
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, Cell, Layout
+from mapd_coordinator.model.layout import ANY_PARKING, BLOCKED, POD, STORAGE, Cell, Layout
 from mapd_coordinator.model.motion import wrap
+from mapd_coordinator.model.task import MAX_DWELL
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import StationWork, packed, surely_typed, unpacked
 
 _PARAMETERS = ("parameters", "pick_parameters", "drop_parameters")
-_KEYS = ("at", "heading", *_PARAMETERS)
+_KEYS = ("at", "heading", *_PARAMETERS, "dwell", "confirm")
 MOST_VALUES = 200
 
 
@@ -48,8 +49,11 @@ def read_stations(
     for name, what, fields in station_entries(document, node, "[x, y]"):
         if (cell := read_cell(document, fields["at"], what, warehouse)) is None:
             continue
-        if (mark := warehouse.marks[cell]) in BLOCKED + ANY_PARKING:
-            kind, place = "a shelf" if mark == BLOCKED else "parking", document.place(fields["at"])
+        if (mark := warehouse.marks[cell]) in BLOCKED + ANY_PARKING + POD + STORAGE:
+            kind, place = (
+                {BLOCKED: "a shelf", POD: "storage", STORAGE: "storage"}.get(mark, "parking"),
+                document.place(fields["at"]),
+            )
             document.findings.error(
                 f"{place}: {what} at {warehouse.name(cell)} is {kind}; put it beside that"
             )
@@ -62,7 +66,13 @@ def written_stations(warehouse: Layout, place: Callable[[Cell], object]) -> dict
     for name, cell in warehouse.stations.items():
         entries[name] = at = place(cell)
         if work := warehouse.station_work.get(name):
-            values = at, work.heading, *(unpacked(getattr(work, k)) or None for k in _PARAMETERS)
+            values = (
+                at,
+                work.heading,
+                *(unpacked(getattr(work, k)) or None for k in _PARAMETERS),
+                work.dwell or None,
+                work.confirm or None,
+            )
             entries[name] = {k: v for k, v in zip(_KEYS, values, strict=True) if v is not None}
     return entries
 
@@ -96,7 +106,16 @@ def station_work(document: Document, fields: dict[str, yaml.Node], east: float) 
             raise InputError(f"{document.place(node)}: {name} {error}") from error
 
     yaw = document.value(fields["heading"], "heading", heading) if "heading" in fields else None
-    return StationWork(yaw, *map(parameters, _PARAMETERS))
+    dwell = document.value(fields["dwell"], "dwell", _steps) if "dwell" in fields else 0
+    confirm = "confirm" in fields and document.value(fields["confirm"], "confirm", flag)
+    general, pick, drop = map(parameters, _PARAMETERS)
+    return StationWork(yaw, general, pick, drop, dwell, confirm)
+
+
+def _steps(text: str) -> int:
+    if not 0 <= (steps := whole(text)) <= MAX_DWELL:
+        raise ValueError(f"is not between 0 and {MAX_DWELL:,} steps")
+    return steps
 
 
 def _value(node: yaml.Node, allowance: Iterator[int]) -> Any:

@@ -7,7 +7,7 @@ from itertools import starmap
 
 import yaml
 
-from mapd_coordinator.formats.maps import graph_lists, roadmap_yaml
+from mapd_coordinator.formats.maps import graph_lists, pod_list, roadmap_yaml
 from mapd_coordinator.formats.maps.coordinates import DIRECTIONS, read_cell, read_size
 from mapd_coordinator.formats.maps.door_list import read_doors
 from mapd_coordinator.formats.maps.grid import read_grid
@@ -28,10 +28,11 @@ _KEYS = (
     *("format", "grid", "cell_size", "origin"),
     *("stations", "doors", "one_way", "starts", "tasks_anywhere", "background"),
     *graph_lists.KEYS,
+    *pod_list.KEYS,
 )
 _PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[A-Za-z_][A-Za-z0-9_]*")
 """Text that needs no quotation marks."""
-_LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcEPRC", *ARROWS)}
+_LEGEND = {mark: mark.lower() for mark in (".", "@", *"eprcsoEPRCSO", *ARROWS)}
 
 
 def read_warehouse_yaml(document: Document, robot_radius: float = Limits.robot_radius) -> Layout:
@@ -90,7 +91,7 @@ def read_grid_yaml(document: Document) -> Warehouse:
         warehouse = replace(warehouse, tasks_anywhere=document.value(node, "tasks_anywhere", flag))
     if node := fields.get("doors"):
         warehouse = replace(warehouse, doors=read_doors(document, node, warehouse))
-    return graph_lists.with_graph(document, fields, warehouse)
+    return graph_lists.with_graph(document, fields, pod_list.with_pods(document, fields, warehouse))
 
 
 def read_origin(document: Document, node: yaml.Node) -> Pose:
@@ -198,6 +199,11 @@ def _inline(value: object) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def _needs_format_2(warehouse: Warehouse) -> bool:
+    works = warehouse.station_work.values()
+    return bool(warehouse.storage.any()) or any(work.dwell or work.confirm for work in works)
+
+
 def _grid_yaml(warehouse: Warehouse, background: str) -> str:
     cells = list("".join(warehouse.grid))
     lanes = []
@@ -215,8 +221,13 @@ def _grid_yaml(warehouse: Warehouse, background: str) -> str:
         "tasks_anywhere": warehouse.tasks_anywhere,
         "background": background,
         **graph_lists.written_graph(warehouse),
+        **pod_list.written_pods(warehouse),
     }
-    fields = {"format": 1, "cell_size": warehouse.cell_size, "origin": list(warehouse.origin)}
+    fields = {
+        "format": 2 if _needs_format_2(warehouse) else 1,
+        "cell_size": warehouse.cell_size,
+        "origin": list(warehouse.origin),
+    }
     fields |= {name: value for name, value in optional.items() if value}
     head = yaml.dump(
         fields, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None

@@ -6,15 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from mapd_coordinator.model.layout import Cell, Mask
+from mapd_coordinator.model.layout import Cell, Ints, Mask
 from mapd_coordinator.model.moves import TICKS, Move
 from mapd_coordinator.model.robot import Robot
-from mapd_coordinator.model.route import Leg, Route
+from mapd_coordinator.model.route import Action, Leg, Route
 from mapd_coordinator.model.task import Stop, TaskRecord
 from mapd_coordinator.planning.passing.area import Crowd, find_shifts
 from mapd_coordinator.planning.passing.search import Failure, Shift
 from mapd_coordinator.planning.search.tentative_plan import PlannedRoute, TentativePlan
 from mapd_coordinator.planning.state.planning_state import PlanningState
+from mapd_coordinator.planning.state.roads import Roads
 from mapd_coordinator.planning.state.stops import extend, is_loaded, stops_left
 
 
@@ -38,7 +39,7 @@ def pass_others(
     crowd = crowd_about(state, robot, lambda other: tentative.plan_of(other).route)
     start, goals = old.route.cells[-1], [stop.cell for stop in stops]
     roads = state.roads
-    for exits in (roads.exits, roads.loaded_exits)[: 1 + roads.limits_loads]:
+    for exits in _moves_to_try(roads, goals):
         shifts = find_shifts(roads, crowd, start, goals, own_ends, exits)
         if isinstance(shifts, Failure):
             return False
@@ -47,6 +48,8 @@ def pass_others(
         routes = {each: tentative.plan_of(each).route.extended(leg) for each, leg in legs.items()}
         if not roads.limits_loads or _loads_keep_their_ways(state, routes | {robot: route}):
             break
+    else:
+        return False
     before = tentative.plans()
     tentative.put(robot, PlannedRoute(route, record, old.after))
     for other, leg in legs.items():
@@ -58,14 +61,27 @@ def pass_others(
     return may_have
 
 
+def _moves_to_try(roads: Roads, stops: Sequence[Cell]) -> Iterator[Ints]:
+    """First all moves, and then only those that a loaded robot may make."""
+    yield roads.exits
+    barred = roads.no_loads.copy()
+    barred[list(stops)] = False
+    yield np.where(barred[roads.loaded_exits], -1, roads.loaded_exits)
+
+
 def _loads_keep_their_ways(state: PlanningState, routes: dict[Robot, Route]) -> bool:
     """The search does not tell robots apart, so it may send a load where only empty robots go."""
-    exits = state.floor.warehouse.loaded_exits
+    exits, no_loads = state.floor.warehouse.loaded_exits, state.roads.no_loads
+
+    def is_barred(route: Route, cell: Cell, to: Cell) -> bool:
+        drops = (route.cell_at(a.sequence) for a in route.actions if a.kind == Action.DROP)
+        return to not in exits[cell] or (no_loads[to] and to not in drops)
+
     return not any(
         is_loaded(robot, route.between(route.first, sequence), state.record_of(robot))
         for robot, route in routes.items()
         for sequence, (cell, to) in enumerate(pairwise(route.cells), route.first)
-        if sequence >= robot.released and cell != to and to not in exits[cell]
+        if sequence >= robot.released and cell != to and is_barred(route, cell, to)
     )
 
 

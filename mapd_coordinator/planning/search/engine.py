@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import TypeVar
 
-from mapd_coordinator.model.layout import Cell, Indexes, Ints
+from mapd_coordinator.model.layout import Cell, Indexes, Ints, Mask
 from mapd_coordinator.planning.search.reference import Search
 from mapd_coordinator.planning.state.travel_times import CACHE_BYTES, TravelTimes
 
@@ -41,6 +41,7 @@ def new_search(
     taken_until: Indexes,
     loaded: TravelTimes | None = None,
     near: Mapping[Cell, tuple[Cell, ...]] | None = None,
+    no_loads: Mask | None = None,
 ) -> Search:
     kind = quickest(Search, type(travel).__name__.removesuffix(TravelTimes.__name__))
-    return kind(travel, headway, taken_until, loaded, near)
+    return kind(travel, headway, taken_until, loaded, near, no_loads)

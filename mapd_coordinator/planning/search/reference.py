@@ -77,8 +77,13 @@ class Search:
         taken_until: Indexes,
         loaded: TravelTimes | None = None,
         near: Mapping[int, Sequence[int]] | None = None,
+        no_loads: Mask | None = None,
     ) -> None:
-        """`loaded` has the moves of a robot with a load, and `near` is `Layout.near`."""
+        """`loaded` has the moves of a robot with a load, and `near` is `Layout.near`.
+
+        With a load, a robot enters a cell of `no_loads` only if that is its next stop.
+        """
+        self._no_loads = no_loads if loaded not in (None, travel) else None
         self._empty, self._loaded, self._headway = travel, loaded or travel, headway
         self._taken_until = taken_until
         self._table = ReservationTable(headway, near or {})
@@ -212,7 +217,11 @@ class Search:
         served, step, at, gap, _ = node
         if self._is_free(robot, node, step + 1, step + 1):
             yield _Node(served, step + 1, at, gap, node)
+        barred = self._no_loads if travel is self._loaded else None
+        goal = stops[served].cell if served < len(stops) else -1
         for _, _, to, move in travel.onward[at.cell]:
+            if barred is not None and barred[to] and to != goal:
+                continue
             soonest = max(at.next_cell_at(move), (now + 1) * TICKS)
             # A short move can end in the step in which the robot came. Others end in the next step.
             first = step if at.going >= step * TICKS else step + 1

@@ -49,10 +49,13 @@ class PlanningState:
         self.with_deadline: dict[str, TaskRecord] = {}
         self.deferred = 0
         """How many tasks still wait for their start time or for a predecessor."""
+        self.pod_orders = 0
+        """How many orders for pods are queued. They are not in `queue`, which has their trips."""
         self.with_battery: set[int] = set()
         """The robots whose battery limits what they can take."""
         self.closed: frozenset[Cell] = frozenset()
         self.under_outsiders: frozenset[Cell] = frozenset()
+        self.pod_cells: frozenset[Cell] = frozenset()
         self.queue = TaskQueue(floor.warehouse.size)
         self.claims = Claims(floor.warehouse)
         self.availability = Availability(floor)
@@ -166,6 +169,24 @@ class PlanningState:
     def record_of(self, robot: Robot) -> TaskRecord | None:
         return self.records.get(robot.task)
 
+    def robot_of(self, record: TaskRecord) -> Robot | None:
+        """None for an order for a pod, whose robot has the order's trip as its task."""
+        robot = self.robots.get(record.robot)
+        return robot if robot and robot.task == record.task.id else None
+
+    def order_of(self, robot: Robot) -> str:
+        """The id of the user's task that a robot works for now; empty while it puts a pod away."""
+        record = self.record_of(robot)
+        if record is None or not record.is_trip:
+            return robot.task
+        return next(iter(record.orders[max(0, len(record.served) - 1) :]), "")
+
+    def bar_loads(self, cells: frozenset[Cell]) -> None:
+        """Set the cells that loaded robots must keep out of, beyond storage that is no passage."""
+        barred = self._roads.no_loads
+        barred[:], self.pod_cells = self.floor.storage.no_through, cells
+        barred[list(cells)] = True
+
     def put_task(self, record: TaskRecord) -> None:
         self.drop_task(record.task.id)
         if record.finished:
@@ -173,11 +194,12 @@ class PlanningState:
         self.records[record.task.id] = record
         if record.task.deadline is not None:
             self.with_deadline[record.task.id] = record
-        if not record.deferred:
+        if not (record.deferred or record.task.pods):
             self._priorities[record.priority] += 1
             if record.state == TaskState.QUEUED:
                 self.queue.add(record)
         self.deferred += record.deferred
+        self.pod_orders += _is_queued_pod_order(record)
 
     def drop_task(self, task_id: str) -> None:
         self.changes += 1
@@ -185,7 +207,8 @@ class PlanningState:
             self.queue.discard(task_id)
             self.with_deadline.pop(task_id, None)
             self.deferred -= record.deferred
-            self._priorities[record.priority] -= not record.deferred
+            self.pod_orders -= _is_queued_pod_order(record)
+            self._priorities[record.priority] -= not (record.deferred or record.task.pods)
             if not self._priorities[record.priority]:
                 del self._priorities[record.priority]
 
@@ -243,3 +266,7 @@ class PlanningState:
     def _note_change(self, *, roads: bool) -> None:
         self._soonest, self.changes = None, self.changes + 1
         self._roads_changed |= roads
+
+
+def _is_queued_pod_order(record: TaskRecord) -> bool:
+    return bool(record.task.pods) and record.state == TaskState.QUEUED and not record.deferred

@@ -38,6 +38,8 @@ class Roads:
         self.loaded_exits: Ints = floor.warehouse.loaded_exits
         self.limits_loads = self.loaded_exits is not self.exits
         """Whether there are moves that a robot with a load may not make."""
+        self.no_loads: Mask = floor.storage.no_through.copy()
+        """The cells that a load enters only to be put down. Searches read this array in place."""
         shapes, share = floor.moves.shapes, cache_bytes // (1 + self.limits_loads)
         self.travel = self.loaded_travel = new_travel_times(self.exits, shapes, share)
         if self.limits_loads:
@@ -70,7 +72,9 @@ class Roads:
     def new_search(self, headway: int, taken_until: Indexes) -> Search:
         """A search with nothing reserved. It follows later changes of the obstacles."""
         near = self.floor.warehouse.near
-        return new_search(self.travel, headway, taken_until, self.loaded_travel, near)
+        return new_search(
+            self.travel, headway, taken_until, self.loaded_travel, near, self.no_loads
+        )
 
     @property
     def regions(self) -> Ints:
