@@ -142,7 +142,9 @@ class RoadmapStays(Stays):
     def __init__(self, roadmap: Roadmap) -> None:
         self._roadmap, marked = roadmap, roadmap.marked(ANY_PARKING)
         self._tasks, everywhere = roadmap.marked(TASK_CELL), np.ones(roadmap.size, bool)
-        self.in_reach = main_region(roadmap.exits, everywhere, self._tasks)
+        # A station counts even if it is parking too, so that derived parking never moves the fleet.
+        busy = self._tasks | self._mask(roadmap.station_cells)
+        self.in_reach = main_region(roadmap.exits, everywhere, busy)
         self.parking = np.zeros(roadmap.size, bool)
         cells = np.flatnonzero(marked & self.in_reach).tolist()
         for cell in sorted(cells, key=lambda cell: roadmap.marks[cell] != CHARGER):

@@ -9,6 +9,7 @@ import pytest
 from mapd_coordinator.formats.maps.warehouse_yaml import read_warehouse_yaml, write_warehouse_yaml
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.formats.parsing.yaml_nodes import Document
+from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Lift
 from mapd_coordinator.model.roadmap.generated import random_roadmap
 from mapd_coordinator.model.roadmap.graph import Edge
@@ -107,3 +108,13 @@ def test_show_lists_a_roadmap_and_optimize_refuses_it(mapd, tmp_path):
     assert ". B (3.2, 1.1) -> A, C, Car0\n" in mapd("map", "show", path)[1]
     code, _, errors = mapd("map", "optimize", path, "--tasks", tasks, "-o", tmp_path / "o.yaml")
     assert (code, "works only on grids" in errors) == (2, True), errors
+
+
+def test_parking_on_stations_does_not_move_the_fleet_to_another_part(read):
+    floor = read(
+        "nodes: {H: [0, 0], A: [3, 0], B: [0, 3], C: [-3, 0], X: [20, 0], Y: [23, 0]}\n"
+        "edges: [{from: H, to: A}, {from: H, to: B}, {from: H, to: C}, {from: X, to: Y}]\n"
+        "stations: {a: A, b: B, c: C, x: X, y: Y}\n",
+        robots=2,
+    )
+    assert Floor(floor).parking.sum() == 2
