@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from mapd_coordinator.formats.maps.layouts.choice import Choice
+from mapd_coordinator.formats.parsing.findings import listed
+from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 
@@ -12,11 +14,14 @@ def on_one_level(layout: Layout, part: str, path: Path) -> Layout:
     """The lifts go, and their nodes stay as ordinary ones. With no `part`, nothing changes."""
     if not (isinstance(layout, Roadmap) and part.strip()):
         return layout
-    choice = Choice(path, "a roadmap", part)
+    choice = Choice(path, part)
     levels = choice.among(list(filter(None, layout.levels)))
     choice.close()
     if len(levels) != 1:
-        raise choice.several(layout.levels, "levels")
+        raise InputError(
+            f"{path}: has the levels {listed(layout.levels)}, and can be cut down to just one; "
+            "choose it with --map-part"
+        )
     kept = [cell for cell, node in enumerate(layout.nodes) if node.level == levels[0]]
     new = {cell: number for number, cell in enumerate(kept)}
     stations = {name: new[cell] for name, cell in layout.stations.items() if cell in new}
