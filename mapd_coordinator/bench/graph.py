@@ -23,6 +23,7 @@ from mapd_coordinator.model.motion import Limits, default_step_seconds
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, random_tasks
 from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.sim.live import LiveSimulator
 
 _IDLE_SECONDS, _LOADED_SECONDS = 10.0, 150.0
@@ -95,6 +96,7 @@ class _Running:
         from mapd_coordinator.nodes.conversions.motion import end_of_path
 
         warehouse = self.scenario.warehouse
+        assert isinstance(warehouse, Warehouse)
         return warehouse.xy(warehouse.cell_under(end_of_path(self._latest_paths[name])) or 0)
 
     def waits(self) -> dict[str, float]:
@@ -163,6 +165,7 @@ def _idle_then_loaded(fleet: _Running, policy: str) -> tuple[list[list[str]], fl
     rows = [["CPU with no work, of one core", _cores(before, rested, _IDLE_SECONDS)]]
 
     step_seconds, rate = default_step_seconds(warehouse, Limits()), robots / _STEPS_A_TASK
+    assert isinstance(warehouse, Warehouse)
     steps = int(_LOADED_SECONDS / step_seconds)
     tasks, started = random_tasks(Floor(warehouse), int(steps * rate), rate, 0), time.monotonic()
     for step in range(steps):

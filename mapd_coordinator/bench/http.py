@@ -80,7 +80,7 @@ def _spread(seconds: list[float]) -> str:
 
 
 def _orders(scenario: Scenario) -> list[dict[str, Any]]:
-    xy = scenario.warehouse.xy
+    xy = scenario.warehouse.place
     return [
         {"id": t.id, "pickup": xy(t.pickup), "delivery": xy(t.delivery)} for t in scenario.tasks
     ]

@@ -73,6 +73,7 @@ def optimize(scenario: Scenario, plan: Plan) -> Verdict:
         for stop, name in zip(order.task.stops, order.stations, strict=True)
         if name not in plan.movable
     }
+    assert isinstance(scenario.warehouse, Warehouse)
     site = Site(scenario.warehouse, plan.movable, fixed)
     simulation = Simulation(seen, robots, plan.policy, plan.real)
     shape = "{l_bar}{bar}| {elapsed}{postfix}"

@@ -63,7 +63,7 @@ def test_a_sound_trace_and_its_measures():
         (trace(TOP, tasks=[task(), task(id="1", pickup=[2, 0], picked_up=2)]), "at once"),
         (trace(TOP, tasks=[task(), task()]), "one id"),
         (trace(TOP, tasks=[task(robot="nobody")]), "not a trace"),
-        (trace(TOP, format=2), "format 2"),
+        (trace(TOP, format=3), "format 3"),
     ],
 )
 def test_each_fault_is_found(bad, words):
