@@ -8,3 +8,4 @@ uint64[] plan_ids
 bool[] halts
 # Of each robot's task; see Waypoint.
 string[] parameters
+string[] pods

@@ -35,3 +35,7 @@ uint32 late
 float64 clock
 # The robots that have been told to halt, for any reason, and may still be moving.
 string[] unconfirmed_halts
+# The stations that have work, or have had some in the last 15 minutes.
+StationState[] stations
+# The cells on which pods stand. The get_pods service has their names.
+int32[] pod_cells

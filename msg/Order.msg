@@ -11,3 +11,4 @@ string[] after
 float64 start_in
 float64 deadline_in
 string by
+string[] pods

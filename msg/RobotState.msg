@@ -40,3 +40,5 @@ bool charging
 float64 pose_age
 # The level that it is on; empty if the map has no levels.
 string level
+# The pod that it has lifted; empty for none.
+string pod

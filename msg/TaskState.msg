@@ -43,3 +43,7 @@ uint8 MISSED=4
 uint8 urgency
 # It is queued, but its release or a predecessor's delivery is still to come.
 bool deferred
+# For an order for a pod: the pods of which any will do. Its only stop is then the delivery.
+string[] pods
+# The pod that has been chosen for it; empty until a robot is on its way.
+string pod

@@ -24,3 +24,6 @@ bool has_battery
 float64 battery
 # The waypoints are those of a roadmap, so they may be any distance apart.
 bool on_roadmap
+# Metres: the side of the square pod that the waypoints name, or 0. While the robot carries it, the
+# pod too must have wholly left a cell before the robot reports that cell as left.
+float64 pod_size

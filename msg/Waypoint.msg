@@ -43,3 +43,6 @@ float64 max_speed
 # If set, the robot comes here in this lift, and does not drive. The waypoint is released once the
 # car has arrived and is open. The robot then takes this level and position as its own.
 string lift
+# The pod that is lifted here (PICK), carried to here, or set down here (DROP); empty for none.
+# A pod keeps its orientation while the robot turns beneath it.
+string pod

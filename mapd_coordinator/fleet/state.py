@@ -84,7 +84,9 @@ class ServerState:
     def put_task(self, record: TaskRecord) -> None:
         if record.is_for_a_pod:
             robot = self.planning.robot_of(record)
-            self.agenda.pod_news.append((record, robot and robot.route.cell_at(robot.rear)))
+            self.agenda.pod_news.append(
+                (record, robot.route.cell_at(robot.rear) if robot else None)
+            )
         if record.is_trip:
             self.planning.put_task(record)
             self.storage.batch.trips[record.task.id] = record

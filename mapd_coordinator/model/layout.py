@@ -228,7 +228,7 @@ class Layout(ABC):
         return {self.stations[name]: name for name in (*self.stations, *self.station_work)}
 
     def station_on(self, cell: Cell) -> str:
-        """Of two stations on a cell, one with settings of its own counts. Empty if there is none."""
+        """Empty for none. Of two stations on a cell, the one with settings of its own counts."""
         return self._station_names.get(cell, "")
 
     def work_on(self, cell: Cell) -> StationWork:

@@ -19,7 +19,7 @@ class Corrections:
         self._inventory, self._put_away, self._trips = inventory, put_away, trips
 
     def stock(self) -> None:
-        """A new journal takes its pods from the map. After that the journal knows where they are."""
+        """A new journal takes its pods from the map. From then on it knows where they are."""
         if not self._inventory.pods:
             for name, cell in self._planning.floor.warehouse.pods.items():
                 self._inventory.handle(Pod(name, cell), Handling.PUT, self._planning.now)

@@ -38,18 +38,19 @@ def station_statuses(fleet: ServerState, visits: Visits, pods: Pods) -> list[Sta
         waiting += planning.queue.pickups_at.item(cell) + planning.queue.later_stops_at.item(cell)
         if not (queue or waiting or use.visits_an_hour):
             continue
-        robot, record = (visit.robot, planning.record_of(visit.robot)) if visit else (None, None)
+        guest = visit.robot if visit else None
+        record = planning.record_of(guest) if guest else None
         statuses.append(
             StationStatus(
                 name,
-                robot.name if robot else "",
-                planning.order_of(robot) if robot else "",
+                guest.name if guest else "",
+                planning.order_of(guest) if guest else "",
                 record.pod if record else "",
                 bool(visit and visit.robot_is_done),
                 [
                     each
                     for each in sorted(queue, key=queue.__getitem__)
-                    if not robot or each != robot.name
+                    if not guest or each != guest.name
                 ],
                 waiting,
                 use,

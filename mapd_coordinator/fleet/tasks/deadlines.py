@@ -107,7 +107,7 @@ class Deadlines:
         return deadlines
 
     def _length(self, record: TaskRecord) -> int:
-        planning, task = self._fleet.planning, record.task
+        task = record.task
         if task.id not in self._lengths:
             self._lengths[task.id] = self._way(record) + task.dwell
         return self._lengths[task.id]

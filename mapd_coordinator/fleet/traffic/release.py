@@ -38,7 +38,7 @@ def door_ahead(fleet: ServerState, robot: Robot) -> Cell | None:
 
 
 def _has_outdated_work(fleet: ServerState, robot: Robot, sequence: int) -> bool:
-    """A trip can gain stops while its robot drives. The old route then must not set the pod down."""
+    """A trip can gain stops while its robot drives. Its old route must then not end it."""
     action, record = robot.route.action_at(sequence), fleet.planning.record_of(robot)
     if not (action and record and record.is_trip and action.task == robot.task):
         return False
