@@ -57,7 +57,11 @@ class Forecast:
         self.trip = planning.ranges.crossing(pace) / 2
         if planning.records:
             sample = islice(planning.records.values(), _SAMPLE)
-            lengths = (planning.ranges.length(record.task, pace) for record in sample)
+            # An order for a pod has no route yet. Fetching and returning a pod is two trips.
+            lengths = (
+                2 * self.trip if record.task.pods else planning.ranges.length(record.task, pace)
+                for record in sample
+            )
             self.task = _DRIVING_FOR_A_TASK * fmean(lengths)
         self.task = self.task or self.trip
         if totals.accepted != self._accepted:

@@ -13,7 +13,7 @@ from mapd_coordinator.model.task import TaskRecord
 
 _TASKS, _ROWS, _PAGES = 200, 4000, 200
 """The most that one transaction takes out: tasks, rows of each other table, and free pages."""
-_KEPT = ("reason", "cause", "first_reason", "made_up_id")
+_KEPT = ("reason", "cause", "first_reason", "made_up_id", "pod")
 
 
 class Progress(NamedTuple):

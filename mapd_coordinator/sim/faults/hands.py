@@ -9,6 +9,7 @@ from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.robot_state import PAUSED, Condition
 from mapd_coordinator.sim.faults.motion_judge import MotionJudge
 from mapd_coordinator.sim.faults.operator import Operator
+from mapd_coordinator.sim.faults.pods import RealPods
 from mapd_coordinator.sim.faults.site import Site
 
 _CLEARANCE = 0.45
@@ -18,7 +19,8 @@ _CLEARANCE = 0.45
 class Hands:
     """They set a robot down only where none is or may drive, and wait until the server knows."""
 
-    def __init__(self, site: Site, operator: Operator, judge: MotionJudge) -> None:
+    def __init__(self, site: Site, operator: Operator, judge: MotionJudge, pods: RealPods) -> None:
+        self._pods = pods
         self._site, self._sim, self._operator, self._judge = site, site.sim, operator, judge
         self._moved: dict[str, tuple[Pose, str]] = {}
         """Where each robot that has been moved belongs."""
@@ -28,6 +30,8 @@ class Hands:
         robot, server = self._site.robots.robots.get(name), self._sim.server
         if not (robot and server and name in server.planning.robots) or name in self._moved:
             return
+        if robot in self._pods.carried:
+            return  # Nobody can carry a robot that has a pod on it.
         before = robot.body.pose, robot.level
         if robot.follower.at >= 0 and self._set_down(name, self._site.chance.choice((0, 0.45))):
             self._moved[name] = before
@@ -76,6 +80,7 @@ class Hands:
                 self._operator.resume(robot.name)
         for cell in server.planning.closed.intersection(server.planning.floor.chargers):
             self._operator.set_closed([cell], False)
+        self._pods.tidy_up(server)
         if not server.planning.robots:
             self.bring("spare")
 

@@ -34,7 +34,7 @@ class Mishaps:
         self.judge, self._progress = MotionJudge(site), ProgressJudge(site)
         self._work, self.outages = work, Outages(site, restart)
         self.operator = Operator(site, self.judge, work)
-        self.hands = Hands(site, self.operator, self.judge)
+        self.hands = Hands(site, self.operator, self.judge, work.pods)
         self._floor = site.sim.scenario.warehouse
         site.sim.on_dispatch, site.sim.on_report = self._on_dispatch, self._on_report
 
@@ -46,7 +46,7 @@ class Mishaps:
 
     def verdict(self) -> list[str]:
         found = self.outages.problems, self._work.problems, sorted(self._progress.problems)
-        return [*self.judge.verdict(), *chain(*found)]
+        return [*self.judge.verdict(), *chain(*found), *self._work.pods.verdict()]
 
     def of_the_day(self, name: str) -> list[Mishap]:
         """Those that leave the fleet its robots. `name` is the robot that they befall."""
@@ -60,6 +60,7 @@ class Mishaps:
             *(lambda: self.hands.move(name), lambda: self._send(name)),
             *([self._jam_a_door, self._slam_a_door] if warehouse.gates else []),
             *([self._cut_a_charger] if self._sim.floor.chargers else []),
+            *([self._work.pods.move_one] if warehouse.pods else []),
         ]
 
     def all(self, name: str) -> list[Mishap]:

@@ -17,12 +17,19 @@ from mapd_coordinator.sim.faults.work import Work
 
 _AWKWARD_IDS = [*(f"{n}#{m}" for n in range(2) for m in range(4, 24)), *map(str, range(4))]
 _HOPELESS = (Hindrance.OWN_ROBOT_GONE, Hindrance.OUT_OF_RANGE)
+_POD_ORDERS = 0.8
+"""Their share of the orders on a floor with pods."""
+
+
+def _open_orders(server: Server) -> list[TaskRecord]:
+    return [record for record in server.planning.records.values() if not record.is_trip]
 
 
 class Orders:
     def __init__(self, site: Site, work: Work) -> None:
         self._site, self._sim, self._chance = site, site.sim, site.chance
         self._cells = np.flatnonzero(site.sim.floor.task_cells).tolist()
+        self._pods = sorted(site.sim.scenario.warehouse.pods)
         self._files: list[TaskFile] = []
         self._unread: set[int] = set()
         """The files with orders that had yet to arrive when another took their place."""
@@ -83,21 +90,21 @@ class Orders:
         self._site.later(lambda: self._site.keep_trying(attempt))
 
     def cancel(self) -> None:
-        if (server := self._sim.server) and server.planning.records:
+        if (server := self._sim.server) and (orders := _open_orders(server)):
             with suppress(Refused):
-                record = server.cancel(self._chance.choice(sorted(server.planning.records)))
+                record = server.cancel(self._chance.choice(sorted(r.task.id for r in orders)))
                 self._cancelled.add(record.task.id)
             self._sim.pump()
 
     def cancel_the_hopeless(self, server: Server) -> None:
         """As an operator would, on reading why they wait."""
-        for record in list(server.planning.queue.records):
-            if server.status.task(record).hindrance in _HOPELESS:
+        for record in _open_orders(server):
+            if not record.robot and server.status.task(record).hindrance in _HOPELESS:
                 self._cancelled.add(server.cancel(record.task.id).task.id)
         self._sim.pump()
 
     def ask_for_reasons(self, server: Server) -> None:
-        for record in server.planning.records.values():
+        for record in _open_orders(server):
             robot = server.planning.robots.get(record.robot)
             if not (robot and robot.in_service) and not server.status.task(record).reason:
                 self.problems.append(f"task {record.task.id} waits for no stated reason")
@@ -117,7 +124,7 @@ class Orders:
     def judge(self) -> list[str]:
         journal = self._sim.journal
         ids = {record.task.id for record in (*journal.records(), *self._sim.events)}
-        records = list(filter(None, map(journal.find, sorted(ids))))
+        records = [r for r in map(journal.find, sorted(ids)) if r and not r.is_trip]
         given = [*self._submitted, *(task for file in self._files for task in file.tasks)]
         wanted, got = Counter(t.stops for t in given), Counter(r.task.stops for r in records)
         problems = [f"an order for {stops} is lost" for stops in wanted - got]
@@ -130,6 +137,8 @@ class Orders:
         earlier = [each and each.state for each in map(self._sim.journal.find, record.task.after)]
         if any(each != TaskState.DELIVERED for each in earlier):
             sound = state > TaskState.DELIVERED and work == (0, 0)
+        elif record.task.pods:
+            return self._work.pods.bad_end(record, was_cancelled=task in self._cancelled)
         elif record.cause in (Cause.REMOVED_WITH_LOAD, Cause.FLOOR_EDITED):
             sound = state == TaskState.FAILED and max(work) <= 1
         elif task in self._work.failed:
@@ -151,6 +160,8 @@ class Orders:
 
     def _stops(self, count: int = 2) -> tuple[Stop, ...]:
         chance = self._chance
+        if self._pods and chance.random() < _POD_ORDERS:
+            count = 1
         return tuple(
             Stop(chance.choice(self._cells), chance.choice((0, 0, 0, 0, 3, 12)))
             for _ in range(count)
@@ -158,9 +169,11 @@ class Orders:
 
     def _with_conditions(self, task: Task, earlier: Sequence[Task], delay: int = 0) -> Task:
         chance, release = self._chance, task.release + delay
+        is_for_a_pod = len(task.stops) == 1
         return replace(
             task,
             release=release,
+            pods=tuple(chance.sample(self._pods, chance.randint(1, 2))) if is_for_a_pod else (),
             robot=chance.choice(sorted(self._sim.home)) if chance.random() < 0.1 else "",
             after=(chance.choice(earlier).id,) if earlier and chance.random() < 0.2 else (),
             deadline=release + chance.randint(1, 200) if chance.random() < 0.2 else None,

@@ -15,10 +15,10 @@ from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.pace import Kinematics
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.planning.policies.registry import BUILT_IN
-from mapd_coordinator.sim.faults.floors import roadmap_with_room, with_doors
+from mapd_coordinator.sim.faults.floors import random_pod_floor, roadmap_with_room, with_doors
 from mapd_coordinator.sim.faults.tight_floors import random_tight_floor
 
-_LARGE_FLEETS, _TIGHT_FLOORS, _ROADMAPS = 0.08, 0.2, 0.3
+_LARGE_FLEETS, _POD_FLOORS, _TIGHT_FLOORS, _ROADMAPS = 0.08, 0.15, 0.2, 0.3
 _WITH_BATTERIES, _WITH_DOORS = 0.4, 0.35
 """Shares of the trials."""
 
@@ -52,6 +52,8 @@ def random_setup(chance: random.Random) -> Setup:
     elif kind < _LARGE_FLEETS:
         count = chance.randint(9, 50)
         warehouse = kiva_floor(chance.randint(22, 30), chance.randint(9, 17))
+    elif kind < _LARGE_FLEETS + _POD_FLOORS:
+        warehouse = random_pod_floor(chance, count)
     count = min(count, int(Floor(warehouse).parking.sum()))
     settings, battery = Settings(headway=chance.choice((0, 1, 1, 2))), None
     long_dwell = 0.0

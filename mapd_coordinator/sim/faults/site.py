@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.layout import Cell, Pose
 from mapd_coordinator.model.motion import Limits, TimedPath
 from mapd_coordinator.model.robot import robot_name
 from mapd_coordinator.model.scenario import Scenario, choose_starts
 from mapd_coordinator.sim.faults.setup import Setup, random_setup
 from mapd_coordinator.sim.live import LiveSimulator
-from mapd_coordinator.sim.robots import SimulatedFleet
+from mapd_coordinator.sim.robots import SimulatedFleet, SimulatedRobot
 
 
 class PhysicalFleet(SimulatedFleet):
@@ -68,6 +68,9 @@ class Site:
     @property
     def is_quiet(self) -> bool:
         return not self._due
+
+    def cell_of(self, robot: SimulatedRobot) -> Cell | None:
+        return self.sim.scenario.warehouse.cell_under(robot.body.pose, robot.level)
 
     def later(self, action: Callable[[], object], longest: float = 15.0) -> None:
         self._due.append(_Due(self.sim.time + self.chance.uniform(0.1, longest), action))

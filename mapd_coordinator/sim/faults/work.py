@@ -1,17 +1,22 @@
 """The work at the stops, and whether each load went by its own stops: invariant 11."""
 
 from collections import Counter
+from contextlib import suppress
 from typing import NamedTuple
 
+from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.motion import Waypoint
 from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskRecord, TaskState
+from mapd_coordinator.sim.faults.pods import RealPods
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.robots import SimulatedRobot
 
 JAMMED = "the lift jammed"
 _LATEST_SECONDS = 25.0
+_BUTTON_PRESSES = 0.03
+"""The chance that a picker ends a visit in any one control period."""
 
 
 class _Load(NamedTuple):
@@ -34,6 +39,7 @@ class Work:
         """How many picks and drops each task has had, with those that failed."""
         self.failed: set[str] = set()
         self.problems: list[str] = []
+        self.pods = RealPods(site)
         self._ends: dict[SimulatedRobot, tuple[int, float]] = {}
         """The sequence of each robot's latest work, and the time at which that ends."""
         self._loads: dict[SimulatedRobot, _Load] = {}
@@ -41,12 +47,14 @@ class Work:
 
     def step(self) -> None:
         for name, robot in self._site.robots.robots.items():
-            if (load := self._loads.get(robot)) and load.trail[-1] != self._cell_of(robot):
-                load.trail.append(self._cell_of(robot))
+            if (load := self._loads.get(robot)) and load.trail[-1] != self._site.cell_of(robot):
+                load.trail.append(self._site.cell_of(robot))
             # Nobody loads a robot that has been carried off its place.
             work = None if robot.follower.fault else robot.follower.work
+            self.pods.watch(name, robot)
             if work and work.task and self._end_of(robot, work) <= self._sim.time:
                 self._finish(name, robot, work)
+        self._end_visits()
 
     def unload(self, name: str) -> None:
         """Whoever resumes a robot first takes off the load of a task that has ended."""
@@ -54,17 +62,28 @@ class Work:
         load = self._loads.get(robot) if robot else None
         if robot and server and load and load.task not in server.planning.records:
             del self._loads[robot]
+        if robot and server:
+            self.pods.unload(robot, server)
 
     def settle(self, record: TaskRecord) -> tuple[int, int]:
         """Judge the way that an ended task's load took. Returns its numbers of picks and drops."""
         task, trail = record.task, self._trails.pop(record.task.id, [])
-        if record.state == TaskState.DELIVERED:
+        if record.state == TaskState.DELIVERED and not task.pods:
             rest = trail
             for stop in task.stops:
                 rest = rest[rest.index(stop.cell) :] if stop.cell in rest else []
             if not rest or (trail[0], trail[-1]) != (task.pickup, task.delivery):
                 self.problems.append(f"task {task.id} is delivered, but not by its own stops")
         return self.done.pop((task.id, Action.PICK), 0), self.done.pop((task.id, Action.DROP), 0)
+
+    def _end_visits(self) -> None:
+        """At a station with `confirm`, a picker presses the button every few seconds."""
+        layout, server = self._sim.scenario.warehouse, self._sim.server
+        for name, work in layout.station_work.items():
+            if server and work.confirm and self._chance.random() < _BUTTON_PRESSES:
+                with suppress(Refused):
+                    server.end_visit(layout.stations[name])
+                self._sim.pump()
 
     def _end_of(self, robot: SimulatedRobot, work: Waypoint) -> float:
         if self._ends.get(robot, (None,))[0] != work.sequence:
@@ -80,15 +99,15 @@ class Work:
             return
         fails = self._chance.random() < self.failures
         robot.follower.finish_work(JAMMED if fails else "")
+        if work.pod:
+            self.pods.handle(name, robot, work, fails=fails)
+            return
         self.done[work.task, work.action] += 1
         if fails:
             self.failed.add(work.task)
         elif work.action == Action.PICK:
             if robot in self._loads:
                 self.problems.append(f"{name} takes a second load, for task {work.task}")
-            self._loads[robot] = _Load(work.task, [self._cell_of(robot)])
+            self._loads[robot] = _Load(work.task, [self._site.cell_of(robot)])
         elif (load := self._loads.pop(robot, None)) and load.task == work.task:
             self._trails[work.task] = load.trail
-
-    def _cell_of(self, robot: SimulatedRobot) -> Cell | None:
-        return self._sim.scenario.warehouse.cell_under(robot.body.pose, robot.level)

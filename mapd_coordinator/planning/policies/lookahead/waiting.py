@@ -42,9 +42,8 @@ class Waiting:
         self._roads_version = 0
 
     def observe(self, state: PlanningState) -> None:
-        self._pickups.extend(
-            state.records[task].task.pickup for task in sorted(state.records.keys() - self._seen)
-        )
+        new = (state.records[name].task for name in sorted(state.records.keys() - self._seen))
+        self._pickups.extend(task.pickup for task in new if not task.pods)
         self._seen = set(state.records)
 
     def move(self, tentative: TentativePlan, idle: list[Robot], count: int) -> None:
