@@ -19,12 +19,10 @@ from mapd_coordinator.model.pod import Pod
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.model.task import MAX_STOPS, TaskRecord
-from mapd_coordinator.planning.state.station_load import StationLoad, tasks_to_offer
+from mapd_coordinator.planning.state.station_load import Offers, StationLoad, tasks_to_offer
 
 _CHOICE, _LOOKED_AT = 24, 2000
 """The choice is among so many orders, which are sought among so many of a station's oldest."""
-_PATIENCE_STEPS = 30
-"""A trip that free robots leave alone for this long no longer counts as being on its way."""
 _ORDERS_A_TRIP = 6
 """More orders for a pod wait until the trip has served these. So no trip plans far ahead."""
 
@@ -46,17 +44,14 @@ class TripMaker:
         self._put_away, self._trips, self._waiting = put_away, trips, trips.waiting
         self.without_room: set[str] = set()
         """The pods for which no storage cell was free when they were last considered."""
-        self._made: dict[str, int] = {}
-        self._all_busy_at = 0
-        """The last step at which no robot was free."""
+        self._offers = Offers()
         self._ways: dict[Cell, Ints] = {}
         self._ways_are_for: object = None
 
     def review(self) -> None:
         planning, inventory = self._planning, self._inventory
         self.without_room.clear()
-        self._made = {name: step for name, step in self._made.items() if name in planning.records}
-        self._all_busy_at = self._all_busy_at if planning.availability.free else planning.now
+        self._offers.review(planning)
         for name in sorted(inventory.misplaced):
             if self._can_be_fetched(pod := inventory.pods[name]):
                 self._start(pod, [])
@@ -222,10 +217,8 @@ class TripMaker:
         if robot:
             return robot.in_service
         row = planning.queue.row_of(trip.task.id)
-        made = self._made.setdefault(trip.task.id, planning.now)
-        is_overdue = planning.now - max(made, self._all_busy_at) > _PATIENCE_STEPS
         return (
-            not is_overdue
+            not self._offers.is_passed_over(planning, trip.task.id)
             and row is not None
             and bool(planning.queue.possible(planning.roads)[row])
         )

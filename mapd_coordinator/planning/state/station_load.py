@@ -16,6 +16,7 @@ from mapd_coordinator.planning.state.ranges import IN_TRAFFIC
 
 _ROBOTS_A_SPARE_TASK = 16
 """Beyond one task for each free robot, one more is offered for each so many robots."""
+_PATIENCE_STEPS = 30
 
 
 class StationLoad:
@@ -42,6 +43,24 @@ class StationLoad:
         """
         journey = (self._approach + way) * IN_TRAFFIC
         return self._covered[stop.cell] / (journey + 2 * (stop.dwell + self._changeover))
+
+
+class Offers:
+    """Remembers since when each waiting task has been on offer to the robots."""
+
+    def __init__(self) -> None:
+        self._since: dict[str, int] = {}
+        self._all_busy_at = 0
+        """The last step at which no robot was free."""
+
+    def review(self, state: PlanningState) -> None:
+        self._since = {name: step for name, step in self._since.items() if name in state.records}
+        self._all_busy_at = self._all_busy_at if state.availability.free else state.now
+
+    def is_passed_over(self, state: PlanningState, task: str) -> bool:
+        """A task that free robots have long left alone no longer counts as being on its way."""
+        since = self._since.setdefault(task, state.now)
+        return state.now - max(since, self._all_busy_at) > _PATIENCE_STEPS
 
 
 def tasks_to_offer(state: PlanningState) -> int:

@@ -13,8 +13,9 @@ from mapd_coordinator.planning.state.roads import Roads
 
 _BUSY_SHARE, _BUSY_AT_LEAST, _ALWAYS_BUSY = 5, 8, 16
 _RECENT, _POPULAR_AT_LEAST, _TIMES_ITS_SHARE = 40, 8, 8
-_COLUMNS = range(9)
-_PICKUP, _DELIVERY, _NUMBER, _PRIORITY, _ARRIVAL, _OWNER, _DWELL, _POSSIBLE, _LENGTH = _COLUMNS
+_COLUMNS = range(10)
+_PICKUP, _DELIVERY, _NUMBER, _PRIORITY, _ARRIVAL, _OWNER, _DWELL, _WORK_CELL = _COLUMNS[:-2]
+_POSSIBLE, _LENGTH = _COLUMNS[-2:]
 _UNKNOWN = -1
 
 
@@ -80,6 +81,11 @@ class TaskQueue:
     @property
     def dwells(self) -> Indexes:
         return self._columns[_DWELL, : len(self.records)]
+
+    @property
+    def work_cells(self) -> Indexes:
+        """The cell of each task's longest dwell; -1 if it has none, or is a pod's trip."""
+        return self._columns[_WORK_CELL, : len(self.records)]
 
     def row_of(self, task_id: str) -> int | None:
         return self._rows.get(task_id)
@@ -152,7 +158,10 @@ class TaskQueue:
             self._columns = np.hstack([self._columns, self._columns])
         values = task.pickup, task.delivery, record.number, record.priority, task.release
         owner = self._owners.setdefault(task.robot, len(self._owners))
-        self._columns[:, row] = *values, owner, task.dwell, _UNKNOWN, _UNKNOWN
+        dwell, work_cell = task.dwell, -1
+        if dwell and not record.is_trip:
+            work_cell = max(task.stops, key=lambda stop: stop.dwell).cell
+        self._columns[:, row] = *values, owner, dwell, work_cell, _UNKNOWN, _UNKNOWN
         self._recent.append(task.delivery)
         self._rows[task.id] = row
         self.records.append(record)

@@ -13,6 +13,7 @@ A turn (`planner`) has three parts:
 
 1. `assignment` updates the `sequences`, using the travel times in `gaps`. Tasks that name their
    robot (`named_tasks`) are in no sequence, and a very long queue uses a cheaper rule (`backlog`).
+   `admission` holds back the tasks for a station that has enough work on its way.
 2. Robots whose first task has changed get new routes, and delayed robots try shortcuts.
 3. `waiting` moves idle robots to where the next pickups are likely to be.
 """

@@ -7,13 +7,14 @@ from itertools import cycle
 
 import numpy as np
 
-from mapd_coordinator.model.layout import Indexes
+from mapd_coordinator.model.layout import Indexes, Mask
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER, NEVER
 from mapd_coordinator.model.task import TaskRecord
 from mapd_coordinator.planning.policies.budget import tables_in_a_budget
 from mapd_coordinator.planning.policies.eligibility import can_be_reassigned
 from mapd_coordinator.planning.policies.lookahead import backlog
+from mapd_coordinator.planning.policies.lookahead.admission import Admission
 from mapd_coordinator.planning.policies.lookahead.gaps import FAR, Gaps
 from mapd_coordinator.planning.policies.lookahead.named_tasks import best_named_task, rank_of
 from mapd_coordinator.planning.policies.lookahead.sequences import Floats, Problem, Sequences
@@ -42,6 +43,7 @@ class Assignment:
         self._random = np.random.default_rng(0)
         self._lists: dict[str, list[str]] = {}
         self._gaps: Gaps | None = None
+        self._admission = Admission()
         self._step = -1
         self.has_backlog = False
         """Whether more tasks wait than the sequences hold."""
@@ -88,13 +90,15 @@ class Assignment:
             else:
                 continue
             robots.append(robot)
+        held_back = self._admission.held_back(state)
         if backlog.is_long(state):
             self.has_backlog = True
             self.failures = Counter(
                 {k: n for k, n in self.failures.items() if k[1] in state.records}
             )
-            return backlog.choose(state, loose, self.failures)
-        records = self._pool(state, [r for r in loose.values() if r and not r.task.robot])
+            return backlog.choose(state, loose, self.failures, held_back)
+        assigned = [record for record in loose.values() if record and not record.task.robot]
+        records = self._pool(state, assigned, held_back)
         if not (records and robots):
             return dict.fromkeys(loose)
 
@@ -146,10 +150,13 @@ class Assignment:
             moves = max(moves, min(tasks // 3, _REAL_STEPS_WORK // size))
         return max(2, moves * 2 * _MOVE_SIZE // (_MOVE_SIZE + max(size, _MOVE_SIZE)))
 
-    def _pool(self, state: PlanningState, assigned: list[TaskRecord]) -> list[TaskRecord]:
+    def _pool(
+        self, state: PlanningState, assigned: list[TaskRecord], held_back: Mask
+    ) -> list[TaskRecord]:
         """The tasks to share out. From a long queue, as many as have room in the cache."""
         queue, roads = state.queue, state.roads
         rows = np.argsort(queue.numbers)
+        rows = rows[~held_back[rows]]
         if queue.named:
             rows = rows[queue.for_only("")[rows]]
         if roads.obstacles:

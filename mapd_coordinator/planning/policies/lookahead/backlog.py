@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from mapd_coordinator.model.layout import Indexes, Ints
+from mapd_coordinator.model.layout import Indexes, Ints, Mask
 from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import FOREVER
@@ -26,7 +26,9 @@ def is_long(state: PlanningState) -> bool:
     return len(state.queue) - state.queue.named > max(_LONG, _A_ROBOT * len(state.robots))
 
 
-def choose(state: PlanningState, robots: Iterable[Robot], failures: Failures) -> Wanted:
+def choose(
+    state: PlanningState, robots: Iterable[Robot], failures: Failures, held_back: Mask
+) -> Wanted:
     """A task for each of these robots. A robot that already has a task keeps it."""
     wanted = {robot: state.record_of(robot) for robot in robots}
     if not (free := [robot for robot, record in wanted.items() if record is None]):
@@ -37,7 +39,7 @@ def choose(state: PlanningState, robots: Iterable[Robot], failures: Failures) ->
     shorter = np.bincount(lengths).cumsum()
     prices = (shorter.cumsum() - shorter) * (TICKS / len(queue))
     top = queue.of_the_highest_rank(state.now, state.ageing)
-    taken: list[int] = []
+    taken = held_back.copy()
     for robot in free:
         ticks = state.roads.travel.earliest(np.array([state.outset(robot).row]), state.now)
         ticks = ticks + robot.pace.settle * (np.arange(len(ticks)) != robot.anchor)
@@ -48,7 +50,7 @@ def choose(state: PlanningState, robots: Iterable[Robot], failures: Failures) ->
         costs[taken] = FOREVER
         if (row := _best(state, robot, costs, ticks, top)) is not None:
             wanted[robot] = queue.records[row]
-            taken.append(row)
+            taken[row] = True
     return wanted
 
 

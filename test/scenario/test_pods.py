@@ -1,0 +1,97 @@
+"""Orders for pods on a live fleet, and what becomes of the pods when something goes wrong."""
+
+from dataclasses import replace
+
+import pytest
+
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.task import Stop, Task, TaskState
+from mapd_coordinator.model.work import StationWork
+from support import scenario, sound_run, warehouse
+from support.live import record, until, until_state, wait
+
+FLOOR = warehouse("""
+    .........
+    .r.sso..e
+    .r.sso..e
+    .........
+""")
+A, B = FLOOR.cell(8, 1), FLOOR.cell(8, 2)
+FLOOR = replace(FLOOR, stations={"A": A, "B": B})
+POD = "pod_3_1"
+
+
+def order(name, station=A, *pods, dwell=3):
+    return Task(name, 0, (Stop(station, dwell),), pods=pods or (POD,))
+
+
+def pod(sim, name=POD):
+    return next(each for each in sim.server.status.pods() if each.name == name)
+
+
+def lifts(run):
+    return sum("lift" in event for events in run.trace["pods"].values() for event in events)
+
+
+@pytest.mark.parametrize("policy", ["cotp", "tp", "tpts", "central", "cotp-cbs", "lookahead"])
+def test_orders_for_one_pod_share_a_trip(policy):
+    run = sound_run(scenario(FLOOR, order("a"), order("b", B), order("c")), policy)
+    assert lifts(run) == 1
+
+
+def test_the_fleet_chooses_the_nearer_of_an_orders_pods(shift):
+    sim = shift(FLOOR, order("0", A, "pod_3_2", "pod_4_1"))
+    until_state(sim, TaskState.DELIVERED)
+    assert record(sim).pod == "pod_4_1"
+
+
+def test_a_carried_pod_is_still_carried_after_a_restart(shift):
+    sim = shift(FLOOR, order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    carrier = pod(sim).robot
+    sim.start_server()
+    assert pod(sim).robot == carrier != ""
+    until_state(sim, TaskState.DELIVERED)
+
+
+def test_the_pod_of_a_cancelled_order_is_put_away(shift):
+    sim = shift(FLOOR, order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    sim.server.cancel("0")
+    until(sim, lambda: pod(sim).stands)
+    assert sim.floor.storage.cells[pod(sim).cell]
+    assert record(sim).state == TaskState.CANCELLED
+
+
+def test_a_pod_is_fetched_from_where_an_operator_says_it_is(shift):
+    sim = shift(FLOOR)
+    sim.server.set_pod(POD, cell := FLOOR.cell(5, 2))
+    with pytest.raises(Refused, match=f"has {POD} on it"):
+        sim.server.set_pod("pod_4_1", cell)
+    sim.server.submit(order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    assert pod(sim).cell == cell
+
+
+def test_an_order_for_an_unknown_pod_is_refused(shift):
+    with pytest.raises(Refused, match="there is no pod 'shelf'"):
+        shift(FLOOR).server.submit(order("0", A, "shelf"))
+
+
+def test_a_visit_lasts_until_the_picker_ends_it(shift):
+    sim = shift(replace(FLOOR, station_work={"A": StationWork(confirm=True)}), order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    wait(sim, 40)
+    assert record(sim).state == TaskState.PICKED_UP
+    sim.server.end_visit(A, "0")
+    until_state(sim, TaskState.DELIVERED)
+    sim.server.end_visit(A, "0")
+
+
+def test_a_picker_can_end_a_long_dwell_early(shift):
+    sim = shift(FLOOR, order("0", dwell=500))
+    until_state(sim, TaskState.PICKED_UP)
+    wait(sim, 20)
+    sim.server.end_visit(A, "0")
+    until_state(sim, TaskState.DELIVERED)
+    assert sim.time < 60
