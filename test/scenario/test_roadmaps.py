@@ -115,3 +115,16 @@ def test_an_edit_that_takes_the_edge_from_under_a_robot_is_refused(shift):
     without = replace(AISLE, edges=tuple(e for e in AISLE.edges if {*e[:2]} != {2, 3}))
     with pytest.raises(MapRefused, match=r"robot_0 holds \(.* m from A to B\)"):
         sim.edit_floor(replace(sim.scenario, warehouse=without))
+
+
+def test_a_node_between_two_doors_is_entered_only_when_both_are_open(shift):
+    """With whole edges, the nodes at both ends of a door's edge are in that door."""
+    nodes = {"P": (0, 0, "start"), "Hall": (4, 0), "A": (8, 0, "task"), "B": (8, 4, "task")}
+    site = roadmap(nodes, "P-Hall Hall-A A-B", "whole_edges: true")
+    doors = ["first", "first", "second", "second", "", ""]
+    edges = tuple(edge._replace(door=door) for edge, door in zip(site.edges, doors, strict=True))
+    sim = shift(replace(site, edges=edges), order(site, 0, "A", "B"))
+    sim.doors.jammed.add("first")
+    wait(sim, 15)
+    assert sim.robots.poses()["robot_0"].x == 0
+    sim.doors.jammed.clear()

@@ -37,6 +37,10 @@ class _Door:
     sent: float = -math.inf
     state: DoorState | None = None
     heard: float = -math.inf
+    is_barred: bool = True
+    """Its cells may not be released."""
+    is_shut: bool = True
+    """A robot that is already released into it must halt."""
 
 
 class Doors:
@@ -77,6 +81,7 @@ class Doors:
         called = set(
             map(self._landing_to_call, self._layout.lifts.values() if self._landings else ())
         )
+        has_changed = False
         for door in self._doors.values():
             is_wanted = door.cells[0] in called if door.lift else self._is_wanted(door)
             if is_wanted != door.request.open:
@@ -84,13 +89,21 @@ class Doors:
                 door.asked_time, door.sent = time, -math.inf
             is_open = self._is_open(door)
             self._time_it(door, is_open)
-            if _set(fleet.barred, door.cells, not is_open) and is_open:
+            is_shut = not is_open and self._may_be_shut(door)
+            if is_open and door.is_barred:
                 fleet.agenda.to_release.update(fleet.planning.by_number)
-            if _set(fleet.shut, door.cells, not is_open and self._may_be_shut(door)):
+            if is_shut != door.is_shut:
                 visits = (visit for cell in door.cells for visit in fleet.table.visits[cell])
                 fleet.agenda.to_dispatch.update(
                     fleet.planning.by_number[v.robot].name for v in visits
                 )
+            has_changed |= (door.is_barred, door.is_shut) != (not is_open, is_shut)
+            door.is_barred, door.is_shut = not is_open, is_shut
+        if has_changed:
+            # A cell may be in several doors, and then needs all of them open.
+            doors = self._doors.values()
+            fleet.barred = {cell for door in doors if door.is_barred for cell in door.cells}
+            fleet.shut = {cell for door in doors if door.is_shut for cell in door.cells}
 
     def requests(self) -> list[DoorRequest]:
         """The requests that have changed, or are due to be repeated."""
@@ -148,7 +161,7 @@ class Doors:
 
     def _may_be_shut(self, door: _Door) -> bool:
         """A door that was shut stays so until it is known to be open: a report may be late."""
-        return door.cells[0] in self._fleet.shut or not (door.state and door.state.open)
+        return door.is_shut or not (door.state and door.state.open)
 
     def _is_heard(self, door: _Door) -> bool:
         return self._time - door.heard < self._fleet.settings.silence
@@ -210,10 +223,3 @@ def _steps_if_unhindered(moves: Moves, robot: Robot, sequence: int) -> float:
     work = sum(a.dwell for a in robot.route.actions if robot.reached < a.sequence < sequence)
     cells = robot.route.cells[robot.reached - robot.route.first : sequence + 1 - robot.route.first]
     return sum(map(robot.pace.driving, map(moves.of, cells, cells[1:]))) / TICKS + work
-
-
-def _set(cells: set[Cell], some: tuple[Cell, ...], is_in: bool) -> bool:
-    """Add `some` to `cells`, or take them out. Returns whether that changes `cells`."""
-    changes = (some[0] in cells) != is_in
-    (cells.update if is_in else cells.difference_update)(some)
-    return changes
