@@ -69,3 +69,16 @@ def test_a_task_that_is_cancelled_during_the_ride_takes_its_load_back_down(shift
     sim.server.cancel("0")
     until_state(sim, TaskState.CANCELLED)
     assert sim.robots.levels() == {"robot_0": ""}
+
+
+@pytest.mark.parametrize("failure", ["jammed", "silent"])
+def test_a_lift_with_one_broken_landing_is_given_up_for_the_other_lift(shift, failure):
+    site = two_levels(lifts=2, robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"), door_timeout=5)
+    getattr(sim.doors, failure).add("L0/High0")
+    until_state(sim, TaskState.DELIVERED)
+    assert [notice for notice in sim.notices if "lift" in notice] == [
+        "the lift L0 does not open; robots go round"
+    ]
+    getattr(sim.doors, failure).clear()
+    until(sim, lambda: not sim.server.status.alerts())

@@ -10,7 +10,7 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.fleet.traffic.lifts import wanted_landing
 from mapd_coordinator.fleet.traffic.release import blocker
-from mapd_coordinator.model.door import DoorCondition, DoorRequest, DoorState
+from mapd_coordinator.model.door import DoorCondition, DoorRequest, DoorState, gate_name
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell, Lift
 from mapd_coordinator.model.moves import TICKS, Moves
@@ -116,12 +116,19 @@ class Doors:
         return self._layout.lifts[lift].seconds if lift else 0.0
 
     def _landing_to_call(self, lift: Lift) -> Cell | None:
-        """A stuck lift is called all the time, so that the fleet learns when it works again."""
         fleet, doors = self._fleet, self._landings
         cell = wanted_landing(fleet, lift, lambda r, c, entry: self._is_near(doors[c], r, entry))
-        if cell is None and doors[lift.cells[0]].request.door in fleet.controls.stuck_doors:
-            return max(lift.cells, key=lambda each: doors[each].request.open)
-        return cell
+        return self._stuck_landing_to_try(lift) if cell is None else cell
+
+    def _stuck_landing_to_try(self, lift: Lift) -> Cell | None:
+        """An idle lift tries its stuck landings in turn, to learn when they work again."""
+        landings = (self._landings[cell] for cell in lift.cells)
+        stuck = [door for door in landings if door.request.door in self._fleet.controls.stuck_doors]
+        being_tried = [door for door in stuck if door.request.open and not self._is_overdue(door)]
+        chosen = min(
+            being_tried or stuck, key=lambda d: (d.request.open, d.asked_time), default=None
+        )
+        return chosen.cells[0] if chosen else None
 
     def _is_wanted(self, door: _Door) -> bool:
         """Whether to ask for the door: a robot is in it or near it, or it is stuck.
@@ -179,8 +186,6 @@ class Doors:
         fleet, name, clock = self._fleet, door.request.door, self._fleet.totals.clock
         stuck = fleet.controls.stuck_doors
         waited = 0.0 if door.asked_clock is None else clock - door.asked_clock
-        patience = fleet.settings.door_timeout + 2 * self._ride(door.lift)
-        is_overdue = door.request.open and waited * fleet.step_seconds > patience
         # No robot should set out for a lift that is not heard.
         is_lost = (
             door.lift and self._time - max(door.heard, self._born) > 2 * fleet.settings.silence
@@ -189,24 +194,29 @@ class Doors:
             self._set_stuck(door, is_stuck=False)
         elif is_open and waited:
             door.opening = max(waited, 0.9 * door.opening)
-        elif (is_overdue or is_lost) and name not in stuck:
+        elif (self._is_overdue(door) or is_lost) and name not in stuck:
             self._set_stuck(door, is_stuck=True)
         door.asked_clock = clock - waited if door.request.open and not is_open else None
 
+    def _is_overdue(self, door: _Door) -> bool:
+        fleet = self._fleet
+        if not door.request.open or door.asked_clock is None:
+            return False
+        waited = (fleet.totals.clock - door.asked_clock) * fleet.step_seconds
+        return waited > fleet.settings.door_timeout + 2 * self._ride(door.lift)
+
     def _set_stuck(self, door: _Door, *, is_stuck: bool) -> None:
-        """All landings of a lift stick, and work again, together."""
-        fleet, controls = self._fleet, self._fleet.controls
-        doors = [d for d in self._doors.values() if d is door or (d.lift and d.lift == door.lift)]
-        names = [each.request.door for each in doors]
-        controls.stuck_doors = [name for name in controls.stuck_doors if name not in names]
-        what = f"the lift {door.lift}" if door.lift else f"the door {door.request.door}"
-        if is_stuck:
-            controls.stuck_doors += names
+        """Each landing sticks on its own, since a lift may open on one level and not on another."""
+        fleet, name = self._fleet, door.request.door
+        others = [each for each in fleet.controls.stuck_doors if each != name]
+        fleet.controls.stuck_doors = [*others, name] if is_stuck else others
         fleet.put_controls()
         if is_stuck:
-            keep_out(fleet, [cell for each in doors for cell in each.cells])
-        news = "does not open; robots go round" if is_stuck else "opens again"
-        fleet.agenda.notices.append(f"{what} {news}")
+            keep_out(fleet, door.cells)
+        # A lift is in the news when its first landing sticks, and when its last works again.
+        if not (door.lift and any(self._doors[each].lift == door.lift for each in others)):
+            news = "does not open; robots go round" if is_stuck else "opens again"
+            fleet.agenda.notices.append(f"{gate_name(self._layout, name)} {news}")
 
     def _condition(self, door: _Door) -> DoorCondition:
         if door.request.door in self._fleet.controls.stuck_doors:
