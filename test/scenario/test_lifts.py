@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.model.task import Stop, Task, TaskState
-from support.live import until, until_state, wait
+from support.live import robot, until, until_state, wait
 from support.roadmaps import order, two_levels
 
 
@@ -82,3 +82,15 @@ def test_a_lift_with_one_broken_landing_is_given_up_for_the_other_lift(shift, fa
     ]
     getattr(sim.doors, failure).clear()
     until(sim, lambda: not sim.server.status.alerts())
+
+
+def test_a_robot_does_not_drive_out_of_a_car_that_has_shut_again(shift):
+    site = two_levels(robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"))
+    until(sim, lambda: robot(sim).rear and robot(sim).released_cells[0] == site.named("High0"))
+    sim.doors.jammed.add("L0/High0")
+    sim.server.hear_door(sim.doors.slam("L0/High0"))
+    wait(sim, 5)
+    assert in_the_car(sim) == ["robot_0"]
+    assert "the lift L0" in sim.server.status.robot("robot_0").activity
+    sim.doors.jammed.clear()

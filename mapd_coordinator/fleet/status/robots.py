@@ -16,6 +16,7 @@ from mapd_coordinator.fleet.status.ways import (
     seconds_of_work,
     who_blocks,
 )
+from mapd_coordinator.fleet.traffic.halting import shut_ahead
 from mapd_coordinator.fleet.traffic.release import blocker, door_ahead
 from mapd_coordinator.model.door import gate_name
 from mapd_coordinator.model.errand import ANY_CHARGER
@@ -115,7 +116,7 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
     if robot.condition == Condition.STALLED:
         if other := _intruder(fleet, robot):
             why = f"stalled: {other} stands in its way"
-        elif door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
+        elif door := _door_at(fleet, shut_ahead(fleet, robot)):
             why = f"stalled: {door} ahead of it is not known to be open"
         elif robot.working and at == robot.released:
             where = fleet.planning.floor.warehouse.name(robot.anchor)
@@ -145,7 +146,7 @@ def _activity(
         return f"{'stopped' if stands else 'told to stop'} with the whole fleet", ""
     if name := _intruder(fleet, robot):
         return f"{halted}: {name} stands in its way", name
-    if door := _door_at(fleet, fleet.shut.intersection(robot.cells_to_come)):
+    if door := _door_at(fleet, shut_ahead(fleet, robot)):
         return f"{halted}: {door} ahead of it is not known to be open", ""
     if robot.reached == robot.released and (door := _door_at(fleet, {door_ahead(fleet, robot)})):
         return f"waits for {door} to open", ""

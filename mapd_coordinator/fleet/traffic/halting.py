@@ -17,6 +17,20 @@ class HaltCause(Enum):
     DOOR = auto()
 
 
+def shut_ahead(fleet: ServerState, robot: Robot) -> set[Cell]:
+    """The cells of the doors that a robot is released through, and that may be shut.
+
+    A robot drives on out of a door that it is in. But it halts in a lift, whose car may have left.
+    """
+    ahead = robot.cells_to_come
+    shut, lift_at = fleet.shut.intersection(ahead), fleet.planning.floor.warehouse.lift_at
+    here = robot.route.cell_at(max(robot.reached, robot.rear))
+    onward = next((cell for cell in ahead if cell != here), here)
+    if here in fleet.shut and lift_at(here) not in ("", lift_at(onward)):
+        shut.add(here)
+    return shut
+
+
 class Halting:
     """It looks at the floor once, so make a new one after any change."""
 
@@ -37,6 +51,6 @@ class Halting:
             return HaltCause.REMOVAL
         if self._intruded and self._intruded & robot.held_cells:
             return HaltCause.INTRUDER
-        if fleet.shut and fleet.shut.intersection(robot.cells_to_come):
+        if fleet.shut and shut_ahead(fleet, robot):
             return HaltCause.DOOR
         return None
