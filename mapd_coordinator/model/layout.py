@@ -222,6 +222,12 @@ class Layout(ABC):
         """The name of the lift that a cell is in; empty if it is in none."""
         return next((name for name, lift in self.lifts.items() if cell in lift.cells), "")
 
+    def cells_blocked_by(self, pose: Pose, radius: float, level: str = "") -> tuple[Cell, ...]:
+        """The `cells_under` a robot. If it is in a lift, then also that lift on every level."""
+        under = self.cells_under(pose, radius, level)
+        lifts = (lift for lift in self.lifts.values() if not set(lift.cells).isdisjoint(under))
+        return tuple(dict.fromkeys((*under, *(cell for lift in lifts for cell in lift.cells))))
+
     @cached_property
     def station_cells(self) -> frozenset[Cell]:
         return frozenset(self.stations.values())

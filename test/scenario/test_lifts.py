@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.task import Stop, Task, TaskState
 from support.live import robot, until, until_state, wait
-from support.roadmaps import order, two_levels
+from support.roadmaps import order, roadmap, two_levels
 
 
 def in_the_car(sim):
@@ -94,3 +97,16 @@ def test_a_robot_does_not_drive_out_of_a_car_that_has_shut_again(shift):
     assert in_the_car(sim) == ["robot_0"]
     assert "the lift L0" in sim.server.status.robot("robot_0").activity
     sim.doors.jammed.clear()
+
+
+def test_a_stranger_in_the_car_keeps_robots_out_of_it_on_every_level(shift):
+    nodes = {"P": (-2, 0, "start"), "In": (0, 0, "task"), "Out": (0, 0, "task", "level: Up")}
+    nodes |= {"Low": (4, 4), "High": (4, 4, "level: Up"), "Top": (4, 4, "level: Roof")}
+    lift = "lifts: {L: {nodes: [Top, Low, High], seconds: 3}}"
+    site = roadmap(nodes, "P-In In-Low Out-High", lift)
+    sim = shift(site, order(site, 0, "In", "Out"))
+    with pytest.raises(Refused):
+        sim.server.hear_driver(Progress("stranger", 0, 0, 0, Pose(4, 4), 0.0, level="Roof"))
+    assert not sim.run_until(lambda: in_the_car(sim), 20)
+    with pytest.raises(Refused):
+        sim.server.hear_driver(Progress("stranger", 0, 0, 0, Pose(9, 9), 1.0, level="Roof"))

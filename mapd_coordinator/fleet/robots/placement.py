@@ -74,7 +74,8 @@ def note_outsider(fleet: ServerState, name: str, pose: Pose, level: str, refusal
 
 
 def _under(fleet: ServerState, pose: Pose, level: str) -> tuple[Cell, ...]:
-    return fleet.planning.floor.warehouse.cells_under(pose, fleet.settings.robot_radius, level)
+    warehouse = fleet.planning.floor.warehouse
+    return warehouse.cells_blocked_by(pose, fleet.settings.robot_radius, level)
 
 
 def _make_way(fleet: ServerState, cells: tuple[Cell, ...]) -> None:
