@@ -7,10 +7,10 @@ from dataclasses import replace
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import PARKING, START, Cell, Layout
+from mapd_coordinator.model.layout import PARKING, START, Cell, Layout, Pose
 from mapd_coordinator.model.relocation import Relocation
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
-from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import Task, TaskRecord, problem_with_cells, stop_name
 from mapd_coordinator.model.warehouse import Warehouse
 
@@ -57,10 +57,33 @@ class FloorEdit:
             batch.records[record.task.id] = self._record(record, robot)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
         self._check_apart(robots.values())
-        batch.outsiders = {
-            o.name: o._replace(cells=self._to.cells(o.cells)) for o in snapshot.outsiders
-        }
+        batch.outsiders = {each.name: self._outsider(each) for each in snapshot.outsiders}
         return batch
+
+    def _covering(self, cells: Iterable[Cell]) -> tuple[Cell, ...]:
+        """The new cells that robots must keep out of, to keep clear of these old cells.
+
+        When a roadmap's node moves, so do all cells along its edges. The cells that are now
+        nearest then stand in for those that are gone.
+        """
+        old, new, found = self._old, self._floor.warehouse, list[Cell]()
+        for cell in cells:
+            if (same := self._to.cell(cell)) is not None:
+                found.append(same)
+            elif isinstance(new, Roadmap):
+                pose = Pose(*old.centre(cell))
+                found += new.cells_under(pose, new.lane_width / 2, old.level_of(cell))
+                if (moved := new.cell_of_node.get(old.node_id(cell))) is not None:
+                    found.append(moved)
+        return tuple(dict.fromkeys(found))
+
+    def _outsider(self, outsider: Outsider) -> Outsider:
+        """It may be switched off, so its last pose must say which cells it blocks now."""
+        new, cells, pose = self._floor.warehouse, outsider.cells, outsider.pose
+        if not (isinstance(new, Roadmap) and cells and pose):
+            return outsider._replace(cells=self._to.cells(cells))
+        level = self._old.level_of(cells[0])
+        return outsider._replace(cells=new.cells_blocked_by(pose, new.lane_width / 2, level))
 
     def _robot(self, robot: Robot) -> Robot:
         floor, route, first = self._floor, robot.route, min(robot.rear, robot.reached)
@@ -83,7 +106,7 @@ class FloorEdit:
         route = route.between(first, robot.released)
         robot.route = route._replace(cells=self._to.cells(route.cells))
         robot.revision, robot.revocable = robot.revision + 1, True
-        robot.stray_cells = self._to.cells(robot.stray_cells)
+        robot.stray_cells = self._covering(robot.stray_cells)
         robot.errand = robot.errand and self._errand(robot.errand)
         return robot
 
@@ -147,7 +170,7 @@ class FloorEdit:
         to, drivable = self._to.cell, self._floor.drivable
         return replace(
             old,
-            closed=frozenset(filter(drivable.item, self._to.cells(old.closed))),
+            closed=frozenset(filter(drivable.item, self._covering(old.closed))),
             cell_stamps={n: v for c, v in old.cell_stamps.items() if (n := to(c)) is not None},
             dead_chargers={
                 n: v

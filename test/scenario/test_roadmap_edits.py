@@ -1,0 +1,41 @@
+"""What an edit of a roadmap must keep: closures, obstacles, and the distance between robots."""
+
+from dataclasses import replace
+
+import pytest
+
+from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.layout import Pose
+from mapd_coordinator.model.motion import Progress
+from mapd_coordinator.model.task import TaskState
+from support.live import until_state
+from support.roadmaps import order, roadmap
+
+
+def edit(sim, layout):
+    sim.edit_floor(replace(sim.scenario, warehouse=layout, tasks=()))
+
+
+def submit(sim, *nodes, name="0", **more):
+    task = order(sim.scenario.warehouse, name, *nodes, release=sim.server.planning.now)
+    sim.server.submit(replace(task, **more))
+
+
+def aisle(length):
+    """The short way from A to B is straight, and the long way passes E."""
+    nodes = {"P": (-2, 0, "start"), "A": (0, 0, "task"), "B": (length, 0, "task"), "E": (5, 6)}
+    return roadmap(nodes, "P-A A-B A-E E-B")
+
+
+@pytest.mark.parametrize("obstacle", ["closure", "silent robot"])
+def test_an_obstacle_on_an_edge_stays_when_the_edge_gets_longer(shift, obstacle):
+    sim = shift(site := aisle(10))
+    if obstacle == "closure":
+        sim.server.commands.set_closed([site.cell_under(Pose(5, 0))], True)
+    else:
+        with pytest.raises(Refused):
+            sim.server.hear_driver(Progress("stranger", 0, 0, 0, Pose(5, 0), 0.0))
+    edit(sim, aisle(10.4))
+    submit(sim, "A", "B")
+    until_state(sim, TaskState.DELIVERED)
+    assert "E" in sim.conclude().trace["robots"][0]["cells"]
