@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.task import TaskState
-from support.live import until_state
-from support.roadmaps import order, roadmap
+from support.live import until, until_state
+from support.roadmaps import order, roadmap, two_levels
 
 
 def edit(sim, layout):
@@ -39,3 +40,11 @@ def test_an_obstacle_on_an_edge_stays_when_the_edge_gets_longer(shift, obstacle)
     submit(sim, "A", "B")
     until_state(sim, TaskState.DELIVERED)
     assert "E" in sim.conclude().trace["robots"][0]["cells"]
+
+
+def test_an_edit_that_takes_away_the_lift_in_which_a_robot_rides_is_refused(shift):
+    site = two_levels(lifts=2, robots=1)
+    sim = shift(site, order(site, 0, "In", "Out"))
+    until(sim, lambda: sim.doors.is_travelling("L0/High0"))
+    with pytest.raises(MapRefused, match="robot_0 holds Low0"):
+        edit(sim, replace(site, lifts={"L1": site.lifts["L1"]}))

@@ -94,6 +94,8 @@ class FloorEdit:
                 problem = floor.problem_with_start(cell)
             elif cell is not None and sequence >= robot.rear and not floor.drivable[cell]:
                 problem = "is a shelf"
+            if cell is not None and sequence >= robot.rear:
+                problem = problem or self._problem_with_lift(old, cell)
             if problem:
                 raise ValueError(
                     f"{robot.name} holds {self._old.name(old)}, which on the new map {problem}"
@@ -109,6 +111,12 @@ class FloorEdit:
         robot.stray_cells = self._covering(robot.stray_cells)
         robot.errand = robot.errand and self._errand(robot.errand)
         return robot
+
+    def _problem_with_lift(self, old: Cell, new: Cell) -> str | None:
+        """The car may be between two levels, so its robot must go on waiting for a landing."""
+        if self._old.lift_at(old) and not self._floor.warehouse.lift_at(new):
+            return "is in no lift"
+        return None
 
     def _keeps_move(self, cell: Cell, to: Cell) -> bool:
         """On a grid, a move is the same wherever both of its cells are."""
