@@ -48,3 +48,14 @@ def test_an_edit_that_takes_away_the_lift_in_which_a_robot_rides_is_refused(shif
     until(sim, lambda: sim.doors.is_travelling("L0/High0"))
     with pytest.raises(MapRefused, match="robot_0 holds Low0"):
         edit(sim, replace(site, lifts={"L1": site.lifts["L1"]}))
+
+
+@pytest.mark.parametrize("change", [{"whole_edges": True}, {"lane_width": 1.3}])
+def test_the_trace_is_sound_after_an_edit_that_changes_the_cells(shift, change):
+    site = aisle(10)
+    sim = shift(site, order(site, 0, "A", "B"))
+    until_state(sim, TaskState.DELIVERED)
+    until(sim, lambda: sim.server.at_rest)
+    edit(sim, replace(site, **change))
+    submit(sim, "B", "A", name="1")
+    until_state(sim, TaskState.DELIVERED, "1")

@@ -1,6 +1,7 @@
 """Which cell of one roadmap is which of another, by their places in the map frame."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -53,7 +54,11 @@ def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
     cells: dict[Node, Cell] = {}
     edges: dict[Edge, None] = {}
     lifts: dict[str, Lift] = {}
-    for revision, each in enumerate((present, *earlier)):
+    floors = (present, *earlier)
+    if len({(each.whole_edges, max(each.cell_size, each.lane_width)) for each in floors}) > 1:
+        # They cut their edges into different cells, which no one roadmap would make again.
+        floors = tuple(map(_with_a_node_for_each_cell, floors))
+    for revision, each in enumerate(floors):
         to = [cells.setdefault(node, len(cells)) for node in each.nodes]
         for edge in each.edges:
             edges[edge._replace(start=to[edge.start], end=to[edge.end])] = None
@@ -69,5 +74,18 @@ def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
         lifts=lifts,
         lane_width=min(each.lane_width for each in (present, *earlier)),
         cell_size=present.cell_size,
-        whole_edges=present.whole_edges,
+        whole_edges=floors[0].whole_edges,
     )
+
+
+def _with_a_node_for_each_cell(roadmap: Roadmap) -> Roadmap:
+    nodes = tuple(
+        Node(roadmap.name(cell), *roadmap.centre(cell), roadmap.level_of(cell))
+        for cell in range(roadmap.size)
+    )
+    edges = tuple(
+        roadmap.edges[link.edge]._replace(start=cell, end=to, through=link.way.through)
+        for (cell, to), link in roadmap.cells.links.items()
+        if link.edge >= 0
+    )
+    return replace(roadmap, nodes=nodes, edges=edges, whole_edges=True)
