@@ -9,7 +9,7 @@ from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
 from mapd_coordinator.model.task import TaskState
-from support.live import until, until_state
+from support.live import robot, until, until_state, wait
 from support.roadmaps import order, roadmap, two_levels
 
 
@@ -59,3 +59,22 @@ def test_the_trace_is_sound_after_an_edit_that_changes_the_cells(shift, change):
     edit(sim, replace(site, **change))
     submit(sim, "B", "A", name="1")
     until_state(sim, TaskState.DELIVERED, "1")
+
+
+def test_a_new_block_joins_one_robots_place_with_a_node_that_another_has_passed(shift):
+    nodes = {"In": (0, 3, "start"), "P1": (-4, 0, "start"), "P2": (-4, -3, "start")}
+    nodes |= {"A": (-2, 0), "M": (0, 0), "B": (3, 0, "task"), "C": (0, -3, "task")}
+    edges = "In-A P1-A P2-A A-M M-B M-C"
+    site = roadmap(nodes | {"Far": (-2, 9, "parking")}, edges + " A-Far")
+    sim = shift(site, replace(order(site, 0, "P1", "B"), robot="robot_1"))
+    until_state(sim, TaskState.DELIVERED)
+    edit(sim, site := replace(site, blocks={"Block": ((0, 0), (4, 4))}))
+    wait(sim, 1)
+    sim.robots.robots["robot_0"].held_for = 10
+    submit(sim, "In", "Far", name="1", robot="robot_0")
+    wait(sim, 1)
+    submit(sim, "P2", "C", name="2", robot="robot_2")
+    for _ in range(200):
+        sim.step()
+        assert not {0, 4} <= {*robot(sim, 0).released_cells, *robot(sim, 2).released_cells}
+    assert sim.run_until(lambda: sim.server.finished, 60)

@@ -57,6 +57,7 @@ class FloorEdit:
             batch.records[record.task.id] = self._record(record, robot)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
         self._check_apart(robots.values())
+        self._drop_conflicting_history(list(robots.values()))
         batch.outsiders = {each.name: self._outsider(each) for each in snapshot.outsiders}
         return batch
 
@@ -134,6 +135,20 @@ class FloorEdit:
                 other, where = holders[cell], layout.name(cell)
                 raise ValueError(f"{robot.name} would be too close to {other}, which holds {where}")
             holders |= dict.fromkeys(robot.released_cells, robot.name)
+
+    def _drop_conflicting_history(self, robots: list[Robot]) -> None:
+        """Forget the waypoints behind a robot if they now conflict with another robot's cells.
+
+        The reservation table would show the two robots as meeting, and allow the other no route.
+        """
+        near = self._floor.warehouse.near
+        holders = {cell: robot for robot in robots for cell in robot.released_cells}
+        for robot in robots if near else ():
+            route, first = robot.route, min(robot.rear, robot.reached)
+            behind = route.cells[: first - route.first]
+            beside = (other for cell in behind for other in near.get(cell, ()))
+            if any(holders.get(cell, robot) is not robot for cell in beside):
+                robot.route = route.between(first, route.last)
 
     def _errand(self, errand: Errand) -> Errand | None:
         if errand.is_to_charge and not self._floor.chargers:
