@@ -2,9 +2,11 @@
 
 import argparse
 import json
+from collections.abc import Iterator
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.fleet_stop import stop_in_words
+from mapd_coordinator.model.layout import Layout
 
 _WAITING_SHOWN = 5
 
@@ -25,7 +27,8 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.nodes.conversions.records import COUNTS, fleet_record
 
         fleet.until(lambda: infos and states)
-    status = fleet_record(states[-1], warehouse_of(infos[-1]))
+    layout = warehouse_of(infos[-1])
+    status = fleet_record(states[-1], layout)
     if options.json:
         print(json.dumps(status))
         return 0
@@ -37,9 +40,8 @@ def run(options: argparse.Namespace) -> int:
     robots = status["robots"] + status["outsiders"]
     rows = [[r["robot"], r["cell"], _level(r["battery"]), r["activity"]] for r in robots]
     remote.print_table(rows if any(row[2] for row in rows) else [row[:2] + row[3:] for row in rows])
-    for name, condition in status["doors"].items():
-        if condition not in ("stuck", "unheard"):
-            print(f"The door {name} is {condition}.")
+    for line in doors_in_words(layout, status["doors"]):
+        print(line)
     for alert in status["alerts"]:
         print(f"Alert: {alert}.")
     for task in sorted(status["waiting"], key=lambda task: -task["priority"])[:_WAITING_SHOWN]:
@@ -47,6 +49,17 @@ def run(options: argparse.Namespace) -> int:
     if len(status["waiting"]) > _WAITING_SHOWN:
         print("More tasks wait; `mapd task list` says why.")
     return 0
+
+
+def doors_in_words(layout: Layout, conditions: dict[str, str]) -> Iterator[str]:
+    """A line for each door and each landing of a lift. Those in trouble are alerts instead."""
+    for name, condition in conditions.items():
+        if condition in ("stuck", "unheard"):
+            continue
+        if (cell := layout.landings.get(name)) is None:
+            yield f"The door {name} is {condition}."
+        else:
+            yield f"The lift {layout.lift_at(cell)} is {condition} at {layout.name(cell)}."
 
 
 def _level(battery: float | None) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.cli.status import doors_in_words
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Progress
@@ -110,3 +111,11 @@ def test_a_stranger_in_the_car_keeps_robots_out_of_it_on_every_level(shift):
     assert not sim.run_until(lambda: in_the_car(sim), 20)
     with pytest.raises(Refused):
         sim.server.hear_driver(Progress("stranger", 0, 0, 0, Pose(9, 9), 1.0, level="Roof"))
+
+
+def test_the_status_calls_a_lift_a_lift():
+    conditions = {"gate": "open", "L0/Low0": "opening", "L0/High0": "stuck"}
+    assert list(doors_in_words(two_levels(), conditions)) == [
+        "The door gate is open.",
+        "The lift L0 is opening at Low0.",
+    ]
