@@ -68,9 +68,9 @@ def test_a_new_block_joins_one_robots_place_with_a_node_that_another_has_passed(
     site = roadmap(nodes | {"Far": (-2, 9, "parking")}, edges + " A-Far")
     sim = shift(site, replace(order(site, 0, "P1", "B"), robot="robot_1"))
     until_state(sim, TaskState.DELIVERED)
+    until(sim, lambda: sim.server.at_rest)
     edit(sim, site := replace(site, blocks={"Block": ((0, 0), (4, 4))}))
     wait(sim, 1)
-    sim.robots.robots["robot_0"].held_for = 10
     submit(sim, "In", "Far", name="1", robot="robot_0")
     wait(sim, 1)
     submit(sim, "P2", "C", name="2", robot="robot_2")
