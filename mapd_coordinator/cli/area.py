@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.nodes.conversions.places import area_fields
         from mapd_coordinator.srv import SetArea
 
-        closed, corners = options.action == "close", area_fields(first, second)
+        closed, corners = options.action == "close", area_fields(*places)
         answer = fleet.command(
             SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
         )

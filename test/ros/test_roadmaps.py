@@ -84,3 +84,16 @@ def test_a_path_that_cannot_be_driven_is_refused(sent, field, value, words):
     setattr(sent[1].waypoints[1], field, value)
     with pytest.raises(ValueError, match=words):
         path_of(sent[1], "a")
+
+
+def test_a_node_whose_id_looks_like_a_grids_cell_is_a_place(fleet):
+    (fleet.folder / "site.yaml").write_text("""
+        nodes: {P: {at: [0, 0], start: true}, "3,4": [2, 0], "03, 5": [4, 0], Far: [6, 0]}
+        edges: [{from: P, to: "3,4"}, {from: "3,4", to: "03, 5"}, {from: "03, 5", to: Far}]
+    """)
+    fleet.up("--map", fleet.folder / "site.yaml", "--task-count", 0, speedup=8)
+    fleet.state()
+    assert fleet.mapd("task", "add", "3,4", "03, 5").errors == ""
+    fleet.state(lambda state: state.delivered)
+    assert fleet.mapd("area", "close", "03, 5", "Far").errors == ""
+    fleet.state(lambda state: len(state.closed) == 3)

@@ -7,7 +7,7 @@ from typing import Any
 from mapd_coordinator import msg, srv
 from mapd_coordinator.fleet.protocol.messages import TokenRequest
 from mapd_coordinator.fleet.server import Server
-from mapd_coordinator.formats.tasks.stations import Stations
+from mapd_coordinator.formats.tasks.stations import Stations, coordinates
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.logbook import MAX_PAGE
@@ -66,6 +66,7 @@ class Services:
         if len(request.via) > MAX_STOPS - 2:
             raise Refused(Code.INVALID, f"a task has at most {MAX_STOPS} stops")
         places = [request.pickup, *request.via, request.delivery]
+        places = list(map(self._as_name_or_cell, places))
         stops = tuple(self._stop(at, stop_name(i, len(places))) for i, at in enumerate(places))
         try:
             parameters = parameters_of(request.parameters)
@@ -127,7 +128,13 @@ class Services:
         self._server.commands.set_closed(chosen, request.closed, request.stamp)
         response.warning = self._server.status.parking_shortage()
 
+    def _as_name_or_cell(self, stop: msg.Stop) -> msg.Stop:
+        """A `station` written as X,Y is that cell, unless a station or a node has this name."""
+        xy = coordinates(stop.station) if self._warehouse.named(stop.station) is None else None
+        return msg.Stop(x=xy[0], y=xy[1], dwell=stop.dwell) if xy else stop
+
     def _stop(self, stop: msg.Stop, what: str) -> Stop:
+        stop = self._as_name_or_cell(stop)
         if not stop.station:
             return Stop(self._cell(stop.x, stop.y, what), stop.dwell)
         try:

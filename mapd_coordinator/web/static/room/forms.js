@@ -1,12 +1,6 @@
 // The forms whose places can be picked on the floor. One is open at a time.
 import { call, toast } from "./client.js";
 
-// A corner as the API takes it: [x, y], or else a name.
-function cornerOf(text) {
-  const match = text.match(/^\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?\s*$/);
-  return match ? [Number(match[1]), Number(match[2])] : text.trim();
-}
-
 const randomId = () => [...crypto.getRandomValues(new Uint8Array(4))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 
 // Each sends its form, and gives what to tell.
@@ -18,7 +12,7 @@ const SENDERS = {
     return `Order ${task.value} is queued.`;
   },
   async area({ corner, opposite }, { action }) {
-    await call("POST", `api/v1/areas/${action}`, { corner: cornerOf(corner.value), opposite: cornerOf(opposite.value || corner.value) });
+    await call("POST", `api/v1/areas/${action}`, { corner: corner.value.trim(), opposite: (opposite.value || corner.value).trim() });
     return `The area is ${action === "close" ? "closed" : "open"}.`;
   },
   async send({ place }, { robot }) {
