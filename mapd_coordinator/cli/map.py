@@ -111,6 +111,8 @@ def _reload(options: argparse.Namespace) -> int:
     ]
     ended = list(map(task_record, answer.ended))
     remote.report(options, "\n".join(lines), changed=answer.changed, ended=ended)
+    for warning in answer.result.message.splitlines():
+        print(f"warning: {warning}", file=sys.stderr)
     return 0
 
 

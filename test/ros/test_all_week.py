@@ -106,5 +106,5 @@ def test_a_reload_warns_of_the_origin_that_it_gives_to_a_map_that_has_grown(flee
     up = fleet.up("--map", draw(""), "--task-count", 0, "--state", fleet.folder / "journal")
     fleet.state()
     draw("@")
-    assert fleet.call(srv.ReloadMap, "reload_map").changed
+    assert "takes origin: [-1.0, 0.0" in fleet.mapd("map", "reload").errors
     assert fleet.until(lambda: "takes origin: [-1.0, 0.0" in up.output + up.errors)

@@ -102,7 +102,7 @@ class TokenServer(FleetNode):
         self._handlers.serve(server)
         self._lookups.serve(server)
         self._publications.speak_for(server)
-        response.changed = True
+        response.changed, response.result.message = True, "\n".join(findings.warnings)
         response.ended = [task_state(server, server.look_up(r.task.id)) for r in server.abandoned]
         self.get_logger().info("the map is reloaded")
 
