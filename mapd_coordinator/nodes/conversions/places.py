@@ -19,7 +19,7 @@ def area_fields(corner: str | tuple[int, int], opposite: str | tuple[int, int]) 
     """The fields of a SetArea request that give its two corners."""
     first, second = stop_message(corner), stop_message(opposite)
     if bool(first.station) != bool(second.station):
-        raise Refused(Code.INVALID, "give both corners as text, or both as [x, y]")
+        raise Refused(Code.INVALID, "give both corners by name, or both as [x, y]")
     if first.station:
         return {"corner": first.station, "opposite": second.station}
     return {"x0": first.x, "y0": first.y, "x1": second.x, "y1": second.y}
