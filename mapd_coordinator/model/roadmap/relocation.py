@@ -51,13 +51,24 @@ class SamePlaces:
 
 def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
     """A roadmap with every node, edge and lift that any of these had."""
+    floors = present, *earlier
+    union = _union(floors)
+    if all(_has_every_move(union, each) for each in floors):
+        return union
+    # Where the union cuts an edge into other cells than a floor did, name every cell.
+    return _union([_with_a_node_for_each_cell(each) for each in floors])
+
+
+def _has_every_move(union: Roadmap, floor: Roadmap) -> bool:
+    to = list(map(SamePlaces(floor, union).cell, range(floor.size)))
+    return all((to[start], to[end]) in union.cells.links for start, end in floor.cells.links)
+
+
+def _union(floors: Sequence[Roadmap]) -> Roadmap:
+    present = floors[0]
     cells: dict[Node, Cell] = {}
     edges: dict[Edge, None] = {}
     lifts: dict[str, Lift] = {}
-    floors = (present, *earlier)
-    if len({(each.whole_edges, max(each.cell_size, each.lane_width)) for each in floors}) > 1:
-        # They cut their edges into different cells, which no one roadmap would make again.
-        floors = tuple(map(_with_a_node_for_each_cell, floors))
     for revision, each in enumerate(floors):
         to = [cells.setdefault(node, len(cells)) for node in each.nodes]
         for edge in each.edges:
@@ -72,9 +83,9 @@ def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
         present.node_marks,
         present.stations,
         lifts=lifts,
-        lane_width=min(each.lane_width for each in (present, *earlier)),
+        lane_width=min(each.lane_width for each in floors),
         cell_size=present.cell_size,
-        whole_edges=floors[0].whole_edges,
+        whole_edges=present.whole_edges,
     )
 
 
