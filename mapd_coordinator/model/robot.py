@@ -173,7 +173,11 @@ class Robot:
         """The steps by which its next move is longer than a grid's, such as a ride in a lift."""
         if self.reached == self.route.last:
             return 0
-        move = moves.of(*map(self.route.cell_at, (self.reached, self.reached + 1)))
+        return self.steps_beyond_a_cell(moves, self.reached + 1)
+
+    def steps_beyond_a_cell(self, moves: Moves, sequence: int) -> int:
+        """The steps by which the move to a waypoint is longer than a move on a grid."""
+        move = moves.of(*map(self.route.cell_at, (sequence - 1, sequence)))
         return max(0, self.pace.driving(move) - self.pace.cell) // TICKS
 
     def must_stay_to_charge(self, route: Route) -> bool:

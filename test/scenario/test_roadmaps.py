@@ -128,3 +128,14 @@ def test_a_node_between_two_doors_is_entered_only_when_both_are_open(shift):
     wait(sim, 15)
     assert sim.robots.poses()["robot_0"].x == 0
     sim.doors.jammed.clear()
+
+
+@pytest.mark.parametrize(
+    "gate", ["doors: {Gate: [Far]}", "lifts: {L: {nodes: [Far, Up], seconds: 2}}"]
+)
+def test_a_door_at_the_end_of_a_long_whole_edge_is_asked_to_open(shift, gate):
+    nodes = {"P": (-2, 0, "start"), "A": (0, 0, "task"), "Far": (30, 0), "B": (32, 0, "task")}
+    nodes |= {"Up": (30, 0, "level: Up")}
+    site = roadmap(nodes, "P-A A-Far Far-B", f"whole_edges: true\n{gate}")
+    sim = shift(site, order(site, 0, "A", "B"))
+    assert sim.run_until(lambda: sim.server.finished, 90)

@@ -160,6 +160,8 @@ class Doors:
         lead = fleet.settings.release_ahead * robot.pace.cell / TICKS + _SPARE_STEPS
         # A door that has been asked stays open for a robot that is a little further off.
         steps = door.opening + (2 * lead if door.request.open else lead)
+        # The door must be open before the move into it is released, however long that move is.
+        steps += robot.steps_beyond_a_cell(fleet.planning.floor.moves, entry)
         if robot.route.step_at(entry) <= fleet.planning.now + steps:
             return True
         return _steps_if_unhindered(fleet.planning.floor.moves, robot, entry) <= steps and not any(
