@@ -80,12 +80,11 @@ def test_a_new_block_joins_one_robots_place_with_a_node_that_another_has_passed(
     assert sim.run_until(lambda: sim.server.finished, 60)
 
 
-def test_the_trace_is_sound_after_an_edit_that_straightens_an_edge(shift):
-    straight = aisle(10)
-    bent = (e._replace(through=((-1, 0.2),)) if 0 in e[:2] else e for e in straight.edges)
-    nodes = straight.nodes[0]._replace(x=-1.3), *straight.nodes[1:]
-    straight = replace(straight, nodes=nodes)
-    sim = shift(site := replace(straight, edges=tuple(bent)), order(site, 0, "A", "B"))
+def test_the_trace_is_sound_after_a_new_door_cuts_a_short_edge_in_two(shift):
+    site = aisle(1.2)
+    sim = shift(site, order(site, 0, "A", "B"))
     until_state(sim, TaskState.DELIVERED)
     until(sim, lambda: sim.server.at_rest)
-    edit(sim, straight)
+    edges = (e._replace(door="Gate") if {*e[:2]} == {1, 2} else e for e in site.edges)
+    edit(sim, replace(site, edges=tuple(edges)))
+    assert sim.conclude().problems == []
