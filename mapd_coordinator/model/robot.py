@@ -157,7 +157,7 @@ class Robot:
 
     @property
     def cells_to_come(self) -> tuple[Cell, ...]:
-        """Those that it has been let into, and has yet to come to."""
+        """The cells that are released to it, and that it has not come to yet."""
         return self.route.between(max(self.reached, self.rear), self.released).cells[1:]
 
     @property

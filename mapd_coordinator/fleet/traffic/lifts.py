@@ -34,6 +34,7 @@ def wanted_landing(
         if visit.next_cell not in lift.cells:
             return visit.cell
         if visit.sequence < robot.released:
+            # The ride is over, so the robot's visit to the next landing decides.
             continue
         may_ride = robot.in_service and not fleet.controls.stopped
         stands = robot.reached == visit.sequence < route.last

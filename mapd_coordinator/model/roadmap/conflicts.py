@@ -17,7 +17,7 @@ from mapd_coordinator.model.polylines import (
 from mapd_coordinator.model.roadmap.subdivision import Subdivision
 
 MAX_CLOSE_PAIRS, _PAIRS_PER_SEGMENT = 5_000_000, 40
-"""The limit is the larger of the two, so that it grows with the roadmap."""
+"""The limit on close pairs is the first number, or the second for each segment if that is more."""
 _PAIRS_AT_ONCE = 200_000
 MAX_CELLS_IN_A_BLOCK = 2000
 _LONGEST_SEGMENT = 1.5
@@ -82,7 +82,11 @@ class Segments:
 def near_cells(
     cells: Subdivision, segments: Segments, width: float, groups: Sequence[Sequence[Cell]]
 ) -> dict[Cell, tuple[Cell, ...]]:
-    """For each cell that has any, the cells that it conflicts with. So do all cells of a group."""
+    """For each cell that has conflicts, the cells that it conflicts with.
+
+    A moving robot holds both ends of its move. So to keep two close moves apart, it is enough that
+    one end of each conflict. All cells of a group, which is a block or a lift, conflict too.
+    """
     if sum(len(set(group)) ** 2 for group in groups) > MAX_CELLS_IN_A_BLOCK**2:
         raise InputError(
             f"the map's blocks are too large: the limit is one of {MAX_CELLS_IN_A_BLOCK:,} "
@@ -95,7 +99,7 @@ def near_cells(
         nodes = sum(cell not in cells.edge_of for cell in pair)
         return nodes, math.dist(cells.points[pair[0]], cells.points[pair[1]])
 
-    # Cell against cell comes first. It leaves no choice, and covers most of the rest.
+    # Pairs of cells come first: they must conflict, and that settles most pairs of moves too.
     rows = segments.close_pairs(width)
     moves = (rows[:, 0] != rows[:, 1]).astype(int) + (rows[:, 2] != rows[:, 3])
     for row in rows[moves.argsort(kind="stable")].tolist():

@@ -178,7 +178,7 @@ class Roadmap(Layout):
         return min(cells, key=lambda cell: math.dist(self.centre(cell), pose[:2]), default=None)
 
     def cells_under(self, pose: Pose, radius: float, level: str = "") -> tuple[Cell, ...]:
-        """Of each move that passes too close, its nearer end."""
+        """For each move whose lane the footprint touches, the end that is nearer to the pose."""
         level = level if len(self.levels) > 1 and (level or "" in self.levels) else self.levels[0]
         close = self._geometry.segments.close_to(*pose[:2], level, radius + self.lane_width / 2)
         ends = (

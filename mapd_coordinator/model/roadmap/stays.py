@@ -123,7 +123,10 @@ def _spread(
 
 
 def fits_beside(roadmap: Roadmap, parking: Mask, cell: Cell) -> bool:
-    """Whether a robot can park on a cell while others are parked, and one of them can drive off."""
+    """Whether a cell can be added to the `parking`.
+
+    It must conflict with no parking, and two parked robots must not block each other's every exit.
+    """
 
     def shuts_in(first: Cell, second: Cell) -> bool:
         return set(roadmap.exits[second].tolist()) - {-1} <= set(roadmap.near.get(first, ()))

@@ -11,7 +11,7 @@ from mapd_coordinator.model.polylines import SLIGHT_BEND, bends, length_of, spli
 from mapd_coordinator.model.roadmap.graph import Edge, Node
 
 _SIDEWAYS_ACCELERATION, _TURN_RATE, _CREEPING = 0.8, 1.25, 0.1
-"""On a curve a robot keeps within these, in metres and seconds; but is no slower than the last."""
+"""On a curve: the most sideways m/s², the most rad/s, and the least m/s that these may lead to."""
 _SAME_SHAPE = 0.02
 """Metres. Two edges between the same nodes that are this close are one lane."""
 
@@ -84,8 +84,9 @@ class Subdivision:
         for lane in known:
             if _is_same_line(lane.points, points):
                 return lane
-        # A pair of cells names a move, so a second lane needs a cell of its own. So does a door.
-        # Whole edges get none: of two that join the same nodes in one direction, the first counts.
+        # A move is known by its two cells. So a second lane between the same nodes needs a cell in
+        # its middle, and so does an edge with a door. With whole edges there are no such cells: if
+        # two edges lead from one node to the same other node, only the first is used.
         has_door = frozenset(edge[:2]) in self._with_doors
         pieces = self._pieces(points)
         needs_cell = (known or has_door) and self._spacing < math.inf
