@@ -28,7 +28,8 @@ def run(options: argparse.Namespace) -> int:
         answer = fleet.command(
             SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
         )
-    words = f"{first} to {second} is {'closed' if closed else 'open'}"
+    area = first if first == second else f"{first} to {second}"
+    words = f"{area} is {'closed' if closed else 'open'}"
     remote.report(options, words, corner=first, opposite=second, closed=closed)
     if answer.warning:
         print(f"warning: {answer.warning}", file=sys.stderr)

@@ -24,6 +24,7 @@ class Standstill:
             record = next((r for r in planning.records.values() if not r.deferred), None)
             record = record or next(iter(planning.records.values()))
             left = f"{len(planning.records)} tasks left, such as {record.task.id!r}"
+            left = left if len(planning.records) > 1 else f"last task, {record.task.id!r}"
             why = server.status.task(record)
             cause = f": {why.reason}" if why.held_up else ""
             self.stuck = f"at step {planning.now} no robot takes the {left}{cause}"

@@ -97,3 +97,9 @@ def test_a_node_whose_id_looks_like_a_grids_cell_is_a_place(fleet):
     fleet.state(lambda state: state.delivered)
     assert fleet.mapd("area", "close", "03, 5", "Far").errors == ""
     fleet.state(lambda state: len(state.closed) == 3)
+
+
+def test_an_area_across_two_levels_is_refused(fleet):
+    fleet.up(*two_levels.options(fleet.folder)[:2], "--task-count", 0)
+    fleet.state()
+    assert "two levels" in fleet.mapd("area", "close", "A", "C").errors

@@ -72,7 +72,7 @@ def test_a_task_that_is_cancelled_during_the_ride_takes_its_load_back_down(shift
     until(sim, lambda: sim.doors.is_travelling("L0/High0"))
     sim.server.cancel("0")
     until_state(sim, TaskState.CANCELLED)
-    assert sim.robots.levels() == {"robot_0": ""}
+    assert sim.robots.levels() == {"robot_0": "ground"}
 
 
 @pytest.mark.parametrize("failure", ["jammed", "silent"])

@@ -224,4 +224,4 @@ def test_a_long_wait_for_the_next_task_is_skipped_and_a_stuck_fleet_ends():
             return []
 
     stuck = api.simulate(scenario(floor, ((3, 0), (1, 0))), Never(), motion="real")
-    assert "no robot takes the 1 tasks left" in stuck.problems[0]
+    assert "no robot takes the last task" in stuck.problems[0]

@@ -40,6 +40,8 @@ _EDGE_KEYS = (
     *("empty_only", "door", "id", "back_id"),
 )
 FURTHEST, SPEEDS, _RIDES = 1e8, (0.01, 100.0), (0.1, 3600.0)
+_GROUND = "ground"
+"""The level of a node that names none, where others do. To a robot, no name means "unknown"."""
 MOST_IN_A_GROUP = 500
 """The nodes of a lift, or the members of a block."""
 _MOST_REFERENCES = 4_000_000
@@ -67,6 +69,8 @@ class _Reader:
             self._add_node(name, place, entry)
         if not self._nodes:
             raise InputError(f"{document.path}: has no `nodes:`; write each as `A: {{at: [x, y]}}`")
+        if any(node.level for node in self._nodes):
+            self._nodes = [node._replace(level=node.level or _GROUND) for node in self._nodes]
         items = document.items(fields["edges"], "edges") if "edges" in fields else []
         edges = tuple(edge for item in items for edge in self._edges(item))
         stations, work = self._stations()

@@ -199,7 +199,7 @@ class Roadmap(Layout):
         return any(map(self.lift_at, cells)) or level in map(self.level_of, cells)
 
     def cells_between(self, corner: Cell, opposite: Cell) -> list[Cell]:
-        """Those on the first corner's level. If an edge joins the corners, all of its cells too."""
+        """Those on the corners' level. If an edge joins the corners, all of its cells too."""
         if corner == opposite:
             return [corner]
         places, corners = np.array(self.cells.points), [corner, opposite]

@@ -122,6 +122,8 @@ class Services:
         else:
             places = (request.x0, request.y0), (request.x1, request.y1)
             corners = [self._cell(*place, "the corner") for place in places]
+        if len(set(map(self._warehouse.level_of, corners))) > 1:
+            raise Refused(Code.BAD_CELL, "the corners are on two levels; give one area for each")
         cells = self._warehouse.cells_between(*corners)
         drivable = self._server.planning.floor.drivable
         chosen = (cell for cell in cells if drivable[cell])

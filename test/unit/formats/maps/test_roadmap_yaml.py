@@ -27,7 +27,8 @@ def as_an_agent_reads_it(roadmap):
 
 def test_every_key_is_read(read):
     floor = read(FORMAT_2, robot_radius=0.4)
-    assert (floor.node_marks, floor.levels, floor.lane_width) == ("p.e..e", ("", "Upper"), 1.0)
+    assert (floor.node_marks, floor.lane_width) == ("p.e..e", 1.0)
+    assert set(floor.levels) == {"ground", "Upper"}
     assert floor.edges[:5] == (
         Edge(0, 1, id="out", empty_only=True),
         Edge(1, 0, id="home", empty_only=True),
