@@ -16,7 +16,7 @@ from mapd_coordinator.model.roadmap.parking import with_parking
 from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.planning.policies.registry import BUILT_IN
-from support import ROOT, sound_run
+from support import ROOT, scenario, sound_run
 from support.live import record, robot, until, until_state, wait
 from support.roadmaps import order, roadmap
 
@@ -139,3 +139,13 @@ def test_a_door_at_the_end_of_a_long_whole_edge_is_asked_to_open(shift, gate):
     site = roadmap(nodes, "P-A A-Far Far-B", f"whole_edges: true\n{gate}")
     sim = shift(site, order(site, 0, "A", "B"))
     assert sim.run_until(lambda: sim.server.finished, 90)
+
+
+@pytest.mark.parametrize("policy", ["cotp", "tp", "tpts", "cotp-cbs", "lookahead"])
+def test_an_order_between_two_parked_robots_is_delivered_when_no_stay_is_spare(policy):
+    ends = {"C": (0, 2), "D": (-2, 0), "E": (0, -2), "F": (-1.5, -1.5)}
+    nodes = {"H": (0, 0), "A": (2, 0), "B": (2, 0.7)} | {
+        n: (*at, "start") for n, at in ends.items()
+    }
+    star = roadmap(nodes, "H-A H-B H-C H-D H-E H-F")
+    sound_run(scenario(star, order(star, "0", "C", "F")), policy)

@@ -101,8 +101,10 @@ class PlanningState:
 
     @property
     def is_tight(self) -> bool:
-        """Whether a robot that stays may be on the only way that another robot has."""
-        return bool(self.floor.is_tight or self.roads.obstacles or self.availability.stranded)
+        """Whether a robot that stays may be in another robot's way, with no plain way to leave."""
+        if self.floor.is_tight or self.roads.obstacles or self.availability.stranded:
+            return True
+        return len(self.robots) >= np.count_nonzero(self.floor.resting)
 
     @property
     def lowest_priority(self) -> int:
