@@ -24,11 +24,12 @@ def run(options: argparse.Namespace) -> int:
         from mapd_coordinator.nodes.conversions.places import area_fields
         from mapd_coordinator.srv import SetArea
 
-        closed, corners = options.action == "close", area_fields(first, second)
+        closed, corners = options.action == "close", area_fields(*places)
         answer = fleet.command(
             SetArea, "set_area", options.given_at, closed=closed, by=remote.caller(), **corners
         )
-    words = f"{first} to {second} is {'closed' if closed else 'open'}"
+    area = first if first == second else f"{first} to {second}"
+    words = f"{area} is {'closed' if closed else 'open'}"
     remote.report(options, words, corner=first, opposite=second, closed=closed)
     if answer.warning:
         print(f"warning: {answer.warning}", file=sys.stderr)

@@ -16,7 +16,7 @@ from mapd_coordinator.model.roadmap.parking import with_parking
 from mapd_coordinator.model.scenario import Scenario, choose_starts, random_tasks
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.planning.policies.registry import BUILT_IN
-from support import ROOT, sound_run
+from support import ROOT, scenario, sound_run
 from support.live import record, robot, until, until_state, wait
 from support.roadmaps import order, roadmap
 
@@ -115,3 +115,37 @@ def test_an_edit_that_takes_the_edge_from_under_a_robot_is_refused(shift):
     without = replace(AISLE, edges=tuple(e for e in AISLE.edges if {*e[:2]} != {2, 3}))
     with pytest.raises(MapRefused, match=r"robot_0 holds \(.* m from A to B\)"):
         sim.edit_floor(replace(sim.scenario, warehouse=without))
+
+
+def test_a_node_between_two_doors_is_entered_only_when_both_are_open(shift):
+    """With whole edges, the nodes at both ends of a door's edge are in that door."""
+    nodes = {"P": (0, 0, "start"), "Hall": (4, 0), "A": (8, 0, "task"), "B": (8, 4, "task")}
+    site = roadmap(nodes, "P-Hall Hall-A A-B", "whole_edges: true")
+    doors = ["first", "first", "second", "second", "", ""]
+    edges = tuple(edge._replace(door=door) for edge, door in zip(site.edges, doors, strict=True))
+    sim = shift(replace(site, edges=edges), order(site, 0, "A", "B"))
+    sim.doors.jammed.add("first")
+    wait(sim, 15)
+    assert sim.robots.poses()["robot_0"].x == 0
+    sim.doors.jammed.clear()
+
+
+@pytest.mark.parametrize(
+    "gate", ["doors: {Gate: [Far]}", "lifts: {L: {nodes: [Far, Up], seconds: 2}}"]
+)
+def test_a_door_at_the_end_of_a_long_whole_edge_is_asked_to_open(shift, gate):
+    nodes = {"P": (-2, 0, "start"), "A": (0, 0, "task"), "Far": (30, 0), "B": (32, 0, "task")}
+    nodes |= {"Up": (30, 0, "level: Up")}
+    site = roadmap(nodes, "P-A A-Far Far-B", f"whole_edges: true\n{gate}")
+    sim = shift(site, order(site, 0, "A", "B"))
+    assert sim.run_until(lambda: sim.server.finished, 90)
+
+
+@pytest.mark.parametrize("policy", ["cotp", "tp", "tpts", "cotp-cbs", "lookahead"])
+def test_an_order_between_two_parked_robots_is_delivered_when_no_stay_is_spare(policy):
+    ends = {"C": (0, 2), "D": (-2, 0), "E": (0, -2), "F": (-1.5, -1.5)}
+    nodes = {"H": (0, 0), "A": (2, 0), "B": (2, 0.7)} | {
+        n: (*at, "start") for n, at in ends.items()
+    }
+    star = roadmap(nodes, "H-A H-B H-C H-D H-E H-F")
+    sound_run(scenario(star, order(star, "0", "C", "F")), policy)

@@ -10,11 +10,11 @@ import numpy as np
 from mapd_coordinator.fleet.storage.store import Batch, Controls, Snapshot
 from mapd_coordinator.model.errand import ANY_CHARGER, Errand
 from mapd_coordinator.model.floor import Floor
-from mapd_coordinator.model.layout import PARKING, START, Cell, Layout
+from mapd_coordinator.model.layout import PARKING, START, Cell, Layout, Pose
 from mapd_coordinator.model.pod import OFF_THE_FLOOR, Handling, Pod, PodEvent
 from mapd_coordinator.model.relocation import Relocation
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
-from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.robot import Outsider, Robot
 from mapd_coordinator.model.task import (
     Cause,
     Task,
@@ -76,10 +76,34 @@ class FloorEdit:
             self._move_pods(snapshot.pods, int(snapshot.totals.clock), batch)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
         self._check_apart(robots.values())
-        batch.outsiders = {
-            o.name: o._replace(cells=self._to.cells(o.cells)) for o in snapshot.outsiders
-        }
+        self._drop_conflicting_history(list(robots.values()))
+        batch.outsiders = {each.name: self._outsider(each) for each in snapshot.outsiders}
         return batch
+
+    def _covering(self, cells: Iterable[Cell]) -> tuple[Cell, ...]:
+        """The new cells that robots must keep out of, to keep clear of these old cells.
+
+        When a roadmap's node moves, so do all cells along its edges. The cells that are now
+        nearest then stand in for those that are gone.
+        """
+        old, new, found = self._old, self._floor.warehouse, list[Cell]()
+        for cell in cells:
+            if (same := self._to.cell(cell)) is not None:
+                found.append(same)
+            elif isinstance(new, Roadmap):
+                pose = Pose(*old.centre(cell))
+                found += new.cells_under(pose, new.lane_width / 2, old.level_of(cell))
+                if (moved := new.cell_of_node.get(old.node_id(cell))) is not None:
+                    found.append(moved)
+        return tuple(dict.fromkeys(found))
+
+    def _outsider(self, outsider: Outsider) -> Outsider:
+        """It may be switched off, so its last pose must say which cells it blocks now."""
+        new, cells, pose = self._floor.warehouse, outsider.cells, outsider.pose
+        if not (isinstance(new, Roadmap) and cells and pose):
+            return outsider._replace(cells=self._to.cells(cells))
+        level = self._old.level_of(cells[0])
+        return outsider._replace(cells=new.cells_blocked_by(pose, new.lane_width / 2, level))
 
     def _robot(self, robot: Robot) -> Robot:
         floor, route, first = self._floor, robot.route, min(robot.rear, robot.reached)
@@ -90,6 +114,8 @@ class FloorEdit:
                 problem = floor.problem_with_start(cell)
             elif cell is not None and sequence >= robot.rear and not floor.drivable[cell]:
                 problem = "is a shelf"
+            if cell is not None and sequence >= robot.rear:
+                problem = problem or self._problem_with_lift(old, cell)
             if problem:
                 raise ValueError(
                     f"{robot.name} holds {self._old.name(old)}, which on the new map {problem}"
@@ -102,9 +128,15 @@ class FloorEdit:
         route = route.between(first, robot.released)
         robot.route = route._replace(cells=self._to.cells(route.cells))
         robot.revision, robot.revocable = robot.revision + 1, True
-        robot.stray_cells = self._to.cells(robot.stray_cells)
+        robot.stray_cells = self._covering(robot.stray_cells)
         robot.errand = robot.errand and self._errand(robot.errand)
         return robot
+
+    def _problem_with_lift(self, old: Cell, new: Cell) -> str | None:
+        """The car may be between two levels, so its robot must go on waiting for a landing."""
+        if self._old.lift_at(old) and not self._floor.warehouse.lift_at(new):
+            return "is in no lift"
+        return None
 
     def _keeps_move(self, cell: Cell, to: Cell) -> bool:
         """On a grid, a move is the same wherever both of its cells are."""
@@ -122,6 +154,20 @@ class FloorEdit:
                 other, where = holders[cell], layout.name(cell)
                 raise ValueError(f"{robot.name} would be too close to {other}, which holds {where}")
             holders |= dict.fromkeys(robot.released_cells, robot.name)
+
+    def _drop_conflicting_history(self, robots: list[Robot]) -> None:
+        """Forget the waypoints behind a robot if they now conflict with another robot's cells.
+
+        The reservation table would show the two robots as meeting, and allow the other no route.
+        """
+        near = self._floor.warehouse.near
+        holders = {cell: robot for robot in robots for cell in robot.released_cells}
+        for robot in robots if near else ():
+            route, first = robot.route, min(robot.rear, robot.reached)
+            behind = route.cells[: first - route.first]
+            beside = (other for cell in behind for other in near.get(cell, ()))
+            if any(holders.get(cell, robot) is not robot for cell in beside):
+                robot.route = route.between(first, route.last)
 
     def _errand(self, errand: Errand) -> Errand | None:
         if errand.is_to_charge and not self._floor.chargers:
@@ -197,7 +243,7 @@ class FloorEdit:
         to, drivable = self._to.cell, self._floor.drivable
         return replace(
             old,
-            closed=frozenset(filter(drivable.item, self._to.cells(old.closed))),
+            closed=frozenset(filter(drivable.item, self._covering(old.closed))),
             cell_stamps={n: v for c, v in old.cell_stamps.items() if (n := to(c)) is not None},
             dead_chargers={
                 n: v

@@ -10,7 +10,7 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.fleet.traffic.lifts import wanted_landing
 from mapd_coordinator.fleet.traffic.release import blocker
-from mapd_coordinator.model.door import DoorCondition, DoorRequest, DoorState
+from mapd_coordinator.model.door import DoorCondition, DoorRequest, DoorState, gate_name
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell, Lift
 from mapd_coordinator.model.moves import TICKS, Moves
@@ -37,6 +37,10 @@ class _Door:
     sent: float = -math.inf
     state: DoorState | None = None
     heard: float = -math.inf
+    is_barred: bool = True
+    """Its cells may not be released."""
+    is_shut: bool = True
+    """A robot that is already released into it must halt."""
 
 
 class Doors:
@@ -77,6 +81,7 @@ class Doors:
         called = set(
             map(self._landing_to_call, self._layout.lifts.values() if self._landings else ())
         )
+        has_changed = False
         for door in self._doors.values():
             is_wanted = door.cells[0] in called if door.lift else self._is_wanted(door)
             if is_wanted != door.request.open:
@@ -84,13 +89,21 @@ class Doors:
                 door.asked_time, door.sent = time, -math.inf
             is_open = self._is_open(door)
             self._time_it(door, is_open)
-            if _set(fleet.barred, door.cells, not is_open) and is_open:
+            is_shut = not is_open and self._may_be_shut(door)
+            if is_open and door.is_barred:
                 fleet.agenda.to_release.update(fleet.planning.by_number)
-            if _set(fleet.shut, door.cells, not is_open and self._may_be_shut(door)):
+            if is_shut != door.is_shut:
                 visits = (visit for cell in door.cells for visit in fleet.table.visits[cell])
                 fleet.agenda.to_dispatch.update(
                     fleet.planning.by_number[v.robot].name for v in visits
                 )
+            has_changed |= (door.is_barred, door.is_shut) != (not is_open, is_shut)
+            door.is_barred, door.is_shut = not is_open, is_shut
+        if has_changed:
+            # A cell may be in several doors, and then needs all of them open.
+            doors = self._doors.values()
+            fleet.barred = {cell for door in doors if door.is_barred for cell in door.cells}
+            fleet.shut = {cell for door in doors if door.is_shut for cell in door.cells}
 
     def requests(self) -> list[DoorRequest]:
         """The requests that have changed, or are due to be repeated."""
@@ -103,12 +116,19 @@ class Doors:
         return self._layout.lifts[lift].seconds if lift else 0.0
 
     def _landing_to_call(self, lift: Lift) -> Cell | None:
-        """A stuck lift is called all the time, so that the fleet learns when it works again."""
         fleet, doors = self._fleet, self._landings
         cell = wanted_landing(fleet, lift, lambda r, c, entry: self._is_near(doors[c], r, entry))
-        if cell is None and doors[lift.cells[0]].request.door in fleet.controls.stuck_doors:
-            return max(lift.cells, key=lambda each: doors[each].request.open)
-        return cell
+        return self._stuck_landing_to_try(lift) if cell is None else cell
+
+    def _stuck_landing_to_try(self, lift: Lift) -> Cell | None:
+        """An idle lift tries its stuck landings in turn, to learn when they work again."""
+        landings = (self._landings[cell] for cell in lift.cells)
+        stuck = [door for door in landings if door.request.door in self._fleet.controls.stuck_doors]
+        being_tried = [door for door in stuck if door.request.open and not self._is_overdue(door)]
+        chosen = min(
+            being_tried or stuck, key=lambda d: (d.request.open, d.asked_time), default=None
+        )
+        return chosen.cells[0] if chosen else None
 
     def _is_wanted(self, door: _Door) -> bool:
         """Whether to ask for the door: a robot is in it or near it, or it is stuck.
@@ -140,6 +160,8 @@ class Doors:
         lead = fleet.settings.release_ahead * robot.pace.cell / TICKS + _SPARE_STEPS
         # A door that has been asked stays open for a robot that is a little further off.
         steps = door.opening + (2 * lead if door.request.open else lead)
+        # The door must be open before the move into it is released, however long that move is.
+        steps += robot.steps_beyond_a_cell(fleet.planning.floor.moves, entry)
         if robot.route.step_at(entry) <= fleet.planning.now + steps:
             return True
         return _steps_if_unhindered(fleet.planning.floor.moves, robot, entry) <= steps and not any(
@@ -148,7 +170,7 @@ class Doors:
 
     def _may_be_shut(self, door: _Door) -> bool:
         """A door that was shut stays so until it is known to be open: a report may be late."""
-        return door.cells[0] in self._fleet.shut or not (door.state and door.state.open)
+        return door.is_shut or not (door.state and door.state.open)
 
     def _is_heard(self, door: _Door) -> bool:
         return self._time - door.heard < self._fleet.settings.silence
@@ -166,8 +188,6 @@ class Doors:
         fleet, name, clock = self._fleet, door.request.door, self._fleet.totals.clock
         stuck = fleet.controls.stuck_doors
         waited = 0.0 if door.asked_clock is None else clock - door.asked_clock
-        patience = fleet.settings.door_timeout + 2 * self._ride(door.lift)
-        is_overdue = door.request.open and waited * fleet.step_seconds > patience
         # No robot should set out for a lift that is not heard.
         is_lost = (
             door.lift and self._time - max(door.heard, self._born) > 2 * fleet.settings.silence
@@ -176,24 +196,29 @@ class Doors:
             self._set_stuck(door, is_stuck=False)
         elif is_open and waited:
             door.opening = max(waited, 0.9 * door.opening)
-        elif (is_overdue or is_lost) and name not in stuck:
+        elif (self._is_overdue(door) or is_lost) and name not in stuck:
             self._set_stuck(door, is_stuck=True)
         door.asked_clock = clock - waited if door.request.open and not is_open else None
 
+    def _is_overdue(self, door: _Door) -> bool:
+        fleet = self._fleet
+        if not door.request.open or door.asked_clock is None:
+            return False
+        waited = (fleet.totals.clock - door.asked_clock) * fleet.step_seconds
+        return waited > fleet.settings.door_timeout + 2 * self._ride(door.lift)
+
     def _set_stuck(self, door: _Door, *, is_stuck: bool) -> None:
-        """All landings of a lift stick, and work again, together."""
-        fleet, controls = self._fleet, self._fleet.controls
-        doors = [d for d in self._doors.values() if d is door or (d.lift and d.lift == door.lift)]
-        names = [each.request.door for each in doors]
-        controls.stuck_doors = [name for name in controls.stuck_doors if name not in names]
-        what = f"the lift {door.lift}" if door.lift else f"the door {door.request.door}"
-        if is_stuck:
-            controls.stuck_doors += names
+        """Each landing sticks on its own, since a lift may open on one level and not on another."""
+        fleet, name = self._fleet, door.request.door
+        others = [each for each in fleet.controls.stuck_doors if each != name]
+        fleet.controls.stuck_doors = [*others, name] if is_stuck else others
         fleet.put_controls()
         if is_stuck:
-            keep_out(fleet, [cell for each in doors for cell in each.cells])
-        news = "does not open; robots go round" if is_stuck else "opens again"
-        fleet.agenda.notices.append(f"{what} {news}")
+            keep_out(fleet, door.cells)
+        # A lift is in the news when its first landing sticks, and when its last works again.
+        if not (door.lift and any(self._doors[each].lift == door.lift for each in others)):
+            news = "does not open; robots go round" if is_stuck else "opens again"
+            fleet.agenda.notices.append(f"{gate_name(self._layout, name)} {news}")
 
     def _condition(self, door: _Door) -> DoorCondition:
         if door.request.door in self._fleet.controls.stuck_doors:
@@ -210,10 +235,3 @@ def _steps_if_unhindered(moves: Moves, robot: Robot, sequence: int) -> float:
     work = sum(a.dwell for a in robot.route.actions if robot.reached < a.sequence < sequence)
     cells = robot.route.cells[robot.reached - robot.route.first : sequence + 1 - robot.route.first]
     return sum(map(robot.pace.driving, map(moves.of, cells, cells[1:]))) / TICKS + work
-
-
-def _set(cells: set[Cell], some: tuple[Cell, ...], is_in: bool) -> bool:
-    """Add `some` to `cells`, or take them out. Returns whether that changes `cells`."""
-    changes = (some[0] in cells) != is_in
-    (cells.update if is_in else cells.difference_update)(some)
-    return changes

@@ -1,6 +1,7 @@
 """Which cell of one roadmap is which of another, by their places in the map frame."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -50,10 +51,25 @@ class SamePlaces:
 
 def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
     """A roadmap with every node, edge and lift that any of these had."""
+    floors = present, *earlier
+    union = _union(floors)
+    if all(_has_every_move(union, each) for each in floors):
+        return union
+    # Where the union cuts an edge into other cells than a floor did, name every cell.
+    return _union([_with_a_node_for_each_cell(each) for each in floors])
+
+
+def _has_every_move(union: Roadmap, floor: Roadmap) -> bool:
+    to = list(map(SamePlaces(floor, union).cell, range(floor.size)))
+    return all((to[start], to[end]) in union.cells.links for start, end in floor.cells.links)
+
+
+def _union(floors: Sequence[Roadmap]) -> Roadmap:
+    present = floors[0]
     cells: dict[Node, Cell] = {}
     edges: dict[Edge, None] = {}
     lifts: dict[str, Lift] = {}
-    for revision, each in enumerate((present, *earlier)):
+    for revision, each in enumerate(floors):
         to = [cells.setdefault(node, len(cells)) for node in each.nodes]
         for edge in each.edges:
             edges[edge._replace(start=to[edge.start], end=to[edge.end])] = None
@@ -67,7 +83,20 @@ def hull(present: Roadmap, earlier: Sequence[Roadmap]) -> Roadmap:
         present.node_marks,
         present.stations,
         lifts=lifts,
-        lane_width=min(each.lane_width for each in (present, *earlier)),
+        lane_width=min(each.lane_width for each in floors),
         cell_size=present.cell_size,
         whole_edges=present.whole_edges,
     )
+
+
+def _with_a_node_for_each_cell(roadmap: Roadmap) -> Roadmap:
+    nodes = tuple(
+        Node(roadmap.name(cell), *roadmap.centre(cell), roadmap.level_of(cell))
+        for cell in range(roadmap.size)
+    )
+    edges = tuple(
+        roadmap.edges[link.edge]._replace(start=cell, end=to, through=link.way.through)
+        for (cell, to), link in roadmap.cells.links.items()
+        if link.edge >= 0
+    )
+    return replace(roadmap, nodes=nodes, edges=edges, whole_edges=True)
