@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet import commands
+from mapd_coordinator.fleet.pods.corrections import Corrections
 from mapd_coordinator.fleet.robots import placement
 from mapd_coordinator.fleet.robots.halts import Halt
 from mapd_coordinator.fleet.status.report import StatusReport
@@ -37,7 +38,7 @@ def test_fleets_have_up_to_fifty_robots():
 def with_another_stop(self, name, find=journal.Journal.find):
     """The journal claims a stop, in the floor's corner, at which no robot was asked to call."""
     record = find(self, name)
-    if record is None or not record.finished:
+    if record is None or not record.finished or record.is_for_a_pod:
         return record
     first, *rest = record.task.stops
     return record._replace(task=replace(record.task, stops=(first, Stop(0), *rest)))
@@ -56,10 +57,11 @@ def with_another_stop(self, name, find=journal.Journal.find):
         (unit_of_work, "CLOCK_SECONDS", math.inf, "sets the clock back"),
         (Doors, "_may_be_shut", lambda *_: False, "which has shut"),
         (journal.Journal, "find", with_another_stop, "not by its own stops"),
+        (Corrections, "set_place", lambda *_: None, "is told to lift"),
     ],
     ids=[
         *("no halt", "no order of commands", "no obstacles", "orders skipped", "halt assumed"),
-        *("no alerts", "clock not stored", "shut door ignored", "stop skipped"),
+        *("no alerts", "clock not stored", "shut door ignored", "stop skipped", "pod not moved"),
     ],
 )
 def test_it_finds_a_defect(monkeypatch, owner, name, defect, words):
