@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from mapd_coordinator.formats.output import write_file
-from mapd_coordinator.formats.poses import read_poses_and_levels
+from mapd_coordinator.formats.poses import Poses, read_pose_file
 from mapd_coordinator.formats.trace import read_trace
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.history import Trace, TrackLevels, Tracks
+from mapd_coordinator.model.history import Trace
 from mapd_coordinator.report.replay import replay_page
 
 
@@ -28,16 +28,16 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"{page}: is the trace itself; name another file with -o")
     if options.poses and page.resolve() == options.poses.resolve():
         raise InputError(f"{page}: is the file of poses; name another file with -o")
-    tracks, levels = _tracks(options, trace) if options.poses else (None, None)
-    write_file(page, replay_page(trace, options.trace.name, tracks, levels))
+    tracks, levels, pods = _poses(options, trace) if options.poses else (None, None, None)
+    write_file(page, replay_page(trace, options.trace.name, tracks, levels, pods))
     print(f"To watch the run, open {page}")
     return 0
 
 
-def _tracks(options: argparse.Namespace, trace: Trace) -> tuple[Tracks, TrackLevels]:
+def _poses(options: argparse.Namespace, trace: Trace) -> Poses:
     if "step_s" not in trace:
         raise InputError(f"{options.trace}: is in steps; poses need a trace of `--motion real`")
-    tracks, levels = read_poses_and_levels(options.poses)
+    tracks, levels, pods = read_pose_file(options.poses)
     names = {robot["id"] for robot in trace["robots"]}
     if odd := sorted(names ^ tracks.keys()):
         lacking = options.poses if odd[0] in names else options.trace
@@ -52,7 +52,8 @@ def _tracks(options: argparse.Namespace, trace: Trace) -> tuple[Tracks, TrackLev
             )
         return name
 
-    return tracks, {
+    levels = {
         robot: [(time, as_in_the_trace(level)) for time, level in changes]
         for robot, changes in levels.items()
     }
+    return Poses(tracks, levels, pods)

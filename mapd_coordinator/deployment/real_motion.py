@@ -1,7 +1,6 @@
 """Runs the fleet that some node parameters describe, with simulated robots and without ROS."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,6 +55,8 @@ class RealMotion(Configuration):
         on_step: Callable[[Server], None] | None = None,
     ) -> Run:
         setup = self.setup(scenario)
-        levels = scenario.warehouse.levels
-        with pose_writer(Path(poses).expanduser(), levels) if poses else nullcontext() as on_poses:
+        if not poses:
+            return run_real(scenario, policy, setup, on_step)
+        floor, path = scenario.warehouse, Path(poses).expanduser()
+        with pose_writer(path, floor.levels, has_pods=bool(floor.storage.any())) as on_poses:
             return run_real(scenario, policy, setup, on_step, on_poses)

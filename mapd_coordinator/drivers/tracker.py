@@ -11,6 +11,7 @@ from mapd_coordinator.drivers.corridor import (
     still_in_lift,
 )
 from mapd_coordinator.drivers.frames import offset
+from mapd_coordinator.drivers.pods import pod_after, pod_tolerance, way_to_clear
 from mapd_coordinator.model.cornering import LONGEST_REACH
 from mapd_coordinator.model.course import Stretch, segments_between
 from mapd_coordinator.model.errors import InputError
@@ -28,9 +29,6 @@ from mapd_coordinator.model.polylines import Segment
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.route import Action
 
-_CLEAR = 0.01
-"""Metres by which a pod must be out of a cell."""
-
 
 def check_footprint(limits: Limits, width: float, on_roadmap: bool = False) -> None:
     """`width` is that of a grid's cells, or of a roadmap's lanes."""
@@ -44,6 +42,14 @@ def check_footprint(limits: Limits, width: float, on_roadmap: bool = False) -> N
 
 def check_fit(limits: Limits, layout: Layout) -> None:
     check_footprint(limits, layout.lane_width, isinstance(layout, Roadmap))
+
+
+def _pod_is_short_of(path: TimedPath, index: int, pose: Pose) -> bool:
+    """Whether the robot's pod is still partly in the cell before a waypoint."""
+    before, point = path.waypoints[index - 1 : index + 1]
+    if not pod_after(before) or (before.x, before.y) == (point.x, point.y):
+        return False
+    return offset(pose, point.x, point.y, point.yaw)[0] < -pod_tolerance(path)
 
 
 class Aim(NamedTuple):
@@ -125,8 +131,7 @@ class Tracker:
         if path is None or not path.pod_size:
             return ""
         index = path.reached if self.at < 0 else self.reached - path.waypoints[0].sequence
-        point = path.waypoints[max(0, index)]
-        return "" if point.action == Action.DROP else point.pod
+        return pod_after(path.waypoints[max(0, index)])
 
     @property
     def has_a_way(self) -> bool:
@@ -157,7 +162,8 @@ class Tracker:
 
     def tolerance(self, cell_size: float) -> float:
         """How many metres short of a waypoint the robot counts as having arrived."""
-        return min(self._metres, room_in_cell(cell_size, self._radius) / 3)
+        for_the_pod = pod_tolerance(self.path) if self.path else self._metres
+        return min(self._metres, room_in_cell(cell_size, self._radius) / 3, for_the_pod)
 
     def take(self, path: TimedPath) -> None:
         if self.path and path.plan_id <= self.path.plan_id:
@@ -170,9 +176,9 @@ class Tracker:
             starts = self._stretch.starts
             since = bisect_left(starts, starts[self._segment] - 2 * LONGEST_REACH)
             self._behind = self._stretch.segments[max(0, since - 1) : self._segment]
-        if same and self.work and self.at == first + path.reached:
-            # A picker has ended the visit before its dwell was over.
-            self.finish_work()
+        if self.reached < self.at == first + path.reached:
+            # A picker has ended the visit before its dwell was over, or had even begun.
+            self.reached, self._action_error, self._worked = self.at, "", None
         self.path, self._stretch = path, None
         self._corridor = Corridor(room_in_cell(path.cell_size, self._radius), path.on_roadmap)
         self._tolerance = self.tolerance(path.cell_size)
@@ -261,11 +267,14 @@ class Tracker:
         if number > self._segment:
             self._pass(*stretch.passed[number - 1])
             self._segment, self.reached = number, self.at
-        reach = max(self._radius + tolerance, path.pod_size / 2 + _CLEAR if self.pod else 0.0)
-        if not path.on_roadmap and along >= path.cell_size / 2 + reach:
+        is_out = not path.on_roadmap and along >= path.cell_size / 2 + (self._radius + tolerance)
+        if is_out and along >= way_to_clear(path, self._last_passed(path)):
             self.rear = self.at + 1
         place = stretch.starts[number] + along
         return Aim(stretch.end, heading, path.cell_size, stretch, number, place, aside)
+
+    def _last_passed(self, path: TimedPath) -> Waypoint:
+        return path.waypoints[self.at - path.waypoints[0].sequence]
 
     def _pass(self, sequence: int, part: int) -> None:
         """Note that the robot is so many segments past a waypoint, whose work is yet to do."""
@@ -295,6 +304,9 @@ class Tracker:
             )
             return False
         index, self._part = found
+        is_there = self._corridor.holds_at(path.waypoints[index], pose)
+        if is_there and index > path.reached and _pod_is_short_of(path, index, pose):
+            index -= 1
         self.at = self.rear = path.waypoints[index].sequence
         self.reached = self.at - (index > path.reached)
         self._worked = None

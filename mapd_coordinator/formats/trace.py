@@ -86,6 +86,10 @@ def _malformed_on_a_grid(trace: Trace) -> str | None:
 
     if not _are_lists(trace.get("no_moves", []), lambda x: is_place(x[:2]) and is_place(x[2:])):
         return "no_moves"
+    if not _are_named(trace.get("stations", {}), is_place):
+        return "the list of stations"
+    if not (_is_number(share := trace.get("pod_size", 1)) and 0 < share <= 1):
+        return "pod_size"
     return _malformed_run(trace, is_place)
 
 
@@ -123,6 +127,14 @@ def _malformed_run(trace: Trace, is_place: Callable[[Any], bool]) -> str | None:
     def is_passing(entry: list[Any]) -> bool:
         return len(entry) == 2 and _is_step(entry[0]) and is_place(entry[1])
 
+    def is_pod_event(event: Any) -> bool:
+        if not (isinstance(event, dict) and _is_step(event.get("step"))):
+            return False
+        kinds = [kind for kind in ("put", "lift", "set_down") if kind in event]
+        if kinds == ["put"]:
+            return event["put"] is None or is_place(event["put"])
+        return len(kinds) == 1 and is_place(event[kinds[0]]) and event.get("robot") in names
+
     for part in ("robots", "tasks"):
         if not isinstance(trace.get(part), list) or not all(
             isinstance(x, dict) for x in trace[part]
@@ -148,11 +160,14 @@ def _malformed_run(trace: Trace, is_place: Callable[[Any], bool]) -> str | None:
         if not all(_is_number(scale) and scale > 1e-6 for scale in scales):
             return "step_s or cell_size_m"
     names = [robot["id"] for robot in trace["robots"]]
+    if not _are_named(trace.get("pods", {}), lambda events: _are_all(events, is_pod_event)):
+        return "the list of pods"
     for index, task in enumerate(trace["tasks"]):
         steps = [task.get(key, "") for key in ("picked_up", "delivered")]
         steps += [task.get(key) for key in ("assigned", "returned", "ended")]
         if not (
             "id" in task
+            and isinstance(task.get("pod", ""), str)
             and _is_step(task.get("release"))
             and all(is_place(task.get(end)) for end in ("pickup", "delivery"))
             and all(_is_step(step) or step is None for step in steps)

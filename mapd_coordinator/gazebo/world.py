@@ -14,7 +14,17 @@ import yaml
 from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.gazebo.roadmap_building import add_roadmap
 from mapd_coordinator.gazebo.sdf import add, fill, shape
-from mapd_coordinator.model.layout import BLOCKED, CHARGER, PARKING, START, TASK_CELL, Cell, Layout
+from mapd_coordinator.model.layout import (
+    BLOCKED,
+    CHARGER,
+    PARKING,
+    POD,
+    START,
+    STORAGE,
+    TASK_CELL,
+    Cell,
+    Layout,
+)
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import robot_name
@@ -151,6 +161,7 @@ def _building(world: xml.Element, warehouse: Warehouse) -> None:
         box(f"shelf_{index}", block, 0.001, _SHELF_HEIGHT, colour=colours.SHELF, friction=1.0)
     for name, marks, colour in (
         ("task_cells", TASK_CELL, colours.TASK_CELL),
+        ("storage", POD + STORAGE, colours.STORAGE),
         ("parking", PARKING + START, colours.PARKING),
         ("chargers", CHARGER, colours.CHARGER),
     ):

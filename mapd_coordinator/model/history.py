@@ -15,8 +15,10 @@ Tracks = dict[str, NDArray[np.float64]]
 """By robot, rows of time, x, y and yaw, in the map frame. Between long gaps it stands."""
 TrackLevels = dict[str, list[tuple[float, str]]]
 """By robot, the time and the level of its first row, and of each row that has a new level."""
-OnPoses = Callable[[float, Mapping[str, tuple[Pose, str]]], None]
-"""Takes the seconds from a run's start, and by robot its pose and its level."""
+TrackPods = dict[str, list[tuple[float, str]]]
+"""By robot, the time of each row at which its pod changes, and the new pod; empty for none."""
+OnPoses = Callable[[float, Mapping[str, tuple[Pose, str]], Mapping[str, str]], None]
+"""Takes the seconds from a run's start, each robot's pose and level, and the lifted pods."""
 
 
 class Move(NamedTuple):

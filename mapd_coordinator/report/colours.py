@@ -14,6 +14,9 @@ LIFT: Colour = (0.42, 0.38, 0.85)
 LANE: Colour = (0.67, 0.71, 0.77)
 STATION: Colour = (0.98, 0.80, 0.35)
 LOAD: Colour = (0.60, 0.38, 0.15)
+STORAGE: Colour = (0.62, 0.68, 0.78)
+POD: Colour = (0.33, 0.47, 0.69)
+CARRIED_POD: Colour = (0.98, 0.62, 0.18)
 ALERT: Colour = (0.90, 0.15, 0.15)
 
 

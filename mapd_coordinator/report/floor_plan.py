@@ -19,10 +19,12 @@ from mapd_coordinator.report import colours
 from mapd_coordinator.report.trace_floor import floor_in_a_trace
 
 FLOOR_SCRIPTS = tuple(
-    Path(__file__).with_name(f"{name}.js") for name in ("floor_view", "grid_floor", "roadmap_floor")
+    Path(__file__).with_name(f"{name}.js")
+    for name in ("floor_view", "grid_floor", "roadmap_floor", "pod_view")
 )
 _NAMED = ("shelf", "task_cell", "parking", "charger", "door", "lift", "station", "load", "alert")
-COLOURS = {name: colours.in_hex(getattr(colours, name.upper())) for name in _NAMED}
+_OF_PODS = ("storage", "pod", "carried_pod")
+COLOURS = {name: colours.in_hex(getattr(colours, name.upper())) for name in (*_NAMED, *_OF_PODS)}
 
 
 def floor_plan(layout: Layout) -> dict[str, Any]:
@@ -41,7 +43,8 @@ def cell_numbers(trace: Mapping[str, Any]) -> Callable[[Any], int]:
 
 def plan_of_a_trace(trace: Mapping[str, Any]) -> dict[str, Any]:
     if trace["format"] == 1:
-        return {key: trace[key] for key in ("grid", "one_way", "doors", "no_moves") if key in trace}
+        keys = ("grid", "one_way", "doors", "no_moves", "stations", "pod_size")
+        return {key: trace[key] for key in keys if key in trace}
     cells = {name: cell for cell, name in enumerate(trace["places"])}
     places = [
         place | {"name": name} | ({} if re.fullmatch(r"(#\d+)+", name) else {"node": True})
@@ -77,7 +80,7 @@ def grid_plan(warehouse: Warehouse) -> dict[str, Any]:
         "doors": {name: list(map(xy, cells)) for name, cells in warehouse.doors.items()},
         "no_moves": [[*xy(cell), *xy(to)] for cell, to in sorted(warehouse.no_moves)],
         "tasks_anywhere": warehouse.tasks_anywhere,
-    }
+    } | ({"pod_size": warehouse.pod_size} if warehouse.storage.any() else {})
 
 
 def missing_moves(warehouse: Warehouse) -> Iterator[list[tuple[float, float]]]:

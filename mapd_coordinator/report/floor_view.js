@@ -13,6 +13,7 @@
 //   tile, tag, outline, drawHeld, drawOpen   marks on cells. Those on another level are left out
 //   bounds, grow                  the box that a fitted view shows, and how far symbols are enlarged at this zoom
 //
+// Pods and the stations' cards are in `view.pods`, a PodView.
 // A new kind of thing on the floor needs one method here, like `drawLoad`, and then shows on both kinds of floor.
 // Users' text reaches a page as text, never as markup.
 
@@ -22,6 +23,7 @@ const element = (tag, text = "", className = "") =>
   Object.assign(document.createElement(tag), { textContent: text, className });
 
 const distance = (from, to) => Math.hypot(from[0] - to[0], from[1] - to[1]);
+const isSameList = (one, other) => one.length === other.length && one.every((value, i) => value === other[i]);
 const isDark = (colour) => [0.3, 0.59, 0.11].reduce((sum, share, i) => sum + share * parseInt(colour.substr(1 + 2 * i, 2), 16), 0) < 120;
 
 const LIGHT = {
@@ -43,6 +45,8 @@ class FloorView {
   // The cell that the keyboard is on.
   cursor = null;
   level = "";
+  // Whether the page draws cards beside the stations of a floor with pods. A fitted view then leaves room for them.
+  hasStationCards = false;
   // What the page does: draws, takes a click, and may take a drag in place of panning.
   onFrame = () => {};
   onPick = () => {};
@@ -55,7 +59,7 @@ class FloorView {
 
   // `levelChoice` is a select element, which is shown only for a floor with several levels.
   constructor(canvas, theme, levelChoice) {
-    Object.assign(this, { canvas, theme, pen: canvas.getContext("2d") });
+    Object.assign(this, { canvas, theme, pen: canvas.getContext("2d"), pods: new PodView(this) });
     this.#levelChoice = Object.assign(levelChoice, { onchange: () => this.showLevel(levelChoice.value) });
     this.#listenToPointers();
     new ResizeObserver(() => this.fit()).observe(canvas);
@@ -194,9 +198,12 @@ class FloorView {
     if (this.shows(cell)) this.square(this.floor.centre(cell), 0.36 * this.floor.grow, this.colours.load);
   }
 
-  // `heading` is clockwise from the right. It and `battery` may be null.
-  drawRobot({ at: [x, y], ...looks }) {
-    const { pen, floor } = this, grow = Math.max(floor.grow, floor.leastRobotPixels / this.scale);
+  // `heading` is clockwise from the right. It and `battery` may be null. Under a `pod`, a robot is drawn smaller, so that both show.
+  drawRobot({ at: [x, y], pod, ...looks }) {
+    const { pen, floor } = this, grow = Math.max(floor.grow, floor.leastRobotPixels / this.scale) * (pod ? 0.68 : 1);
+    if (pod) this.pods.drawCarried([x, y]);
+    if (pod && this.scale < 8) return;
+    if (pod) looks.loaded = false;
     pen.save();
     pen.transform(grow, 0, 0, grow, x, y);
     this.#drawBody(looks, this.scale * grow);
@@ -246,8 +253,10 @@ class FloorView {
   fit() {
     const { canvas, floor } = this, { clientWidth: across, clientHeight: down } = canvas, [left, top, width, height] = floor?.bounds ?? [0, 0, 1, 1];
     Object.assign(canvas, { width: across * devicePixelRatio, height: down * devicePixelRatio });
-    const scale = Math.min(0.96 * Math.min(across / width, down / height), floor?.mostScale ?? Infinity) || 1;
-    Object.assign(this, { scale, x: (across - width * scale) / 2 - left * scale, y: (down - height * scale) / 2 - top * scale });
+    const [side, above, below] = (this.hasStationCards && floor?.roomForCards?.()) || [0, 0, 0];
+    const free = [Math.max(across / 2, across - 2 * side), Math.max(down / 2, down - above - below)];
+    const scale = Math.min(0.96 * Math.min(free[0] / width, free[1] / height), floor?.mostScale ?? Infinity) || 1;
+    Object.assign(this, { scale, x: (across - width * scale) / 2 - left * scale, y: (down + above - below - height * scale) / 2 - top * scale });
     this.redraw();
   }
 

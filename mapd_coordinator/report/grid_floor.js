@@ -7,7 +7,7 @@ class GridFloor {
   leastRobotPixels = 0;
   placeWords = "a station or X,Y";
 
-  // `plan` has grid, and may have one_way, no_moves, stations and doors.
+  // `plan` has grid, and may have one_way, no_moves, stations, doors and pod_size.
   constructor(view, plan) {
     const { colours } = view, [faint, parking, strong] = view.theme.tint;
     Object.assign(this, { view, plan, width: plan.grid[0].length, height: plan.grid.length });
@@ -16,12 +16,15 @@ class GridFloor {
     this.marks = {
       "@": colours.shelf, e: colours.task_cell + faint, p: colours.parking + parking,
       r: colours.parking + parking, c: colours.charger + strong, door: colours.door + strong, station: colours.station,
+      s: colours.storage + faint, o: colours.storage + faint, pod: colours.pod,
     };
     this.stations = new Map(Object.entries(plan.stations ?? {}).map(([name, at]) => [name, this.cellOf(at)]));
     this.gates = new Map(Object.entries(plan.doors ?? {}).map(([name, cells]) => [name, cells.map((at) => this.cellOf(at))]));
     const special = new Map([...this.gates.values()].flat().map((cell) => [cell, "door"]));
     for (const cell of this.stations.values()) special.set(cell, "station");
     const marks = plan.grid.join("");
+    this.hasPods = /[so]/.test(marks);
+    this.firstPods = [...marks.matchAll(/s/g)].map(({ index }) => index);
     this.picture = this.heat((cell) => this.marks[special.get(cell) ?? marks[cell]]);
   }
 
@@ -44,6 +47,18 @@ class GridFloor {
   cellTyped(text) {
     const match = text.match(/^\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?\s*$/);
     return match ? this.cellAt(Number(match[1]), Number(match[2])) : (this.stations.get(text) ?? null);
+  }
+
+  isShelfOrEdge(cell, [dx, dy]) {
+    const [x, y] = this.xy(cell);
+    return (this.plan.grid[y + dy]?.[x + dx] ?? "@") === "@";
+  }
+
+  // The pixels that the stations' cards need beyond the floor: at each side, above and below.
+  roomForCards() {
+    const places = this.hasPods ? [...this.stations.values()].map((cell) => this.xy(cell)) : [], { width, height, gap } = STATION_CARD;
+    const room = (pixels, isAtTheEdge) => (places.some(isAtTheEdge) ? pixels : 0);
+    return [room(width / 2, ([x]) => x < 2 || x >= this.width - 2), room(height + gap, ([, y]) => y < 2), room(height + gap, ([, y]) => y >= this.height - 2)];
   }
 
   firstCell() { return 0; }
@@ -116,8 +131,9 @@ class GridFloor {
   }
 
   key() {
-    const { marks } = this;
+    const { marks } = this, { colours } = this.view;
     return [
+      ...(this.hasPods ? [["Pod", colours.pod], ["Carried pod", colours.carried_pod], ["Empty storage", marks.o]] : []),
       ["Shelf", marks["@"]], ["Task cell", marks.e], ["Parking", marks.p],
       this.plan.grid.some((row) => row.includes("c")) && ["Charger", marks.c],
       this.stations.size && ["Station", marks.station],

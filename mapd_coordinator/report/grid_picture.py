@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -14,6 +14,8 @@ from mapd_coordinator.model.layout import CHARGER
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report import colours
 from mapd_coordinator.report.floor_plan import missing_moves
+
+_STORAGE = (0.87, 0.89, 0.93)
 
 
 def grids_figure(floors: Mapping[str, Warehouse]) -> Figure:
@@ -44,6 +46,7 @@ def _draw(axes: Axes, warehouse: Warehouse, inches: float) -> dict[str, Artist]:
         "shelf": (~floor.drivable, colours.SHELF),
         "task cell": (floor.task_cells & floor.safe, colours.TASK_CELL),
         "task cell, no stay": (floor.task_cells & ~floor.safe, colours.NO_STAY),
+        "storage": (warehouse.storage, _STORAGE),
         "parking": (floor.parking, colours.PARKING),
         "charger": (warehouse.marked(CHARGER), colours.CHARGER),
         "door": (floor.doors, colours.DOOR),
@@ -67,6 +70,11 @@ def _draw(axes: Axes, warehouse: Warehouse, inches: float) -> dict[str, Artist]:
         for name, (cells, colour) in layers.items()
         if cells.any()
     }
+    if warehouse.pods:
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * warehouse.pod_size / 2
+        squares = warehouse.coordinates[list(warehouse.pods.values())][:, None] + corners
+        axes.add_collection(PolyCollection(list(squares), facecolors=[colours.POD], linewidths=0))
+        handles["pod"] = Patch(color=colours.POD, label="pod")
     if warehouse.no_moves:
         bars = list(missing_moves(warehouse))
         handles["no edge"] = axes.add_collection(

@@ -3,6 +3,7 @@
 const run = JSON.parse($("data").textContent);
 const { robots, tasks, colours } = run;
 const view = new FloorView($("floor"), LIGHT, $("level"));
+view.hasStationCards = true;
 view.setFloor(run.plan, colours);
 const { floor } = view;
 const lastStep = tasks.reduce(
@@ -62,6 +63,35 @@ function latest(pairs) {
   return pairs[low][1];
 }
 
+// --- Pods and stations ---
+
+const isNow = ([from, to]) => from <= time && time < (to ?? Infinity);
+const podsByRobot = () => new Map(run.pods.carried.filter(isNow).map(([, , robot, pod]) => [robot, pod]));
+
+// The same array for as long as no pod has been lifted or set down.
+let standing = [];
+function standingPods() {
+  const cells = run.pods.standing.filter(isNow).map(([, , cell]) => cell);
+  if (!isSameList(cells, standing)) standing = cells;
+  return standing;
+}
+
+const deliveriesTo = new Map([...floor.stations.values()].map((cell) => [cell, []]));
+for (const task of tasks) if (task.delivered !== null) deliveriesTo.get(task.delivery)?.push(task);
+
+// Its use counts from the start of the run. Its queue is the robots that are on their way there.
+function stationNow([name, cell]) {
+  const coming = new Set();
+  let worked = 0, guest = null;
+  for (const { robot, assigned, delivered, dwell } of deliveriesTo.get(cell)) {
+    worked += Math.max(0, Math.min(time, delivered) - (delivered - dwell));
+    if (isNow([delivered - dwell, delivered])) guest = robot;
+    else if (isNow([assigned, delivered])) coming.add(robot);
+  }
+  coming.delete(guest);
+  return { name, in_use: Math.min(1, worked / (time || 1)), queued: coming.size, isWorking: guest !== null };
+}
+
 function heatCounts(kind) {
   const counts = new Float32Array(floor.size);
   if (kind === "moves") {
@@ -95,7 +125,9 @@ function drawChosen(number) {
   line(entered < 0 ? step : entered, task ? endOf(task) : step + 30, "e0", 0.2);
   if (levelOf(robot) === view.level) view.ring(at);
   if (task) floor.outline(task.delivery);
-  if (!task) return "No task.";
+  const pod = podsByRobot().get(robot.id);
+  if (!task) return pod ? `Puts ${pod} away.` : "No task.";
+  if (task.pod) return `${pod === task.pod ? "Carries" : "Fetches"} ${task.pod} for task ${task.id}, to ${place(task.delivery)}.`;
   return isCarried(task)
     ? `Carries task ${task.id} to ${place(task.delivery)}.`
     : `Fetches task ${task.id} at ${place(task.pickup)}.`;
@@ -113,21 +145,24 @@ function draw() {
   follow(robots[chosen]);
   view.drawFloor({ over: heatLayer });
   const waiting = tasks.filter(isWaiting), carried = tasks.filter(isCarried);
-  for (const task of waiting) view.drawLoad(task.pickup);
+  // Pods would hide the heat map.
+  if (!heatLayer) view.pods.drawStanding(standingPods());
+  for (const task of waiting) if (!task.pod) view.drawLoad(task.pickup);
   $("doing").textContent = chosen < 0 ? "" : drawChosen(chosen);
   if (chosen >= 0 && batteryOf(robots[chosen]) !== null) $("doing").append(` Battery ${percent(batteryOf(robots[chosen]))}.`);
 
-  const loaded = new Set(carried.map((task) => task.robot));
+  const loaded = new Set(carried.filter((task) => !task.pod).map((task) => task.robot)), pods = podsByRobot();
   robots.forEach((robot, number) => {
     if (!isShown(robot)) return;
     const at = pose(robot);
-    view.drawRobot({ name: robot.id, colour: robot.colour, at, heading: at[2], loaded: loaded.has(number), battery: batteryOf(robot) });
+    view.drawRobot({ name: robot.id, colour: robot.colour, at, heading: at[2], loaded: loaded.has(number), pod: pods.get(robot.id), battery: batteryOf(robot) });
   });
-  floor.drawNames();
+  if (floor.hasPods) view.pods.drawStations([...floor.stations].map(stationNow));
+  else floor.drawNames();
 
   const levels = robots.filter(isPresent).map(batteryOf).filter((level) => level !== null);
   const delivered = tasks.filter((task) => task.delivered !== null && task.delivered <= time);
-  fill("now", { "Open tasks": waiting.length, "Loads on board": carried.length, Delivered: delivered.length,
+  fill("now", { "Open tasks": waiting.length, "Loads on board": carried.filter((task) => !task.pod).length + pods.size, Delivered: delivered.length,
     ...(levels.length && { "Lowest battery": percent(Math.min(...levels)) }) });
   $("scrub").value = Math.floor(time);
   $("step").textContent = run.stepSeconds

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mapd_coordinator.model.history import TrackLevels, Tracks
+from mapd_coordinator.model.history import TrackLevels, TrackPods, Tracks
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.colours import in_hex, robot_colour
 from mapd_coordinator.report.floor_plan import COLOURS, FLOOR_SCRIPTS, cell_numbers, plan_of_a_trace
 from mapd_coordinator.report.measures import measure, service_seconds
+from mapd_coordinator.report.pod_replay import pod_spells
 from mapd_coordinator.report.true_motion import keyframes, waiting_seconds
 
 
@@ -18,6 +19,7 @@ def replay_page(
     title: str,
     tracks: Tracks | None = None,
     levels: TrackLevels | None = None,
+    pods: TrackPods | None = None,
 ) -> str:
     """With `tracks`, which need a trace in seconds, robots move as they truly did."""
     cell = cell_numbers(trace)
@@ -60,6 +62,8 @@ def replay_page(
                 "robot": numbers.get(task.get("robot"), -1),
                 "pickup": cell(task["pickup"]),
                 "delivery": cell(task["delivery"]),
+                "pod": task.get("pod"),
+                "dwell": task.get("delivery_dwell") or 0,
                 "release": task["release"],
                 "assigned": task.get("assigned") or task["release"],
                 "pickedUp": step(task, "picked_up"),
@@ -68,6 +72,7 @@ def replay_page(
             }
             for task in trace["tasks"]
         ],
+        "pods": pod_spells(trace, pods or {}),
         "measures": measure(trace, 0.0),
         "stepSeconds": trace.get("step_s"),
         "serviceSeconds": sorted(service_seconds(trace)),

@@ -25,6 +25,9 @@ def _grid(warehouse: Layout) -> tuple[Sequence[object], dict[str, Any]]:
         floor["one_way"] = [[*places[cell], way] for cell, way in sorted(warehouse.one_way.items())]
     if warehouse.no_moves:
         floor["no_moves"] = [[*places[a], *places[b]] for a, b in sorted(warehouse.no_moves)]
+    if warehouse.storage.any():
+        floor["stations"] = {name: places[cell] for name, cell in warehouse.stations.items()}
+        floor["pod_size"] = warehouse.pod_size
     return places, floor
 
 

@@ -89,7 +89,7 @@ def _drive(
     period = sim.robots.period / sim.step_seconds
     while not (server.finished and server.at_rest and sim.robots.is_still):
         if on_poses and server.started:
-            on_poses(server.totals.clock * sim.step_seconds, sim.places())
+            on_poses(server.totals.clock * sim.step_seconds, sim.places(), sim.robots.pods())
         sim.step(rest)
         if step != server.planning.now:
             step = server.planning.now
@@ -104,5 +104,5 @@ def _drive(
             if on_step:
                 on_step(server)
     if on_poses:
-        on_poses(server.totals.clock * sim.step_seconds, sim.places())
+        on_poses(server.totals.clock * sim.step_seconds, sim.places(), sim.robots.pods())
     return standstill.stuck

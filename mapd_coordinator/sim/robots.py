@@ -91,6 +91,10 @@ class SimulatedFleet:
     def levels(self) -> dict[str, str]:
         return {name: robot.level for name, robot in self.robots.items()}
 
+    def pods(self) -> dict[str, str]:
+        """By robot, the pod that it has lifted. Robots with no pod are left out."""
+        return {name: pod for name, robot in self.robots.items() if (pod := robot.follower.pod)}
+
     def absent(self, names: Sequence[str]) -> list[str]:
         """Those that have never had a path."""
         return [name for name in names if name not in self.robots and name not in self._retired]

@@ -63,14 +63,15 @@ class LiveFeed:
         return {
             **{
                 name: status[name]
-                for name in (*_OF_THE_STATUS, "failed", "late", "unconfirmed_halts")
+                for name in (*_OF_THE_STATUS, "failed", "late", "unconfirmed_halts", "stations")
             },
             **{name: getattr(view, name) for name in ("heard", "speedup", "namespace", "policy")},
             "closed": list(view.closed),
             "members": len(status["robots"]),
             "robots": [_robot(view.warehouse, record, more) for record, more in robots],
             "tasks": view.tasks[:_TASKS_LISTED],
-            "loads": [task["pickup"] for task in view.tasks if task["state"] != "picked_up"],
+            "loads": [t["pickup"] for t in view.tasks if t["pickup"] and t["state"] != "picked_up"],
+            "pods": list(view.pod_cells),
             "alerts": alerts[:_ALERTS_LISTED],
             "alert_count": len(alerts),
             "throughput": self._throughput.summary(view.clock),

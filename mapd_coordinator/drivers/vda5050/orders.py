@@ -159,7 +159,8 @@ class OrderWriter:
     def _action(self, path: TimedPath, point: Waypoint) -> Message:
         name = self.action_type(point)
         kind = self.factsheet.actions.get(name, ActionKind({}))
-        values = {"loadId": point.task} | ({"stationName": point.station} if point.station else {})
+        values = {"loadId": point.pod or point.task}
+        values |= {"stationName": point.station} if point.station else {}
         values |= {**self.action_parameters, **unpacked(point.parameters)}
         if point.action == Action.CHARGE:
             values = {key: values[key] for key in values if key in kind.parameters}

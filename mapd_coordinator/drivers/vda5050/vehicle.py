@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from mapd_coordinator.drivers.corridor import RELOCALISING_SECONDS, still_in_lift
+from mapd_coordinator.drivers.pods import pod_tolerance
 from mapd_coordinator.drivers.vda5050.factsheet import Factsheet
 from mapd_coordinator.drivers.vda5050.orders import (
     Order,
@@ -243,7 +244,7 @@ class Vehicle:
     def _tolerance(self, path: TimedPath) -> float:
         """On a roadmap, a vehicle that cuts a corner by this must still be well in its lane."""
         room = self._place.room(path)
-        return min(_TOLERANCE, room / 2 if path.on_roadmap else room)
+        return min(_TOLERANCE, room / 2 if path.on_roadmap else room, pod_tolerance(path))
 
     def _extension(self, path: TimedPath, state: VehicleState, name: OrderName) -> Order | None:
         base = _base(state)

@@ -3,6 +3,7 @@
 import math
 
 from mapd_coordinator.drivers.corridor import Corridor, place_in_words
+from mapd_coordinator.drivers.pods import way_to_clear
 from mapd_coordinator.drivers.vda5050.orders import OrderName, action_id, node_id
 from mapd_coordinator.drivers.vda5050.state import VehicleState
 from mapd_coordinator.model.motion import TimedPath, Waypoint, room_in_cell
@@ -65,12 +66,16 @@ class Whereabouts:
             rest = path._replace(reached=point.sequence + 1 - path.waypoints[0].sequence)
             return bool(Corridor(self.room(path), True).locate(rest, state.pose, state.level))
         away = math.hypot(state.pose.x - point.x, state.pose.y - point.y)
-        return away >= path.cell_size / 2 + self._radius
+        return away >= max(path.cell_size / 2 + self._radius, way_to_clear(path, point))
 
     def note_work(self, path: TimedPath, state: VehicleState, acts: bool, now: float) -> None:
         """Note the end of work at the present waypoint: of an action if `acts`, else a dwell."""
         point = released_point(path, self.at)
         if point is None or self.reached == self.at:
+            return
+        if path.waypoints[path.reached].sequence == self.at:
+            # A picker has ended the visit before its dwell was over.
+            self.reached, self.action_error = self.at, ""
             return
         status, result = "FINISHED", ""
         if acts:

@@ -52,12 +52,12 @@ def battery_of(message: Any) -> float | None:
 def fill_work(to: msg.Waypoint, point: Waypoint) -> None:
     to.action, to.task, to.dwell = int(point.action), point.task, point.dwell
     to.has_work_yaw, to.work_yaw = point.work_yaw is not None, point.work_yaw or 0.0
-    to.station, to.parameters = point.station, point.parameters
+    to.station, to.parameters, to.pod = point.station, point.parameters, point.pod
 
 
 def _waypoint_of(w: msg.Waypoint, on_roadmap: bool) -> Waypoint:
     place = w.sequence, w.x, w.y, w.yaw, seconds_of(w.time)
-    point = Waypoint(*place, node_id=w.node_id, edge_id=w.edge_id)
+    point = Waypoint(*place, node_id=w.node_id, edge_id=w.edge_id, pod=w.pod)
     if on_roadmap:
         if len(w.through) % 2 or len(w.through) > 2 * _MOST_POINTS_OF_A_CURVE:
             raise ValueError(f"waypoint {w.sequence} has {len(w.through):,} numbers in `through`")
@@ -84,7 +84,7 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
     points += [msg.Waypoint() for _ in range(len(path.waypoints) - len(points))]
     for to, point in zip(points, path.waypoints, strict=True):
         to.sequence, to.x, to.y, to.yaw = point[:4]
-        if point.action or to.action:
+        if point.action or to.action or point.pod != to.pod:
             fill_work(to, point)
         if point.node_id or point.edge_id or to.node_id or to.edge_id:
             to.node_id, to.edge_id = point.node_id, point.edge_id
@@ -94,7 +94,7 @@ def fill_path(message: msg.TimedPath, path: TimedPath, now: float, speedup: floa
         set_time(to.time, now + point.time / speedup)
     set_time(message.header.stamp, now)
     message.robot, message.route_id, message.plan_id = path.robot, path.route_id, path.plan_id
-    message.waypoints, message.cell_size = points, path.cell_size
+    message.waypoints, message.cell_size, message.pod_size = points, path.cell_size, path.pod_size
     message.reached, message.rear, message.released = path.reached, path.rear, path.released
     message.halt, message.retired, message.on_roadmap = path.halt, path.retired, path.on_roadmap
     set_battery(message, path.battery)
@@ -110,6 +110,8 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         max(message.reached, message.rear) <= message.released < len(points) and 0 < size < 1e3
     ):
         raise ValueError("an index or the cell size is out of range")
+    if not 0 <= message.pod_size < size:
+        raise ValueError(f"a pod of {message.pod_size:g} m does not fit a cell of {size:g} m")
     before = points[0]._replace(sequence=points[0].sequence - 1)
     for point in points[: message.released + 1]:
         way = math.hypot(point.x - before.x, point.y - before.y)
@@ -132,6 +134,7 @@ def path_of(message: msg.TimedPath, robot: str) -> TimedPath:
         message.retired,
         battery_of(message),
         message.on_roadmap,
+        message.pod_size,
     )
 
 

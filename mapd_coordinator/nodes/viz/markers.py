@@ -14,6 +14,7 @@ from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.conversions.steps import unwrapped
 from mapd_coordinator.nodes.viz.grid_ground import GridGround
 from mapd_coordinator.nodes.viz.ground import DARK, Ground, Spot
+from mapd_coordinator.nodes.viz.pods import pod_markers, station_labels, storage_markers
 from mapd_coordinator.nodes.viz.roadmap_ground import RoadmapGround
 from mapd_coordinator.report import colours
 
@@ -36,7 +37,7 @@ class Painter:
         self._across, self._rise = 2 * robot_radius / ground.unit, rise / ground.unit
 
     def floor(self) -> MarkerArray:
-        return _array(self._ground.fixtures())
+        return _array([*self._ground.fixtures(), *storage_markers(self._ground)])
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
         markers, ground, across, size = [], self._ground, self._across, self._ground.unit
@@ -54,7 +55,7 @@ class Painter:
                 ),
                 ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), _WHITE, 0.36, 0.32),
             ]
-            if robot.loaded:
+            if robot.loaded and not robot.pod:
                 parts.append(
                     ("loads", Marker.CUBE, (across / 2,) * 3, colours.LOAD, 0.0, 0.3 + across / 4)
                 )
@@ -72,7 +73,7 @@ class Painter:
             markers.append(ground.label("names", robot.number, name, at))
             if robot.has_battery:
                 markers.append(self._battery(robot, at))
-        return _array(markers)
+        return _array([*markers, *pod_markers(ground, state), *station_labels(ground, state)])
 
     def _battery(self, robot: msg.RobotState, at: Spot) -> Marker:
         """Its level as text under its name, with a plus while it charges."""
@@ -90,7 +91,7 @@ class Painter:
         ground = self._ground
         pickups = ground.marker("pickups", 0, Marker.CUBE_LIST, (0.3, 0.3, 0.3), colours.LOAD)
         deliveries = ground.marker("deliveries", 0, Marker.SPHERE_LIST, (0.2, 0.2, 0.2), DARK)
-        waiting = [ground.cell_of(task.stops[0]) for task in state.tasks if not task.served]
+        waiting = [ground.cell_of(t.stops[0]) for t in state.tasks if not (t.served or t.pods)]
         ends = [ground.cell_of(task.stops[-1]) for task in state.tasks]
         pickups.points = ground.points(map(ground.spot, waiting), 0.15)
         deliveries.points = ground.points(map(ground.spot, ends), 0.1)

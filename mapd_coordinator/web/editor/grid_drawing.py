@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import Layout, Pose
+from mapd_coordinator.model.layout import POD, Layout, Pose
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.floor_plan import grid_plan
 
@@ -34,12 +34,18 @@ class GridDrawing(BaseModel):
         A floor grows and shrinks at its right and its bottom, so its cells keep their places.
         """
         rows = self.grid
-        if len(set(map(len, rows))) != 1 or not re.fullmatch("[.@eprc]+", "".join(rows)):
-            raise InputError("the grid needs rows of one length, made of . @ e p r c")
+        if len(set(map(len, rows))) != 1 or not re.fullmatch("[.@eprcso]+", "".join(rows)):
+            raise InputError("the grid needs rows of one length, made of . @ e p r c s o")
         check_size("the floor", len(rows[0]), len(rows))
         origin = Pose(*opened.position(0, opened.height - len(rows)), opened.origin.yaw)
         new = Warehouse(tuple(rows), self.cell_size, origin, tasks_anywhere=self.tasks_anywhere)
-        # A station keeps its heading and parameters when it is moved or renamed.
+        named_pods = ((name, *opened.xy(cell)) for name, cell in opened.pod_names.items())
+        pod_names = {
+            name: new.cell(x, y)
+            for name, x, y in named_pods
+            if new.contains(x, y) and rows[y][x] == POD
+        }
+        # A station keeps its settings when it is moved or renamed.
         former = {opened.xy(cell): name for name, cell in opened.stations.items()}
         names = {
             n: n if n in opened.stations else former.get(at) for n, at in self.stations.items()
@@ -52,6 +58,9 @@ class GridDrawing(BaseModel):
                 station_work={
                     name: work[was] for name, was in names.items() if was and was in work
                 },
+                pod_names=pod_names,
+                pod_size=opened.pod_size,
+                lift_seconds=opened.lift_seconds,
                 one_way={new.cell(x, y): arrow for x, y, arrow in self.one_way},
                 doors={n: tuple(new.cell(*at) for at in cells) for n, cells in self.doors.items()},
                 listed_starts=tuple(new.cell(*at) for at in self.starts),

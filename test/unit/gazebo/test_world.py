@@ -10,6 +10,7 @@ import yaml
 
 from mapd_coordinator.gazebo.world import own_partition
 from support import map_file
+from support.pod_floor import pod_floor_file
 from support.site import site_file
 
 ODD = 'cell_size: 0.8\norigin: [10, 20, 1.5707963268]\nstations: {"<b>&\\"::": [3, 1]}\n'
@@ -32,13 +33,19 @@ def numbers(element, path):
 @pytest.mark.parametrize("release", ["harmonic", "fortress"])
 def test_sdformat_finds_the_world_valid(world, tmp_path, release):
     roadmap = ["--map", site_file(tmp_path), "--map-part", "Ground"]
-    for options in ([], ["--map", map_file(tmp_path, extra=ODD)], roadmap):
+    pods = ["--map", pod_floor_file(tmp_path)]
+    for options in ([], ["--map", map_file(tmp_path, extra=ODD)], roadmap, pods):
         world(*options, "--gazebo", release)
         done = subprocess.run(
             ["ign", "sdf", "-k", tmp_path / "w.sdf"], capture_output=True, text=True, timeout=60
         )
         assert done.stdout.strip() == "Valid."
         assert "Warning" not in done.stderr
+
+
+def test_storage_is_painted_on_the_floor_and_stops_no_robot(world, tmp_path):
+    parts = world("--map", pod_floor_file(tmp_path)).findall(".//link[@name='fixtures']/*")
+    assert [part.tag for part in parts if "storage" in part.get("name", "")] == ["visual"]
 
 
 def test_shelves_stations_and_robots_are_where_the_map_says(world, tmp_path):

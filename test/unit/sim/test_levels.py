@@ -31,7 +31,7 @@ def test_poses_have_levels_and_no_rows_during_a_ride(tmp_path):
 def test_a_levels_name_stays_text_in_the_poses(tmp_path):
     path, names = tmp_path / "poses.csv", ['Hall, "east"', "=1+1", "-1"]
     with pose_writer(path, names) as write:
-        write(0.0, {f"r{n}": (Pose(0, 0), name) for n, name in enumerate(names)})
+        write(0.0, {f"r{n}": (Pose(0, 0), name) for n, name in enumerate(names)}, {})
     levels = [row["level"] for row in csv.DictReader(path.read_text().splitlines())]
     assert levels == ['Hall, "east"', "'=1+1", "-1"]
 

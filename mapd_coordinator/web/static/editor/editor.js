@@ -118,6 +118,7 @@ view.onFrame = () => {
   const { floor } = view;
   // The background is a map of the first level.
   view.drawFloor({ under: background && view.level === floor.levels[0] ? drawBackground : null });
+  view.pods.drawStanding(floor.firstPods ?? []);
   floor.drawNames();
   for (const { level, cells } of findings)
     for (const cell of cells.map((place) => floor.cellOf(place))) if (cell !== null) floor.outline(cell, cell, level === "error" ? colours.alert : "#d98a00");

@@ -31,6 +31,8 @@ export function gridEditing(editor) {
       },
     },
     { name: "Erase", use: paint("."), hint: `${AN_AREA} It becomes free floor.` },
+    { name: "Pod", key: "pod", use: paint("s"), hint: `${AN_AREA} Storage with a pod on it. Empty robots drive under pods.` },
+    { name: "Storage", key: "o", use: paint("o"), hint: `${AN_AREA} Storage that starts empty, where a pod can be put away.` },
     { name: "Pan", hint: "Drag to move the picture." },
   ];
 

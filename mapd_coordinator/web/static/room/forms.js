@@ -11,10 +11,11 @@ const randomId = () => [...crypto.getRandomValues(new Uint8Array(4))].map((byte)
 
 // Each sends its form, and gives what to tell.
 const SENDERS = {
-  async order({ pickup, delivery, task, priority }) {
+  async order({ pod, pickup, delivery, task, priority }) {
     // The id stays in the form if no answer comes, so that trying again cannot double the order.
     task.value ||= randomId();
-    await call("POST", "api/v1/tasks", { id: task.value, pickup: pickup.value, delivery: delivery.value, priority: Number(priority.value) });
+    const load = pod.value.trim() ? { pod: pod.value.trim() } : { pickup: pickup.value };
+    await call("POST", "api/v1/tasks", { id: task.value, ...load, delivery: delivery.value, priority: Number(priority.value) });
     return `Order ${task.value} is queued.`;
   },
   async area({ corner, opposite }, { action }) {
@@ -32,12 +33,14 @@ export class Forms {
   #robot = null;
   #opener = null;
   #next = 0;
+  // The name and the cell of the standing pod that was picked last.
+  #pod = {};
 
   constructor(view) {
     this.view = view;
     for (const form of document.querySelectorAll("aside form")) {
       form.onreset = () => this.#closed(form);
-      form.oninput = () => view.redraw();
+      form.oninput = () => this.#changed();
       form.onsubmit = (event) => this.#submit(form, event);
       this.#places(form).forEach((input, i) => (input.onfocus = () => (this.#next = i)));
     }
@@ -45,11 +48,20 @@ export class Forms {
 
   #places(form = this.open) { return [...form.querySelectorAll("[data-place]")]; }
 
+  // An order has either a pod or a pickup.
+  #changed() {
+    const { pod, pickup } = $("order").elements;
+    pickup.disabled = Boolean(pod.value.trim());
+    if (pickup.disabled) pickup.value = "";
+    this.view.redraw();
+  }
+
   // On a touch screen no field gets the focus, which would put a keyboard over the floor.
   show(id, opener, robot) {
     this.close();
     [this.open, this.#opener, this.#robot, this.#next] = [$(id), opener, robot, 0];
     this.open.hidden = false;
+    this.#changed();
     document.body.classList.add("picking");
     if (!matchMedia("(pointer: coarse)").matches) this.#places()[0].focus();
     this.open.scrollIntoView({ block: "nearest" });
@@ -66,7 +78,24 @@ export class Forms {
     this.view.redraw();
   }
 
+  // `carried` is the name of a pod on a robot. The name of a standing pod is asked for, since frames have only the cells.
+  async pickPod(cell, carried) {
+    const form = this.open, { floor } = this.view;
+    this.#next = 1;
+    try {
+      const stands = (each) => !each.robot && each.cell && floor.cellOf(each.cell) === cell;
+      const name = carried || (await call("GET", "api/v1/pods")).pods.find(stands)?.pod;
+      if (!name) throw new Error("it has just been lifted");
+      if (this.open !== form) return;
+      [form.elements.pod.value, this.#pod] = [name, carried ? {} : { name, cell }];
+      this.#changed();
+    } catch (error) {
+      form.querySelector("[role=alert]").textContent = `That pod cannot be chosen: ${error.message}.`;
+    }
+  }
+
   pick(cell) {
+    if (this.#places()[this.#next].disabled) this.#next++;
     const places = this.#places(), input = places[this.#next];
     input.value = (input.dataset.place !== "corner" && this.view.stationAt(cell)) || this.view.floor.typed(cell);
     this.#next = (this.#next + 1) % places.length;
@@ -78,6 +107,10 @@ export class Forms {
     if (!this.open) return;
     const { floor } = this.view, places = this.#places(), cells = places.map(({ value }) => floor.cellTyped(value));
     if (this.open.id === "area") return cells[0] !== null && floor.outline(cells[0], cells[1] ?? cells[0]);
+    if (this.#pod.name && this.#pod.name === this.open.elements.pod?.value) {
+      floor.outline(this.#pod.cell);
+      floor.tag(this.#pod.name, this.#pod.cell);
+    }
     cells.forEach((cell, i) => {
       if (cell === null) return;
       floor.outline(cell);

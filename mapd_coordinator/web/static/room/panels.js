@@ -80,13 +80,29 @@ export function showTasks(frame, view, cancel) {
   const more = frame.queued + frame.in_progress - frame.tasks.length;
   const entries = frame.tasks.map((task) => ({
     key: task.id,
-    title: `${task.id}: ${place(task.pickup)} → ${place(task.delivery)}`,
+    title: `${task.id}: ${task.pods ? task.pod || task.pods.join(" or ") : place(task.pickup)} → ${place(task.delivery)}`,
     detail: [`${WORDS[task.state]} ${task.robot}`.trim(), task.priority && `priority ${task.priority}`, task.late && "late", task.reason].filter(Boolean).join(" · "),
     isBad: task.late,
     button: "Cancel",
     action: cancel && (() => cancel(task.id)),
   }));
   showRows("tasks", entries, more > 0 ? `And ${number(more)} more.` : entries.length ? "" : "No order is open.");
+}
+
+// `endVisit` is null for one who may not.
+export function showStations({ stations }, endVisit) {
+  $("station-panel").hidden = !stations.length;
+  fillList($("station-list"), stations.map((station) => ({ ...station, key: station.name })), ["b", "meter", "span", "small", "button"], (_, station, name, meter, use, detail, button) => {
+    const { robot, pod, queue, waiting_orders: waiting } = station;
+    const work = station.awaits_picker ? `${pod || robot} waits for the picker` : robot ? `At work on ${pod || robot}` : "Free";
+    setText(name, station.name);
+    Object.assign(meter, { value: station.in_use, ariaLabel: `${station.name} in use` });
+    setText(use, `${percent(station.in_use)} · ${Math.round(station.visits_an_hour)}/h`);
+    use.title = "Time in use, and visits an hour, over the last 15 minutes";
+    setText(detail, [work, `${queue.length} in the queue`, waiting && `${number(waiting)} to come`].filter(Boolean).join(" · "));
+    setText(button, "End visit");
+    Object.assign(button, { hidden: !endVisit, disabled: !robot, className: station.awaits_picker ? "main" : "", ariaLabel: `End the visit at ${station.name}`, onclick: () => endVisit(station) });
+  });
 }
 
 export function showRobots(frame, choose) {

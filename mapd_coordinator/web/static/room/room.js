@@ -3,13 +3,14 @@ import { call, hasToken, setToken, takeToken, toast } from "./client.js";
 import { Feed } from "./feed.js";
 import { Forms } from "./forms.js";
 import { Motion, onAGrid, onARoadmap } from "./motion.js";
-import { setText, showAlerts, showChosen, showCommands, showFigures, showRobots, showTasks } from "./panels.js";
+import { setText, showAlerts, showChosen, showCommands, showFigures, showRobots, showStations, showTasks } from "./panels.js";
 import { CLOSED, RELEASED, drawScene } from "./scene.js";
 
 const ROLES = ["viewer", "dispatcher", "operator"];
 const all = (selector) => document.querySelectorAll(selector);
 const view = new FloorView($("floor"), DARK, $("level")), motion = new Motion(), forms = new Forms(view);
 let frame = null, heardAt = null, lost = "", role = "viewer", chosen = null, followedLevel = null, list = "tasks", listedAt = -Infinity;
+view.hasStationCards = true;
 const may = (needed) => ROLES.indexOf(role) >= ROLES.indexOf(needed);
 
 // --- What comes from the fleet ---
@@ -23,6 +24,7 @@ const feed = new Feed({
   },
   floor(plan) {
     view.setFloor(plan, plan.colours);
+    document.body.classList.toggle("has-pods", Boolean(view.floor.hasPods));
     motion.forget();
     motion.between = plan.grid ? onAGrid : onARoadmap;
     for (const words of all(".place-words")) setText(words, view.floor.placeWords);
@@ -30,6 +32,8 @@ const feed = new Feed({
     $("stations").replaceChildren(...Object.keys(plan.stations).map((name) => new Option(name, name)));
   },
   frame(newest) {
+    // The standing pods are drawn anew only when they are another array.
+    if (frame && isSameList(newest.pods, frame.pods)) newest.pods = frame.pods;
     [frame, heardAt] = [newest, new Date()];
     for (const robot of frame.robots) robot.at = view.floor.pose(robot.at);
     motion.add(frame);
@@ -37,6 +41,7 @@ const feed = new Feed({
     setText($("about"), `${frame.namespace === "/" ? "" : `${frame.namespace} · `}${frame.policy}${frame.speedup === 1 ? "" : ` · ${frame.speedup}× real time`}`);
     showFigures(frame);
     showAlerts(frame, choose);
+    showStations(frame, may("dispatcher") ? endVisit : null);
     showChosen(frame.robots.find((robot) => robot.robot === chosen));
     if (performance.now() > listedAt + 900) showList();
     view.redraw();
@@ -97,9 +102,9 @@ view.onFrame = (now) => {
 
 // --- What the operator does ---
 
-async function command(method, path, done) {
+async function command(method, path, done, body) {
   try {
-    toast(done(await call(method, `api/v1/${path}`)));
+    toast(done(await call(method, `api/v1/${path}`, body)));
     listedAt = -Infinity;
   } catch (error) {
     toast(`${error.status < 500 ? "Refused" : "Not done"}: ${error.message}.`, true);
@@ -108,6 +113,11 @@ async function command(method, path, done) {
 
 function cancel(id) {
   command("DELETE", `tasks/${encodeURIComponent(id)}`, (task) => `Order ${id} is ${task.state === "cancelled" ? task.state : task.reason}.`);
+}
+
+// The task is named, so that a late click cannot end the next robot's visit.
+function endVisit({ name, task }) {
+  command("POST", "visits/end", () => `The visit at ${name} has ended.`, { station: name, task });
 }
 
 function choose(name) {
@@ -121,9 +131,15 @@ function choose(name) {
 
 view.onPick = (x, y) => {
   const cell = view.floor.cellAt(x, y);
-  if (forms.open) return cell !== null && forms.pick(cell);
-  const names = frame?.robots.map((robot) => robot.robot) ?? [];
-  choose(names[view.nearest(names.map((name) => motion.level(name) === view.level && motion.pose(name)), x, y)] ?? null);
+  const robots = frame?.robots ?? [];
+  const robot = robots[view.nearest(robots.map(({ robot: name }) => motion.level(name) === view.level && motion.pose(name)), x, y)];
+  const hasPod = Boolean(frame?.pods.includes(cell));
+  if (!forms.open && !robot && hasPod && may("dispatcher")) forms.show("order", $("new-order"));
+  if (!forms.open) return choose(robot?.robot ?? null);
+  if (cell === null) return;
+  // A pod at a station must not keep that station from being picked as the delivery.
+  if (forms.open.id === "order" && (hasPod || (robot?.pod && !view.stationAt(cell)))) forms.pickPod(cell, hasPod ? "" : robot.pod);
+  else forms.pick(cell);
 };
 view.onCursor = (cell) => setText($("place"), cell === null ? "" : view.describe(cell));
 view.listenToKeys();

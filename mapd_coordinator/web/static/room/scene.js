@@ -3,10 +3,20 @@
 const TROUBLE = { paused: "#ffc352", retired: "#ffc352", silent: "#ff7a75", stalled: "#ff7a75", faulty: "#ff7a75" };
 export const CLOSED = "#ff5a54a0", RELEASED = "#62b0ff50";
 
+// A frame leaves out the stations that have had no work lately.
+function stationCards(floor, frame) {
+  const states = new Map(frame.stations.map((station) => [station.name, station]));
+  return [...floor.stations.keys()].map((name) => {
+    const { in_use = 0, queue = [], robot = "" } = states.get(name) ?? {};
+    return { name, in_use, queued: queue.length, isWorking: Boolean(robot) };
+  });
+}
+
 // `latest` is the newest frame, and `shown` the one at the robots' moment.
 export function drawScene(view, motion, shown, latest, chosen) {
   const { floor } = view, { grow } = floor, poseOf = (robot) => (motion.level(robot) === view.level ? motion.pose(robot) : null);
   view.drawFloor();
+  view.pods.drawStanding(shown.pods);
   for (const cell of latest.closed.filter((each) => view.shows(each))) {
     floor.tile(cell, 1, CLOSED);
     if (view.scale * grow > 12) view.label("×", ...floor.centre(cell), view.theme.ink, 0.7 * grow);
@@ -28,11 +38,12 @@ export function drawScene(view, motion, shown, latest, chosen) {
     const ends = [robot.robot, robot.waits_for].map(poseOf);
     if (ends.every(Boolean) && (!isCrowded || robot.robot === chosen)) view.line(ends, TROUBLE.paused, 0.07 * grow, [0.15 * grow, 0.15 * grow]);
   }
-  for (const { robot, colour, loaded, battery } of robots) {
+  for (const { robot, colour, loaded, pod, battery } of robots) {
     const at = poseOf(robot);
-    if (at) view.drawRobot({ name: robot, colour, at, heading: at[2], loaded, battery });
+    if (at) view.drawRobot({ name: robot, colour, at, heading: at[2], loaded, pod, battery });
   }
-  floor.drawNames();
+  if (floor.hasPods) view.pods.drawStations(stationCards(floor, shown));
+  else floor.drawNames();
   const troubled = latest.robots.filter((robot) => TROUBLE[robot.condition] && poseOf(robot.robot));
   for (const { robot, condition } of troubled) {
     const at = poseOf(robot);
