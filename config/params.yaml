@@ -6,7 +6,7 @@
     # Take ROS time from /clock. [token_server, agent, nav2_driver, vda5050_driver, simulator,
     # cmd_vel_driver]
     use_sim_time: false
-    # A map file, or `warehouse` for the paper's layout. [token_server]
+    # A map file, `warehouse` for the paper's layout, or `kiva` for pods. [token_server]
     map: "warehouse"
     # Of a layout with several: its level, graph or type of vehicle. [token_server]
     map_part: ""

@@ -80,7 +80,7 @@ _P = Parameter
 PARAMETERS = {p.name: p for p in (
     _P("use_sim_time", False, (SERVER, AGENT, NAV2, VDA5050, *_MOVERS),
        "Take ROS time from /clock."),
-    _P("map", PAPER, _S, "A map file, or `warehouse` for the paper's layout."),
+    _P("map", PAPER, _S, "A map file, `warehouse` for the paper's layout, or `kiva` for pods."),
     _P("map_part", "", _S, "Of a layout with several: its level, graph or type of vehicle."),
     _P("robots", -1, _S, "Robots to expect at the start; -1 for the map's starts, else 20.",
        (-1, RANGES["robots"][1])),

@@ -39,6 +39,8 @@ class View(NamedTuple):
     namespace: str
     policy: str
     closed: Sequence[Cell] = ()
+    pod_cells: Sequence[Cell] = ()
+    """The cells on which pods stand."""
 
 
 class Events(NamedTuple):

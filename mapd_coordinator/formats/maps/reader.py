@@ -31,6 +31,8 @@ from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
 
 PAPER = "warehouse"
+BUILT_IN_MAPS = (PAPER, "kiva")
+"""The names that `--map` takes in place of a file. Each is a file in config/."""
 
 
 class Map(NamedTuple):
@@ -64,7 +66,9 @@ def read_map(
     whole_edges: bool = False,
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
-    path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
+    path = Path(source).expanduser()
+    if source in BUILT_IN_MAPS:
+        path = resources.config_file(f"{source}.yaml")
     with _without_garbage_collection():
         found = _parse(path, findings, Request(robots, cell_size, robot_radius, part, as_roadmap))
         layout = found.warehouse.changed(cell_size=cell_size) if cell_size else found.warehouse

@@ -5,7 +5,7 @@ import uuid
 from array import array
 from collections import deque
 from functools import partial
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -181,15 +181,15 @@ class AgentProcess(FleetNode):
 
     def _on_dispatch(self, first: msg.Dispatch) -> None:
         for message in filter(self._is_ours, (first, *backlog(self._dispatches))):
-            for record, plan_id, halt, parameters in zip(
-                message.robots, message.plan_ids, message.halts, message.parameters, strict=False
-            ):
+            columns = message.robots, message.plan_ids, message.halts, message.parameters
+            pods = chain(message.pods, repeat(""))
+            for record, plan_id, halt, parameters, pod in zip(*columns, pods, strict=False):
                 agent = self._robots.get(record.name)
                 if agent and plan_id > agent.plan_id:
                     try:
                         unpacked(parameters)
                         robot = robot_of(record)
-                        self._unsent[record.name] = Dispatch(plan_id, robot, halt, parameters)
+                        self._unsent[record.name] = Dispatch(plan_id, robot, halt, parameters, pod)
                         agent.plan_id = plan_id
                     except ValueError as error:
                         self.complain("dispatch", f"dispatch refused: {error}")

@@ -53,6 +53,8 @@ def task_message(
         deadline=wrapped(task.deadline or 0),
         urgency=int(record.urgency),
         deferred=record.deferred,
+        pods=task.pods,
+        pod=record.pod,
     )
 
 
@@ -60,8 +62,9 @@ def record_of(message: msg.TaskState, warehouse: Layout, now: int) -> TaskRecord
     stops = tuple(Stop(s.x if s.node else warehouse.cell(s.x, s.y), s.dwell) for s in message.stops)
     deadline = unwrapped(message.deadline, now) if message.has_deadline else None
     conditions = message.only_robot, tuple(message.after), deadline
+    release, pods = unwrapped(message.release, now), tuple(message.pods)
     return TaskRecord(
-        Task(message.id, unwrapped(message.release, now), stops, message.priority, "", *conditions),
+        Task(message.id, release, stops, message.priority, "", *conditions, pods=pods),
         message.number,
         TaskState(message.state),
         message.robot,
@@ -69,6 +72,7 @@ def record_of(message: msg.TaskState, warehouse: Layout, now: int) -> TaskRecord
         cancelling=message.cancelling,
         deferred=message.deferred,
         urgency=Urgency(message.urgency),
+        pod=message.pod,
     )
 
 
@@ -127,6 +131,7 @@ def fill_grant(response: Any, changes: Changes, warehouse: Layout) -> None:
     response.since, response.version, response.now = changes.since, changes.version, changes.now
     response.closed = array("i", changes.closed)
     response.under_outsiders = array("i", changes.under_outsiders)
+    response.pod_cells = array("i", changes.pod_cells)
     response.robots = [robot_message(robot) for robot in changes.robots]
     response.progress = array("q", chain.from_iterable(changes.progress))
     response.tasks = [task_message(record, warehouse) for record in changes.records]
@@ -144,6 +149,7 @@ def changes_of(response: Any, warehouse: Layout) -> Changes:
         list(map(RobotProgress, *[iter(response.progress)] * len(RobotProgress._fields))),
         [record_of(task, warehouse, response.now) for task in response.tasks],
         list(response.finished),
+        frozenset(response.pod_cells),
     )
 
 

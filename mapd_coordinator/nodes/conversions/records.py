@@ -12,20 +12,22 @@ COUNTS = ("pending", "queued", "in_progress", "delivered", "cancelled", "failed"
 
 
 def task_record(task: Any) -> Record:
-    """With the conditions that it has."""
+    """With the conditions that it has. An order for a pod has no pickup."""
     conditions = {
         "via": list(map(_place, task.stops[1:-1])),
         "only_robot": task.only_robot,
         "after": list(task.after),
     }
     conditions = {name: value for name, value in conditions.items() if value}
+    if task.pods:
+        conditions |= {"pods": list(task.pods), "pod": task.pod}
     if task.has_deadline:
         conditions |= {"deadline": task.deadline, "late": task.urgency == task.MISSED}
     returning = task.cancelling and task.state < TaskState.DELIVERED
     return {
         "id": task.id,
         "state": TaskState(task.state).name.lower(),
-        "pickup": _place(task.stops[0]),
+        "pickup": None if task.pods else _place(task.stops[0]),
         "delivery": _place(task.stops[-1]),
         "priority": task.priority,
         "robot": task.robot,
@@ -52,11 +54,26 @@ def fleet_record(state: Any, warehouse: Layout) -> Record:
         "doors": {door.name: DoorCondition(door.condition).name.lower() for door in state.doors},
         "alerts": list(state.alerts),
         "unconfirmed_halts": list(state.unconfirmed_halts),
+        "stations": list(map(_station_record, state.stations)),
     }
+
+
+def _station_record(station: Any) -> Record:
+    return fields_of(station) | {
+        "queue": list(station.queue),
+        "visits_an_hour": round(station.visits_an_hour, 1),
+        "in_use": round(station.in_use, 3),
+    }
+
+
+def pod_record(pod: Any) -> Record:
+    cell = [pod.x, pod.y] if pod.on_the_floor else None
+    return {"pod": pod.name, "cell": cell, "robot": pod.robot, "in_doubt": pod.in_doubt}
 
 
 def _robot_record(robot: Any, warehouse: Layout) -> Record:
     cell = warehouse.cell_under(Pose(robot.x, robot.y), robot.level)
+    optional = {"level": robot.level, "pod": robot.pod}
     return {
         "robot": robot.name,
         "condition": Condition(robot.condition).name.lower(),
@@ -68,7 +85,7 @@ def _robot_record(robot: Any, warehouse: Layout) -> Record:
         "activity": robot.activity,
         "battery": round(robot.battery, 3) if robot.has_battery else None,
         "charging": robot.charging,
-    } | ({"level": robot.level} if robot.level else {})
+    } | {name: value for name, value in optional.items() if value}
 
 
 def fields_of(message: Any) -> Record:

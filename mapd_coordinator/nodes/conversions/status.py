@@ -1,6 +1,7 @@
 """The fleet's state as FleetState and as diagnostics."""
 
 from array import array
+from collections.abc import Collection
 from itertools import islice
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -8,8 +9,9 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from mapd_coordinator import msg
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.status.robots import RobotStatus
+from mapd_coordinator.fleet.status.stations import StationStatus
 from mapd_coordinator.model.fleet_stop import stop_in_words
-from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.nodes.conversions.fleet import task_message
 from mapd_coordinator.nodes.conversions.records import COUNTS
 from mapd_coordinator.nodes.conversions.steps import wrapped, wrapped_signed
@@ -30,30 +32,42 @@ def task_state(server: Server, record: TaskRecord) -> msg.TaskState:
     return task_message(record, server.planning.floor.warehouse, status.reason, status.held_up)
 
 
-def _tasks_shown(server: Server) -> list[TaskRecord]:
+def unfinished_tasks(server: Server) -> Collection[TaskRecord]:
+    """The tasks that users have given, without the server's own trips for pods."""
+    records = server.planning.records.values()
+    return [record for record in records if not record.is_trip] if server.status.pods() else records
+
+
+def _queued(server: Server, records: Collection[TaskRecord]) -> int:
+    if server.status.pods():
+        return sum(record.state == TaskState.QUEUED for record in records)
+    return len(server.planning.queue) + server.planning.deferred
+
+
+def _tasks_shown(server: Server, records: Collection[TaskRecord]) -> list[TaskRecord]:
     """The oldest tasks. If there are too many for all to be shown, the held-up ones go first."""
-    records = server.planning.records
     if len(records) <= TASKS_SHOWN:
-        return list(records.values())
+        return list(records)
     first = {record.task.id: record for record in server.status.held_up(TASKS_SHOWN // 2)}
-    others = (record for name, record in records.items() if name not in first)
+    others = (record for record in records if record.task.id not in first)
     return [*first.values(), *islice(others, TASKS_SHOWN - len(first))]
 
 
 def fleet_state(server: Server) -> msg.FleetState:
     planning, totals, status = server.planning, server.totals, server.status
-    queued = len(planning.queue) + planning.deferred
+    records = unfinished_tasks(server)
+    queued = _queued(server, records)
     return msg.FleetState(
         step=wrapped(planning.now),
         stopped=status.stopped,
         unconfirmed_halts=status.unconfirmed_halts(),
         robots=[_robot_state(robot) for robot in status.robots()],
         outsiders=[_robot_state(robot) for robot in status.outsiders()],
-        tasks=[task_state(server, each) for each in _tasks_shown(server)],
+        tasks=[task_state(server, each) for each in _tasks_shown(server, records)],
         closed=array("i", sorted(status.closed)),
         pending=totals.pending,
         queued=queued,
-        in_progress=len(planning.records) - queued,
+        in_progress=len(records) - queued,
         delivered=totals.delivered,
         cancelled=totals.cancelled,
         failed=totals.failed,
@@ -62,7 +76,15 @@ def fleet_state(server: Server) -> msg.FleetState:
         alerts=status.alerts(),
         late=totals.late,
         clock=totals.clock * totals.step_seconds,
+        stations=list(map(_station_state, status.stations())),
+        pod_cells=array("i", sorted(pod.cell for pod in status.pods() if pod.stands)),
     )
+
+
+def _station_state(station: StationStatus) -> msg.StationState:
+    fields = station._asdict()
+    use = fields.pop("use")
+    return msg.StationState(**fields, visits_an_hour=use.visits_an_hour, in_use=use.share)
 
 
 def _robot_state(robot: RobotStatus) -> msg.RobotState:
@@ -86,6 +108,7 @@ def _robot_state(robot: RobotStatus) -> msg.RobotState:
         charging=robot.charging,
         pose_age=robot.pose_age,
         level=robot.level,
+        pod=robot.pod,
     )
 
 

@@ -69,4 +69,5 @@ class Observer:
             self._node.get_namespace(),
             info.policy,
             state.closed,
+            state.pod_cells,
         )

@@ -8,7 +8,7 @@ from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.nodes.conversions.status import task_state
+from mapd_coordinator.nodes.conversions.status import task_state, unfinished_tasks
 from mapd_coordinator.nodes.server.command_log import Handler
 
 _UNFINISHED = [state for state in TaskState if state < TaskState.DELIVERED]
@@ -39,7 +39,7 @@ class Lookups:
             ids = self._journal.ids_in(states, request.first, _page(request.limit or MAX_PAGE))
             records = list(map(server.look_up, ids))
         else:
-            records = sorted(server.planning.records.values(), key=lambda record: record.number)
+            records = sorted(unfinished_tasks(server), key=lambda record: record.number)
         response.tasks = [task_state(server, record) for record in records]
 
     def _get_events(self, request: Any, response: Any) -> None:

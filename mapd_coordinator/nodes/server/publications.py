@@ -61,6 +61,7 @@ class Publications:
                 plan_ids=[dispatch.plan_id for dispatch in dispatches],
                 halts=[dispatch.halt for dispatch in dispatches],
                 parameters=[dispatch.parameters for dispatch in dispatches],
+                pods=[dispatch.pod for dispatch in dispatches],
             )
             self._dispatches.publish(message)
         for request in outbox.doors:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mapd_coordinator.formats.maps import nav2
-from mapd_coordinator.formats.maps.reader import PAPER
+from mapd_coordinator.formats.maps.reader import BUILT_IN_MAPS
 from mapd_coordinator.formats.maps.warehouse_yaml import (
     background_of,
     read_warehouse_yaml,
@@ -49,7 +49,7 @@ class FloorFile:
             self.warehouse = Roadmap((), (), lane_width=lane_width_for(source.robot_radius))
         if as_roadmap and _is_nav2_map(path):
             self._named, is_ours = path.name, False
-        elif source.map == PAPER or path.exists():
+        elif source.map in BUILT_IN_MAPS or path.exists():
             is_ours = self._read(source, findings)
         elif background and not as_roadmap:
             self._read(replace(source, map=background), findings)
@@ -85,7 +85,7 @@ class FloorFile:
         self._named = background_of(document)
         lines = read_text(path, findings).splitlines(keepends=True)
         self._comment = "".join(takewhile(lambda line: line.startswith("#"), lines))
-        return source.map != PAPER
+        return source.map not in BUILT_IN_MAPS
 
     @property
     def is_new(self) -> bool:
