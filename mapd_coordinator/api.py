@@ -16,7 +16,13 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import Scenario
-from mapd_coordinator.model.task import Stop, Task, problem_with_cells, problem_with_values
+from mapd_coordinator.model.task import (
+    Stop,
+    Task,
+    problem_with_cells,
+    problem_with_pods,
+    problem_with_values,
+)
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.planning.policies.custom import Policy, Turn
 from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY, make_planner
@@ -132,7 +138,8 @@ def _check(scenario: Scenario) -> None:
             findings.error("scenario: there are more robots than parking cells")
         for task in scenario.tasks:
             repeated = "its id is used twice" if task.id in ids else None
-            if problem := problem_with_values(task) or problem_with_cells(task, floor) or repeated:
+            problem = problem_with_values(task) or problem_with_pods(task, floor.warehouse.pods)
+            if problem := problem or problem_with_cells(task, floor) or repeated:
                 findings.error(f"task {task.id!r}: {problem}")
             ids.add(task.id)
         for task, problem in problems_with_names(scenario.tasks, len(scenario.starts)):

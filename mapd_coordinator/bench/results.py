@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from mapd_coordinator.bench.runner import Cells, Result, interval, mean
+from mapd_coordinator.bench.runner import ALL_AT_ONCE, Cells, Result, interval, mean
 from mapd_coordinator.formats.output import csv_text, write_file
 from mapd_coordinator.model.errors import InputError
 
@@ -23,6 +23,7 @@ REAL_TITLES = {
     "service_time_s": "Service time (s)",
     "makespan_s": "Makespan (s)",
     "tasks_per_hour": "Tasks an hour",
+    "in_use_percent": "Stations in use (% of the time)",
 }
 Published = dict[tuple[float, int, str], dict[str, float]]
 
@@ -137,10 +138,11 @@ class Results:
                     )
             if target:
                 axes.axhline(target, color="grey", linestyle=":", label=" target")
-            from_file = next(iter(cells.values()))[0].case.source.tasks
+            source = next(iter(cells.values()))[0].case.source
+            has_no_rate = source.tasks or source.task_rate == ALL_AT_ONCE
             axes.set(
                 xlabel="Robots",
-                title="" if from_file else f"Task rate {rate:g} a step",
+                title="" if has_no_rate else f"Task rate {rate:g} a step",
                 xticks=sizes[:: 1 + len(sizes) // 12],
             )
             axes.set_ylim(bottom=0)

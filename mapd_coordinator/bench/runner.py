@@ -19,12 +19,15 @@ from tqdm import tqdm
 from mapd_coordinator.deployment.real_motion import RealMotion
 from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.parsing.findings import Findings
-from mapd_coordinator.formats.scenario import Source, load_scenario
+from mapd_coordinator.formats.scenario import RANGES, Source, load_scenario
 from mapd_coordinator.model.task import Stop
 from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.report.measures import pickup_lengths
+from mapd_coordinator.report.summary import Run
 from mapd_coordinator.sim.run import run_steps
 
+ALL_AT_ONCE = RANGES["task_rate"][1]
+"""The rate at which all random tasks arrive in the first step."""
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
@@ -43,7 +46,7 @@ class Result(NamedTuple):
     case: Case
     robots: int
     measures: dict[str, Any]
-    """Those of `mapd simulate`, `cpu_s` for the whole run with its check, and `longest_turn_ms`."""
+    """The numbers of `mapd simulate`, `cpu_s` for the run with its check, and `longest_turn_ms`."""
     pickup_lengths: list[int]
     problems: list[str]
 
@@ -52,7 +55,8 @@ Cells = dict[tuple[float, int, str], list[Result]]
 """The runs of each task rate, number of robots and policy."""
 
 
-def run_case(case: Case) -> Result:
+def run_case(case: Case, measure: Callable[[Run], dict[str, float]] | None = None) -> Result:
+    """`measure` takes an experiment's own measures."""
     started, own = time.process_time(), {"longest_turn_ms": 0.0}
 
     def watch(server: Server) -> None:
@@ -73,6 +77,8 @@ def run_case(case: Case) -> Result:
             scenario = replace(scenario, tasks=tuple(tasks))
         run = run_steps(scenario, make_planner(case.policy), case.headway, watch)
     measures = run.measures | own | {"cpu_s": time.process_time() - started}
+    measures.pop("stations", None)
+    measures |= measure(run) if measure else {}
     return Result(case, len(scenario.starts), measures, pickup_lengths(run.trace), run.problems)
 
 

@@ -18,6 +18,7 @@ from mapd_coordinator.planning.policies.registry import DEFAULT_POLICY
 _EXPERIMENTS = {
     "sweep": ("sweep.sweep", 3, "your map and tasks over fleet sizes and policies (the default)"),
     "chargers": ("chargers.chargers", 2, "your fleet over numbers of chargers (needs --battery)"),
+    "stations": ("stations.stations", 1, "how many robots keep your map's stations busy"),
     "paper": ("paper.paper", 10, "the coTP paper's experiment"),
     "ablation": ("paper.ablation", 10, "coTP with each of its two additions switched off"),
     "kiva-tp": ("kiva.token_passing", 1, "TP against Ma et al.'s figures (needs --data)"),
@@ -36,9 +37,10 @@ _EXPERIMENTS = {
     "graph": ("graph.graph", 1, "200 robots in real time through ROS"),
     "http": ("http.http", 1, "200 orders a second over HTTP, with 50 viewers"),
 }
-_OF_YOUR_OWN = ("sweep", "chargers")
+_OF_YOUR_OWN = ("sweep", "chargers", "stations")
 _USED_BY = {
-    ("map", "tasks", "task_rate", "cell_size", "target", "headway", "chargers"): _OF_YOUR_OWN,
+    ("map", "tasks", "cell_size", "headway", "chargers"): _OF_YOUR_OWN,
+    ("task_rate", "target"): ("sweep", "chargers"),
     ("map_part", "columns"): _OF_YOUR_OWN,
     ("robots",): (*_OF_YOUR_OWN, "scale", "backlog", "graph", "http"),
     ("policy",): (*_OF_YOUR_OWN, "scale", "backlog", "graph", "http", "week"),
@@ -93,9 +95,9 @@ def run(options: argparse.Namespace) -> int:
     if options.experiment == "sweep" and len(options.charger_counts) > 1:
         options.experiment = "chargers"
     experiment = options.experiment
-    if experiment == "chargers":
+    if experiment in ("chargers", "stations"):
         options.motion = options.motion or "real"
-    elif options.charger_counts:
+    if experiment != "chargers" and options.charger_counts:
         (options.chargers, *_) = options.charger_counts
     if min(options.charger_counts, default=1) < 1:
         raise InputError("--chargers must be 1 or more")

@@ -23,6 +23,8 @@ _COMMANDS = {
     "status": "say what a running fleet does, and who waits for whom",
     "task": "add, cancel, list or watch tasks",
     "robot": "pause, resume or remove a robot, or send it to a place or a charger",
+    "pod": "list the pods, or say where one really is",
+    "visit": "end a robot's visit to a station, once the picker is done",
     "area": "close or open a part of the floor",
     "fleet": "stop every robot, or let them go on",
     "history": "export a journal's tasks or commands",

@@ -2,16 +2,12 @@
 
 import argparse
 import os
-import random
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from mapd_coordinator.cli import map_edit, map_optimize, remote
+from mapd_coordinator.cli import map_edit, map_generate, map_optimize, remote
 from mapd_coordinator.cli import options as shared
-from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.maps.layouts.lif_writer import write_lif
 from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.maps.warehouse_yaml import write_warehouse_yaml
@@ -19,19 +15,19 @@ from mapd_coordinator.formats.output import write_file
 from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.model.endpoints import with_chargers
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import PARKING, START, Layout
-from mapd_coordinator.model.layouts import kiva_floor
+from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.records import task_record
 
 _PICTURES = ("png", "svg", "pdf")
+_NO_PODS_IN_LIF = "LIF has no pods, so other programs see the storage cells as plain nodes"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     convert = actions.add_parser("convert", help="write any map as this project's YAML, or as LIF")
-    generate = actions.add_parser("generate", help="make a Kiva-style floor")
+    generate = actions.add_parser("generate", help="make a Kiva-style floor, with shelves or pods")
     show = actions.add_parser("show", help="draw a map, as text or with -o as a picture")
     map_edit.add_arguments(actions.add_parser("edit", help="draw a floor in a browser"))
     map_optimize.add_arguments(
@@ -41,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         actions.add_parser("reload", help="have a running fleet read its map and task file again")
     )
     for action in (convert, show):
-        action.add_argument("file", nargs="?", metavar="MAP", help="a map, or `warehouse`")
+        action.add_argument("file", nargs="?", metavar="MAP", help="a map, `warehouse` or `kiva`")
         action.add_argument("--map", metavar="MAP", help="the same, as other commands have it")
         action.add_argument("--robots", type=int, metavar="N", help="derive parking for so many")
         action.add_argument(
@@ -49,12 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             action="store_true",
             help="as nodes and edges, also from a grid or SLAM map",
         )
-    add = generate.add_argument
-    add("--width", type=int, default=35, help="cells (default %(default)s)")
-    add("--height", type=int, default=21, help="cells (default %(default)s)")
-    add("--shelf-length", type=int, default=10, help="cells (default %(default)s)")
-    add("--robots", type=int, metavar="N", help="make room to park so many, and mark their starts")
-    add("--seed", type=int, metavar="S", help="for the starts")
+    map_generate.add_arguments(generate)
     for action in (convert, generate, show):
         shared.add_geometry(action)
         shared.add_chargers(action)
@@ -72,12 +63,14 @@ def run(options: argparse.Namespace) -> int:
     if options.action == "show" and options.out and kind not in _PICTURES:
         raise InputError(f"{options.out}: a picture's name ends in .{', .'.join(_PICTURES)}")
     warehouse, background = (
-        (_generate(options), "") if options.action == "generate" else _read(options)
+        (map_generate.generate(options), "") if options.action == "generate" else _read(options)
     )
     if options.chargers is not None:
         warehouse = with_chargers(warehouse, options.chargers)
     if options.action != "show":
         is_lif = kind in ("json", "lif")
+        if is_lif and warehouse.storage.any():
+            print(f"warning: {options.out}: {_NO_PODS_IN_LIF}", file=sys.stderr)
         text = (
             write_lif(warehouse, options.out.name.partition(".")[0])
             if is_lif
@@ -129,21 +122,6 @@ def _read(options: argparse.Namespace) -> tuple[Layout, str]:
     return found.warehouse, os.path.relpath(background.resolve(), folder)
 
 
-def _generate(options: argparse.Namespace) -> Warehouse:
-    source = shared.source(options)
-    check_size("--width and --height", options.width, options.height)
-    warehouse = kiva_floor(
-        options.width, options.height, robots=source.robots or 0, shelf_length=options.shelf_length
-    )
-    starts = np.zeros(warehouse.size, bool)
-    starts[
-        random.Random(source.seed).sample(
-            np.flatnonzero(warehouse.marked(PARKING)).tolist(), source.robots or 0
-        )
-    ] = True
-    return replace(warehouse.marking(starts, START), cell_size=source.cell_size or 1.0)
-
-
 def _print(warehouse: Warehouse) -> None:
     margin = len(str(warehouse.height))
     print(" " * (margin + 1) + "".join(f"{x:<10}" for x in range(0, warehouse.width, 10)).rstrip())
@@ -155,6 +133,8 @@ def _print(warehouse: Warehouse) -> None:
             ),
         )
     print(". free   @ shelf   e task cell   p parking   r start   c charger   > < ^ v one way")
+    if warehouse.storage.any():
+        print("s storage with a pod   o empty storage")
     if warehouse.no_moves:
         print(
             f"{len(warehouse.no_moves)} more moves between these cells do not exist; -o draws them"

@@ -70,6 +70,8 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             f"{options.map}: is a roadmap, and `mapd map optimize` works only on grids"
         )
+    if old.storage.any():
+        raise InputError(f"{options.map}: has pods, which `mapd map optimize` cannot work with")
     movable = _movable(options.movable, old)
     named = {name for task in scenario.tasks for name in task.stations}
     if idle := [name for name in movable if name not in named]:

@@ -20,7 +20,11 @@ _OF_REAL_MOTION = ("delay_probability", "battery", "battery_start", "params_file
 
 def add_map(parser: argparse.ArgumentParser, *, robots: bool = True) -> None:
     add = parser.add_argument
-    add("--map", metavar="FILE", help="a map, `warehouse` for the paper's (the default), or `kiva` for pods")
+    add(
+        "--map",
+        metavar="FILE",
+        help="a map, `warehouse` for the paper's (the default), or `kiva` for pods",
+    )
     if robots:
         add(
             "--robots",

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from typing import Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.fleet_stop import stop_in_words
@@ -37,6 +38,9 @@ def run(options: argparse.Namespace) -> int:
     robots = status["robots"] + status["outsiders"]
     rows = [[r["robot"], r["cell"], _level(r["battery"]), r["activity"]] for r in robots]
     remote.print_table(rows if any(row[2] for row in rows) else [row[:2] + row[3:] for row in rows])
+    if stations := status["stations"]:
+        header: list[object] = ["station", "in use", "visits/h", "on the way", "waiting", "now"]
+        remote.print_table([header, *map(_station_row, stations)])
     for name, condition in status["doors"].items():
         if condition not in ("stuck", "unheard"):
             print(f"The door {name} is {condition}.")
@@ -47,6 +51,18 @@ def run(options: argparse.Namespace) -> int:
     if len(status["waiting"]) > _WAITING_SHOWN:
         print("More tasks wait; `mapd task list` says why.")
     return 0
+
+
+def _station_row(station: dict[str, Any]) -> list[object]:
+    now = station["robot"] or "free"
+    if station["pod"]:
+        now += f" with {station['pod']}"
+    if station["task"]:
+        now += f" for task {station['task']}"
+    if station["awaits_picker"]:
+        now += ", until the picker is done"
+    use = f"{station['in_use']:.0%}", f"{station['visits_an_hour']:.0f}"
+    return [station["name"], *use, len(station["queue"]), station["waiting_orders"], now]
 
 
 def _level(battery: float | None) -> str:

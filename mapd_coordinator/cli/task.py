@@ -3,6 +3,7 @@
 import argparse
 
 from mapd_coordinator.cli import remote, times
+from mapd_coordinator.model.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +15,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         watch="print each change, until Ctrl-C or the end of the task named",
     )
     add.add_argument("pickup", help="a station's name, a node's id, or a cell as X,Y")
-    add.add_argument("delivery", help="likewise")
+    delivery = add.add_argument("delivery", help="likewise; with --pod, give only this place")
+    # With nargs="?", argparse would refuse an option between the two places.
+    delivery.required = False
+    add.add_argument(
+        "--pod",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="bring this pod, in place of a pickup; of several, any will do",
+    )
     add.add_argument(
         "--via", action="append", default=[], metavar="PLACE", help="a stop on the way"
     )
@@ -36,12 +46,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add.add_argument("--deadline", metavar="WHEN", help="to be delivered by; likewise")
     for end in ("pickup", "delivery"):
         add.add_argument(f"--{end}-dwell", type=int, default=0, metavar="STEPS")
+    add.add_argument(
+        "--via-dwell",
+        type=int,
+        action="append",
+        default=[],
+        metavar="STEPS",
+        help="once for each --via, or once for all",
+    )
     cancel.add_argument("id")
     listing.add_argument("ids", nargs="*", metavar="id")
     watch.add_argument("id", nargs="?", default="")
 
 
+def _settle_places(options: argparse.Namespace) -> None:
+    """With --pod, the only place that is given is the delivery."""
+    if bool(options.pod) != (options.delivery is None):
+        raise InputError("mapd task add: give PICKUP DELIVERY, or --pod NAME and DELIVERY")
+    if options.pod:
+        options.pickup, options.delivery = None, options.pickup
+
+
 def run(options: argparse.Namespace) -> int:
+    if options.action == "add":
+        _settle_places(options)
     with remote.connect(options) as fleet:
         from mapd_coordinator.srv import SubmitTask
 

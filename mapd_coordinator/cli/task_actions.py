@@ -13,6 +13,7 @@ from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import MAX_DWELL, MAX_PRIORITY, TaskState
 from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes import qos
+from mapd_coordinator.nodes.conversions.places import pod_names, via_messages
 from mapd_coordinator.nodes.conversions.places import stop_message as stop
 from mapd_coordinator.nodes.conversions.records import task_record
 
@@ -53,7 +54,8 @@ def _look_up(fleet: Any, task_id: str) -> list[Any]:
 
 
 def _order(options: argparse.Namespace) -> dict[str, Any]:
-    if not all(0 <= dwell <= MAX_DWELL for dwell in (options.pickup_dwell, options.delivery_dwell)):
+    dwells = options.pickup_dwell, *options.via_dwell, options.delivery_dwell
+    if not all(0 <= dwell <= MAX_DWELL for dwell in dwells):
         raise InputError(f"INVALID: a dwell must be between 0 and {MAX_DWELL:,} steps")
     if not all(map(str.isprintable, options.after)):
         raise InputError("INVALID: an id of --after has a character that cannot be printed")
@@ -71,10 +73,12 @@ def _order(options: argparse.Namespace) -> dict[str, Any]:
         raise InputError(
             f"INVALID: a priority must be between -{MAX_PRIORITY:,} and {MAX_PRIORITY:,}"
         )
+    dwell = options.pickup_dwell
     return {
         "id": options.id or uuid.uuid4().hex[:12],
-        "pickup": stop(options.pickup, options.pickup_dwell),
-        "via": [stop(place) for place in options.via],
+        "pickup": msg.Stop(dwell=dwell) if options.pod else stop(options.pickup, dwell),
+        "pods": pod_names(options.pod),
+        "via": via_messages(options.via, options.via_dwell),
         "delivery": stop(options.delivery, options.delivery_dwell),
         "priority": options.priority,
         "parameters": options.parameters,
@@ -105,6 +109,8 @@ def _watch(fleet: Any, options: argparse.Namespace) -> int:
 
 
 def _plain(value: object) -> object:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, list):

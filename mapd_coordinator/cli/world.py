@@ -1,6 +1,7 @@
 """`mapd world`."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from mapd_coordinator.cli import options as shared
@@ -19,6 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     scenario, limits = shared.scenario(options), Limits(**shared.given(options, ["robot_radius"]))
     check_fit(limits, scenario.warehouse)
+    if scenario.warehouse.storage.any():
+        print("warning: the world has no pods; its storage cells are bare floor", file=sys.stderr)
     bridge = write_world(
         options.out, scenario.warehouse, scenario.starts, limits, version=options.gazebo
     )

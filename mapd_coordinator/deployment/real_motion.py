@@ -22,6 +22,15 @@ from mapd_coordinator.report.summary import Run
 from mapd_coordinator.sim.real import LiveSetup, run_real
 
 
+def _without_pickers(scenario: Scenario) -> Scenario:
+    """Nobody could end a visit in a simulation, so every visit lasts for its dwell."""
+    works = scenario.warehouse.station_work
+    if not any(work.confirm for work in works.values()):
+        return scenario
+    timed = {name: work._replace(confirm=False) for name, work in works.items()}
+    return replace(scenario, warehouse=scenario.warehouse.changed(station_work=timed))
+
+
 class RealMotion(Configuration):
     @property
     def source(self) -> Source:
@@ -55,6 +64,7 @@ class RealMotion(Configuration):
         poses: str | Path | None = None,
         on_step: Callable[[Server], None] | None = None,
     ) -> Run:
+        scenario = _without_pickers(scenario)
         setup = self.setup(scenario)
         levels = scenario.warehouse.levels
         with pose_writer(Path(poses).expanduser(), levels) if poses else nullcontext() as on_poses:

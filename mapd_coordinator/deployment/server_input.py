@@ -25,7 +25,7 @@ def server_scenario(values: p.Values, namespace: str, findings: Findings) -> Sce
     source, path, old = p.source_of(values), journal_path(values, namespace), None
     with suppress(JournalError), closing(Journal.for_reading(path)) as journal:
         files, old = frozenset(each.path for each in journal.task_lists()), journal.warehouse()[0]
-        source = replace(source, files_under_way=files)
+        source = replace(source, files_under_way=files, pods_under_way=journal.pod_names())
     scenario = load_scenario(source, findings, p.fill(Limits, values))
     if old and (floor := aligned(old, scenario.warehouse)) is not scenario.warehouse:
         findings.warn(f"{source.map}: takes origin: {list(floor.origin)}, to fit the journal's map")

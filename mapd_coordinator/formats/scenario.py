@@ -67,6 +67,8 @@ class Source:
     """Of the task file, as pickup=Von,delivery=Nach."""
     files_under_way: frozenset[str] = frozenset()
     """The task files that the fleet's journal has read from."""
+    pods_under_way: frozenset[str] = frozenset()
+    """The pods that the fleet's journal knows. An edited map may give other names."""
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():
@@ -150,6 +152,7 @@ def inspect_scenario(
                 robots=len(starts),
                 columns=source.columns,
                 is_under_way=str(path.resolve()) in source.files_under_way,
+                other_pods=source.pods_under_way,
             )
             tasks = task_file.tasks[: source.task_count]
             if len(tasks) < len(task_file.tasks) and not findings.errors:
@@ -174,14 +177,17 @@ def _noting(findings: Findings, place: str = "") -> Iterator[None]:
 def described(scenario: Scenario) -> list[str]:
     """What `mapd check` says of a scenario that is sound."""
     warehouse, floor = scenario.warehouse, Floor(scenario.warehouse)
+    parking = (floor.parking & ~warehouse.storage).sum()
     lines = [
         f"OK: {_extent(warehouse)}, "
         f"{floor.task_cells.sum()} task cells, {len(warehouse.stations)} stations, "
-        f"{floor.parking.sum()} parking cells, {len(scenario.starts)} robots, "
+        f"{parking} parking cells, {len(scenario.starts)} robots, "
         f"{len(scenario.tasks)} tasks."
     ]
     if floor.chargers or warehouse.doors:
         lines.append(f"Chargers: {len(floor.chargers)}. Doors: {len(warehouse.doors)}.")
+    if storage := warehouse.storage.sum():
+        lines.append(f"Pods: {len(warehouse.pods)}. Storage cells: {storage}.")
     if warehouse.lifts or len(warehouse.levels) > 1:
         lines.append(f"Levels: {len(warehouse.levels)}. Lifts: {len(warehouse.lifts)}.")
     if floor.well_formed:

@@ -61,8 +61,9 @@ def with_chargers(warehouse: _Layout, count: int) -> _Layout:
     floor = Floor(warehouse)
     parking = np.flatnonzero(floor.parking & ~warehouse.storage)
     if count > len(parking):
+        note = "; a storage cell cannot be a charger" if warehouse.storage.any() else ""
         raise InputError(
-            f"{count} chargers need {count} parking cells, and there are {len(parking)}"
+            f"{count} chargers need {count} parking cells, and there are {len(parking)}{note}"
         )
     goals = np.flatnonzero(floor.task_cells if floor.task_cell_count else floor.road)
     (x, y), (goal_x, goal_y) = (

@@ -98,26 +98,48 @@ def random_maze(generator: random.Random) -> Warehouse:
     return warehouse
 
 
-def pod_floor(columns: int, rows: int, stations: int = 4, robots: int = 32) -> Warehouse:
-    """A Kiva warehouse: blocks of 5 x 2 storage cells, so many across and down, nine tenths full.
+def pod_floor_within(width: int, height: int, block_length: int) -> tuple[int, int, int]:
+    """The most blocks across, blocks down and stations of a `pod_floor` of at most this size."""
+    return (width - 3) // (block_length + 1), (height - 6) // 3, (width - 1) // (_QUEUE + 3)
+
+
+def pod_floor(
+    columns: int,
+    rows: int,
+    stations: int = 4,
+    robots: int = 32,
+    *,
+    block_length: int = 5,
+    fill: float = 0.9,
+) -> Warehouse:
+    """A Kiva warehouse with so many blocks of storage across and down, each two cells deep.
+
+    The share `fill` of the storage cells have pods.
 
     The stations are along the bottom, each at the end of a one-way lane that robots queue in and
     drive on from. Parking is along the top, and robots can wait under pods too.
     """
-    width, lane = max(6 * columns + 3, stations * (_QUEUE + 3) + 1), 3 * rows + 4
+    if min(columns, rows, stations, block_length) < 1 or robots < 0:
+        raise InputError("a pod floor needs a block of storage and a station at least")
+    if not 0 < fill <= 1:
+        raise InputError(f"the share of storage with pods is above 0 and up to 1, not {fill:g}")
+    period = block_length + 1
+    width, lane = max(period * columns + 3, stations * (_QUEUE + 3) + 1), 3 * rows + 4
     cells = np.full((lane + 2, width), FREE)
     cells[0], cells[lane:] = BLOCKED, BLOCKED
     spaces = np.linspace(0, width - 1, min(robots, width)).round().astype(int)
     cells[0, spaces] = PARKING
-    left = (width - 6 * columns + 1) // 2
+    left = (width - period * columns + 1) // 2
     storage = [
         (y, x)
         for y in range(2, 3 * rows + 2)
-        for x in range(left, left + 6 * columns)
-        if (y - 2) % 3 < 2 and (x - left) % 6 < 5
+        for x in range(left, left + period * columns)
+        if (y - 2) % 3 < 2 and (x - left) % period < block_length
     ]
-    for number, place in enumerate(storage):
-        cells[place] = POD if number * 0.6180339887 % 1 >= 0.1 else STORAGE
+    # Multiples of the golden ratio spread the empty cells evenly.
+    scatter = np.arange(len(storage)) * 0.6180339887 % 1
+    for place, has_pod in zip(storage, scatter >= min(1 - fill, scatter.max()), strict=True):
+        cells[place] = POD if has_pod else STORAGE
     cells[lane - 1] = FREE
     names, one_way = {}, {}
     for number in range(stations):

@@ -1,6 +1,6 @@
 """Tasks, and what has become of them."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -71,6 +71,13 @@ class Task:
 
 def stop_name(index: int, count: int) -> str:
     return "delivery" if index == count - 1 else "pickup" if index == 0 else f"stop {index + 1}"
+
+
+def via_dwells(given: Sequence[int], count: int) -> list[int]:
+    """The dwells of `count` stops on the way. A single one holds for all. Raises `ValueError`."""
+    if len(given) not in (0, 1, count):
+        raise ValueError(f"has {len(given)} values for {count} stops; give one, or one for each")
+    return list(given) if len(given) == count else [sum(given)] * count
 
 
 def with_default_dwells(task: Task, layout: Layout) -> Task:

@@ -2,9 +2,9 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,23 +33,49 @@ def _moves(odometer: Sequence[int], start: int, end: int) -> int:
     return odometer[min(end, len(odometer) - 1)] - odometer[min(start, len(odometer) - 1)]
 
 
+class _Carry(NamedTuple):
+    """The steps at which a robot set off for a load or a pod, took it up, and put it down."""
+
+    robot: str
+    assigned: int
+    start: int
+    end: int
+
+
+def _loads_carried(trace: Mapping[str, Any]) -> Iterator[_Carry]:
+    for task in trace["tasks"]:
+        if (start := task["picked_up"]) is not None and "pod" not in task:
+            ends = (task["delivered"], task.get("returned"), start)
+            end = next(end for end in ends if end is not None)
+            yield _Carry(task["robot"], task.get("assigned") or 0, start, end)
+
+
+def _pods_carried(trace: Mapping[str, Any]) -> Iterator[_Carry]:
+    """One for each lift, however many orders the pod then serves."""
+    orders = (task for task in trace["tasks"] if "pod" in task)
+    assigned = {(task["pod"], task["picked_up"]): task.get("assigned") or 0 for task in orders}
+    still_carried = {"step": max((len(robot["cells"]) for robot in trace["robots"]), default=0)}
+    for pod, events in trace.get("pods", {}).items():
+        for event, following in pairwise([*events, still_carried]):
+            if "lift" in event:
+                start = event["step"]
+                yield _Carry(
+                    event["robot"], assigned.get((pod, start), 0), start, following["step"]
+                )
+
+
 def _legs(trace: Mapping[str, Any], odometers: dict[str, Sequence[int]]) -> tuple[list[int], int]:
     """The moves to each pickup since the task was taken, and the moves made loaded."""
     by_robot = defaultdict(list)
-    for task in trace["tasks"]:
-        if task["picked_up"] is not None:
-            by_robot[task["robot"]].append(task)
+    for carry in (*_loads_carried(trace), *_pods_carried(trace)):
+        by_robot[carry.robot].append(carry)
     pickups, loaded = [], 0
-    for robot, tasks in by_robot.items():
+    for robot, carries in by_robot.items():
         odometer, free = odometers[robot], 0
-        for task in sorted(tasks, key=lambda task: task["picked_up"]):
-            start = task["picked_up"]
-            pickups.append(
-                _moves(odometer, min(start, max(free, task.get("assigned") or 0)), start)
-            )
-            ends = (task["delivered"], task.get("returned"), start)
-            free = next(end for end in ends if end is not None)
-            loaded += _moves(odometer, start, free)
+        for _, assigned, start, end in sorted(carries, key=lambda carry: carry.start):
+            pickups.append(_moves(odometer, min(start, max(free, assigned)), start))
+            loaded += _moves(odometer, start, end)
+            free = end
     return pickups, loaded
 
 
@@ -57,7 +83,7 @@ def pickup_lengths(trace: Mapping[str, Any]) -> list[int]:
     return _legs(trace, _odometers(trace))[0]
 
 
-def measure(trace: Mapping[str, Any], planning_seconds: float) -> dict[str, float]:
+def measure(trace: Mapping[str, Any], planning_seconds: float) -> dict[str, Any]:
     """Times are in steps. Moves are per robot; those made with no task count as evacuation."""
     times, odometers = service_times(trace), _odometers(trace)
     makespan = max((t["delivered"] for t in trace["tasks"] if t["delivered"]), default=0)

@@ -13,6 +13,7 @@ from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.report.checker import check_trace
 from mapd_coordinator.report.measures import measure
+from mapd_coordinator.report.station_use import station_measures, stations_in_words
 from mapd_coordinator.report.trace import build_trace
 
 
@@ -32,9 +33,12 @@ def conclude(
     complete: bool,
     step_seconds: float | None = None,
 ) -> Run:
-    """`step_seconds` is for robots that really moved."""
+    """`step_seconds` is for robots that really moved. Otherwise a step counts as a second."""
     trace = build_trace(warehouse, history, headway, step_seconds)
-    return Run(trace, measure(trace, planning_seconds), check_trace(trace, complete=complete))
+    stations = station_measures(warehouse, history, step_seconds or 1.0)
+    return Run(
+        trace, measure(trace, planning_seconds) | stations, check_trace(trace, complete=complete)
+    )
 
 
 def battery_measures(least: float | None, charges: int) -> dict[str, Any]:
@@ -98,4 +102,4 @@ def in_words(measures: Mapping[str, Any]) -> str:
         )
     if "late" in m:
         lines.append(f"Deadlines      {m['late']} missed")
-    return "\n".join(lines)
+    return "\n".join(lines + stations_in_words(m.get("stations", {})))

@@ -13,7 +13,7 @@ from mapd_coordinator.web import metrics, schemas
 from mapd_coordinator.web.gateway import Gateway
 from mapd_coordinator.web.guard import Guard
 from mapd_coordinator.web.refusals import answer, explain_refusals
-from mapd_coordinator.web.routes import fleet, journal, tasks
+from mapd_coordinator.web.routes import fleet, journal, pods, tasks
 from mapd_coordinator.web.serving import add_page
 from mapd_coordinator.web.tokens import Access
 
@@ -44,7 +44,7 @@ def application(gateway: Gateway, access: Access) -> ASGIApp:
     app.state.gateway = gateway
     explain_refusals(app)
     bearer = [Depends(HTTPBearer(auto_error=False))]
-    for router in (tasks.router, fleet.router, journal.router):
+    for router in (tasks.router, fleet.router, pods.router, journal.router):
         app.include_router(router, prefix=_PREFIX, dependencies=bearer, responses=_REFUSALS)
 
     @app.get("/healthz", responses={503: {"description": "The token server is not heard."}})

@@ -89,5 +89,13 @@ class Fleet(Protocol):
 
     def reload_map(self, by: str) -> Record: ...
 
+    def pods(self) -> list[Record]: ...
+
+    def set_pod(self, name: str, cell: tuple[int, int] | None, by: str) -> None:
+        """A `cell` of None takes the pod off the floor."""
+
+    def end_visit(self, station: str, task_id: str, by: str, given: float) -> None:
+        """One of `station` and `task_id` may be empty."""
+
     def journal(self) -> Path:
         """Raises `InputError` if it is on another computer."""

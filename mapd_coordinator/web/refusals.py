@@ -12,6 +12,7 @@ from mapd_coordinator.model.errors import Code, InputError, Refused, RunError
 _STATUS = {
     Code.UNKNOWN_ROBOT: 404,
     Code.UNKNOWN_TASK: 404,
+    Code.UNKNOWN_POD: 404,
     Code.ID_TAKEN: 409,
     Code.TOO_LATE: 409,
     Code.STALE: 409,
@@ -59,6 +60,10 @@ def _fault(error: dict[str, Any]) -> str:
         path = path[: path.index(place) + 1]
         what = "a list of places, each " if place == "via" else ""
         return f"{'.'.join(path)}: must be {what}a station's name or [x, y], or a node's id"
+    if "pod" in path:
+        return (
+            f"{'.'.join(path[: path.index('pod') + 1])}: must be a pod's name, or a list of names"
+        )
     if path[:1] == ["id"] or path[2:3] == ["id"]:
         path = path[: path.index("id") + 1]
         return f"{'.'.join(path)}: must be text of 1 to 200 characters"

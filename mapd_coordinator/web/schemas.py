@@ -32,7 +32,10 @@ class _Request(BaseModel, extra="forbid"):
 
 class Order(_Request):
     id: Name | None = Field(None, description="With one, a repeat acts once.")
-    pickup: Name | tuple[Whole, Whole] = Field(description=_PLACE)
+    pickup: Name | tuple[Whole, Whole] | None = Field(None, description=_PLACE)
+    pod: Name | list[Name] | None = Field(
+        None, description="In place of `pickup`: the pod to bring, or several of which any will do."
+    )
     delivery: Name | tuple[Whole, Whole] = Field(description=_PLACE)
     via: list[Name | tuple[Whole, Whole]] = Field([], description="Stops on the way, in order.")
     priority: Priority = Field(0, description="Higher goes sooner.")
@@ -42,6 +45,7 @@ class Order(_Request):
     deadline_in: Seconds = Field(0, description="Seconds until it is due; 0 for no deadline.")
     pickup_dwell: Dwell = Field(0, description="Steps.")
     delivery_dwell: Dwell = Field(0, description="Steps.")
+    via_dwell: list[Dwell] = Field([], description="Steps: one for each of `via`, or one for all.")
     parameters: dict[str, Any] = Field({}, description="Of the pick and the drop.")
 
 
@@ -60,6 +64,15 @@ class Area(_Request):
     )
 
 
+class PodPlace(_Request):
+    cell: tuple[Whole, Whole] | None = Field(..., description="[x, y], or null for off the floor.")
+
+
+class Visit(_Request):
+    station: Name | None = None
+    task: Name | None = Field(None, description="With a task's id, a repeat is harmless.")
+
+
 class Retention(_Request):
     keep: Days = Field(description="Days for which finished tasks and moves are kept.")
     keep_ids: Days = Field(description="Days for which a repeat of a pruned task acts once.")
@@ -73,7 +86,7 @@ class Problem(BaseModel):
 class Task(BaseModel):
     id: str
     state: State
-    pickup: _Where
+    pickup: _Where | None = Field(description="Null in an order for a pod.")
     delivery: _Where
     priority: int
     robot: str
@@ -83,6 +96,8 @@ class Task(BaseModel):
     after: list[str] = []
     deadline: int = Field(0, description="A step.")
     late: bool = False
+    pods: list[str] = Field([], description="The pods of which any will do.")
+    pod: str = Field("", description="The pod that has been chosen, once a robot is on its way.")
 
 
 class Tasks(BaseModel):
@@ -116,6 +131,32 @@ class Robot(BaseModel):
     battery: float | None
     charging: bool
     level: str = Field("", description="Only on a map with levels.")
+    pod: str = Field("", description="Only while it has lifted a pod.")
+
+
+class Pod(BaseModel):
+    pod: str
+    cell: list[int] | None = Field(
+        description="While it is carried, where it was lifted. Null if it is off the floor."
+    )
+    robot: str = Field(description="The robot that carries it.")
+    in_doubt: bool = Field(description="It is not used until its place is set.")
+
+
+class Pods(BaseModel):
+    pods: list[Pod]
+
+
+class Station(BaseModel):
+    name: str
+    robot: str = Field(description="The robot that works there now, for `task` and with `pod`.")
+    task: str
+    pod: str
+    awaits_picker: bool
+    queue: list[str] = Field(description="The robots on their way there, the next one first.")
+    waiting_orders: int = Field(description="The orders for it that no robot has yet.")
+    visits_an_hour: float = Field(description="Over the last 15 minutes.")
+    in_use: float = Field(description="The share of those minutes with a robot at work there.")
 
 
 class Status(BaseModel):
@@ -136,6 +177,7 @@ class Status(BaseModel):
     doors: dict[str, str]
     alerts: list[str]
     unconfirmed_halts: list[str] = Field(description="Robots told to halt that may still move.")
+    stations: list[Station] = Field(description="Those with work now, or in the last 15 minutes.")
 
 
 class Floor(BaseModel):

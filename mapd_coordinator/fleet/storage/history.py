@@ -10,6 +10,7 @@ from mapd_coordinator.model.task import TaskState, Urgency
 _OF_A_TASK = (
     *("id", "state", "priority", "release", "pickup_x", "pickup_y", "delivery_x", "delivery_y"),
     *("robot", "picked_up", "delivered", "queued_at", "changed_at", "reason", "deadline", "late"),
+    "pod",
 )
 
 
@@ -38,11 +39,13 @@ def _row(dated: DatedRecord) -> list[object]:
         place = dated.warehouse.place(cell)
         return (place, None) if isinstance(place, str) else place
 
+    pickup = (None, None) if task.pods else xy(task.pickup)
     return [
         *(task.id, record.state.name.lower(), task.priority, task.release),
-        *(*xy(task.pickup), *xy(task.delivery), record.robot),
+        *(*pickup, *xy(task.delivery), record.robot),
         record.served[0] if record.served else None,
         record.served[-1] if record.state == TaskState.DELIVERED else None,
         *(dated.queued_at, dated.changed_at, record.reason, task.deadline),
         None if task.deadline is None else int(record.urgency == Urgency.MISSED),
+        record.pod or "|".join(task.pods) or None,
     ]

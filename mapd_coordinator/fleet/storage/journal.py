@@ -308,6 +308,11 @@ class Journal:
                     route_id, onto[floor].nearest(cell) if floor or len(onto) > 1 else cell, step
                 )
 
+    def pod_names(self) -> frozenset[str]:
+        with explained(self.path, "read"):
+            has_pods = format_of(self._db, self.path) >= pod_tables.FIRST_FORMAT
+            return frozenset(pod.name for pod in (pod_tables.pods(self._db) if has_pods else ()))
+
     def pod_events(self) -> Iterator[PodEvent]:
         with explained(self.path, "read"):
             if format_of(self._db, self.path) >= pod_tables.FIRST_FORMAT:

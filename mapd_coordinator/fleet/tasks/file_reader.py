@@ -15,6 +15,7 @@ from mapd_coordinator.model.task import (
     TaskRecord,
     TaskState,
     problem_with_cells,
+    problem_with_pods,
     stop_name,
     with_default_dwells,
 )
@@ -130,7 +131,10 @@ class TaskFileReader:
     def _is_repeat(self, task: Task, key: str) -> bool:
         if task.id in self._file.stamps or (known := self._fleet.find_task(task.id)) is None:
             return False
-        is_same = known.task.stops == task.stops and not known.made_up_id
+        is_same = (known.task.stops, known.task.pods) == (
+            task.stops,
+            task.pods,
+        ) and not known.made_up_id
         return is_same or self._fleet.storage.store.has_row(key)
 
     def _in_this_run(self, task: Task) -> Task:
@@ -155,6 +159,8 @@ class TaskFileReader:
         if problem := problem or problem_with_cells(task, fleet.planning.floor):
             record = record.made_impossible(problem)
             task_lifecycle.finish(fleet, record, TaskState.FAILED, record.reason)
+        elif problem := problem_with_pods(task, fleet.pods):
+            task_lifecycle.finish(fleet, record, TaskState.FAILED, problem)
 
     def _say(self, words: str) -> None:
         self._fleet.agenda.notices.append(f"{self._file.path}: {words} queued again")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mapd_coordinator.formats.maps.roadmap_fields import in_pairs
-from mapd_coordinator.formats.parsing.findings import listed
+from mapd_coordinator.formats.parsing.findings import Findings, listed
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import BLOCKED
 from mapd_coordinator.model.motion import least_cell_size
@@ -15,6 +15,18 @@ from mapd_coordinator.model.roadmap.generated import as_roadmap
 from mapd_coordinator.model.roadmap.graph import problem_with_size
 from mapd_coordinator.model.roadmap.roadmap import Roadmap, lane_width_for
 from mapd_coordinator.model.warehouse import Warehouse
+
+
+def without_storage(grid: Warehouse, path: Path, findings: Findings) -> Warehouse:
+    """A roadmap cannot keep pods, so the storage becomes shelves."""
+    if not grid.storage.any():
+        return grid
+    findings.warn(
+        f"{path}: pods exist only on grids, so its {grid.storage.sum()} storage cells are left out "
+        "of the roadmap"
+    )
+    starts = tuple(cell for cell in grid.listed_starts if not grid.storage[cell])
+    return replace(grid.marking(grid.storage, BLOCKED), pod_names={}, listed_starts=starts)
 
 
 def roadmap_of_grid(grid: Warehouse, robot_radius: float, path: Path) -> Roadmap:

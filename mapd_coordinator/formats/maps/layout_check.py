@@ -13,6 +13,7 @@ from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.robot import robot_name
 
 _CELLS_NAMED = 8
+_PODS_NAMED = 50
 
 
 def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
@@ -61,6 +62,19 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
         findings.warn(
             f"{path}: parking at {some(unusable)} is unreachable or behind other parking, and is "
             "not used; give it a free neighbour"
+        )
+    _check_pods(path, floor, findings)
+
+
+def _check_pods(path: Path, floor: Floor, findings: Findings) -> None:
+    layout = floor.warehouse
+    walled_in = floor.storage.walled_in(set(layout.pods.values()))
+    if names := [name for name, cell in layout.pods.items() if cell in walled_in]:
+        more = f" and {len(names) - _PODS_NAMED} more" if len(names) > _PODS_NAMED else ""
+        findings.warn(
+            f"{path}: these pods start walled in, so their orders wait until the way is clear: "
+            f"{', '.join(names[:_PODS_NAMED])}{more}; give each a way to an aisle that passes no "
+            "other pod"
         )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mapd_coordinator import resources
 from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
 from mapd_coordinator.formats.maps.grid import MAX_CELLS
-from mapd_coordinator.formats.maps.grid_to_roadmap import roadmap_of_grid
+from mapd_coordinator.formats.maps.grid_to_roadmap import roadmap_of_grid, without_storage
 from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf, route_graph
 from mapd_coordinator.formats.maps.layouts.reader import layout_from, layout_from_lif
 from mapd_coordinator.formats.maps.one_level import on_one_level
@@ -73,6 +73,7 @@ def read_map(
         found = _parse(path, findings, Request(robots, cell_size, robot_radius, part, as_roadmap))
         layout = found.warehouse.changed(cell_size=cell_size) if cell_size else found.warehouse
         if isinstance(layout, Warehouse):
+            layout = without_storage(layout, path, findings) if as_roadmap else layout
             layout = completed_grid(layout, robots, path, findings)
             layout = roadmap_of_grid(layout, robot_radius, path) if as_roadmap else layout
         if isinstance(layout, Roadmap):

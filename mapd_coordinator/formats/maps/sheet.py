@@ -1,6 +1,7 @@
 """A floor that is drawn in a spreadsheet: a mark or a station's name in each cell."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 from mapd_coordinator.formats.maps.coordinates import problem_with_name
@@ -8,10 +9,10 @@ from mapd_coordinator.formats.maps.grid import check_size
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.tables import Row, rows_from_text
 from mapd_coordinator.model.errors import InputError
-from mapd_coordinator.model.layout import BLOCKED, FREE, TASK_CELL
+from mapd_coordinator.model.layout import BLOCKED, FREE, POD, STORAGE, TASK_CELL
 from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 
-_LEGEND = {mark: mark for mark in (*".@eprc", *ARROWS)}
+_LEGEND = {mark: mark for mark in (*".@eprc", POD, STORAGE, *ARROWS)}
 _LEGEND |= dict.fromkeys(("", "0"), FREE) | dict.fromkeys("#x1", BLOCKED)
 _LEGEND |= dict(zip("→↓←↑", ARROWS, strict=True))
 _SAMPLE = 200
@@ -43,17 +44,23 @@ def read_sheet(rows: list[Row], path: Path, findings: Findings) -> Warehouse:
     width = max(len(cells) for _, cells in rows)
     check_size(path, width, len(rows))
     marks, stations, one_way = [], dict[str, int](), dict[int, str]()
+    legend = _legend_for(rows)
     for y, (line, cells) in enumerate(rows):
         for x, text in enumerate(cells + [""] * (width - len(cells))):
-            mark = _LEGEND.get(text.lower(), TASK_CELL)
+            mark = legend.get(text.lower(), TASK_CELL)
             if mark in ARROWS:
                 one_way[y * width + x], mark = mark, FREE
-            elif text.lower() not in _LEGEND:
-                if (
+            elif text.lower() not in legend:
+                if text.lower() in _LEGEND:
+                    findings.warn(
+                        f"{path}:{line}: {quoted(text)} at ({x}, {y}) is read as a station; "
+                        "it marks storage only in a sheet that has it more than once"
+                    )
+                elif (
                     problem := problem_with_name(text, stations)
                     if len(text) > 1
                     else (
-                        "is no mark; use . @ e p r c > < ^ v, or a station's name of two "
+                        "is no mark; use . @ e p r c s o > < ^ v, or a station's name of two "
                         "letters or more"
                     )
                 ):
@@ -69,6 +76,14 @@ def read_sheet(rows: list[Row], path: Path, findings: Findings) -> Warehouse:
     )
     grid = tuple("".join(marks[at : at + width]) for at in range(0, len(marks), width))
     return Warehouse(grid, stations=stations, one_way=one_way)
+
+
+def _legend_for(rows: list[Row]) -> dict[str, str]:
+    """Without the marks of storage, unless one of them occurs more than once."""
+    counts = Counter(cell.lower() for _, cells in rows for cell in cells)
+    if max(counts[POD], counts[STORAGE]) > 1:
+        return _LEGEND
+    return {text: mark for text, mark in _LEGEND.items() if text not in (POD, STORAGE)}
 
 
 def _plain(text: str) -> str:

@@ -42,6 +42,11 @@ def read_warehouse_yaml(document: Document, robot_radius: float = Limits.robot_r
     if node and node.value and document.value(node, "format", whole) not in FORMATS:
         raise InputError(f"{document.place(node)}: this version reads formats 1 and 2")
     if is_roadmap(document):
+        for name in pod_list.KEYS:
+            if node := entries.get(key(name)):
+                raise InputError(
+                    f"{document.place(node)}: {name} needs a grid; a roadmap has no pods"
+                )
         return roadmap_yaml.read_roadmap_yaml(document, lane_width_for(robot_radius))
     return read_grid_yaml(document)
 

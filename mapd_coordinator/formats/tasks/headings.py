@@ -9,8 +9,9 @@ from mapd_coordinator.formats.parsing.text import key
 from mapd_coordinator.model.errors import InputError
 
 ENDS = ("pickup", "delivery")
+PICKUP_COLUMNS = ("pickup", "pickup_x", "pickup_y")
 _OPTIONAL = ("release", "id", "priority", "pickup_dwell", "delivery_dwell")
-_FURTHER = ("parameters", "via", "robot", "after", "deadline")
+_FURTHER = ("parameters", "via", "robot", "after", "deadline", "via_dwell", "pod")
 """A heading that is like one of these may be a column of the user's own in an older file."""
 _PLACES = tuple(end + axis for end in ENDS for axis in ("", "_x", "_y"))
 _COLUMNS = {key(name): name for name in _OPTIONAL + _FURTHER + _PLACES}
@@ -64,12 +65,17 @@ class Headings:
         own, known = words & (_COLUMNS.keys() | self._mapped.keys()), words & _USUAL.keys()
         return len(own | known) if own or len(known) > 1 else 0
 
-    def read(self, place: str, cells: list[str], findings: Findings) -> Columns:
+    def read(self, place: str, cells: list[str], findings: Findings, *, has_pods: bool) -> Columns:
+        """On a floor without pods, `pod` beside a pickup is a column of the user's own."""
         header = f"its header is {', '.join(map(quoted, [cell for cell in cells if cell][:12]))}"
         columns = self._named(place, cells, header)
         others = {at: cell for at, cell in enumerate(cells) if cell and at not in columns.values()}
         # A file that needs no usual name is read as it always was: its other columns are its own.
-        date = _add_usual(place, columns, others, findings) if _missing(columns, others) else None
+        is_complete = not _missing(columns, others) and (has_pods or _has_pickup(columns))
+        date = None if is_complete else _add_usual(place, columns, others, findings)
+        if "pod" in columns and not has_pods and _has_pickup(columns):
+            at = columns.pop("pod")
+            others[at] = cells[at]
         unknown, missing = list(others.values()), _missing(columns, others)
         known = _OPTIONAL + _PLACES if missing else _OPTIONAL
         absent = [name for name in known if name not in columns]
@@ -81,7 +87,7 @@ class Headings:
                 f"{place}: no {missing[0]} column; {header}; expected {EXPECTED}, or {HOW_TO_MAP}"
             )
         if unknown:
-            further = [name for name in _FURTHER if name not in columns]
+            further = [n for n in _FURTHER if n not in columns and (has_pods or n != "pod")]
             meant = next(filter(None, (_misspelling_of(cell, further) for cell in unknown)), None)
             findings.warn(
                 f"{place}: columns not used: {', '.join(map(quoted, unknown[:20]))}"
@@ -110,11 +116,16 @@ def _word(heading: str) -> str:
     return key(heading[:100]) or heading[:100]
 
 
+def _has_pickup(columns: dict[str, int]) -> bool:
+    return not columns.keys().isdisjoint(PICKUP_COLUMNS)
+
+
 def _missing(columns: dict[str, int], others: dict[int, str]) -> list[str]:
     by_cell = any(name.endswith(("_x", "_y")) for name in columns)
+    only_pods = "pod" in columns and not _has_pickup(columns)
     missing = [
         f"{end}_{axis}" if by_cell else end
-        for end in ENDS
+        for end in (("delivery",) if only_pods else ENDS)
         for axis in "xy"
         if end not in columns and f"{end}_{axis}" not in columns
     ]
@@ -127,9 +138,14 @@ def _add_usual(
     """Moves those with a usual name from `others` to `columns`. Returns a column of dates."""
     by_word = {_word(cell): at for at, cell in others.items()}
     date = by_word.get("date") if "time" in by_word and "release" not in columns else None
+    usual = (
+        _USUAL | {"station": "delivery"}
+        if "pod" in columns and not _has_pickup(columns)
+        else _USUAL
+    )
     found: dict[str, int] = {}
     for at, cell in others.items():
-        if (name := _USUAL.get(_word(cell))) and name not in columns and at != date:
+        if (name := usual.get(_word(cell))) and name not in columns and at != date:
             if name in found:
                 raise InputError(
                     f"{place}: {quoted(others[found[name]])} and {quoted(cell)} could both be the "

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from pathlib import Path
 
 from mapd_coordinator.formats.maps import kiva, lorr
@@ -16,7 +16,12 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import TaskFile, TaskRow
-from mapd_coordinator.model.task import Task, problem_with_cells, problem_with_values
+from mapd_coordinator.model.task import (
+    Task,
+    problem_with_cells,
+    problem_with_pods,
+    problem_with_values,
+)
 from mapd_coordinator.model.warehouse import Warehouse
 
 _IF_STILL_TO_COME = "the order fails if it is still to come, unless its cells move with the floor"
@@ -32,8 +37,13 @@ def read_tasks(
     robots: int = 0,
     columns: str = "",
     is_under_way: bool = False,
+    other_pods: Set[str] = frozenset(),
 ) -> TaskFile:
-    """A file that `is_under_way` may have stops that an edit of the floor has made impossible."""
+    """A file that `is_under_way` may have stops that an edit of the floor has made impossible.
+
+    Orders may name the map's pods, and `other_pods`.
+    """
+    pods = other_pods | floor.warehouse.pods.keys()
     tasks: list[Task] = []
     places: dict[str, str] = {}
     stamps: dict[str, str] = {}
@@ -44,6 +54,10 @@ def read_tasks(
         if (problem := problem_with_cells(task, floor)) and is_under_way:
             findings.warn(f"{place}: {problem}; {_IF_STILL_TO_COME}")
             problem = None
+        if (unknown := problem_with_pods(task, pods)) and is_under_way:
+            findings.warn(f"{place}: {unknown}; the order fails if it is still to come")
+        elif unknown:
+            problem = unknown + _pod_hint(task, pods)
         if problem := problem_with_values(task) or problem:
             findings.error(f"{place}: {problem}")
         elif task.id in places:
@@ -62,6 +76,15 @@ def read_tasks(
         findings.warn(f"{path}: holds no tasks")
     content = hashlib.blake2b(data, digest_size=12).hexdigest()
     return TaskFile(str(path.resolve()), tuple(tasks), stamps, content=content)
+
+
+def _pod_hint(task: Task, known: Set[str]) -> str:
+    if not known:
+        return "; the map has none"
+    name = next(name for name in task.pods if name not in known)
+    if re.fullmatch(r"pod_\d+_\d+", name):
+        return "; pod_X_Y is the pod that starts on (X, Y), unless the map gives it a name"
+    return f"; the map's pods have names such as {quoted(min(known))}"
 
 
 def _parse(

@@ -10,12 +10,12 @@ from mapd_coordinator.formats.parsing import numbers
 from mapd_coordinator.formats.parsing.findings import Findings, quoted
 from mapd_coordinator.formats.parsing.tables import Table
 from mapd_coordinator.formats.tasks import clock_times
-from mapd_coordinator.formats.tasks.headings import ENDS, Headings
+from mapd_coordinator.formats.tasks.headings import ENDS, PICKUP_COLUMNS, Headings
 from mapd_coordinator.formats.tasks.stations import Stations, coordinates
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Layout
 from mapd_coordinator.model.scenario import TaskRow
-from mapd_coordinator.model.task import Stop, Task
+from mapd_coordinator.model.task import MAX_STOPS, Stop, Task, via_dwells
 from mapd_coordinator.model.work import parameters_of
 
 _TIMES = ("release", "deadline")
@@ -44,7 +44,9 @@ class TaskTable:
         self._path, self._warehouse, self._findings = path, warehouse, findings
         self._stations = Stations(warehouse)
         self._width = len(table.header[1])
-        self._columns, date = headings.read(f"{path}:{table.header[0]}", table.header[1], findings)
+        line, header = table.header
+        has_pods = bool(warehouse.storage.any())
+        self._columns, date = headings.read(f"{path}:{line}", header, findings, has_pods=has_pods)
         # Exports that were pasted together repeat the header.
         self._rows = [
             (line, cells)
@@ -71,9 +73,8 @@ class TaskTable:
                 continue
             row = {name: cells[at] for name, at in self._columns.items() if at < len(cells)}
             problems: list[str] = []
-            pickup, delivery = (self._stop(row, end, problems) for end in ENDS)
-            via = [self._via(text, problems) for text in _entries(row.get("via", ""))]
-            stops, stations = zip(pickup, *via, delivery, strict=True)
+            pods = tuple(dict.fromkeys(_entries(row.get("pod", ""))))
+            stops, stations = zip(*self._places(row, bool(pods), problems), strict=True)
             release = self._time(row, "release", problems)
             deadline = self._time(row, "deadline", problems) if row.get("deadline") else None
             priority = self._whole(row, "priority", problems, optional=True)
@@ -84,9 +85,32 @@ class TaskTable:
                 name, after = row.get("id") or str(index), _entries(row.get("after", ""))
                 more = row.get("robot", ""), tuple(dict.fromkeys(after)), deadline
                 named = stations if any(stations) else ()
-                task = Task(name, release, stops, priority, parameters, *more, named)
+                task = Task(name, release, stops, priority, parameters, *more, named, pods)
                 stamp = self._seconds.get(row.get("release", ""), release)
                 yield TaskRow(place, task, None if row.get("id") else str(stamp))
+
+    def _places(self, row: dict[str, str], for_a_pod: bool, problems: list[str]) -> list[_Place]:
+        if for_a_pod:
+            if name := next(filter(row.get, (*PICKUP_COLUMNS, "via")), None):
+                problems.append(
+                    f"has both a pod and {name}; an order for a pod has only a delivery"
+                )
+            return [self._stop(row, "delivery", problems)]
+        if "pod" in self._columns and not any(map(row.get, PICKUP_COLUMNS)):
+            problems.append("has neither a pod nor a pickup")
+            return [self._stop(row, "delivery", problems)]
+        pickup, delivery = (self._stop(row, end, problems) for end in ENDS)
+        via = [self._via(text, problems) for text in _entries(row.get("via", ""))]
+        texts = row["via_dwell"].split("|")[:MAX_STOPS] if via and row.get("via_dwell") else []
+        rows = ({"via_dwell": text.strip()} for text in texts)
+        given = [self._steps(each, "via_dwell", problems, optional=True) for each in rows]
+        try:
+            dwells = via_dwells(given, len(via))
+        except ValueError as error:
+            problems.append(f"via_dwell {error}")
+            return [pickup, delivery]
+        stops = (Stop(place.stop.cell, dwell) for place, dwell in zip(via, dwells, strict=True))
+        return [pickup, *map(_Place, stops, (place.station for place in via)), delivery]
 
     def _respell_times(self, date: int | None) -> None:
         """Rewrite the rows' times with colons, and put the date column before each release."""

@@ -11,6 +11,8 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.fleet.status.robots import RobotStatus
 from mapd_coordinator.fleet.status.stations import StationStatus
 from mapd_coordinator.model.fleet_stop import stop_in_words
+from mapd_coordinator.model.layout import Layout
+from mapd_coordinator.model.pod import OFF_THE_FLOOR, Pod
 from mapd_coordinator.model.task import TaskRecord, TaskState
 from mapd_coordinator.nodes.conversions.fleet import task_message
 from mapd_coordinator.nodes.conversions.records import COUNTS
@@ -79,6 +81,13 @@ def fleet_state(server: Server) -> msg.FleetState:
         stations=list(map(_station_state, status.stations())),
         pod_cells=array("i", sorted(pod.cell for pod in status.pods() if pod.stands)),
     )
+
+
+def pod_state(pod: Pod, warehouse: Layout) -> msg.PodState:
+    state = msg.PodState(name=pod.name, robot=pod.robot, in_doubt=pod.in_doubt)
+    if pod.cell != OFF_THE_FLOOR and isinstance(place := warehouse.place(pod.cell), tuple | list):
+        state.on_the_floor, (state.x, state.y) = True, place
+    return state
 
 
 def _station_state(station: StationStatus) -> msg.StationState:

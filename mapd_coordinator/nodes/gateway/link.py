@@ -10,8 +10,14 @@ from mapd_coordinator.model.errors import Code, Refused, RunError
 from mapd_coordinator.model.task import MAX_PREDECESSORS, MAX_STOPS, TaskState
 from mapd_coordinator.nodes.caller import Caller
 from mapd_coordinator.nodes.conversions.info import journal_of
-from mapd_coordinator.nodes.conversions.places import area_fields, stop_message
-from mapd_coordinator.nodes.conversions.records import fields_of, task_record
+from mapd_coordinator.nodes.conversions.places import (
+    area_fields,
+    pod_names,
+    pod_place_fields,
+    stop_message,
+    via_messages,
+)
+from mapd_coordinator.nodes.conversions.records import fields_of, pod_record, task_record
 from mapd_coordinator.nodes.gateway.observer import Observer
 from mapd_coordinator.nodes.runtime import FleetNode
 from mapd_coordinator.web import limits
@@ -28,6 +34,9 @@ _SERVICES = {
     "command_fleet": srv.CommandFleet,
     "set_area": srv.SetArea,
     "reload_map": srv.ReloadMap,
+    "get_pods": srv.GetPods,
+    "set_pod": srv.SetPod,
+    "end_visit": srv.EndVisit,
 }
 _LONGEST_TEXT = 10_000
 
@@ -111,6 +120,15 @@ class Link:
         answer = self._call("reload_map", by=by)
         return {"changed": answer.changed, "ended": list(map(task_record, answer.ended))}
 
+    def pods(self) -> list[Record]:
+        return list(map(pod_record, self._call("get_pods").pods))
+
+    def set_pod(self, name: str, cell: tuple[int, int] | None, by: str) -> None:
+        self._call("set_pod", pod=name, by=by, **pod_place_fields(cell))
+
+    def end_visit(self, station: str, task_id: str, by: str, given: float) -> None:
+        self._command("end_visit", given, station=station, task=task_id, by=by)
+
     def _caller(self) -> Caller:
         return _ThreadCaller(self._node, self._clients, self.closing)
 
@@ -134,12 +152,16 @@ def _order(order: Record) -> msg.Order | Refused:
     if len(order["via"]) > MAX_STOPS or len(after) > MAX_PREDECESSORS:
         most = f"{MAX_STOPS} stops and {MAX_PREDECESSORS} predecessors"
         return Refused(Code.INVALID, f"a task has at most {most}")
+    if (order["pickup"] is None) == (not order["pod"]):
+        return Refused(Code.INVALID, "an order needs either a pickup or a pod")
     if sum(map(len, parameters)) > _LONGEST_TEXT:
         return Refused(Code.INVALID, "the parameters are too long")
+    pickup, dwell = order["pickup"], order["pickup_dwell"]
     try:
         return msg.Order(
-            pickup=stop_message(order["pickup"], order["pickup_dwell"]),
-            via=list(map(stop_message, order["via"])),
+            pickup=msg.Stop(dwell=dwell) if pickup is None else stop_message(pickup, dwell),
+            pods=pod_names(order["pod"]),
+            via=via_messages(order["via"], order["via_dwell"]),
             delivery=stop_message(order["delivery"], order["delivery_dwell"]),
             robot=robot,
             start_in=float(order["start_in"]),

@@ -32,13 +32,30 @@ def _to_an_area(request: Any) -> str:
     return f"area {'close' if request.closed else 'open'} {corners}"
 
 
+def _an_order(request: Any) -> str:
+    source = f"--pod {'|'.join(request.pods)}" if request.pods else _place(request.pickup)
+    return f"task add {source} {_place(request.delivery)} --id {request.id}"
+
+
+def _to_a_pod(request: Any) -> str:
+    place = "--off-the-floor" if request.off_the_floor else f"{request.x},{request.y}"
+    return f"pod set {request.pod} {place}"
+
+
+def _to_a_visit(request: Any) -> str:
+    task = f"--task {request.task}" if request.task else ""
+    return " ".join(filter(None, ("visit end", request.station, task)))
+
+
 _WORDS: dict[str, Callable[[Any], str]] = {
-    "submit_task": lambda r: f"task add {_place(r.pickup)} {_place(r.delivery)} --id {r.id}",
+    "submit_task": _an_order,
     "cancel_task": lambda r: f"task cancel {r.id}",
     "command_robot": _to_a_robot,
     "command_fleet": lambda r: f"fleet {'stop' if r.stop else 'resume'}",
     "set_area": _to_an_area,
     "reload_map": lambda _: "map reload",
+    "set_pod": _to_a_pod,
+    "end_visit": _to_a_visit,
 }
 
 

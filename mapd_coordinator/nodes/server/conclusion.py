@@ -11,6 +11,7 @@ from mapd_coordinator.fleet.server import Server
 from mapd_coordinator.formats.trace import write_trace
 from mapd_coordinator.model.history import History
 from mapd_coordinator.nodes.runtime import FleetNode
+from mapd_coordinator.report.station_use import station_measures
 from mapd_coordinator.report.summary import battery_measures, conclude, in_words, live_measures
 
 _MEASURED_UP_TO = 20_000_000
@@ -31,6 +32,8 @@ def write_results(node: FleetNode, server: Server, history: History) -> None:
         for problem in run.problems:
             node.get_logger().error(f"the trace fails its check: {problem}")
             node.exit_code = TRACE_FAILED
+    else:
+        measures |= station_measures(warehouse, history, step_seconds)
     measures["tasks"] = totals.accepted + totals.pending
     measures |= live_measures(warehouse, history, step_seconds, totals.min_separation)
     # The history may have been pruned, but the counts are of all time.

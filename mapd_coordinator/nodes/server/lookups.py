@@ -8,7 +8,7 @@ from mapd_coordinator.fleet.storage.journal import Journal
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.logbook import MAX_PAGE
 from mapd_coordinator.model.task import TaskState
-from mapd_coordinator.nodes.conversions.status import task_state, unfinished_tasks
+from mapd_coordinator.nodes.conversions.status import pod_state, task_state, unfinished_tasks
 from mapd_coordinator.nodes.server.command_log import Handler
 
 _UNFINISHED = [state for state in TaskState if state < TaskState.DELIVERED]
@@ -23,6 +23,7 @@ class Lookups:
             "get_tasks": (srv.GetTasks, self._get_tasks),
             "get_events": (srv.GetEvents, self._get_events),
             "get_commands": (srv.GetCommands, self._get_commands),
+            "get_pods": (srv.GetPods, self._get_pods),
         }
 
     def serve(self, server: Server) -> None:
@@ -52,6 +53,10 @@ class Lookups:
     def _get_commands(self, request: Any, response: Any) -> None:
         records = self._journal.commands(request.before, _page(request.limit))
         response.commands = [msg.CommandRecord(**record._asdict()) for record in records]
+
+    def _get_pods(self, _: Any, response: Any) -> None:
+        warehouse = self._server.planning.floor.warehouse
+        response.pods = [pod_state(pod, warehouse) for pod in sorted(self._server.status.pods())]
 
 
 def _page(limit: int) -> int:

@@ -11,6 +11,7 @@ from mapd_coordinator.formats.tasks.stations import Stations
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.logbook import MAX_PAGE
+from mapd_coordinator.model.pod import OFF_THE_FLOOR
 from mapd_coordinator.model.task import MAX_RELEASE, MAX_STOPS, Stop, Task, stop_name
 from mapd_coordinator.model.work import parameters_of
 from mapd_coordinator.nodes.conversions.fleet import commit_of, fill_grant
@@ -23,6 +24,12 @@ def answer_with(handler: Handler, request: Any, response: Any) -> None:
         handler(request, response)
     except Refused as refusal:
         response.result = msg.Result(code=int(refusal.code), message=str(refusal))
+
+
+def _pods_of(order: Any) -> tuple[str, ...]:
+    if order.pods and (order.via or order.pickup != msg.Stop()):
+        raise Refused(Code.INVALID, "an order for a pod has only a delivery: no pickup and no via")
+    return tuple(dict.fromkeys(order.pods))
 
 
 class Services:
@@ -39,11 +46,15 @@ class Services:
             "get_stamp": (srv.GetStamp, self._get_stamp),
             "command_fleet": (srv.CommandFleet, self._command_fleet),
             "set_area": (srv.SetArea, self._set_area),
+            "set_pod": (srv.SetPod, self._set_pod),
+            "end_visit": (srv.EndVisit, self._end_visit),
         }
 
     def serve(self, server: Server) -> None:
         self._server, self._warehouse = server, server.planning.floor.warehouse
         self._stations = Stations(self._warehouse)
+        self._visit_ended: dict[Cell, float] = {}
+        """By station, the stamp of the command that last ended a visit there."""
 
     def _request_token(self, request: Any, response: Any) -> None:
         grant = self._server.grant(TokenRequest(request.robot, request.lease, request.version))
@@ -65,7 +76,9 @@ class Services:
         request.id = request.id or uuid.uuid4().hex[:12]
         if len(request.via) > MAX_STOPS - 2:
             raise Refused(Code.INVALID, f"a task has at most {MAX_STOPS} stops")
-        places = [request.pickup, *request.via, request.delivery]
+        pods, places = _pods_of(request), [request.pickup, *request.via, request.delivery]
+        if pods:
+            places = [request.delivery]
         stops = tuple(self._stop(at, stop_name(i, len(places))) for i, at in enumerate(places))
         try:
             parameters = parameters_of(request.parameters)
@@ -80,7 +93,9 @@ class Services:
         conditions = request.robot, tuple(dict.fromkeys(request.after)), deadline
         names = tuple(at.station and self._stations.exact(at.station) for at in places)
         stations = names if any(names) else ()
-        task = Task(request.id, release, stops, request.priority, parameters, *conditions, stations)
+        task = Task(
+            request.id, release, stops, request.priority, parameters, *conditions, stations, pods
+        )
         response.task = task_state(self._server, self._server.submit(task))
 
     def _clock_in(self, seconds: float, what: str) -> float:
@@ -126,6 +141,36 @@ class Services:
         chosen = (cell for cell in cells if drivable[cell])
         self._server.commands.set_closed(chosen, request.closed, request.stamp)
         response.warning = self._server.status.parking_shortage()
+
+    def _set_pod(self, request: Any, _: Any) -> None:
+        off = request.off_the_floor
+        cell = OFF_THE_FLOOR if off else self._cell(request.x, request.y, "the place")
+        self._server.set_pod(request.pod, cell)
+
+    def _end_visit(self, request: Any, _: Any) -> None:
+        if request.station:
+            cell = self._stop(msg.Stop(station=request.station), "the station").cell
+        elif request.task:
+            cell = self._station_of(request.task)
+        else:
+            raise Refused(Code.INVALID, "name a station, a task, or both")
+        is_retry = (
+            not request.task and request.stamp and self._visit_ended.get(cell) == request.stamp
+        )
+        if not is_retry:
+            self._server.end_visit(cell, request.task, request.stamp)
+            self._visit_ended[cell] = request.stamp
+
+    def _station_of(self, task_id: str) -> Cell:
+        """Where a robot works for a task. For a repeated command, where one last did."""
+        record = self._server.look_up(task_id)
+        for station in self._server.status.stations():
+            if station.task == task_id:
+                return self._warehouse.stations[station.name]
+        visited = [cell for cell, _ in record.visits if cell in self._warehouse.station_cells]
+        if not visited:
+            raise Refused(Code.STALE, f"no robot is working at a station for task {task_id!r}")
+        return visited[-1]
 
     def _stop(self, stop: msg.Stop, what: str) -> Stop:
         if not stop.station:

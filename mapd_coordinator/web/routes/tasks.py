@@ -25,6 +25,7 @@ def _record(order: schemas.Order, by: str) -> Record:
     return dict(order) | {
         "id": order.id or uuid.uuid4().hex[:12],
         "parameters": parameters,
+        "pod": [order.pod] if isinstance(order.pod, str) else order.pod or [],
         "by": by,
     }
 

@@ -20,7 +20,17 @@ from mapd_coordinator.formats.parsing.yaml_nodes import Document
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.floor import Floor
 from mapd_coordinator.model.graph_layout import GraphLayout, Misfit
-from mapd_coordinator.model.layout import BLOCKED, PARKING, START, TASK_CELL, Layout, Pose
+from mapd_coordinator.model.layout import (
+    BLOCKED,
+    FREE,
+    PARKING,
+    POD,
+    START,
+    STORAGE,
+    TASK_CELL,
+    Layout,
+    Pose,
+)
 from mapd_coordinator.model.motion import least_cell_size
 from mapd_coordinator.model.regions import main_region
 from mapd_coordinator.model.roadmap.roadmap import Roadmap, lane_width_for
@@ -148,7 +158,8 @@ def _grid_as_written(
     if cells_of(layout, grid) is None or any(lane.empty_only for lane in layout.lanes):
         return None
     found = on_grid(layout, grid, path, findings)
-    marks = tuple(row.replace(START, PARKING) for row in floor.grid)
+    as_in_lif = str.maketrans({START: PARKING, POD: FREE, STORAGE: FREE})
+    marks = tuple(row.translate(as_in_lif) for row in floor.grid)
     if (marks, floor.stations) != (found.grid, found.stations):
         return None
     moves = ((cell, to) for cell, row in enumerate(floor.exits.tolist()) for to in row if to >= 0)
