@@ -8,7 +8,7 @@ from mapd_coordinator.formats.parsing.findings import Findings
 from mapd_coordinator.report.floor_plan import COLOURS
 from support.http import Api
 from support.pages import point
-from support.pod_floor import NAME, pod_floor_file
+from support.named_pod import NAME, pod_floor_file
 
 
 def test_a_pod_is_ordered_by_clicking_and_its_visit_is_ended(fleet, tab):

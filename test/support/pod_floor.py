@@ -1,21 +1,23 @@
-"""A small floor with pods, as a warehouse file."""
+"""A small floor with pods, and orders for it."""
 
-NAME = '=<img src=x onerror="document.title=1">, 1'
-"""Of the pod at (2, 2)."""
+from support import map_file
+
+PICTURE = """
+    p@p@p@p@
+    ........
+    .sss.so.
+    ........
+    @v@^@v@^
+    @>>>@>>>
+"""
 
 
-def pod_floor_file(folder, station="dwell: 4"):
-    path = folder / "pods.yaml"
-    path.write_text(f"""format: 2
-pod_size: 0.8
-lift_seconds: 1.5
-pods: {{'{NAME}': [2, 2]}}
-stations: {{Bench: {{at: [6, 4], {station}}}}}
-grid: |
-  r@r@@@@@
-  ........
-  ..ssso..
-  ........
-  ......e.
-""")
+def pod_map(folder, confirm=False):
+    stations = f"A: {{at: [2, 5], dwell: 4}}, B: {{at: [6, 5], dwell: 8, confirm: {confirm}}}"
+    return map_file(folder, PICTURE, f"stations: {{{stations}}}\npods: {{Shoes: [1, 2]}}\n")
+
+
+def orders_file(folder, text):
+    path = folder / "orders.csv"
+    path.write_text(text)
     return path

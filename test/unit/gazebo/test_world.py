@@ -10,7 +10,7 @@ import yaml
 
 from mapd_coordinator.gazebo.world import own_partition
 from support import map_file
-from support.pod_floor import pod_floor_file
+from support.named_pod import pod_floor_file
 from support.site import site_file
 
 ODD = 'cell_size: 0.8\norigin: [10, 20, 1.5707963268]\nstations: {"<b>&\\"::": [3, 1]}\n'

@@ -13,7 +13,7 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.report.pod_replay import pod_spells
-from support.pod_floor import NAME, pod_floor_file
+from support.named_pod import NAME, pod_floor_file
 
 
 @pytest.fixture(scope="module")
