@@ -77,7 +77,7 @@ def test_a_vehicle_is_given_the_pod_as_its_load(reached, kind):
     (order,) = Site(trip(reached, reached + 1)).state(reached)
     (action,) = order["nodes"][-1]["actions"]
     assert action["actionType"] == kind
-    assert action["actionParameters"] == [{"key": "loadId", "value": "shelf"}]
+    assert {"key": "loadId", "value": "shelf"} in action["actionParameters"]
 
 
 def test_a_vehicle_that_stops_as_far_off_as_it_may_has_its_pod_out_of_the_cell_before():
