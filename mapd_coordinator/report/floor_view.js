@@ -199,29 +199,29 @@ class FloorView {
   }
 
   // `heading` is clockwise from the right. It and `battery` may be null. Under a `pod`, a robot is drawn smaller, so that both show.
-  drawRobot({ at: [x, y], pod, ...looks }) {
-    const { pen, floor } = this, grow = Math.max(floor.grow, floor.leastRobotPixels / this.scale) * (pod ? 0.68 : 1);
+  drawRobot({ at: [x, y], ...looks }) {
+    const { pen, floor } = this, { pod } = looks, grow = Math.max(floor.grow, floor.leastRobotPixels / this.scale) * (pod ? 0.68 : 1);
     if (pod) this.pods.drawCarried([x, y]);
     if (pod && this.scale < 8) return;
-    if (pod) looks.loaded = false;
     pen.save();
     pen.transform(grow, 0, 0, grow, x, y);
     this.#drawBody(looks, this.scale * grow);
     pen.restore();
   }
 
-  #drawBody({ name, colour, heading, loaded, battery }, scale) {
+  #drawBody({ name, colour, heading, loaded, pod, battery }, scale) {
     const { pen } = this, radius = Math.max(0.38, 2.5 / scale);
     pen.beginPath();
     pen.arc(0, 0, radius, 0, 2 * Math.PI);
     pen.fillStyle = colour;
     pen.fill();
+    if (pod) Object.assign(pen, { strokeStyle: "#10141c", lineWidth: 0.12 }).stroke();
     if (heading != null && scale > 12) {
       pen.beginPath();
       pen.arc(0, 0, radius, heading - 0.6, heading + 0.6);
-      Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 0.08 }).stroke();
+      Object.assign(pen, { strokeStyle: pod ? "#fff" : this.theme.ink, lineWidth: pod ? 0.14 : 0.08 }).stroke();
     }
-    if (loaded) {
+    if (loaded && !pod) {
       this.square([0, 0], 0.48, "#fff");
       this.square([0, 0], 0.38, this.colours.load);
     } else if (scale > 24) {

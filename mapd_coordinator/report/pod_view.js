@@ -6,23 +6,18 @@ const STATION_CARD = { width: 132, height: 46, gap: 5 };
 class PodView {
   constructor(view) { this.view = view; }
 
-  get #size() { return this.view.plan.pod_size ?? 0.9; }
-
-  // Adds a pod's outline to the pen's path. Round corners are slow, and do not show when they are small.
-  #outline([x, y], size = this.#size) {
-    const { pen, scale } = this.view;
-    if (scale > 14) pen.roundRect(x - size / 2, y - size / 2, size, size, 0.1);
-    else pen.rect(x - size / 2, y - size / 2, size, size);
-  }
-
+  // Round corners and bins are slow to draw, and do not show when pods are small.
   #fill(centres, colour) {
-    const { pen, scale } = this.view, size = this.#size;
+    const { view } = this, { pen } = view, size = view.plan.pod_size ?? 0.9;
+    pen.fillStyle = colour;
     for (const [x, y] of centres) {
+      if (view.scale <= 14) {
+        pen.fillRect(x - size / 2, y - size / 2, size, size);
+        continue;
+      }
       pen.beginPath();
-      this.#outline([x, y]);
-      pen.fillStyle = colour;
-      pen.fill();
-      if (scale <= 14) continue;
+      pen.roundRect(x - size / 2, y - size / 2, size, size, 0.1);
+      Object.assign(pen, { fillStyle: colour }).fill();
       // Four bins, so that a pod looks like a shelf and not like a tile.
       pen.fillStyle = "#0000002c";
       for (const dx of [-0.39, 0.04]) for (const dy of [-0.39, 0.04]) pen.fillRect(x + dx * size, y + dy * size, 0.35 * size, 0.35 * size);
