@@ -54,7 +54,8 @@ def _pods_carried(trace: Mapping[str, Any]) -> Iterator[_Carry]:
     """One for each lift, however many orders the pod then serves."""
     orders = (task for task in trace["tasks"] if "pod" in task)
     assigned = {(task["pod"], task["picked_up"]): task.get("assigned") or 0 for task in orders}
-    still_carried = {"step": max((len(robot["cells"]) for robot in trace["robots"]), default=0)}
+    last = max((len(robot["cells"]) for robot in trace["robots"]), default=0)
+    still_carried: dict[str, Any] = {"step": last}
     for pod, events in trace.get("pods", {}).items():
         for event, following in pairwise([*events, still_carried]):
             if "lift" in event:
