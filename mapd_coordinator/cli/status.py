@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Iterator
+from typing import Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.fleet_stop import stop_in_words
@@ -40,6 +41,9 @@ def run(options: argparse.Namespace) -> int:
     robots = status["robots"] + status["outsiders"]
     rows = [[r["robot"], r["cell"], _level(r["battery"]), r["activity"]] for r in robots]
     remote.print_table(rows if any(row[2] for row in rows) else [row[:2] + row[3:] for row in rows])
+    if stations := status["stations"]:
+        header: list[object] = ["station", "in use", "visits/h", "on the way", "waiting", "now"]
+        remote.print_table([header, *map(_station_row, stations)])
     for line in doors_in_words(layout, status["doors"]):
         print(line)
     for alert in status["alerts"]:
@@ -60,6 +64,18 @@ def doors_in_words(layout: Layout, conditions: dict[str, str]) -> Iterator[str]:
             yield f"The door {name} is {condition}."
         else:
             yield f"The lift {layout.lift_at(cell)} is {condition} at {layout.name(cell)}."
+
+
+def _station_row(station: dict[str, Any]) -> list[object]:
+    now = station["robot"] or "free"
+    if station["pod"]:
+        now += f" with {station['pod']}"
+    if station["task"]:
+        now += f" for task {station['task']}"
+    if station["awaits_picker"]:
+        now += ", until the picker is done"
+    use = f"{station['in_use']:.0%}", f"{station['visits_an_hour']:.0f}"
+    return [station["name"], *use, len(station["queue"]), station["waiting_orders"], now]
 
 
 def _level(battery: float | None) -> str:

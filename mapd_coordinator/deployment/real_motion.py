@@ -1,7 +1,6 @@
 """Runs the fleet that some node parameters describe, with simulated robots and without ROS."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +19,15 @@ from mapd_coordinator.model.scenario import Scenario
 from mapd_coordinator.planning.policies.custom import Policy
 from mapd_coordinator.report.summary import Run
 from mapd_coordinator.sim.real import LiveSetup, run_real
+
+
+def _without_pickers(scenario: Scenario) -> Scenario:
+    """Nobody could end a visit in a simulation, so every visit lasts for its dwell."""
+    works = scenario.warehouse.station_work
+    if not any(work.confirm for work in works.values()):
+        return scenario
+    timed = {name: work._replace(confirm=False) for name, work in works.items()}
+    return replace(scenario, warehouse=scenario.warehouse.changed(station_work=timed))
 
 
 class RealMotion(Configuration):
@@ -55,7 +63,10 @@ class RealMotion(Configuration):
         poses: str | Path | None = None,
         on_step: Callable[[Server], None] | None = None,
     ) -> Run:
+        scenario = _without_pickers(scenario)
         setup = self.setup(scenario)
-        levels = scenario.warehouse.levels
-        with pose_writer(Path(poses).expanduser(), levels) if poses else nullcontext() as on_poses:
+        if not poses:
+            return run_real(scenario, policy, setup, on_step)
+        floor, path = scenario.warehouse, Path(poses).expanduser()
+        with pose_writer(path, floor.levels, has_pods=bool(floor.storage.any())) as on_poses:
             return run_real(scenario, policy, setup, on_step, on_poses)

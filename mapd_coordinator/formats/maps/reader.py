@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mapd_coordinator import resources
 from mapd_coordinator.formats.maps import kiva, lorr, movingai, nav2, sheet
 from mapd_coordinator.formats.maps.grid import MAX_CELLS
-from mapd_coordinator.formats.maps.grid_to_roadmap import roadmap_of_grid
+from mapd_coordinator.formats.maps.grid_to_roadmap import roadmap_of_grid, without_storage
 from mapd_coordinator.formats.maps.layouts import lif, opentcs, rmf, route_graph
 from mapd_coordinator.formats.maps.layouts.reader import layout_from, layout_from_lif
 from mapd_coordinator.formats.maps.one_level import on_one_level
@@ -31,6 +31,8 @@ from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.model.warehouse import Warehouse
 
 PAPER = "warehouse"
+BUILT_IN_MAPS = (PAPER, "kiva")
+"""The names that `--map` takes in place of a file. Each is a file in config/."""
 
 
 class Map(NamedTuple):
@@ -64,11 +66,14 @@ def read_map(
     whole_edges: bool = False,
 ) -> Map:
     """Where the map marks no parking (enough for `robots`) or no task cells, they are derived."""
-    path = resources.config_file("warehouse.yaml") if source == PAPER else Path(source).expanduser()
+    path = Path(source).expanduser()
+    if source in BUILT_IN_MAPS:
+        path = resources.config_file(f"{source}.yaml")
     with _without_garbage_collection():
         found = _parse(path, findings, Request(robots, cell_size, robot_radius, part, as_roadmap))
         layout = found.warehouse.changed(cell_size=cell_size) if cell_size else found.warehouse
         if isinstance(layout, Warehouse):
+            layout = without_storage(layout, path, findings) if as_roadmap else layout
             layout = completed_grid(layout, robots, path, findings)
             layout = roadmap_of_grid(layout, robot_radius, path) if as_roadmap else layout
         if isinstance(layout, Roadmap):
