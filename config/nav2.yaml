@@ -1,5 +1,23 @@
-# Nav2's controller_server, set so that a robot keeps within its cells. Put this section in place of
-# the one in the robot's own Nav2 parameters, and leave the rest as it is. The speeds are a
+# Nav2's settings for a robot that must keep within its cells or its lane.
+
+# Change these values in the robot's own amcl section, and keep its others. With Nav2's defaults,
+# AMCL's error can be more than a narrow aisle has to spare.
+amcl:
+  ros__parameters:
+    # The noise of odometry. Raise these for a robot whose wheels slip.
+    alpha1: 0.02
+    alpha2: 0.02
+    alpha3: 0.02
+    alpha4: 0.02
+    # Trust the laser more: its noise in metres, and the shares of good and of random readings.
+    sigma_hit: 0.08
+    z_hit: 0.9
+    z_rand: 0.1
+    # Metres and radians between corrections, so that each correction is small.
+    update_min_d: 0.1
+    update_min_a: 0.1
+
+# Put this section in place of the one in the robot's own Nav2 parameters. The speeds are a
 # TurtleBot 3 Burger's: give those of your robot, and the same in the fleet's parameters.
 controller_server:
   ros__parameters:

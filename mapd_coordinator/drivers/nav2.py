@@ -1,7 +1,8 @@
 """The Nav2 driver's logic for one robot: which path its controller gets, and when to cancel.
 
 A goal is one released stretch, with its curves and slight bends but no corner, so that no
-controller can cut one. A longer goal replaces it while the robot drives.
+controller can cut one. A longer goal replaces it while the robot drives. A goal never turns by
+more than half a circle, because Nav2 ends a goal as soon as the robot is near its last pose.
 """
 
 import math
@@ -14,7 +15,7 @@ from mapd_coordinator.drivers.tracker import Aim, Tracker
 from mapd_coordinator.model.cornering import Cornering, Zone
 from mapd_coordinator.model.course import Stretch
 from mapd_coordinator.model.layout import Pose
-from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, Progress, room_in_cell
+from mapd_coordinator.model.motion import BRAKING_SHARE, Limits, Progress, room_in_cell, wrap
 
 ARRIVED, FACING = 0.1, 0.15
 """Metres and radians. Nav2's goal checker must be stricter."""
@@ -159,7 +160,8 @@ class Nav2Driver(LocalisedDriver):
 
     def _goal(self, aim: Aim, now: float) -> Goal | None:
         assert self.tracker.path is not None
-        end = aim.stretch.passed[-1] if aim.stretch else (aim.end.sequence, 0)
+        last = _last_segment(aim.stretch, aim.segment) if aim.stretch else 0
+        end = aim.stretch.passed[last] if aim.stretch else (aim.end.sequence, 0)
         target = _Target(self.tracker.path.route_id, *end)
         if self.tracker.at != self._failed_at:
             self._pause = _FIRST_PAUSE
@@ -177,21 +179,33 @@ class Nav2Driver(LocalisedDriver):
         if self._target is None:
             self._heard = now
         self._target, self._number, self._cancelled = target, self._number + 1, -math.inf
-        return Goal(self._number, _poses(aim))
+        return Goal(self._number, _poses(aim, last))
 
 
-def _poses(aim: Aim) -> list[Pose]:
-    """A goal's poses, from beside the robot to the stretch's end, facing any work there."""
+def _last_segment(stretch: Stretch, first: int) -> int:
+    """Where a goal from the segment `first` ends, so that it cannot come back to its own path."""
+    segments, turned, left, right = stretch.segments, 0.0, 0.0, 0.0
+    for index in range(first, len(segments) - 1):
+        turned += wrap(segments[index + 1].heading - segments[index].heading)
+        left, right = max(left, turned), min(right, turned)
+        if left - right > math.pi:
+            return index
+    return len(segments) - 1
+
+
+def _poses(aim: Aim, last: int) -> list[Pose]:
+    """A goal's poses, from beside the robot to the end of a segment, facing any work there."""
     end, stretch = aim.end, aim.stretch
     if stretch is None:
         return [Pose(end.x, end.y, aim.heading)] * 2
     starts, poses = stretch.starts, []
-    count = max(1, math.ceil((starts[-1] - aim.place) / _SPACING))
+    length = starts[last + 1] - aim.place
+    count = max(1, math.ceil(length / _SPACING))
     for number in range(count + 1):
-        place = aim.place + (starts[-1] - aim.place) * number / count
-        index = bisect_right(starts, place, aim.segment + 1, len(stretch.segments)) - 1
+        place = aim.place + length * number / count
+        index = bisect_right(starts, place, aim.segment + 1, last + 1) - 1
         segment = stretch.segments[index]
         poses.append(Pose(*segment.point_at(place - starts[index]), segment.heading))
-    if stretch.passed[-1] == (end.sequence, 0):
+    if stretch.passed[last] == (end.sequence, 0):
         poses[-1] = Pose(end.x, end.y, poses[-1].yaw if end.work_yaw is None else end.work_yaw)
     return poses

@@ -58,6 +58,8 @@ class Nav2Robot:
     async def _execute(self, goal):
         if self._running:
             self.end("abort")
+        # Nav2 would place a stamped goal by the localisation of that moment, however old.
+        assert not goal.request.path.poses[-1].header.stamp.sec
         self.goals.append([pose_of(each.pose) for each in goal.request.path.poses])
         self.pursuit.follow(self.goals[-1])
         self._running = goal, Future(executor=self._node.executor)

@@ -11,9 +11,10 @@ from rclpy.action import ActionClient
 
 from mapd_coordinator.deployment.parameters import NAV2
 from mapd_coordinator.drivers.nav2 import ARRIVED, FACING, Cancel, Goal, Nav2Driver, Outcome
+from mapd_coordinator.drivers.nav2_errors import explain_abort
 from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.layout import Pose
-from mapd_coordinator.nodes.conversions.motion import set_pose, set_time
+from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.drivers.localised import LocalisedNode
 
 _OUTCOMES = {
@@ -54,7 +55,7 @@ class Nav2Node(LocalisedNode[Nav2Driver]):
         if isinstance(wish, Cancel):
             self._cancel(name)
         elif isinstance(wish, Goal):
-            self._send(name, wish, now)
+            self._send(name, wish)
 
     def _limit_speed(self, name: str, now: float) -> None:
         """As a percentage, since Nav2 would take metres a second even above its own top speed."""
@@ -69,14 +70,15 @@ class Nav2Node(LocalisedNode[Nav2Driver]):
         client = self._cancels[name]
         client.remove_pending_request(client.call_async(CancelGoal.Request()))
 
-    def _send(self, name: str, goal: Goal, now: float) -> None:
+    def _send(self, name: str, goal: Goal) -> None:
         values, driver = self.values, self.drivers[name]
         request = self._action.Goal(
             controller_id=values["nav2_controller"], goal_checker_id=values["nav2_goal_checker"]
         )
+        # With a stamp, Nav2 would place the goal by the localisation of that moment, and so miss it
+        # after every later correction. Without one, it uses the latest.
         header = request.path.header
         header.frame_id = values["frame_id"]
-        set_time(header.stamp, now)
         request.path.poses = [PoseStamped(header=header) for _ in goal.poses]
         for message, pose in zip(request.path.poses, goal.poses, strict=True):
             set_pose(message.pose, *pose)
@@ -98,8 +100,7 @@ class Nav2Node(LocalisedNode[Nav2Driver]):
         ending, kind = future.result(), self._action.Result
         code = ending.result.error_code
         names = (name for name in dir(kind) if name.isupper() and getattr(kind, name) == code)
-        cause = ending.result.error_msg or (code and next(names, code))
-        why = f"Nav2 has aborted its goal: {cause or 'it gives no reason'}"
+        why = explain_abort(next(names, str(code)) if code else "", ending.result.error_msg)
         driver.hear_end(number, _OUTCOMES.get(ending.status, Outcome.FAILED), why, self.ros_time())
 
     def close(self) -> None:

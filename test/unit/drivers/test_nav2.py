@@ -5,6 +5,7 @@ import math
 import pytest
 
 from mapd_coordinator.drivers.nav2 import ARRIVED, FACING, Cancel, Goal, Nav2Driver, Outcome
+from mapd_coordinator.drivers.nav2_errors import explain_abort
 from mapd_coordinator.drivers.tracker import Tracker
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.model.motion import Limits
@@ -164,6 +165,24 @@ def test_it_is_slowed_before_a_speed_limit_and_no_longer_after_it():
     log = Loop(path_along(roadmap), desired_linear_vel=0.9).run(20).log
     speeds = [max(speed for pose, speed, _ in log if x < pose.x < x + 2) for x in (0, 3, 5)]
     assert speeds == pytest.approx([0.9, 0.3, 0.9])
+
+
+@pytest.mark.parametrize("whole_edges", [False, True])
+def test_a_released_loop_is_driven_although_it_ends_where_the_robot_stands(whole_edges):
+    ring = [(math.sin(n * math.pi / 12), 1 - math.cos(n * math.pi / 12)) for n in range(25)]
+    route = path_along(
+        line_of([ring[0], ring[24]], {0: {"through": tuple(ring[1:24])}}, whole_edges=whole_edges)
+    )
+    loop = Loop(route).run(45)
+    assert loop.progress.reached == route.waypoints[-1].sequence
+    assert not any(progress.fault for *_, progress in loop.log)
+    assert all(speed > 0.1 for pose, speed, _ in loop.log if pose.y > 0.5)
+
+
+def test_an_abort_is_explained_with_a_remedy():
+    assert "check its localisation" in explain_abort("PATIENCE_EXCEEDED", "")
+    assert explain_abort("UNKNOWN", "no plugin").endswith("its goal: UNKNOWN, no plugin")
+    assert explain_abort("", "").endswith("it gives no reason")
 
 
 def test_a_goal_ends_at_a_corner_within_a_whole_edge():
