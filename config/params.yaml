@@ -206,3 +206,5 @@
     time_as_height: 0.0
     # The level that rviz shows; empty for all, side by side. [visualizer]
     rviz_level: ""
+    # Two clicks with rviz's Publish Point add an order. [visualizer]
+    rviz_orders: false

@@ -33,7 +33,7 @@ _FLEET_PARAMETERS = (
     *("map", "robots", "tasks", "task_count", "task_rate", "policy", "seed", "headway", "speedup"),
     *("delay_probability", "cell_size", "robot_radius", "state", "trace", "exit_when_done"),
     *("battery", "battery_start", "chargers", "time_as_height", "rviz_level", "use_sim_time"),
-    *("http", "tls_cert", "tls_key", "tokens", "map_part", "columns"),
+    *("http", "tls_cert", "tls_key", "tokens", "map_part", "columns", "rviz_orders"),
 )
 _ROBOT_PARAMETERS = ("policy", "robot_radius", "robot_namespace", "use_sim_time")
 _COMMON = {
@@ -182,8 +182,8 @@ def _gazebo(graph: Graph, scenario: Scenario, arguments: Mapping[str, str]) -> l
 
 
 def _rviz(graph: Graph, warehouse: Layout) -> Node:
-    server = graph.values(SERVER)
-    config = rviz_config(warehouse, server["frame_id"], graph.values(VISUALIZER)["rviz_level"])
+    server, shown = graph.values(SERVER), graph.values(VISUALIZER)
+    config = rviz_config(warehouse, server["frame_id"], shown["rviz_level"], shown["rviz_orders"])
     path = graph.scratch / "warehouse.rviz"
     path.write_text(yaml.safe_dump(config))
     return Node(

@@ -205,6 +205,7 @@ PARAMETERS = {p.name: p for p in (
     _P("time_as_height", 0.0, (VISUALIZER,), "Metres that reservations rise a step; 0 for flat.",
        (0, 10)),
     _P("rviz_level", "", (VISUALIZER,), "The level that rviz shows; empty for all, side by side."),
+    _P("rviz_orders", False, (VISUALIZER,), "Two clicks with rviz's Publish Point add an order."),
 )}
 # fmt: on
 

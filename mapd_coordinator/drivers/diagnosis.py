@@ -145,4 +145,6 @@ def _cell(pose: Pose, level: str, expected: Expectation) -> Finding:
         return Finding("cell", text, f"It is wider than a {space}: correct robot_radius or {size}.")
     if not Corridor(room, on_roadmap).holds_at(Waypoint(0, x, y, layout.origin.yaw, 0.0), pose):
         return Finding("cell", text, f"Move it to within {room:.2f} m of x={x:.2f} m, y={y:.2f} m.")
+    if expected.pose_timeout is not None:
+        text += f". Its errors of steering and of localisation must add up to under {room:.2f} m"
     return Finding("cell", text)

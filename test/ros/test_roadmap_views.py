@@ -55,7 +55,15 @@ def test_nodes_are_places_over_http_and_on_the_command_line(fleet):
 def drawn(array, group):
     """The x and y of a namespace's points."""
     markers = [m for m in array.markers if m.ns == group and m.action == Marker.ADD]
-    return [(round(p.x, 3), round(p.y, 3)) for m in markers for p in m.points or [m.pose.position]]
+    return [
+        (round(p.x, 3), round(-p.y if is_upside_down(m) else p.y, 3))
+        for m in markers
+        for p in m.points or [m.pose.position]
+    ]
+
+
+def is_upside_down(marker):
+    return marker.pose.orientation.x == 1
 
 
 def test_rviz_has_the_levels_side_by_side_and_reservations_along_the_curve(fleet):

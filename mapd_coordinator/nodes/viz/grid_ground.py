@@ -8,7 +8,8 @@ from nav_msgs.msg import OccupancyGrid
 from visualization_msgs.msg import Marker
 
 from mapd_coordinator import msg
-from mapd_coordinator.model.layout import BLOCKED, Cell
+from mapd_coordinator.deployment.rviz import opening_view
+from mapd_coordinator.model.layout import BLOCKED, Cell, Pose
 from mapd_coordinator.model.warehouse import ARROWS, Warehouse
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.viz.ground import Ground, Spot
@@ -19,7 +20,7 @@ class GridGround(Ground):
     layout: Warehouse
 
     def __init__(self, warehouse: Warehouse, frame: str) -> None:
-        super().__init__(warehouse, frame, warehouse.cell_size)
+        super().__init__(warehouse, frame, warehouse.cell_size, opening_view(warehouse, ""))
 
     def spot(self, cell: Cell) -> Spot:
         return self._spot(*self.layout.xy(cell))
@@ -29,6 +30,9 @@ class GridGround(Ground):
 
     def cell_of(self, stop: msg.Stop) -> Cell:
         return self.layout.cell(stop.x, stop.y)
+
+    def cell_at(self, at: Spot) -> Cell | None:
+        return self.layout.cell_under(Pose(*at))
 
     def way(self, cell: Cell, to: Cell) -> list[Spot]:
         return [self.spot(cell), self.spot(to)]

@@ -1,14 +1,17 @@
 """What the markers need to know of a floor, whether it is a grid or a roadmap."""
 
+import math
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, Quaternion
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from mapd_coordinator import msg
+from mapd_coordinator.deployment.rviz import View
 from mapd_coordinator.model.layout import CHARGER, PARKING, START, TASK_CELL, Cell, Layout
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.report import colours
@@ -16,6 +19,8 @@ from mapd_coordinator.report import colours
 DARK = (0.08, 0.08, 0.10)
 Size = tuple[float, float, float]
 Spot = tuple[float, float]
+_TEXT_SHARE, _LINE_SHARE = 1 / 85, 1 / 450
+"""The least height of text and width of a line, as shares of the opening view's width."""
 
 
 class Ground(ABC):
@@ -25,8 +30,10 @@ class Ground(ABC):
     metres from there. Markers have no time stamp, so a viewer shows them when they come.
     """
 
-    def __init__(self, layout: Layout, frame: str, unit: float) -> None:
+    def __init__(self, layout: Layout, frame: str, unit: float, view: View) -> None:
         self.layout, self.frame, self.unit = layout, frame, unit
+        self.text_size = max(0.4, _TEXT_SHARE * view.width / unit)
+        self.line_width = max(0.07, _LINE_SHARE * view.width / unit)
 
     @abstractmethod
     def spot(self, cell: Cell) -> Spot | None:
@@ -38,6 +45,10 @@ class Ground(ABC):
 
     @abstractmethod
     def cell_of(self, stop: msg.Stop) -> Cell: ...
+
+    @abstractmethod
+    def cell_at(self, at: Spot) -> Cell | None:
+        """The cell or node that is drawn at a point of the map frame, if any."""
 
     @abstractmethod
     def way(self, cell: Cell, to: Cell) -> list[Spot]:
@@ -85,16 +96,46 @@ class Ground(ABC):
         colour: colours.Colour,
         alpha: float = 1.0,
     ) -> Marker:
+        """Boxes that stand on the floor.
+
+        rviz2 draws the top of a listed cube at half its brightness, and the bottom at nine tenths.
+        So the marker is turned upside down about its x axis, and its points are mirrored to match.
+        """
         marker = self.marker(group, number, Marker.CUBE_LIST, size, colour, alpha)
-        marker.points = self.points(map(self.spot, cells), size[2] / 2)
+        half = self.layout.origin.yaw / 2
+        marker.pose.orientation = Quaternion(x=math.cos(half), y=math.sin(half), z=0.0, w=0.0)
+        mirrored = ((x, -y) for x, y in filter(None, map(self.spot, cells)))
+        marker.points = self.points(mirrored, -size[2] / 2)
         return marker
 
-    def label(self, group: str, number: int, text: str, at: Spot, size: float = 0.4) -> Marker:
-        """`at` is in the map frame."""
-        marker = self.marker(group, number, Marker.TEXT_VIEW_FACING, (0, 0, size), DARK)
+    def label(
+        self,
+        group: str,
+        number: int,
+        text: str,
+        at: Spot,
+        scale: float = 1.0,
+        colour: colours.Colour = DARK,
+    ) -> Marker:
+        """`at` is in the map frame, and `scale` is a multiple of the usual text size."""
+        size = scale * self.text_size
+        # rviz2 takes the width of a space from x. Its default is over a metre, whatever the size.
+        marker = self.marker(group, number, Marker.TEXT_VIEW_FACING, (size / 3, 0, size), colour)
         marker.text = text
-        set_pose(marker.pose, *at, z=0.9 * self.unit)
+        set_pose(marker.pose, *at, z=0.7 * self.unit)
         return marker
+
+    def beside(self, at: Spot, lines: float) -> Spot:
+        """Where a label is clear of a robot at `at`: so many lines above it, or below if < 0."""
+        metres = (math.copysign(0.4, lines) + lines * self.text_size / 2) * self.unit
+        yaw = self.layout.origin.yaw
+        return at[0] - metres * math.sin(yaw), at[1] + metres * math.cos(yaw)
+
+    def note(self, text: str, at: Spot) -> Marker:
+        """A message to the user about a place."""
+        lines = textwrap.wrap(text, 32)
+        above = self.beside(at, 1.2 * len(lines))
+        return self.label("notes", 0, "\n".join(lines), above, 1.2, colours.ALERT)
 
     def centre(self, cell: Cell) -> Spot | None:
         """As `placed`."""
@@ -112,5 +153,9 @@ class Ground(ABC):
             self.tiles("parking", 0, self._marked(PARKING + START), low, colours.PARKING),
             self.tiles("chargers", 0, self._marked(CHARGER), high, colours.CHARGER),
             self.tiles("stations", 0, self.layout.station_cells, high, colours.STATION),
-            *(self.label("station_names", number, name, at) for number, (name, at) in named if at),
+            *(
+                self.label("station_names", number, name, self.beside(at, 1))
+                for number, (name, at) in named
+                if at
+            ),
         ]

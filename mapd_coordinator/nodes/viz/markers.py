@@ -1,6 +1,7 @@
 """The floor and the fleet as messages for rviz."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 from geometry_msgs.msg import Point
@@ -77,26 +78,19 @@ class Painter:
     def _battery(self, robot: msg.RobotState, at: Spot) -> Marker:
         """Its level as text under its name, with a plus while it charges."""
         text = f"{robot.battery:.0%}+" if robot.charging else f"{robot.battery:.0%}"
-        size = self._ground.unit
-        colour = colours.battery_colour(robot.battery)
-        marker = self._ground.marker(
-            "batteries", robot.number, Marker.TEXT_VIEW_FACING, (0, 0, 0.3), colour
-        )
-        marker.text = text
-        set_pose(marker.pose, at[0], at[1] - 0.55 * size, z=0.7 * size)
-        return marker
+        colour, below = colours.battery_colour(robot.battery), self._ground.beside(at, -1)
+        return self._ground.label("batteries", robot.number, text, below, 0.8, colour)
 
-    def tasks(self, state: msg.FleetState) -> MarkerArray:
+    def tasks(self, state: msg.FleetState, notes: Sequence[Marker] = ()) -> MarkerArray:
         ground = self._ground
-        pickups = ground.marker("pickups", 0, Marker.CUBE_LIST, (0.3, 0.3, 0.3), colours.LOAD)
         deliveries = ground.marker("deliveries", 0, Marker.SPHERE_LIST, (0.2, 0.2, 0.2), DARK)
         waiting = [ground.cell_of(task.stops[0]) for task in state.tasks if not task.served]
         ends = [ground.cell_of(task.stops[-1]) for task in state.tasks]
-        pickups.points = ground.points(map(ground.spot, waiting), 0.15)
+        pickups = ground.tiles("pickups", 0, waiting, (0.3, 0.3, 0.3), colours.LOAD)
         deliveries.points = ground.points(map(ground.spot, ends), 0.1)
         closed = ground.tiles("closed", 0, state.closed, (1, 1, 0.04), colours.ALERT, 0.5)
         shut = ground.shut_doors(door.name for door in state.doors if door.condition != door.OPEN)
-        return _array([pickups, deliveries, closed, shut])
+        return _array([pickups, deliveries, closed, shut, *notes])
 
     def reservations(self, state: msg.FleetState) -> MarkerArray:
         """The released way broad, the rest as a thin line, and the stay as a disc."""
@@ -130,7 +124,8 @@ class Painter:
             if (leaves := heights[i + 1] - self._rise) > heights[i] + 1e-9:
                 strips[-1] += ground.points(way[:1], leaves)
             strips[-1] += ground.points(way[1:], heights[i + 1])
-        marker = ground.marker("reserved", robot.number, Marker.LINE_STRIP, (0.07, 0, 0), colour)
+        size = ground.line_width, 0, 0
+        marker = ground.marker("reserved", robot.number, Marker.LINE_STRIP, size, colour)
         marker.points = strips[0]
         if len(strips) > 1:
             marker.type = Marker.LINE_LIST

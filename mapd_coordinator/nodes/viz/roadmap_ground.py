@@ -1,11 +1,13 @@
 """A roadmap in rviz: one level, or all of them side by side."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 
 from visualization_msgs.msg import Marker
 
 from mapd_coordinator import msg
+from mapd_coordinator.deployment.rviz import opening_view
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.roadmap.roadmap import Roadmap
 from mapd_coordinator.nodes.viz.ground import Ground, Spot
@@ -17,7 +19,7 @@ class RoadmapGround(Ground):
     layout: Roadmap
 
     def __init__(self, roadmap: Roadmap, frame: str, level: str) -> None:
-        super().__init__(roadmap, frame, roadmap.lane_width)
+        super().__init__(roadmap, frame, roadmap.lane_width, opening_view(roadmap, level))
         self._spread = side_by_side(roadmap, level)
 
     def spot(self, cell: Cell) -> Spot | None:
@@ -30,6 +32,11 @@ class RoadmapGround(Ground):
 
     def cell_of(self, stop: msg.Stop) -> Cell:
         return int(stop.x)
+
+    def cell_at(self, at: Spot) -> Cell | None:
+        spots = ((cell, self.centre(cell)) for cell in range(len(self.layout.nodes)))
+        gap, cell = min((math.dist(at, spot), cell) for cell, spot in spots if spot)
+        return cell if gap <= max(1.0, self.text_size) * self.unit else None
 
     def way(self, cell: Cell, to: Cell) -> list[Spot]:
         roadmap = self.layout
@@ -45,7 +52,7 @@ class RoadmapGround(Ground):
         nodes = self.marker("nodes", 0, Marker.SPHERE_LIST, (0.22, 0.22, 0.22), colours.SHELF)
         nodes.points = self.points(map(self.spot, range(len(roadmap.nodes))), 0.0)
         markers = [
-            self._lines("lanes", 0, lines, 0.16, 0.0, colours.LANE),
+            self._lines("lanes", 0, lines, max(0.16, self.line_width), 0.0, colours.LANE),
             self._lines("one_way", 0, chevrons, 0.07, 0.02, colours.SHELF),
             nodes,
             self._lines("doors", 0, self._bars(roadmap.doors), 0.2, 0.02, colours.DOOR),
@@ -54,11 +61,12 @@ class RoadmapGround(Ground):
         ]
         for cell in roadmap.landings.values():
             if at := self.centre(cell):
-                markers.append(self.label("lift_names", cell, roadmap.lift_at(cell), at))
+                above = self.beside(at, 1.5)
+                markers.append(self.label("lift_names", cell, roadmap.lift_at(cell), above))
         box = self._spread.box
         for number, (level, (x, y)) in enumerate(shifts.items() if len(shifts) > 1 else ()):
-            at, size = (box.centre[0] + x, box.bottom + box.height + y), 0.05 * box.width
-            markers.append(self.label("level_names", number, level or "-", at, size / self.unit))
+            at = box.centre[0] + x, box.bottom + box.height + y
+            markers.append(self.label("level_names", number, level or "-", at, 1.6))
         return markers
 
     def released(self, number: int, cells: Sequence[Cell], colour: colours.Colour) -> Marker:

@@ -49,6 +49,7 @@ def test_each_failure_comes_alone_and_with_its_remedy(change, words):
     ("place", "level", "words"),
     [
         ((2.4, -0.5), "Upper", "it stands on P2, 0.00 m from the centre. "),
+        ((2.4, -0.5), "Upper", "of localisation must add up to under 0.10 m"),
         ((2.48, -0.42), "Upper", "Move it to within 0.10 m of x=2.40 m, y=-0.50 m"),
         ((2.4, -0.5), "", "If it is not on 'Ground', let it publish its level"),
         ((2.4, -0.5), "Roof", "the map has no level 'Roof'"),

@@ -168,15 +168,14 @@ def test_it_is_slowed_before_a_speed_limit_and_no_longer_after_it():
 
 
 @pytest.mark.parametrize("whole_edges", [False, True])
-def test_a_released_loop_is_driven_although_it_ends_where_the_robot_stands(whole_edges):
-    ring = [(math.sin(n * math.pi / 12), 1 - math.cos(n * math.pi / 12)) for n in range(25)]
-    route = path_along(
-        line_of([ring[0], ring[24]], {0: {"through": tuple(ring[1:24])}}, whole_edges=whole_edges)
-    )
-    loop = Loop(route).run(45)
+def test_a_released_loop_is_driven_although_the_robot_passes_its_end_first(whole_edges):
+    ring = [(math.sin(n * math.pi / 12), 1 - math.cos(n * math.pi / 12)) for n in range(1, 24)]
+    places, edges = [(-1, 0), (0, 0), (0, 0)], {1: {"through": tuple(ring)}}
+    route = path_along(line_of(places, edges, whole_edges=whole_edges))
+    loop = Loop(route, start=(-1, 0, 0)).run(50)
     assert loop.progress.reached == route.waypoints[-1].sequence
     assert not any(progress.fault for *_, progress in loop.log)
-    assert all(speed > 0.1 for pose, speed, _ in loop.log if pose.y > 0.5)
+    assert min(speed for pose, speed, _ in loop.log if pose.y > 0.5) > 0.1
 
 
 def test_an_abort_is_explained_with_a_remedy():

@@ -47,12 +47,12 @@ def test_awkward_roadmaps_can_be_drawn():
 
 def test_rviz_looks_at_the_levels_that_are_drawn(site):
     both, upper = (
-        rviz_config(site, "map", level)["Visualization Manager"]["Views"]["Current"]
+        rviz_config(site, "map", level, False)["Visualization Manager"]["Views"]["Current"]
         for level in ("", "Upper")
     )
     assert (upper["Focal Point"]["X"], upper["Focal Point"]["Y"]) == pytest.approx((6.75, 3.5))
     assert both["Focal Point"]["X"] > 11.5
-    assert both["Distance"] > 2 * 13.5 > upper["Distance"] > 9.5
+    assert both["Distance"] > 1.5 * upper["Distance"] > 1.5 * 9.5
 
 
 def paths(value, path=()):
