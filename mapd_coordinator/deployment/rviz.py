@@ -11,7 +11,7 @@ from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.report.roadmap_shapes import side_by_side
 from mapd_coordinator.resources import config_file
 
-_ASPECT = 1.75
+_ASPECT = 1.38
 """The width over the height of the 3D view in config/warehouse.rviz."""
 _FIELD_OF_VIEW = math.pi / 4
 """From the top of rviz's view to its bottom."""
@@ -24,7 +24,7 @@ class View(NamedTuple):
     x: float
     y: float
     width: float
-    """Metres from the left edge of the window to the right."""
+    """Metres from the left edge of the 3D view to the right."""
 
 
 def opening_view(layout: Layout, level: str) -> View:

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from geometry_msgs.msg import Point, Quaternion
@@ -12,15 +13,20 @@ from visualization_msgs.msg import Marker
 
 from mapd_coordinator import msg
 from mapd_coordinator.deployment.rviz import View
-from mapd_coordinator.model.layout import CHARGER, PARKING, START, TASK_CELL, Cell, Layout
+from mapd_coordinator.drivers.frames import compose, inverse
+from mapd_coordinator.model.layout import CHARGER, PARKING, START, TASK_CELL, Cell, Layout, Pose
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.report import colours
 
-DARK = (0.08, 0.08, 0.10)
+DARK, WHITE = (0.08, 0.08, 0.10), (1.0, 1.0, 1.0)
 Size = tuple[float, float, float]
 Spot = tuple[float, float]
-_TEXT_SHARE, _LINE_SHARE = 1 / 85, 1 / 450
+_TEXT_SHARE, _LINE_SHARE = 1 / 70, 1 / 400
 """The least height of text and width of a line, as shares of the opening view's width."""
+_LETTER_WIDTH = 0.55
+"""The usual width of a letter in rviz's font, as a share of the text's height."""
+_PLATE_HEIGHT = 0.65
+"""Just above the shelves."""
 
 
 class Ground(ABC):
@@ -96,6 +102,35 @@ class Ground(ABC):
         colour: colours.Colour,
         alpha: float = 1.0,
     ) -> Marker:
+        return self._boxes(group, number, map(self.spot, cells), size, colour, alpha)
+
+    def plates(self, markers: Iterable[Marker]) -> list[Marker]:
+        """A white plate under each label among `markers`, so that it is legible on any colour."""
+        by_size, into_layout = defaultdict(list), inverse(self.layout.origin)
+        for label in (marker for marker in markers if marker.text):
+            lines, size, at = label.text.split("\n"), label.scale.z / self.unit, label.pose.position
+            width = (_LETTER_WIDTH * max(map(len, lines)) + 0.4) * size
+            x, y, _ = compose(into_layout, Pose(at.x, at.y))
+            # rviz2 draws text a little above its position.
+            spot = x, y + 0.12 * label.scale.z
+            by_size[width, 1.1 * size * len(lines), 0.01].append(spot)
+        plates = [
+            self._boxes("plates", number, spots, size, WHITE)
+            for number, (size, spots) in enumerate(by_size.items())
+        ]
+        for plate in plates:
+            plate.pose.position.z = _PLATE_HEIGHT * self.unit
+        return plates
+
+    def _boxes(
+        self,
+        group: str,
+        number: int,
+        spots: Iterable[Spot | None],
+        size: Size,
+        colour: colours.Colour,
+        alpha: float = 1.0,
+    ) -> Marker:
         """Boxes that stand on the floor.
 
         rviz2 draws the top of a listed cube at half its brightness, and the bottom at nine tenths.
@@ -104,7 +139,7 @@ class Ground(ABC):
         marker = self.marker(group, number, Marker.CUBE_LIST, size, colour, alpha)
         half = self.layout.origin.yaw / 2
         marker.pose.orientation = Quaternion(x=math.cos(half), y=math.sin(half), z=0.0, w=0.0)
-        mirrored = ((x, -y) for x, y in filter(None, map(self.spot, cells)))
+        mirrored = ((x, -y) for x, y in filter(None, spots))
         marker.points = self.points(mirrored, -size[2] / 2)
         return marker
 
@@ -122,7 +157,7 @@ class Ground(ABC):
         # rviz2 takes the width of a space from x. Its default is over a metre, whatever the size.
         marker = self.marker(group, number, Marker.TEXT_VIEW_FACING, (size / 3, 0, size), colour)
         marker.text = text
-        set_pose(marker.pose, *at, z=0.7 * self.unit)
+        set_pose(marker.pose, *at, z=(_PLATE_HEIGHT + size / 4) * self.unit)
         return marker
 
     def beside(self, at: Spot, lines: float) -> Spot:
@@ -154,7 +189,7 @@ class Ground(ABC):
             self.tiles("chargers", 0, self._marked(CHARGER), high, colours.CHARGER),
             self.tiles("stations", 0, self.layout.station_cells, high, colours.STATION),
             *(
-                self.label("station_names", number, name, self.beside(at, 1))
+                self.label("station_names", number, name, self.beside(at, -1))
                 for number, (name, at) in named
                 if at
             ),

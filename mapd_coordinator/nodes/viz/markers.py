@@ -14,11 +14,9 @@ from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.conversions.steps import unwrapped
 from mapd_coordinator.nodes.viz.grid_ground import GridGround
-from mapd_coordinator.nodes.viz.ground import DARK, Ground, Spot
+from mapd_coordinator.nodes.viz.ground import DARK, WHITE, Ground, Spot
 from mapd_coordinator.nodes.viz.roadmap_ground import RoadmapGround
 from mapd_coordinator.report import colours
-
-_WHITE = (1.0, 1.0, 1.0)
 
 
 def ground_of(layout: Layout, frame: str, level: str) -> Ground:
@@ -37,7 +35,8 @@ class Painter:
         self._across, self._rise = 2 * robot_radius / ground.unit, rise / ground.unit
 
     def floor(self) -> MarkerArray:
-        return _array(self._ground.fixtures())
+        fixtures = self._ground.fixtures()
+        return _array(fixtures + self._ground.plates(fixtures))
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
         markers, ground, across, size = [], self._ground, self._across, self._ground.unit
@@ -53,7 +52,7 @@ class Painter:
                     0.0,
                     0.15,
                 ),
-                ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), _WHITE, 0.36, 0.32),
+                ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), WHITE, 0.36, 0.32),
             ]
             if robot.loaded:
                 parts.append(
@@ -70,15 +69,16 @@ class Painter:
                 set_pose(marker.pose, x, y, robot.yaw, height * size)
                 markers.append(marker)
             name = robot.name.removeprefix("robot_")
-            markers.append(ground.label("names", robot.number, name, at))
+            markers.append(ground.label("names", robot.number, name, ground.beside(at, 1)))
             if robot.has_battery:
                 markers.append(self._battery(robot, at))
-        return _array(markers)
+        return _array(markers + ground.plates(markers))
 
     def _battery(self, robot: msg.RobotState, at: Spot) -> Marker:
-        """Its level as text under its name, with a plus while it charges."""
+        """Its level as text under the robot, with a plus while it charges."""
         text = f"{robot.battery:.0%}+" if robot.charging else f"{robot.battery:.0%}"
-        colour, below = colours.battery_colour(robot.battery), self._ground.beside(at, -1)
+        red, green, blue = (0.7 * part for part in colours.battery_colour(robot.battery))
+        colour, below = (red, green, blue), self._ground.beside(at, -0.8)
         return self._ground.label("batteries", robot.number, text, below, 0.8, colour)
 
     def tasks(self, state: msg.FleetState, notes: Sequence[Marker] = ()) -> MarkerArray:
@@ -90,7 +90,7 @@ class Painter:
         deliveries.points = ground.points(map(ground.spot, ends), 0.1)
         closed = ground.tiles("closed", 0, state.closed, (1, 1, 0.04), colours.ALERT, 0.5)
         shut = ground.shut_doors(door.name for door in state.doors if door.condition != door.OPEN)
-        return _array([pickups, deliveries, closed, shut, *notes])
+        return _array([pickups, deliveries, closed, shut, *notes, *ground.plates(notes)])
 
     def reservations(self, state: msg.FleetState) -> MarkerArray:
         """The released way broad, the rest as a thin line, and the stay as a disc."""

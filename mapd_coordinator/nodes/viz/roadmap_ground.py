@@ -49,8 +49,9 @@ class RoadmapGround(Ground):
         roadmap, lanes, shifts = self.layout, lanes_of(self.layout), self._spread.shifts
         lines = [self._on(lane.level, lane.points) for lane in lanes]
         chevrons = [self._on(lane.level, line) for lane, line in arrows(lanes, 0.25 * self.unit)]
-        nodes = self.marker("nodes", 0, Marker.SPHERE_LIST, (0.22, 0.22, 0.22), colours.SHELF)
-        nodes.points = self.points(map(self.spot, range(len(roadmap.nodes))), 0.0)
+        dot = max(0.3, 2.5 * self.line_width)
+        nodes = self.marker("nodes", 0, Marker.SPHERE_LIST, (dot, dot, dot), colours.SHELF)
+        nodes.points = self.points(map(self.spot, range(len(roadmap.nodes))), 0.05)
         markers = [
             self._lines("lanes", 0, lines, max(0.16, self.line_width), 0.0, colours.LANE),
             self._lines("one_way", 0, chevrons, 0.07, 0.02, colours.SHELF),
@@ -61,8 +62,8 @@ class RoadmapGround(Ground):
         ]
         for cell in roadmap.landings.values():
             if at := self.centre(cell):
-                above = self.beside(at, 1.5)
-                markers.append(self.label("lift_names", cell, roadmap.lift_at(cell), above))
+                below = self.beside(at, -1.5)
+                markers.append(self.label("lift_names", cell, roadmap.lift_at(cell), below))
         box = self._spread.box
         for number, (level, (x, y)) in enumerate(shifts.items() if len(shifts) > 1 else ()):
             at = box.centre[0] + x, box.bottom + box.height + y
