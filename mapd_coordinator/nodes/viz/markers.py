@@ -1,6 +1,7 @@
 """The floor and the fleet as messages for rviz."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 from geometry_msgs.msg import Point
@@ -13,12 +14,10 @@ from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.nodes.conversions.motion import set_pose
 from mapd_coordinator.nodes.conversions.steps import unwrapped
 from mapd_coordinator.nodes.viz.grid_ground import GridGround
-from mapd_coordinator.nodes.viz.ground import DARK, Ground, Spot
+from mapd_coordinator.nodes.viz.ground import DARK, WHITE, Ground, Spot
 from mapd_coordinator.nodes.viz.pods import pod_markers, station_labels, storage_markers
 from mapd_coordinator.nodes.viz.roadmap_ground import RoadmapGround
 from mapd_coordinator.report import colours
-
-_WHITE = (1.0, 1.0, 1.0)
 
 
 def ground_of(layout: Layout, frame: str, level: str) -> Ground:
@@ -37,7 +36,8 @@ class Painter:
         self._across, self._rise = 2 * robot_radius / ground.unit, rise / ground.unit
 
     def floor(self) -> MarkerArray:
-        return _array([*self._ground.fixtures(), *storage_markers(self._ground)])
+        fixtures = self._ground.fixtures()
+        return _array([*fixtures, *self._ground.plates(fixtures), *storage_markers(self._ground)])
 
     def robots(self, state: msg.FleetState) -> MarkerArray:
         markers, ground, across, size = [], self._ground, self._across, self._ground.unit
@@ -53,7 +53,7 @@ class Painter:
                     0.0,
                     0.15,
                 ),
-                ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), _WHITE, 0.36, 0.32),
+                ("fronts", Marker.CUBE, (0.2 * across, 0.4 * across, 0.06), WHITE, 0.36, 0.32),
             ]
             if robot.loaded and not robot.pod:
                 parts.append(
@@ -70,34 +70,29 @@ class Painter:
                 set_pose(marker.pose, x, y, robot.yaw, height * size)
                 markers.append(marker)
             name = robot.name.removeprefix("robot_")
-            markers.append(ground.label("names", robot.number, name, at))
+            markers.append(ground.label("names", robot.number, name, ground.beside(at, 1)))
             if robot.has_battery:
                 markers.append(self._battery(robot, at))
-        return _array([*markers, *pod_markers(ground, state), *station_labels(ground, state)])
+        markers += station_labels(ground, state)
+        return _array([*markers, *ground.plates(markers), *pod_markers(ground, state)])
 
     def _battery(self, robot: msg.RobotState, at: Spot) -> Marker:
-        """Its level as text under its name, with a plus while it charges."""
+        """Its level as text under the robot, with a plus while it charges."""
         text = f"{robot.battery:.0%}+" if robot.charging else f"{robot.battery:.0%}"
-        size = self._ground.unit
-        colour = colours.battery_colour(robot.battery)
-        marker = self._ground.marker(
-            "batteries", robot.number, Marker.TEXT_VIEW_FACING, (0, 0, 0.3), colour
-        )
-        marker.text = text
-        set_pose(marker.pose, at[0], at[1] - 0.55 * size, z=0.7 * size)
-        return marker
+        red, green, blue = (0.7 * part for part in colours.battery_colour(robot.battery))
+        colour, below = (red, green, blue), self._ground.beside(at, -0.8)
+        return self._ground.label("batteries", robot.number, text, below, 0.8, colour)
 
-    def tasks(self, state: msg.FleetState) -> MarkerArray:
+    def tasks(self, state: msg.FleetState, notes: Sequence[Marker] = ()) -> MarkerArray:
         ground = self._ground
-        pickups = ground.marker("pickups", 0, Marker.CUBE_LIST, (0.3, 0.3, 0.3), colours.LOAD)
         deliveries = ground.marker("deliveries", 0, Marker.SPHERE_LIST, (0.2, 0.2, 0.2), DARK)
         waiting = [ground.cell_of(t.stops[0]) for t in state.tasks if not (t.served or t.pods)]
         ends = [ground.cell_of(task.stops[-1]) for task in state.tasks]
-        pickups.points = ground.points(map(ground.spot, waiting), 0.15)
+        pickups = ground.tiles("pickups", 0, waiting, (0.3, 0.3, 0.3), colours.LOAD)
         deliveries.points = ground.points(map(ground.spot, ends), 0.1)
         closed = ground.tiles("closed", 0, state.closed, (1, 1, 0.04), colours.ALERT, 0.5)
         shut = ground.shut_doors(door.name for door in state.doors if door.condition != door.OPEN)
-        return _array([pickups, deliveries, closed, shut])
+        return _array([pickups, deliveries, closed, shut, *notes, *ground.plates(notes)])
 
     def reservations(self, state: msg.FleetState) -> MarkerArray:
         """The released way broad, the rest as a thin line, and the stay as a disc."""
@@ -131,7 +126,8 @@ class Painter:
             if (leaves := heights[i + 1] - self._rise) > heights[i] + 1e-9:
                 strips[-1] += ground.points(way[:1], leaves)
             strips[-1] += ground.points(way[1:], heights[i + 1])
-        marker = ground.marker("reserved", robot.number, Marker.LINE_STRIP, (0.07, 0, 0), colour)
+        size = ground.line_width, 0, 0
+        marker = ground.marker("reserved", robot.number, Marker.LINE_STRIP, size, colour)
         marker.points = strips[0]
         if len(strips) > 1:
             marker.type = Marker.LINE_LIST
