@@ -27,12 +27,21 @@ class Alerts:
                 found.append(_alert(level, f"{name} is {robot['activity']}.{more}", name))
         found += [_alert("warning", f"{text}.") for text in status["alerts"]]
         for (name, other), since in self._waiting_since.items():
-            if view.clock - since >= _LONG_WAIT and (cause := robots.get(causes[name])):
+            cause = robots.get(causes[name])
+            if view.clock - since >= _LONG_WAIT and cause and not _queues(view, name, cause):
                 why = f"{cause['robot']}: {cause['activity']}"
                 through = "" if cause["robot"] == other else "At the head of the line is "
                 text = f"{name} {robots[name]['activity']}. {through}{why}."
                 found.append(_alert("info", text, name))
         return sorted(found, key=lambda alert: ("error", "warning", "info").index(alert["level"]))
+
+
+def _queues(view: View, name: str, head: Record) -> bool:
+    """Whether a robot only waits its turn at a station, behind a pod for the same station."""
+    if not head.get("pod") or head["waits_for"] or head["condition"] != "active":
+        return False
+    lines = ((station["robot"], *station["queue"]) for station in view.status["stations"])
+    return any(name in line and head["robot"] in line for line in lines)
 
 
 def _first_cause(robots: dict[str, Record], name: str) -> str:

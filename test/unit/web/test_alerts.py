@@ -32,3 +32,16 @@ def test_robots_that_wait_for_each_other_are_named():
     ring, alerts = (("a", "active", "halted", "b"), ("b", "active", "halted", "a")), Alerts()
     alerts.of(view(0, *ring))
     assert [each["robot"] for each in alerts.of(view(9, *ring))] == ["a", "b"]
+
+
+def test_queueing_behind_a_pod_at_a_station_is_no_alert():
+    line = (
+        ("a", "active", "waits for c", "c"),
+        ("b", "active", "waits for c", "c"),
+        ("c", "active", "shows its pod", ""),
+    )
+    alerts, later = Alerts(), view(9, *line)
+    later.status["robots"][2]["pod"] = "shelf"
+    later.status["stations"] = [{"robot": "c", "queue": ["a"]}]
+    alerts.of(view(0, *line))
+    assert [each["robot"] for each in alerts.of(later)] == ["b"]

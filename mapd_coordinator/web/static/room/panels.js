@@ -94,12 +94,13 @@ export function showStations({ stations }, endVisit) {
   $("station-panel").hidden = !stations.length;
   fillList($("station-list"), stations.map((station) => ({ ...station, key: station.name })), ["b", "meter", "span", "small", "button"], (_, station, name, meter, use, detail, button) => {
     const { robot, pod, queue, waiting_orders: waiting } = station;
-    const work = station.awaits_picker ? `${pod || robot} waits for the picker` : robot ? `At work on ${pod || robot}` : "Free";
+    const work = station.awaits_picker ? `${pod || robot} waits for the picker` : robot ? pod || robot : "Free";
     setText(name, station.name);
     Object.assign(meter, { value: station.in_use, ariaLabel: `${station.name} in use` });
     setText(use, `${percent(station.in_use)} · ${Math.round(station.visits_an_hour)}/h`);
     use.title = "Time in use, and visits an hour, over the last 15 minutes";
     setText(detail, [work, `${queue.length} in the queue`, waiting && `${number(waiting)} to come`].filter(Boolean).join(" · "));
+    detail.title = detail.textContent;
     setText(button, "End visit");
     Object.assign(button, { hidden: !endVisit, disabled: !robot, className: station.awaits_picker ? "main" : "", ariaLabel: `End the visit at ${station.name}`, onclick: () => endVisit(station) });
   });

@@ -4,11 +4,12 @@ const TROUBLE = { paused: "#ffc352", retired: "#ffc352", silent: "#ff7a75", stal
 export const CLOSED = "#ff5a54a0", RELEASED = "#62b0ff50";
 
 // A frame leaves out the stations that have had no work lately.
-function stationCards(floor, frame) {
-  const states = new Map(frame.stations.map((station) => [station.name, station]));
+function stationCards(floor, latest, shown) {
+  const states = new Map(latest.stations.map((station) => [station.name, station]));
+  const working = new Set(shown.stations.filter((station) => station.robot).map((station) => station.name));
   return [...floor.stations.keys()].map((name) => {
-    const { in_use = 0, queue = [], robot = "" } = states.get(name) ?? {};
-    return { name, in_use, queued: queue.length, isWorking: Boolean(robot) };
+    const { in_use = 0, queue = [] } = states.get(name) ?? {};
+    return { name, in_use, queued: queue.length, isWorking: working.has(name) };
   });
 }
 
@@ -42,7 +43,7 @@ export function drawScene(view, motion, shown, latest, chosen) {
     const at = poseOf(robot);
     if (at) view.drawRobot({ name: robot, colour, at, heading: at[2], loaded, pod, battery });
   }
-  if (floor.hasPods) view.pods.drawStations(stationCards(floor, shown));
+  if (floor.hasPods) view.pods.drawStations(stationCards(floor, latest, shown));
   else floor.drawNames();
   const troubled = latest.robots.filter((robot) => TROUBLE[robot.condition] && poseOf(robot.robot));
   for (const { robot, condition } of troubled) {
