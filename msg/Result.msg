@@ -24,5 +24,5 @@ uint8 JOURNAL_FAILED=12
 uint8 UNKNOWN_POD=13
 
 uint8 code
-# For a person to read; empty with OK.
+# For a person to read. With OK it is empty, except for the warnings of reload_map.
 string message

@@ -107,7 +107,7 @@ class PlanningState:
         """Whether a robot that stays may be in another robot's way, with no plain way to leave."""
         if self.floor.is_tight or self.roads.obstacles or self.availability.stranded:
             return True
-        return len(self.robots) >= np.count_nonzero(self.floor.resting)
+        return len(self.robots) >= int(np.count_nonzero(self.floor.resting))
 
     @property
     def lowest_priority(self) -> int:
