@@ -62,7 +62,7 @@ def stations(options: argparse.Namespace, source: Source, out: Results, findings
         [robots, policy, *(with_interval(runs, name) for name in (_MEAN, _LEAST, "visits_an_hour"))]
         for (_, robots, policy), runs in cells.items()
     ]
-    header = ["robots", "policy", "in use (%)", "least busy station (%)", "visits an hour"]
+    header = ["robots", "policy", "in use (%)", "least busy station (%)", "all visits an hour"]
     out.table("While every station has orders, mean ± 95%", header, rows)
     out.plot(cells, _MEAN)
     for policy in options.policies:
