@@ -181,7 +181,7 @@ def test_a_shift_of_format_3_opens_whole_and_goes_on_to_its_end(third):
     scenario = api.load_scenario(third / "floor.yaml", tasks=third / "orders.csv")
     floor = scenario.warehouse
     with opened(third) as journal:
-        totals, controls, robots, _, records = journal.load()
+        totals, controls, robots, _, records, *_ = journal.load()
         tasks = {record.task.id: record.task for record in records}
         assert (int(totals.clock), totals.pending, totals.upgraded_at) == (58, 2, 0)
         assert sorted(map(floor.xy, controls.closed)) == [(0, 5), (0, 6)]
