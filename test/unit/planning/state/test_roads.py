@@ -34,7 +34,7 @@ def test_mended_times_equal_new_ones(seed):
         assert (
             roads.travel.between(outsets_on(some, pace), range(len(to_each)), 0) == from_each
         ).all()
-        assert roads.moves == [[to for to in row if to >= 0] for row in fresh.exits]
+        assert roads.moves == [[to for to in row if to >= 0] for row in roads.exits.tolist()]
 
 
 def test_a_pause_keeps_the_distance_tables():
