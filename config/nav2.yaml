@@ -62,6 +62,9 @@ controller_server:
       rotate_to_heading_angular_vel: 1.5
       max_angular_accel: 3.2
       allow_reversing: false
+      # With true, it stops approaching once it has been within xy_goal_tolerance. If the goal
+      # checker has not seen that moment too, the robot stands until the goal is aborted.
+      stateful: false
       # At least speed * speed / deceleration, or it overshoots the last released cell.
       approach_velocity_scaling_dist: 0.25
       min_approach_linear_velocity: 0.03

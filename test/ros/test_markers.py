@@ -32,7 +32,8 @@ def rotation(marker):
 
 def in_map(marker):
     at = marker.pose.position
-    return rotation(marker).apply([(p.x, p.y, p.z) for p in marker.points]) + [at.x, at.y, at.z]
+    turned = rotation(marker).apply([(p.x, p.y, p.z) for p in marker.points])
+    return turned + np.array([at.x, at.y, at.z])
 
 
 def test_boxes_show_their_bright_face_and_stand_on_their_cells_of_a_turned_grid():
