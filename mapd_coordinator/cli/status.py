@@ -3,11 +3,13 @@
 import argparse
 import json
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mapd_coordinator.cli import remote
 from mapd_coordinator.model.fleet_stop import stop_in_words
-from mapd_coordinator.model.layout import Layout
+
+if TYPE_CHECKING:
+    from mapd_coordinator.model.layout import Layout
 
 _WAITING_SHOWN = 5
 
@@ -55,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def doors_in_words(layout: Layout, conditions: dict[str, str]) -> Iterator[str]:
+def doors_in_words(layout: "Layout", conditions: dict[str, str]) -> Iterator[str]:
     """A line for each door and each landing of a lift. Those in trouble are alerts instead."""
     for name, condition in conditions.items():
         if condition in ("stuck", "unheard"):

@@ -38,4 +38,4 @@ def test_making_way_gives_a_task_only_to_a_robot_that_chooses_it(name):
 def test_a_task_that_the_policy_declines_waits_and_says_so():
     sim = with_closed_parking(OnlyFor("nobody"))
     assert record(sim).state == TaskState.QUEUED
-    assert "the policy declines it" in sim.server.status.task(record(sim)).reason
+    assert "the policy has planned no route" in sim.server.status.task(record(sim)).reason

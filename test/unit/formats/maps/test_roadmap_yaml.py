@@ -106,7 +106,7 @@ def test_convert_makes_a_roadmap_of_a_grid_or_a_lattice(mapd, read, tmp_path):
 def test_show_lists_a_roadmap_and_optimize_refuses_it(mapd, tmp_path):
     (path := tmp_path / "site.yaml").write_text(FORMAT_2)
     (tasks := tmp_path / "t.csv").write_text("release,pickup,delivery\n0,Dock 1,Dock 1\n")
-    assert ". B (3.2, 1.1) -> A, C, Car0\n" in mapd("map", "show", path)[1]
+    assert ". B (3.2, 1.1) on ground -> A, C, Car0\n" in mapd("map", "show", path)[1]
     code, _, errors = mapd("map", "optimize", path, "--tasks", tasks, "-o", tmp_path / "o.yaml")
     assert (code, "works only on grids" in errors) == (2, True), errors
 

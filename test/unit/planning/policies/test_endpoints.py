@@ -74,5 +74,5 @@ def test_every_queued_task_says_why_it_waits():
         fleet.server.status.task(r)[1:] for r in fleet.planning.records.values() if not r.robot
     ] == [
         ("robot_0's route ends on the delivery (4, 0)", False),
-        ("no free robot has taken it: a busy one may be there sooner", False),
+        ("no free robot has taken it: a busy one can be there sooner", False),
     ]
