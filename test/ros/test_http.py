@@ -97,7 +97,7 @@ def test_roles_revocation_and_the_record_of_commands(fleet):
     for method, path in routes:
         if method != "get" or "backup" in path:
             assert api(method, path, token=tokens["viewer"]).status_code == 403, path
-            if "tasks" not in path and "batches" not in path:
+            if not any(word in path for word in ("tasks", "batches", "visits")):
                 assert api(method, path, token=tokens["dispatcher"]).status_code == 403, path
     for foreign in ({"Origin": "http://elsewhere.example"}, {"Sec-Fetch-Site": "cross-site"}):
         assert api("POST", "fleet/stop", **foreign).status_code == 403

@@ -57,6 +57,7 @@ def test_an_operators_commands(fleet):
         "task", "add", "Kai 2", "5,1", code=2
     )
     say("robot", "pause", "robot_1")
+    fleet.state(lambda now: now.alerts)  # A server that has just started raises none.
     status = say("status")
     assert "Task a is held up: the delivery (7, 3) is closed." in status
     assert "robot_1  (9, 1)  paused" in status
