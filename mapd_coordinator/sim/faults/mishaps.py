@@ -139,15 +139,14 @@ class Mishaps:
         name, jammed = self._chance.choice(sorted(self._floor.gates)), self._sim.doors.jammed
         self._toggle(lambda on: (jammed.add if on else jammed.discard)(name), 40)
 
-    def _slam_a_door(self) -> None:
-        """An open door shuts unasked, says so once, and falls silent."""
-        sim, doors, name = (
-            self._sim,
-            self._sim.doors,
-            self._chance.choice(sorted(self._floor.gates)),
-        )
-        if not (sim.server and doors.is_open(name)):
+    def _slam_a_door(self, tries: int = 15) -> None:
+        """An open door shuts unasked, says so once, and falls silent. It waits for one to open."""
+        sim, doors = self._sim, self._sim.doors
+        if not (sim.server and (names := sorted(filter(doors.is_open, self._floor.gates)))):
+            if tries:
+                self._site.later(lambda: self._slam_a_door(tries - 1), 3)
             return
+        name = self._chance.choice(names)
         states = doors.silent, self.judge.slammed
         for each in states:
             each.add(name)
