@@ -63,11 +63,9 @@ class TripMaker:
 
     def _start_trips(self, trips: list[TaskRecord]) -> None:
         """The highest priority goes first, and then the station that is least provided for."""
-        load, priorities = StationLoad(self._planning, trips), dict[Cell, int]()
+        load = StationLoad(self._planning, trips)
+        priorities = load.priorities
         room = tasks_to_offer(self._planning) - sum(not trip.robot for trip in trips)
-        for trip in trips:
-            for stop in trip.remaining:
-                priorities[stop.cell] = max(priorities.get(stop.cell, 0), trip.priority)
         options: dict[Cell, _Option | None] = dict.fromkeys(self._waiting.at_station)
         while needs := list(self._needs(options, load, priorities, has_room=room > 0)):
             order, pod = min(needs)[-1][2:4]

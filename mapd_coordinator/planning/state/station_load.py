@@ -28,8 +28,12 @@ class StationLoad:
         self._changeover = (pace.cell + pace.settle) / TICKS + max(pace.gap, state.headway)
         self._approach = state.ranges.crossing(pace) / 4
         self._covered: defaultdict[Cell, float] = defaultdict(float)
+        self.priorities: dict[Cell, int] = {}
+        """For each cell, the highest priority of the work that is on its way there."""
         for record in records:
             self.add(record.remaining)
+            for cell, _ in record.remaining:
+                self.priorities[cell] = max(self.priorities.get(cell, 0), record.priority)
 
     def add(self, stops: Iterable[Stop]) -> None:
         for cell, dwell in stops:

@@ -8,7 +8,7 @@ since the server makes them by the same rule.
 
 import numpy as np
 
-from mapd_coordinator.model.layout import Cell, Indexes, Mask
+from mapd_coordinator.model.layout import Indexes, Mask
 from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.route import FOREVER
 from mapd_coordinator.planning.state.planning_state import PlanningState
@@ -30,10 +30,8 @@ class Admission:
         self._offers.review(state)
         working = (robot for robot in state.robots.values() if robot.in_service)
         under_way = list(filter(None, map(state.record_of, working)))
-        load, priorities = StationLoad(state, under_way), dict[Cell, int]()
-        for record in under_way:
-            for stop in record.remaining:
-                priorities[stop.cell] = max(priorities.get(stop.cell, 0), record.priority)
+        load = StationLoad(state, under_way)
+        priorities = load.priorities
         for cell in np.unique(cells[held]).tolist():
             for row in _best_first(state, np.flatnonzero(held & (cells == cell))).tolist():
                 record = queue.records[row]
