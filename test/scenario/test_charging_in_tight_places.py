@@ -1,5 +1,6 @@
 """Chargers at dead ends, closed parking, and robots that must pass each other to charge."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -70,3 +71,21 @@ def test_a_robot_that_is_paused_on_the_only_charger_is_an_alert(shift):
     alert = "the charger at (0, 0) is held by robot_0, which is paused"
     assert alert in sim.server.status.alerts()
     sim.server.commands.resume("robot_0")
+
+
+def test_on_a_loop_a_charge_pays_for_the_robots_that_made_way(mapd, tmp_path):
+    """With no siding, each change at the charger sends every robot round."""
+    (tmp_path / "loop.yaml").write_text(
+        "format: 2\n"
+        "nodes: {A: {at: [0, 0]}, B: {at: [4, 0]}, C: {at: [4, 4]}, D: {at: [0, 4]}}\n"
+        "edges: [{from: A, to: B, one_way: true}, {from: B, to: C, one_way: true, max_speed: 0.4},"
+        " {from: C, to: D, one_way: true}, {from: D, to: A, one_way: true}]\n"
+    )
+    (tmp_path / "orders.csv").write_text("pickup,delivery\nB,C\nA,B\nA,B\nD,B\nD,A\nA,B\n")
+    _, said, _ = mapd(
+        *("simulate", "--map", tmp_path / "loop.yaml", "--tasks", tmp_path / "orders.csv"),
+        *("--robots", 3, "--motion", "real", "--chargers", 1),
+        *("--battery", "300,1800,60", "--battery-start", 0.3),
+    )
+    assert "Delivered 6 of 6" in said
+    assert int(re.search(r"after (\d+) charges", said)[1]) < 12

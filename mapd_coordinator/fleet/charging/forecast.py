@@ -31,6 +31,8 @@ class Stay(NamedTuple):
 
     steps: int
     gained: float
+    made_way: int
+    """The steps that parked robots drove to let it come."""
 
 
 def battery_of(robot: Robot) -> Battery:
@@ -44,6 +46,9 @@ class Forecast:
         self._accepted, self._last_arrival = fleet.totals.accepted, fleet.planning.now
         self._docked_at: dict[Robot, tuple[int, float]] = {}
         self._worked_at: dict[Robot, int] = {}
+        self._parked: set[Robot] = set()
+        """The robots that have come to rest off a charger, and have had nothing to do since."""
+        self._made_way: dict[Robot, int] = {}
         self.trip = 0.0
         """A typical drive, to a pickup or to a charger: half of the way across the floor."""
         self.task = 0.0
@@ -76,11 +81,27 @@ class Forecast:
             for robot in robots
             if robot.is_charging
         }
+        self._count_making_way(robots)
+
+    def _count_making_way(self, robots: list[Robot]) -> None:
+        """A parked robot drives only to make way. That counts for all who head for a charger."""
+        self._parked = {
+            robot
+            for robot in robots
+            if not (robot.task or robot.has_charger or robot.is_charging)
+            if robot in self._parked or robot.reached == robot.route.last
+        }
+        moving = sum(robot.reached < robot.released for robot in self._parked)
+        self._made_way = {
+            robot: self._made_way.get(robot, 0) + (0 if robot.task or robot.is_charging else moving)
+            for robot in robots
+            if robot.has_charger or robot.is_charging
+        }
 
     def stay_of(self, robot: Robot) -> Stay:
         level, now = battery_of(robot).level, self._planning.now
         step, first_level = self._docked_at.get(robot, (now, level))
-        return Stay(now - step, level - first_level)
+        return Stay(now - step, level - first_level, self._made_way.get(robot, 0))
 
     def idle_for(self, robot: Robot) -> int:
         return self._planning.now - self._worked_at[robot]

@@ -142,12 +142,14 @@ class Rules:
         return usual - battery_of(robot).level
 
     def _has_earned_its_trip(self, robot: Robot) -> bool:
-        """Whether the robot has gained several times what its drive to the charger cost.
+        """Whether the robot has gained several times what it cost to bring it to the charger.
 
+        That is its own drive, and the driving of the parked robots that made way for it.
         Without this rule, robots that are all low would spend their charge on changing places.
         """
         stay, trip = self._forecast.stay_of(robot), self._forecast.trip
-        return stay.steps >= trip and stay.gained >= TRIPS_EARNED * trip * battery_of(robot).driving
+        cost = (trip + stay.made_way) * battery_of(robot).driving
+        return stay.steps >= trip and stay.gained >= TRIPS_EARNED * cost
 
     def _is_critical(self, robot: Robot) -> bool:
         """It stands, and would only just reach a charger above its reserve."""
