@@ -2,10 +2,14 @@
 
 A trip is made only when a station needs one (`StationLoad`) and a robot is about to be free for it.
 So the choice is made late, when most is known: of a station's oldest orders, the one whose pod can
-be there soonest. Other orders for that pod come along.
+be there soonest. That station's other orders for the pod come along.
+
+Whether the pod goes on to another station is decided only when its last call begins, by the same
+test of need. A call that was planned further ahead would reserve the station at a fixed time, and
+the gap before it would often be too short for another visit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -36,6 +40,10 @@ class _Option(NamedTuple):
     """The steps from the start of the lift until the pod is at the station."""
 
 
+def _at(station: Cell, orders: Iterable[TaskRecord]) -> list[TaskRecord]:
+    return [order for order in orders if order.task.delivery == station]
+
+
 class TripMaker:
     def __init__(
         self, fleet: ServerState, inventory: Inventory, put_away: PutAway, trips: Trips
@@ -55,17 +63,18 @@ class TripMaker:
         for name in sorted(inventory.misplaced):
             if self._can_be_fetched(pod := inventory.pods[name]):
                 self._start(pod, [])
+        if not self._waiting.records:
+            return
         trips = [planning.records[name] for name in inventory.trip_of.values()]
-        for trip in trips if self._waiting.records else ():
-            self._add_orders(trip)
-        if self._waiting.records:
-            self._start_trips([trip for trip in trips if self._goes_ahead(trip)])
+        going = list(filter(self._goes_ahead, trips))
+        load = StationLoad(planning, going)
+        for trip in trips:
+            self._add_orders(trip, load)
+        self._start_trips(load, tasks_to_offer(planning) - sum(not trip.robot for trip in going))
 
-    def _start_trips(self, trips: list[TaskRecord]) -> None:
+    def _start_trips(self, load: StationLoad, room: int) -> None:
         """The highest priority goes first, and then the station that is least provided for."""
-        load = StationLoad(self._planning, trips)
         priorities = load.priorities
-        room = tasks_to_offer(self._planning) - sum(not trip.robot for trip in trips)
         options: dict[Cell, _Option | None] = dict.fromkeys(self._waiting.at_station)
         while needs := list(self._needs(options, load, priorities, has_room=room > 0)):
             order, pod = min(needs)[-1][2:4]
@@ -74,9 +83,8 @@ class TripMaker:
                 load.add(each.task.stops[0] for each in orders)
                 priorities[order.task.delivery] = order.priority
                 room -= 1
-            served = {each.task.delivery for each in orders}
             for cell, option in list(options.items()):
-                if cell in served or (option and option.pod.name == pod.name):
+                if cell == order.task.delivery or (option and option.pod.name == pod.name):
                     options[cell] = None
 
     def _needs(
@@ -122,7 +130,7 @@ class TripMaker:
                     and planning.roads.regions[pod.cell] == planning.roads.regions[station]
                 ):
                     # The orders that share a trip share its cost.
-                    cost = ticks / min(len(waiting.for_pod[pod.name]), _ORDERS_A_TRIP)
+                    cost = ticks / min(waiting.sharing(pod.name, station), _ORDERS_A_TRIP)
                     way = ways.item(pod.cell) / TICKS + lift
                     options.append(_Option(cost, order.number, order, pod, way))
             if len(options) >= _CHOICE:
@@ -153,8 +161,8 @@ class TripMaker:
         return is_free and not planning.queue.for_only(order.task.robot).any()
 
     def _along_with(self, first: TaskRecord, pod: Pod) -> list[TaskRecord]:
-        others = (o for o in self._orders_for(pod.name, first.task.robot) if o is not first)
-        return self._in_a_round([first, *islice(others, _ORDERS_A_TRIP - 1)])
+        orders = _at(first.task.delivery, self._orders_for(pod.name, first.task.robot))
+        return [first, *(order for order in orders if order is not first)][:_ORDERS_A_TRIP]
 
     def _orders_for(self, pod: str, robot: str) -> Iterator[TaskRecord]:
         is_open, regions = self._planning.roads.open, self._planning.roads.regions
@@ -163,15 +171,6 @@ class TripMaker:
             cell = order.task.delivery
             if order.task.robot in ("", robot) and is_open[cell] and region in (-1, regions[cell]):
                 yield order
-
-    def _in_a_round(self, orders: list[TaskRecord]) -> list[TaskRecord]:
-        """After the first order, always those at the nearest station."""
-        round_, left = orders[:1], orders[1:]
-        while left:
-            here = round_[-1].task.delivery
-            round_.append(min(left, key=lambda o: self._ways_to(o.task.delivery).item(here)))
-            left.remove(round_[-1])
-        return round_
 
     def _start(self, pod: Pod, orders: list[TaskRecord]) -> bool:
         end = self._put_away.cell_for(pod, orders[-1].task.delivery if orders else pod.cell)
@@ -182,7 +181,7 @@ class TripMaker:
         self._trips.follow()
         return True
 
-    def _add_orders(self, trip: TaskRecord) -> None:
+    def _add_orders(self, trip: TaskRecord, load: StationLoad) -> None:
         """A trip takes on more orders before it has a robot, and after its last call has begun."""
         robot, trips = self._planning.robot_of(trip), self._trips
         if not self._waiting.for_pod.get(trip.pod):
@@ -190,14 +189,32 @@ class TripMaker:
         known = trips.unsettled_orders(trip)
         if robot and (known or trips.settled(trip) == len(trip.task.stops)):
             return
+        orders = list(self._orders_for(trip.pod, trip.robot or trip.task.robot))
+        here, end = trip.task.stops[-2].cell, trip.task.delivery
+        station = here if known or _at(here, orders) else self._next_station(trip, orders, load)
         room = min(_ORDERS_A_TRIP - len(known), MAX_STOPS - len(trip.task.stops))
-        new = list(islice(self._orders_for(trip.pod, trip.robot or trip.task.robot), room))
-        if not new or (robot and not self._may_go_on(robot, new)):
+        if station is None or not (new := _at(station, orders)[:room]):
             return
-        here = trip.task.stops[-2].cell
-        new.sort(key=lambda order: order.task.delivery != here and not known)
-        trips.rewrite(trip, self._in_a_round([*known, *new]), trip.task.delivery)
+        if robot and not self._may_go_on(robot, new):
+            return
+        if station != here:
+            nearer = self._put_away.cell_for(self._inventory.pods[trip.pod], station)
+            end = end if nearer is None else nearer
+        trips.rewrite(trip, [*known, *new], end)
         trips.follow()
+        load.add(order.task.stops[0] for order in new)
+
+    def _next_station(
+        self, trip: TaskRecord, orders: list[TaskRecord], load: StationLoad
+    ) -> Cell | None:
+        """The nearest of the stations that would send for the pod if it were put away."""
+        here, needs = trip.task.stops[-2].cell, []
+        for order in orders:
+            ways = self._ways_to(cell := order.task.delivery)
+            way = ways.item(trip.task.delivery) / TICKS + self._trips.lift_steps
+            if load.needs(order.priority, order.task.stops[0], way):
+                needs.append((-order.priority, ways.item(here), cell))
+        return min(needs)[-1] if needs else None
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
         planning = self._planning

@@ -42,6 +42,10 @@ class WaitingOrders:
     def of_pod(self, pod: str) -> list[TaskRecord]:
         return sorted(map(self.records.__getitem__, self.for_pod.get(pod, ())), key=self.key)
 
+    def sharing(self, pod: str, station: Cell) -> int:
+        """How many orders want this pod at this station."""
+        return sum(self.records[name].task.delivery == station for name in self.for_pod[pod])
+
     def key(self, record: TaskRecord) -> _Key:
         """A priority counts as `ageing` steps of waiting. Urgent orders go by their deadlines."""
         task = record.task

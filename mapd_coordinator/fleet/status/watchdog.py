@@ -1,5 +1,6 @@
 """Notes when each robot last made progress, and when it last had a task."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from mapd_coordinator.fleet.state import ServerState
@@ -13,9 +14,13 @@ PATIENCE_SECONDS = 20.0
 class _Seen(NamedTuple):
     reached: int
     progressed: int
-    """The last step at which the robot advanced, worked, or had nothing to do."""
+    """The last step at which the robot advanced, worked, queued for a station, or was idle."""
     worked: int
     """The last step at which it had a task."""
+
+
+def _is_at_work(robot: Robot) -> bool:
+    return robot.working and robot.reached + 1 == robot.released
 
 
 class Watchdog:
@@ -31,9 +36,11 @@ class Watchdog:
         """Call it once a step. The time under the fleet-wide stop counts against no robot."""
         now, stopped, before = self._planning.now, self._fleet.controls.stopped, self._seen
         self._seen, self._ran_at = {}, self._ran_at if stopped else now
+        queuing = self._queuing()
         for robot in self._planning.robots.values():
             reached, progressed, worked = before.get(robot) or (robot.reached, now, now)
-            if stopped or robot.reached != reached or not self._should_move(robot):
+            is_excused = stopped or robot in queuing or not self._should_move(robot)
+            if is_excused or robot.reached != reached:
                 progressed = now
             worked = now if stopped or robot.task else worked
             self._seen[robot] = _Seen(robot.reached, progressed, worked)
@@ -51,37 +58,30 @@ class Watchdog:
             if seen.progressed <= latest and seen.reached == robot.reached
             if robots.get(robot.name) is robot and self._should_move(robot)
             if seen.progressed <= latest - robot.steps_to_advance(self._planning.floor.moves)
-            if not self._is_in_a_queue(robot)
         ]
 
     def has_worked_lately(self, robot: Robot) -> bool:
         seen = self._seen.get(robot)
         return bool(robot.task) or not seen or self._planning.now - seen.worked < self.patience
 
-    def _is_in_a_queue(self, robot: Robot) -> bool:
-        """Whether it waits its turn behind robots that lead to a station, where work goes on."""
-        planning, ahead = self._planning, {robot}
-        while robot.reached == robot.released and (other := blocker(self._fleet, robot)):
-            if other in ahead or not other.in_service:
-                return False
-            ahead.add(robot := other)
-        if len(ahead) == 1:
-            return False
-        is_at_a_station = robot.working and bool(planning.floor.stations[robot.anchor])
-        seen = self._seen.get(robot)
-        has_just_moved = seen is not None and planning.now - seen.progressed < self.patience / 2
-        return is_at_a_station or (has_just_moved and self._is_bound_for_a_station(ahead))
-
-    def _is_bound_for_a_station(self, robots: set[Robot]) -> bool:
-        records = filter(None, map(self._planning.record_of, robots))
-        return any(self._planning.floor.stations[record.remaining[0].cell] for record in records)
+    def _queuing(self) -> set[Robot]:
+        """The robots that wait behind one which works at a station, directly or through others."""
+        stations, robots = self._planning.floor.stations, self._planning.robots.values()
+        line = [r for r in robots if _is_at_work(r) and r.in_service and stations[r.anchor]]
+        behind: defaultdict[Robot | None, list[Robot]] = defaultdict(list)
+        for robot in robots if line else ():
+            if robot.in_service and robot.reached == robot.released:
+                behind[blocker(self._fleet, robot)].append(robot)
+        for robot in line:
+            line += behind.pop(robot, ())
+        return set(line)
 
     def _should_move(self, robot: Robot) -> bool:
         """Work at a stop counts as progress. If it overruns, the robot is reported as stalled."""
         is_on_its_way = robot.errand is not None and not robot.errand.docked
         if not robot.in_service:
             return is_on_its_way and not robot.task
-        if robot.working and robot.reached + 1 == robot.released:
+        if _is_at_work(robot):
             return False
         is_stranded = robot.number in self._planning.availability.stranded
         return bool(robot.task or is_on_its_way or is_stranded or robot.reached < robot.route.last)

@@ -48,6 +48,10 @@ class StationLoad:
         journey = (self._approach + way) * IN_TRAFFIC
         return self._covered[stop.cell] / (journey + 2 * (stop.dwell + self._changeover))
 
+    def needs(self, priority: int, stop: Stop, way: float) -> bool:
+        """Whether a further task should set out: the station lacks work, or it outranks all."""
+        return priority > self.priorities.get(stop.cell, 0) or self.cover(stop, way) < 1
+
 
 class Offers:
     """Remembers since when each waiting task has been on offer to the robots."""

@@ -12,14 +12,19 @@ _DRIVING = 0.3
 """The speed, in metres a second, above which a robot does more than creep to its stop."""
 
 
+def _is_a_station_busy(server: Server) -> bool:
+    stations, robots = server.planning.floor.stations, server.planning.robots.values()
+    return any(r.reached + 1 == r.released and r.working and stations[r.anchor] for r in robots)
+
+
 class ProgressJudge:
-    """A restarted server gets its 30 s afresh."""
+    """The 30 s begin afresh after a restart, and for waiting robots after work at a station."""
 
     def __init__(self, site: Site) -> None:
         self._site, self._sim = site, site.sim
         self.problems: set[str] = set()
         self._server: Server | None = None
-        self._looked = self._fleet_moved = 0.0
+        self._looked = self._fleet_moved = self._station_busy_at = 0.0
         self._poses: dict[str, Pose] = {}
         self._stands_since: dict[str, float] = {}
         """For each robot that has somewhere to go."""
@@ -28,6 +33,8 @@ class ProgressJudge:
 
     def step(self) -> None:
         server, now = self._sim.server, self._sim.time
+        if server and _is_a_station_busy(server):
+            self._station_busy_at = now
         if server is None or now - self._looked < _LOOK_SECONDS:
             return
         if server is not self._server or not server.started:
@@ -41,7 +48,8 @@ class ProgressJudge:
                 self._judge_claims(server, robot, real)
                 has_a_goal = robot.task or (robot.errand and not robot.errand.docked)
                 if has_a_goal and robot.in_service and not (is_busy or server.status.stopped):
-                    self._stands_since[name] = before.get(name, now)
+                    queued = self._station_busy_at if robot.reached == robot.released else 0.0
+                    self._stands_since[name] = max(before.get(name, now), queued)
         self._judge_robots(server)
         self._judge_tasks(server)
 

@@ -37,7 +37,7 @@ class Admission:
                 record = queue.records[row]
                 stop = max(record.task.stops, key=lambda stop: stop.dwell)
                 way = state.lengths(np.array([row])).item() * (stop.cell != record.task.pickup)
-                if record.priority <= priorities.get(cell, 0) and load.cover(stop, way) >= 1:
+                if not load.needs(record.priority, stop, way):
                     break
                 held[row] = False
                 if not self._offers.is_passed_over(state, record.task.id):
