@@ -5,25 +5,25 @@ cell_size: 1.0
 origin: [0.0, 0.0, 0.0]
 stations:
   Station 1:
-    at: [6, 23]
+    at: [5, 23]
     dwell: 17
   Station 2:
-    at: [16, 23]
+    at: [15, 23]
     dwell: 17
   Station 3:
-    at: [26, 23]
+    at: [25, 23]
     dwell: 17
   Station 4:
-    at: [36, 23]
+    at: [35, 23]
     dwell: 17
 one_way:
-- from: [6, 23]
+- from: [5, 23]
   direction: east
-- from: [16, 23]
+- from: [15, 23]
   direction: east
-- from: [26, 23]
+- from: [25, 23]
   direction: east
-- from: [36, 23]
+- from: [35, 23]
   direction: east
 grid: |
   ppp@pppp@ppppp@pppp@pppp@ppppp@pppp@ppp
@@ -49,4 +49,4 @@ grid: |
   .......................................
   .......................................
   @v@@@@@^@@@v@@@@@^@@@v@@@@@^@@@v@@@@@^@
-  @>>>>>e>@@@>>>>>e>@@@>>>>>e>@@@>>>>>e>@
+  @>>>>e>>@@@>>>>e>>@@@>>>>e>>@@@>>>>e>>@

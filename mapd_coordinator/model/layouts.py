@@ -117,7 +117,8 @@ def pod_floor(
     The share `fill` of the storage cells have pods.
 
     The stations are along the bottom, each at the end of a one-way lane that robots queue in and
-    drive on from. Parking is along the top, and robots can wait under pods too.
+    drive on from. The lane goes straight on for two cells, since a robot that must at once brake
+    for a turn is slow to leave. Parking is along the top, and robots can wait under pods too.
     """
     if min(columns, rows, stations, block_length) < 1 or robots < 0:
         raise InputError("a pod floor needs a block of storage and a station at least")
@@ -151,7 +152,7 @@ def pod_floor(
         ]
         for (y, x), arrow in zip(way, "v" + ">" * (_QUEUE + 1) + "^", strict=True):
             cells[y, x], one_way[y * width + x] = FREE, arrow
-        cells[lane + 1, first + _QUEUE - 1] = TASK_CELL
-        names[f"Station {number + 1}"] = (lane + 1) * width + first + _QUEUE - 1
+        cells[lane + 1, first + _QUEUE - 2] = TASK_CELL
+        names[f"Station {number + 1}"] = (lane + 1) * width + first + _QUEUE - 2
     work = dict.fromkeys(names, StationWork(dwell=_PICK_STEPS))
     return Warehouse(_warehouse(cells).grid, stations=names, one_way=one_way, station_work=work)

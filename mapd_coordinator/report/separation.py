@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations, starmap
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -16,6 +17,8 @@ def least_separation(poses: Sequence[Pose], levels: Sequence[str] = ()) -> float
         return min(least_separation([p for p, on in placed if on == name]) for name in names)
     if len(poses) < 2:
         return math.inf
+    if len(poses) < 12:
+        return min(starmap(math.dist, combinations([pose[:2] for pose in poses], 2)))
     if len(poses) < 100:
         places = np.array([complex(x, y) for x, y, _ in poses])
         distances = np.abs(places[:, None] - places)

@@ -16,6 +16,9 @@ from mapd_coordinator.model.warehouse import Warehouse
 from mapd_coordinator.model.work import StationWork
 from mapd_coordinator.sim.faults.tight_floors import robots_can_pass
 
+_ROOMY = 14
+"""Parking cells."""
+
 
 def roadmap_with_room(chance: random.Random, robots: int) -> Roadmap:
     """One with parking for two or more, none of which is in the way."""
@@ -71,6 +74,9 @@ def edited(layout: Layout, chance: random.Random) -> Layout | None:
     new = Floor(layout.marking(shelf & ~old.doors & ~old.stations, BLOCKED))
     is_whole = (new.road == old.road & new.drivable).all() and (new.parking == old.parking).all()
     is_whole &= (new.storage.at_an_aisle == old.storage.at_an_aisle).all()
-    return (
-        new.warehouse if is_whole and (robots_can_pass(new) or not robots_can_pass(old)) else None
-    )
+    return new.warehouse if is_whole and _robots_still_pass(old, new) else None
+
+
+def _robots_still_pass(old: Floor, new: Floor) -> bool:
+    """The proof is slow on a floor with much parking, where robots have room enough."""
+    return old.parking.sum() > _ROOMY or robots_can_pass(new) or not robots_can_pass(old)

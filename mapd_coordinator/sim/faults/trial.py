@@ -10,6 +10,7 @@ from mapd_coordinator.sim.faults.mishaps import Mishaps
 from mapd_coordinator.sim.faults.orders import Orders
 from mapd_coordinator.sim.faults.site import Site
 from mapd_coordinator.sim.faults.work import Work
+from mapd_coordinator.sim.run import undisturbed_by_the_collector
 
 _FAULTY_SECONDS = 60.0
 _SECONDS_TO_RECOVER = 3000.0
@@ -33,7 +34,8 @@ class Verdict(NamedTuple):
 
 def run_seed(seed: int, *, faults: bool = True) -> Verdict:
     """Without `faults`, robots only run late."""
-    return Trial(seed).run(faults)
+    with undisturbed_by_the_collector():
+        return Trial(seed).run(faults)
 
 
 class Trial:
