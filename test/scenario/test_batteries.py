@@ -53,6 +53,7 @@ def test_many_short_tasks_run_no_battery_under_its_reserve(tmp_path, policy):
     assert min(level for r in run.trace["robots"] for _, level in r["battery"]) >= 0.1
 
 
+@pytest.mark.slow
 def test_a_fleet_that_starts_low_all_at_once_loses_little_time():
     scenario = api.load_scenario(robots=5, task_count=110, task_rate=200, chargers=1, seed=7)
     params = {"battery": "1200,7200,150", "battery_start": 0.3}

@@ -40,6 +40,7 @@ def test_each_task_file_loads(name):
     assert len(load_scenario(Source(map=DATA / floor, tasks=tasks), Findings()).tasks) >= 500
 
 
+@pytest.mark.slow
 def test_the_2023_league_warehouse_through_the_ros_graph(fleet):
     problem = shared("data/lorr/2023/warehouse_small_50.json")
     up = fleet.up_until_done("--map", problem, "--task-count", 200, "--speedup", 20)

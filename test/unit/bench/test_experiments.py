@@ -14,6 +14,7 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+@pytest.mark.slow
 def test_the_papers_experiment_with_one_seed(mapd, tmp_path):
     code, out, _ = mapd("bench", "paper", "--seeds", 1, "-o", tmp_path)
     runs, theirs = rows_of(tmp_path / "runs.csv"), published("published_cotp.csv")

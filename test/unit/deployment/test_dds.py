@@ -1,6 +1,8 @@
 """The environment that DDS gets."""
 
 import os
+import subprocess
+import sys
 from importlib.metadata import version
 from pathlib import Path
 from unittest.mock import patch
@@ -78,7 +80,25 @@ def test_the_version_is_that_of_the_installed_rclpy():
 @pytest.mark.parametrize("name", ["fastdds", "fastdds3"])
 def test_the_quick_profile_has_all_of_the_other(name):
     def writer(file):
-        text = config_file(file).read_text()
-        return text[text.index("<data_writer") :]
+        element = ElementTree.parse(config_file(file)).find(".//{*}data_writer")
+        return ElementTree.tostring(element).split()
 
     assert writer(f"{name}-quick.xml") == writer(f"{name}.xml")
+
+
+def test_errors_of_fast_dds_stay_out_of_a_commands_output():
+    program = (
+        "from mapd_coordinator.deployment import dds; dds.use_our_dds_profile(quick=True); "
+        "import rclpy; rclpy.init(); rclpy.create_node('a').destroy_node(); rclpy.shutdown()"
+    )
+    environment = {k: v for k, v in os.environ.items() if k not in (OF_2, OF_3)}
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        env=environment | {"FASTDDS_STATISTICS": "no_such_topic"},
+        capture_output=True,
+        text=True,
+        timeout=60,
+        check=True,
+    )
+    assert done.stdout == ""
+    assert "no_such_topic" in done.stderr
