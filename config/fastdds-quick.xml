@@ -7,7 +7,7 @@
 <dds xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <!-- Fast DDS would print its errors into a command's output. -->
   <log>
-    <use_default>false</use_default>
+    <use_default>FALSE</use_default>
     <consumer>
       <class>StdoutErrConsumer</class>
     </consumer>
