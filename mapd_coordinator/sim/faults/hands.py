@@ -46,6 +46,8 @@ class Hands:
 
     def remove(self, name: str) -> None:
         """Some are switched off at once, parked or not, and most come back."""
+        if (server := self._sim.server) and name not in server.planning.robots:
+            self.lift(name)  # One that never joined gets no last path to say when it may go.
         self._operator.remove(name)
         if self._site.chance.random() < 0.4:
             self._site.later(lambda: self.lift(name), 5)

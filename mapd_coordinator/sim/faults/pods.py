@@ -52,9 +52,8 @@ class RealPods:
 
     def unload(self, robot: SimulatedRobot, server: Server) -> None:
         """Take a pod off a robot whose trip has ended, and off the floor."""
-        if (name := self.carried.get(robot)) and any(
-            pod.name == name and not pod.robot for pod in server.status.pods()
-        ):
+        trips = (record for record in server.planning.records.values() if record.is_trip)
+        if (name := self.carried.get(robot)) and not any(t.pod == name and t.robot for t in trips):
             del self.carried[robot]
 
     def move_one(self) -> None:
