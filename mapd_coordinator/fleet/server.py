@@ -95,6 +95,8 @@ class Server:
         contacts = self._contacts = Contacts(settings.silence, start.time)
         self.planning: PlanningState = fleet.planning
         self.totals: Totals = fleet.totals
+        self.abandoned = [r for r in self.planning.records.values() if r.reason]
+        """The tasks that an edit of the floor has made impossible."""
         self._token, self._releaser = Token(fleet, planner), Releaser(fleet)
         self._registry = RobotRegistry(fleet, contacts, lambda name: self.commands.pause(name))
         self._dispatcher = Dispatcher(fleet)
@@ -118,10 +120,11 @@ class Server:
         )
         self._deferrals, self._deadlines = Deferrals(fleet), Deadlines(fleet)
         self._retention = Retention(store, self.totals, settings)
-        self.abandoned = [r for r in self.planning.records.values() if r.reason]
-        """The tasks that an edit of the floor has made impossible."""
         for record in self.abandoned:
-            if task_lifecycle.abandon(fleet, self.planning.records[record.task.id]):
+            # A task that has gone back to the queue since then has lost its reason.
+            present = self.planning.records[record.task.id]
+            present = present._replace(reason=record.reason, cause=record.cause)
+            if task_lifecycle.abandon(fleet, present):
                 self.commands.pause(record.robot)
         if not any(True for _ in store.memberships()):
             for number, cell in enumerate(scenario.starts):

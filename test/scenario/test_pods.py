@@ -5,28 +5,18 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.model.errors import Refused
-from mapd_coordinator.model.task import Stop, Task, TaskState
+from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
-from support import scenario, sound_run, warehouse
+from support import scenario, sound_run
 from support.live import record, until, until_state, wait
-
-FLOOR = warehouse("""
-    .........
-    .r.sso..e
-    .r.sso..e
-    .........
-""")
-A, B = FLOOR.cell(8, 1), FLOOR.cell(8, 2)
-FLOOR = replace(FLOOR, stations={"A": A, "B": B})
-POD = "pod_3_1"
-
-
-def order(name, station=A, *pods, dwell=3):
-    return Task(name, 0, (Stop(station, dwell),), pods=pods or (POD,))
-
-
-def pod(sim, name=POD):
-    return next(each for each in sim.server.status.pods() if each.name == name)
+from support.pod_fleet import (
+    FLOOR,
+    POD,
+    A,
+    B,
+    order,
+    pod,
+)
 
 
 def lifts(run):
