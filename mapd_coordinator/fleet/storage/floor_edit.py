@@ -1,7 +1,7 @@
 """Moves a stored fleet onto an edited floor. Cells keep their places in the map frame."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -42,6 +42,18 @@ def is_edited(old: Layout, new: Layout) -> bool:
     return moved or layout(old) != layout(new) or old.tasks_anywhere > new.tasks_anywhere
 
 
+def _settled(record: TaskRecord, robot: Robot | None) -> int:
+    """How many of a task's stops are done, or released to its robot."""
+    return len(record.served) + bool(robot and robot.working)
+
+
+def _orders_being_served(records: list[TaskRecord], robots: dict[str, Robot]) -> Iterator[str]:
+    """The ids of the orders for pods whose visits are released to a robot."""
+    for trip in records:
+        if trip.is_trip and trip.served:
+            yield from trip.orders[: _settled(trip, robots.get(trip.robot)) - 1]
+
+
 class FloorEdit:
     """Raises `ValueError`, with the reason, if the robots cannot go on from where they are."""
 
@@ -61,6 +73,7 @@ class FloorEdit:
             )
         batch = Batch(controls=self._controls(snapshot.controls))
         robots = {robot.name: robot for robot in snapshot.robots}
+        at_their_stations = set(_orders_being_served(snapshot.records, robots))
         for record in snapshot.records:
             robot = None if record.task.pods else robots.get(record.robot)
             if robot and not robot.is_bound_to(record):
@@ -68,10 +81,10 @@ class FloorEdit:
             if record.is_trip:
                 batch.trips[record.task.id] = self._trip(record, robot)
             elif record.task.pods:
-                moved = self._record(record._replace(served=()), None)
-                batch.records[record.task.id] = moved._replace(served=record.served)
+                settled = int(record.task.id in at_their_stations)
+                batch.records[record.task.id] = self._record(record, settled)
             else:
-                batch.records[record.task.id] = self._record(record, robot)
+                batch.records[record.task.id] = self._record(record, _settled(record, robot))
         if snapshot.pods:
             self._move_pods(snapshot.pods, int(snapshot.totals.clock), batch)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
@@ -175,10 +188,9 @@ class FloorEdit:
         cell = ANY_CHARGER if errand.cell == ANY_CHARGER else self._to.cell(errand.cell)
         return None if cell is None else errand._replace(cell=cell)
 
-    def _record(self, record: TaskRecord, robot: Robot | None) -> TaskRecord:
-        """Stops that no robot has been cleared for move with their stations; others stay put."""
+    def _record(self, record: TaskRecord, settled: int) -> TaskRecord:
+        """The first `settled` stops stay where they are. The others move with their stations."""
         old, moved = record.task.stops, self._to.record(record)
-        settled = len(record.served) + bool(robot and robot.working)
         if record.cancelling:
             settled = len(old)
         stops, problem = list(moved.task.stops), None
@@ -200,7 +212,7 @@ class FloorEdit:
         """A trip that has not begun is made anew. The server mends the others when it starts."""
         if robot is None:
             return trip._replace(state=TaskState.CANCELLED)
-        return self._record(trip, robot)._replace(reason="", cause=Cause.OTHER)
+        return self._record(trip, _settled(trip, robot))._replace(reason="", cause=Cause.OTHER)
 
     def _move_pods(self, pods: list[Pod], step: int, batch: Batch) -> None:
         """A pod whose cell is no storage any more is in doubt. New storage brings its own pods."""
