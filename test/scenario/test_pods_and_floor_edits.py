@@ -1,8 +1,12 @@
 """The floor is edited while pods are on their way."""
 
+import pytest
+
+from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.model.task import TaskState
-from support.live import record, until_state
-from support.pod_fleet import FLOOR, A, B, edit, marked, order, until_a_visit
+from support import live
+from support.live import record, robot, until, until_state
+from support.pod_fleet import FLOOR, A, B, carrier, edit, marked, order, until_a_visit
 
 
 def test_an_order_fails_if_its_station_is_removed_while_a_robot_drives_to_its_pod(shift):
@@ -19,3 +23,20 @@ def test_a_visit_that_is_going_on_does_not_move_with_its_station(shift):
     edit(sim, marked(FLOOR, "e", (8, 3), stations={"A": FLOOR.cell(8, 3), "B": B}))
     until_state(sim, TaskState.DELIVERED, "1")
     assert [record(sim, name).task.delivery for name in "01"] == [A, FLOOR.cell(8, 3)]
+
+
+def test_a_new_pod_in_the_released_way_of_a_load_is_refused(shift):
+    sim = shift(FLOOR, order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    until(sim, lambda: carrier(sim).released > carrier(sim).reached + 2)
+    x, y = FLOOR.xy(carrier(sim).released_cells[-2])
+    with pytest.raises(MapRefused, match=f"has a load and holds .{x}, {y}., .* has pod_{x}_{y}"):
+        edit(sim, marked(FLOOR, "s", (x, y)))
+
+
+def test_the_first_pod_of_a_floor_is_refused_in_the_way_of_a_load(shift):
+    sim = shift(live.ONE_ROBOT, ((3, 1), (3, 3)))
+    until_state(sim, TaskState.PICKED_UP)
+    until(sim, lambda: live.FLOOR.cell(2, 2) in robot(sim).released_cells)
+    with pytest.raises(MapRefused, match="has a load"):
+        edit(sim, marked(live.ONE_ROBOT, "s", (2, 2)))

@@ -85,8 +85,8 @@ class FloorEdit:
                 batch.records[record.task.id] = self._record(record, settled)
             else:
                 batch.records[record.task.id] = self._record(record, _settled(record, robot))
-        if snapshot.pods:
-            self._move_pods(snapshot.pods, int(snapshot.totals.clock), batch)
+        self._move_pods(snapshot.pods, int(snapshot.totals.clock), batch)
+        self._check_new_pods(snapshot, batch)
         batch.robots = {name: self._robot(robot) for name, robot in robots.items()}
         self._check_apart(robots.values())
         self._drop_conflicting_history(list(robots.values()))
@@ -228,16 +228,30 @@ class FloorEdit:
             batch.pods[pod.name] = pod._replace(
                 cell=OFF_THE_FLOOR if is_lost or cell is None else cell
             )
-        known = {
-            *to.cells(np.flatnonzero(self._old.storage).tolist()),
-            *(p.cell for p in batch.pods.values()),
-        }
+        known = {pod.cell for pod in batch.pods.values()}
+        if pods:
+            known.update(to.cells(np.flatnonzero(self._old.storage).tolist()))
         for wanted, cell in new.pods.items():
             if cell not in known:
                 names = (wanted if n == 1 else f"{wanted}#{n}" for n in count(1))
                 name = next(name for name in names if name not in batch.pods)
                 batch.pods[name] = Pod(name, cell)
                 batch.pod_events.append(PodEvent(name, Handling.PUT, 0, cell, step))
+
+    def _check_new_pods(self, snapshot: Snapshot, batch: Batch) -> None:
+        """A release cannot be taken back, so no pod may appear where a load is released to."""
+        old = {pod.name for pod in snapshot.pods}
+        new = {pod.cell: name for name, pod in batch.pods.items() if name not in old}
+        records = {record.task.id: record for record in snapshot.records}
+        for robot in snapshot.robots:
+            if not (robot.task and robot.is_bound_to(records[robot.task])):
+                continue
+            for cell in robot.released_cells:
+                if (there := self._to.cell(cell)) in new:
+                    raise ValueError(
+                        f"{robot.name} has a load and holds {self._old.name(cell)}, "
+                        f"which on the new map has {new[there]} on it"
+                    )
 
     def _station(self, task: Task, index: int) -> Cell | None:
         """The new cell of a stop's station, or None if the stop follows no station.
