@@ -1,12 +1,25 @@
 """The floor is edited while pods are on their way."""
 
+from dataclasses import replace
+
 import pytest
 
 from mapd_coordinator.fleet.storage.database import MapRefused
 from mapd_coordinator.model.task import TaskState
 from support import live
-from support.live import record, robot, until, until_state
-from support.pod_fleet import FLOOR, A, B, carrier, edit, marked, order, until_a_visit
+from support.live import record, robot, until, until_state, wait
+from support.pod_fleet import (
+    FLOOR,
+    POD,
+    A,
+    B,
+    carrier,
+    edit,
+    marked,
+    order,
+    pod,
+    until_a_visit,
+)
 
 
 def test_an_order_fails_if_its_station_is_removed_while_a_robot_drives_to_its_pod(shift):
@@ -40,3 +53,11 @@ def test_the_first_pod_of_a_floor_is_refused_in_the_way_of_a_load(shift):
     until(sim, lambda: live.FLOOR.cell(2, 2) in robot(sim).released_cells)
     with pytest.raises(MapRefused, match="has a load"):
         edit(sim, marked(live.ONE_ROBOT, "s", (2, 2)))
+
+
+def test_a_pod_is_set_on_a_floor_that_has_lost_all_of_its_storage(shift):
+    sim = shift(floor := replace(FLOOR, stations={}))
+    edit(sim, marked(floor, ".", *((x, y) for x in (3, 4, 5) for y in (1, 2))))
+    sim.server.set_pod(POD, cell := FLOOR.cell(3, 1))
+    wait(sim, 2)
+    assert (pod(sim).cell, pod(sim).in_doubt) == (cell, False)

@@ -40,6 +40,8 @@ class PutAway:
     def cell_for(self, pod: Pod, start: Cell) -> Cell | None:
         """`start` is the trip's last station. None if no cell is free for the pod."""
         planning, inventory, cells = self._planning, self._inventory, self._cells
+        if not len(cells):
+            return None
         roads, storage = planning.roads, planning.floor.storage
         is_free = roads.open.copy()
         is_free[[cell for cell, name in inventory.standing.items() if name != pod.name]] = False
