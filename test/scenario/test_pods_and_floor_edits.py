@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet.storage.database import MapRefused
+from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.work import StationWork
 from support import live
 from support.live import record, robot, until, until_state, wait
 from support.pod_fleet import (
@@ -61,3 +63,12 @@ def test_a_pod_is_set_on_a_floor_that_has_lost_all_of_its_storage(shift):
     sim.server.set_pod(POD, cell := FLOOR.cell(3, 1))
     wait(sim, 2)
     assert (pod(sim).cell, pod(sim).in_doubt) == (cell, False)
+
+
+def test_a_repeat_acts_once_although_its_stations_dwell_has_been_edited(shift):
+    sim = shift(replace(FLOOR, station_work={"A": StationWork(dwell=4)}))
+    sim.server.submit(order("0", dwell=0))
+    edit(sim, replace(FLOOR, station_work={"A": StationWork(dwell=6)}))
+    assert sim.server.submit(order("0", dwell=0)).task.dwell == 4
+    with pytest.raises(Refused, match="belongs to a different task"):
+        sim.server.submit(order("0", dwell=6))

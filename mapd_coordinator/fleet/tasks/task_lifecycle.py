@@ -24,10 +24,9 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
     """Queue a task. A repeat of a known task, finished or not, returns that task's record."""
     if problem := problem_with_values(task, fleet.planning.now):
         raise Refused(Code.INVALID, problem)
-    task = with_default_dwells(task, fleet.planning.floor.warehouse)
+    given, task = task, with_default_dwells(task, fleet.planning.floor.warehouse)
     if known := fleet.find_task(task.id):
-        is_same = replace(known.task, release=task.release, deadline=task.deadline) == task
-        if known.made_up_id or not is_same:
+        if known.made_up_id or not _is_a_repeat(known.task, given, task):
             raise Refused(Code.ID_TAKEN, f"the id {task.id!r} belongs to a different task")
         return known
     if task.id in fleet.planning.records:
@@ -45,6 +44,20 @@ def submit(fleet: ServerState, task: Task) -> TaskRecord:
         raise Refused(Code.QUEUE_FULL, f"the queue is at its limit of {limit}; try again later")
     fleet.totals.next_number += 1
     return enqueue(fleet, TaskRecord(task, fleet.totals.next_number - 1))
+
+
+def _is_a_repeat(known: Task, given: Task, filled: Task) -> bool:
+    """`filled` is the `given` task with its stations' default dwells.
+
+    Those dwells are not compared, since the map may have changed them since the first try.
+    """
+    if len(known.stops) != len(given.stops):
+        return False
+    stops = tuple(
+        stop if stop == full else stop._replace(dwell=first.dwell)
+        for stop, full, first in zip(given.stops, filled.stops, known.stops, strict=True)
+    )
+    return known == replace(given, stops=stops, release=known.release, deadline=known.deadline)
 
 
 def queue_is_full(fleet: ServerState, deferred: int = 0) -> bool:
