@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.fleet.storage.store import Horizon
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
@@ -85,3 +86,16 @@ def test_a_picker_can_end_a_long_dwell_early(shift):
     sim.server.end_visit(A, "0")
     until_state(sim, TaskState.DELIVERED)
     assert sim.time < 60
+
+
+def test_a_pruned_journal_still_shows_where_every_pod_stands(shift):
+    sim = shift(FLOOR, order("0"))
+    until(sim, lambda: sim.server.finished and sim.server.at_rest)
+    wait(sim, 5)
+    places = {each.name: list(FLOOR.xy(each.cell)) for each in sim.server.status.pods()}
+    while sim.journal.prune_some(Horizon(sim.server.totals.clock, 0)):
+        pass
+    sim.server.submit(order("1", B, "pod_4_2"))
+    until_state(sim, TaskState.DELIVERED, "1")
+    pods = sim.conclude().trace["pods"]
+    assert {name: list(events[0].get("put", ())) for name, events in pods.items()} == places

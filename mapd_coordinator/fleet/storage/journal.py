@@ -316,7 +316,7 @@ class Journal:
     def pod_events(self) -> Iterator[PodEvent]:
         with explained(self.path, "read"):
             if format_of(self._db, self.path) >= pod_tables.FIRST_FORMAT:
-                yield from pod_tables.events(self._db, self._onto_the_ground())
+                yield from pod_tables.events(self._db, self._onto_the_ground(), self.first_step())
 
     def levels(self) -> Iterator[Level]:
         with explained(self.path, "read"):

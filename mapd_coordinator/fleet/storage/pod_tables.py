@@ -35,10 +35,38 @@ def trips(db: sqlite3.Connection) -> list[TaskRecord]:
     return [codec.load_task(text) for (text,) in db.execute("SELECT record FROM trips ORDER BY id")]
 
 
-def events(db: sqlite3.Connection, onto: Sequence[Relocation]) -> Iterator[PodEvent]:
-    """`onto` maps the cells of each revision of the floor."""
+def events(
+    db: sqlite3.Connection, onto: Sequence[Relocation], first_step: int
+) -> Iterator[PodEvent]:
+    """`onto` maps the cells of each floor revision. What came before `first_step` is pruned."""
+    if first_step:
+        yield from _first_places(db, onto, first_step)
+    yield from _stored_events(db, onto, first_step)
+
+
+def _first_places(
+    db: sqlite3.Connection, onto: Sequence[Relocation], first_step: int
+) -> Iterator[PodEvent]:
+    """Where the pods stood when a pruned history begins.
+
+    A pod stood where it was next lifted. If nothing has happened to it since, it still stands there.
+    """
+    firsts: dict[str, PodEvent] = {}
+    for event in _stored_events(db, onto, first_step):
+        firsts.setdefault(event.pod, event)
+    for pod in pods(db):
+        first = firsts.get(pod.name)
+        if first and first.handling == Handling.LIFT:
+            yield PodEvent(pod.name, Handling.PUT, 0, first.cell, 0)
+        elif not first and pod.stands and not pod.in_doubt:
+            yield PodEvent(pod.name, Handling.PUT, 0, onto[-1].nearest(pod.cell), 0)
+
+
+def _stored_events(
+    db: sqlite3.Connection, onto: Sequence[Relocation], first_step: int
+) -> Iterator[PodEvent]:
     for pod, handling, route_id, cell, step, floor in db.execute(
-        "SELECT * FROM pod_events ORDER BY rowid"
+        "SELECT * FROM pod_events WHERE step >= ? ORDER BY rowid", (first_step,)
     ):
         there = cell if cell == OFF_THE_FLOOR else onto[floor].nearest(cell)
         yield PodEvent(pod, Handling(handling), route_id, there, step)
