@@ -242,7 +242,7 @@ class Server:
         if record and not is_going_on and any(cell == station for cell, _ in record.visits):
             return
         if robot := self._visits.end(station, task_id, stamp or self.commands.new_stamp()):
-            self._reports.move_on(robot, robot.released, robot.released)
+            self._reports.move_on(robot, robot.released, robot.rear)
             self._fleet.agenda.to_dispatch.add(robot.name)
 
     def look_up(self, task_id: str) -> TaskRecord:

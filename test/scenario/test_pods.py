@@ -15,6 +15,7 @@ from support.pod_fleet import (
     POD,
     A,
     B,
+    carrier,
     order,
     pod,
 )
@@ -99,3 +100,22 @@ def test_a_pruned_journal_still_shows_where_every_pod_stands(shift):
     until_state(sim, TaskState.DELIVERED, "1")
     pods = sim.conclude().trace["pods"]
     assert {name: list(events[0].get("put", ())) for name, events in pods.items()} == places
+
+
+def test_a_robot_whose_rear_is_still_in_the_cell_before_waits_for_the_picker(shift):
+    sim = shift(replace(FLOOR, station_work={"A": StationWork(confirm=True)}), order("0"))
+    until_state(sim, TaskState.PICKED_UP)
+    loaded, hear = carrier(sim), sim.hear_driver
+
+    def hear_a_long_robot(progress):
+        is_at_a = progress.robot == loaded.name and loaded.anchor == A
+        hear(
+            progress._replace(rear=min(progress.rear, loaded.released - 1)) if is_at_a else progress
+        )
+
+    sim.hear_driver = hear_a_long_robot
+    wait(sim, 40)
+    assert (record(sim).state, loaded.in_service) == (TaskState.PICKED_UP, True)
+    sim.server.end_visit(A, "0")
+    assert loaded.rear < loaded.reached == loaded.released
+    sim.hear_driver = hear

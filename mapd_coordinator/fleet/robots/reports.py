@@ -135,6 +135,9 @@ class DriverReports:
         reached = self._visits.accepted(
             robot, reached, rear, has_failed=bool(progress.action_error)
         )
+        if reached < progress.reached:
+            # It waits for a picker, which is no stall.
+            self._registry.note_motion(robot)
         if self.move_on(robot, reached, rear, _plain(progress.action_error)):
             self._note_heard(robot.name, progress)
             self._pause(robot.name)

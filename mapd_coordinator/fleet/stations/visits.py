@@ -46,9 +46,12 @@ class Visits:
         return ((cell, visit) for cell, visit in visits if visit and visit.robot_is_done)
 
     def accepted(self, robot: Robot, reached: int, rear: int, *, has_failed: bool) -> int:
-        """The waypoint that a robot counts as having reached, by a report."""
-        cell = robot.anchor
-        if not (self._planning.floor.stations[cell] and robot.working and rear == robot.released):
+        """Take a driver's report, and return the waypoint that the robot counts as having reached.
+
+        That is `reached`, or the waypoint before it while the robot must wait for a picker.
+        """
+        cell, is_there = robot.anchor, max(reached, rear) == robot.released
+        if not (self._planning.floor.stations[cell] and robot.working and is_there):
             return reached
         action = robot.route.action_at(robot.released)
         if action is None or not action.task:
