@@ -235,13 +235,9 @@ class Server:
         self._pods.set_place(name, cell)
 
     def end_visit(self, station: Cell, task_id: str = "", stamp: float = 0.0) -> None:
-        """A picker is done. With a task's id, a repeat is harmless; without, `stamp` guards it."""
-        record = self.look_up(task_id) if task_id else None
-        visit = self._visits.at(station)
-        is_going_on = visit is not None and self.planning.order_of(visit.robot) == task_id
-        if record and not is_going_on and any(cell == station for cell, _ in record.visits):
-            return
-        if robot := self._visits.end(station, task_id, stamp or self.commands.new_stamp()):
+        """A picker is done. A repeat with the same task, or the same stamp, changes nothing."""
+        order = self.look_up(task_id) if task_id else None
+        if robot := self._visits.end(station, order, stamp or self.commands.new_stamp()):
             self._reports.move_on(robot, robot.released, robot.rear)
             self._fleet.agenda.to_dispatch.add(robot.name)
 

@@ -18,6 +18,7 @@ from support.pod_fleet import (
     carrier,
     order,
     pod,
+    until_a_visit,
 )
 
 
@@ -119,3 +120,18 @@ def test_a_robot_whose_rear_is_still_in_the_cell_before_waits_for_the_picker(shi
     sim.server.end_visit(A, "0")
     assert loaded.rear < loaded.reached == loaded.released
     sim.hear_driver = hear
+
+
+def test_a_repeated_command_does_not_end_the_next_visit(shift):
+    sim = shift(FLOOR, order("0", dwell=500), order("1", dwell=500))
+    until_a_visit(sim)
+    late, stamp = sim.server.commands.new_stamp(), sim.server.commands.new_stamp()
+    sim.server.end_visit(A, stamp=stamp)
+    until_a_visit(sim)
+    sim.server.end_visit(A, stamp=stamp)
+    sim.server.end_visit(A, "0")
+    with pytest.raises(Refused, match="another has begun"):
+        sim.server.end_visit(A, stamp=late)
+    wait(sim, 1)
+    assert [record(sim, name).state for name in "01"] == [TaskState.DELIVERED, TaskState.PICKED_UP]
+    sim.server.end_visit(A)

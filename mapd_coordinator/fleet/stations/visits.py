@@ -14,6 +14,7 @@ from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Action, WaypointAction
+from mapd_coordinator.model.task import TaskRecord
 
 
 @dataclass
@@ -33,6 +34,8 @@ class Visits:
     def __init__(self, fleet: ServerState, new_stamp: Callable[[], float]) -> None:
         self._fleet, self._planning, self._new_stamp = fleet, fleet.planning, new_stamp
         self._at: dict[Cell, Visit] = {}
+        self._ended_by: dict[Cell, float] = {}
+        """By station, the stamp of the command that last ended a visit there."""
         self.usage = Usage(fleet)
 
     def at(self, cell: Cell) -> Visit | None:
@@ -66,21 +69,33 @@ class Visits:
             return reached - 1
         return reached
 
-    def end(self, cell: Cell, order: str, stamp: float) -> Robot | None:
+    def end(self, cell: Cell, order: TaskRecord | None, stamp: float) -> Robot | None:
         """The picker is done. Returns the robot, if its work has thereby ended.
 
-        Raises `Refused` unless the visit that is going on is the one meant.
+        A repeated command does nothing. Otherwise the visit that is going on must be the one meant:
+        it is for `order` or, with no order, began before `stamp`. If not, this raises `Refused`.
         """
         visit, where = self.at(cell), self._planning.floor.warehouse.station_on(cell)
+        if self._is_a_repeat(cell, order, stamp):
+            return None
         if visit is None:
             raise Refused(Code.STALE, f"no robot is working at {where}")
-        if order and order != self._planning.order_of(visit.robot):
-            raise Refused(Code.STALE, f"the work at {where} is not for task {order[:80]!r}")
+        if order and not self._is_for(visit, order):
+            raise Refused(Code.STALE, f"the work at {where} is not for task {order.task.id[:80]!r}")
         if not order and stamp < visit.stamp:
             raise Refused(Code.STALE, f"that visit to {where} has ended, and another has begun")
-        visit.picker_is_done = True
+        visit.picker_is_done, self._ended_by[cell] = True, stamp
         # A pick or a drop is the robot's own work, which nobody else can end.
         return visit.robot if visit.robot_is_done or visit.action.kind == Action.VISIT else None
+
+    def _is_a_repeat(self, cell: Cell, order: TaskRecord | None, stamp: float) -> bool:
+        if order is None:
+            return self._ended_by.get(cell) == stamp
+        has_been_there = any(visited == cell for visited, _ in order.visits)
+        return has_been_there and not self._is_for(self.at(cell), order)
+
+    def _is_for(self, visit: Visit | None, order: TaskRecord) -> bool:
+        return visit is not None and self._planning.order_of(visit.robot) == order.task.id
 
     def finish(self, robot: Robot, action: WaypointAction) -> float:
         """Note that some work has ended. Returns the steps that it took."""

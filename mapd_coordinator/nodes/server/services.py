@@ -53,8 +53,6 @@ class Services:
     def serve(self, server: Server) -> None:
         self._server, self._warehouse = server, server.planning.floor.warehouse
         self._stations = Stations(self._warehouse)
-        self._visit_ended: dict[Cell, float] = {}
-        """By station, the stamp of the command that last ended a visit there."""
 
     def _request_token(self, request: Any, response: Any) -> None:
         grant = self._server.grant(TokenRequest(request.robot, request.lease, request.version))
@@ -157,12 +155,7 @@ class Services:
             cell = self._station_of(request.task)
         else:
             raise Refused(Code.INVALID, "name a station, a task, or both")
-        is_retry = (
-            not request.task and request.stamp and self._visit_ended.get(cell) == request.stamp
-        )
-        if not is_retry:
-            self._server.end_visit(cell, request.task, request.stamp)
-            self._visit_ended[cell] = request.stamp
+        self._server.end_visit(cell, request.task, request.stamp)
 
     def _station_of(self, task_id: str) -> Cell:
         """Where a robot works for a task. For a repeated command, where one last did."""
