@@ -122,7 +122,7 @@ class Services:
             codes.CHARGE: commands.charge,
         }
         if request.command == codes.SEND:
-            commands.send(request.robot, self._stop(request.place, "the place").cell, request.stamp)
+            commands.send(request.robot, self._place(request.place, "the place"), request.stamp)
         elif request.command in by_code:
             by_code[request.command](request.robot, request.stamp)
         else:
@@ -131,7 +131,7 @@ class Services:
     def _set_area(self, request: Any, response: Any) -> None:
         if request.corner:
             names = request.corner, request.opposite or request.corner
-            corners = [self._stop(msg.Stop(station=name), "the corner").cell for name in names]
+            corners = [self._place(msg.Stop(station=name), "the corner") for name in names]
         else:
             places = (request.x0, request.y0), (request.x1, request.y1)
             corners = [self._cell(*place, "the corner") for place in places]
@@ -150,7 +150,7 @@ class Services:
 
     def _end_visit(self, request: Any, _: Any) -> None:
         if request.station:
-            cell = self._stop(msg.Stop(station=request.station), "the station").cell
+            cell = self._place(msg.Stop(station=request.station), "the station")
         elif request.task:
             cell = self._station_of(request.task)
         else:
@@ -173,8 +173,10 @@ class Services:
         xy = coordinates(stop.station) if self._warehouse.named(stop.station) is None else None
         return msg.Stop(x=xy[0], y=xy[1], dwell=stop.dwell) if xy else stop
 
+    def _place(self, stop: msg.Stop, what: str) -> Cell:
+        return self._stop(self._as_name_or_cell(stop), what).cell
+
     def _stop(self, stop: msg.Stop, what: str) -> Stop:
-        stop = self._as_name_or_cell(stop)
         if not stop.station:
             return Stop(self._cell(stop.x, stop.y, what), stop.dwell)
         try:
