@@ -49,7 +49,7 @@ def _first_places(
 ) -> Iterator[PodEvent]:
     """Where the pods stood when a pruned history begins.
 
-    A pod stood where it was next lifted. If nothing has happened to it since, it still stands there.
+    A pod stood where it was next lifted. If it has no event, it stood where it stands now.
     """
     firsts: dict[str, PodEvent] = {}
     for event in _stored_events(db, onto, first_step):
