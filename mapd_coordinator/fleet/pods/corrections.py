@@ -47,16 +47,20 @@ class Corrections:
         planning, inventory, trips = self._planning, self._inventory, self._trips
         for trip in [planning.records[name] for name in inventory.trip_of.values()]:
             settled = trips.settled(trip)
-            if not settled and (
-                self._is_cut_off(trip) or trip.task.pickup in inventory.walled_in()
-            ):
+            if not settled and self._cannot_begin(trip):
                 trips.call_off(trip)
             elif settled < len(trip.task.stops) and not self._can_end(trip):
                 self._choose_another_end(trip)
             trips.follow()
 
+    def _cannot_begin(self, trip: TaskRecord) -> bool:
+        """Such a trip is called off, so that its orders can find other pods or other robots."""
+        owner = self._planning.robots.get(trip.task.robot)
+        if trip.task.robot and not (owner and owner.in_service and owner.takes_tasks):
+            return True
+        return self._is_cut_off(trip) or trip.task.pickup in self._inventory.walled_in()
+
     def _is_cut_off(self, trip: TaskRecord) -> bool:
-        """Its orders may find other pods, or at least say why they wait."""
         regions = self._planning.roads.regions
         found = {regions.item(stop.cell) for stop in trip.task.stops}
         return bool(self._planning.roads.obstacles) and (len(found) > 1 or -1 in found)

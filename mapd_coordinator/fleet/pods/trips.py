@@ -46,7 +46,7 @@ class Trips:
         fleet.totals.trips += 1
         task = Task(name, self._planning.now, (Stop(pod.cell, self.lift_steps),))
         if first:
-            task = replace(task, release=first.release, robot=first.robot)
+            task = replace(task, release=first.release)
         trip = TaskRecord(task, orders[0].number if orders else 0, pod=pod.name)
         return self.rewrite(trip, orders, end)
 
@@ -60,7 +60,8 @@ class Trips:
         )
         names = *map(task.station_at, range(settled)), *(o.task.station_at(0) for o in orders), ""
         ids = *trip.orders[: settled - 1], *(order.task.id for order in orders)
-        task = replace(task, stops=stops, stations=names)
+        owner = next(filter(None, (order.task.robot for order in orders)), "")
+        task = replace(task, stops=stops, stations=names, robot=owner)
         if top := max(orders, key=lambda order: order.priority, default=None):
             task = replace(task, priority=top.task.priority, parameters=orders[0].task.parameters)
             trip = trip._replace(urgency=top.urgency)
