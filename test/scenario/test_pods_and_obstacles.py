@@ -3,14 +3,16 @@
 from dataclasses import replace
 
 from mapd_coordinator.model.task import TaskState
-from support.live import record, until, until_state
+from support.live import record, until, until_state, wait
 from support.pod_fleet import (
     FLOOR,
     POD,
     A,
     B,
     order,
+    pod,
     trip,
+    until_a_visit,
 )
 
 
@@ -36,3 +38,23 @@ def test_a_trip_is_for_one_robot_only_while_it_has_an_order_for_that_robot(shift
     sim.server.cancel("own")
     sim.pump()
     assert trip(sim).task.robot == ""
+
+
+def test_an_order_says_so_if_only_empty_robots_can_reach_its_pod(shift):
+    sim, ways_out = shift(FLOOR), [FLOOR.cell(3, 0), FLOOR.cell(2, 1)]
+    sim.server.commands.set_closed(ways_out, True)
+    sim.server.submit(order("0"))
+    wait(sim, 10)
+    assert sim.server.status.alerts() == [
+        "Task 0 is held up: no way leads from pod_3_1 at (3, 1) to the station and back"
+    ]
+    sim.server.commands.set_closed(ways_out, False)
+
+
+def test_a_pod_goes_to_another_cell_if_only_empty_robots_can_reach_its_own(shift):
+    sim = shift(FLOOR, order("0", dwell=20))
+    until_a_visit(sim)
+    assert trip(sim).task.delivery == FLOOR.cell(5, 1)
+    sim.server.commands.set_closed([FLOOR.cell(6, 1), FLOOR.cell(5, 0)], True)
+    until(sim, lambda: pod(sim).stands)
+    assert pod(sim).cell != FLOOR.cell(5, 1)

@@ -6,6 +6,7 @@ the pod down on a free storage cell. So every policy moves pods, a user's own to
 their orders, each of which follows its trip, and is delivered when its own call has ended.
 
 - `inventory` has the pods, and the storage cells that are kept for trips.
+- `load_ways` says between which cells a pod can be carried while there are obstacles.
 - `waiting` has the orders that are on no trip yet.
 - `trip_maker` decides which pod goes where next, and `put_away` where it returns to.
 - `trips` makes orders and pods follow what happens to their trips.

@@ -61,9 +61,12 @@ class Corrections:
         return self._is_cut_off(trip) or trip.task.pickup in self._inventory.walled_in()
 
     def _is_cut_off(self, trip: TaskRecord) -> bool:
-        regions = self._planning.roads.regions
+        if not self._inventory.has_obstacles:
+            return False
+        regions, stations = self._planning.roads.regions, trip.task.stops[1:-1]
         found = {regions.item(stop.cell) for stop in trip.task.stops}
-        return bool(self._planning.roads.obstacles) and (len(found) > 1 or -1 in found)
+        has_ways = all(self._inventory.can_bring(trip.pod, stop.cell) for stop in stations)
+        return len(found) > 1 or -1 in found or not has_ways
 
     def _can_end(self, trip: TaskRecord) -> bool:
         planning, inventory, end = self._planning, self._inventory, trip.task.delivery
@@ -71,7 +74,12 @@ class Corrections:
         is_own = robot is not None and end in robot.cells_kept_clear(planning.floor.warehouse)
         is_free = inventory.standing.get(end, trip.pod) == trip.pod
         is_usable = planning.floor.storage.cells[end] and (planning.roads.open[end] or is_own)
-        return bool(is_free and is_usable) and end not in inventory.walled_in()
+        if not (is_free and is_usable) or end in inventory.walled_in():
+            return False
+        has_a_route = robot is not None and robot.number not in planning.availability.stranded
+        return has_a_route or inventory.within_reach(
+            robot.anchor if robot else trip.task.pickup
+        ).item(end)
 
     def _choose_another_end(self, trip: TaskRecord) -> None:
         planning, robot = self._planning, self._planning.robot_of(trip)

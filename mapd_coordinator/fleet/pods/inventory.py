@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from mapd_coordinator.fleet.pods.load_ways import LoadWays
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.layout import Cell
+from mapd_coordinator.model.layout import Cell, Mask
 from mapd_coordinator.model.pod import Handling, Pod, PodEvent
 from mapd_coordinator.model.task import TaskRecord
 
@@ -22,6 +25,7 @@ class Inventory:
         """The pods that are in doubt, off the floor, or standing outside the storage."""
         self._in_passages: frozenset[Cell] | None = None
         self._walled_in: set[Cell] = set()
+        self._ways: tuple[object, LoadWays] | None = None
 
     def put(self, pod: Pod) -> None:
         if (old := self.pods.get(pod.name)) and self.standing.get(old.cell) == pod.name:
@@ -57,6 +61,43 @@ class Inventory:
         """The cells with pods that loaded robots could otherwise drive through."""
         astray = (self.pods[name] for name in self.misplaced)
         return self.taken_passages().union(pod.cell for pod in astray if pod.stands)
+
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether anything but the pods in the storage may be in the way of a loaded robot."""
+        return bool(self._fleet.planning.roads.obstacles or self.misplaced)
+
+    def can_bring(self, name: str, station: Cell) -> bool:
+        """Whether the obstacles leave a way for a pod, from where it is now to a station."""
+        if not self.has_obstacles:
+            return True
+        planning, pod = self._fleet.planning, self.pods[name]
+        robot = planning.robots.get(pod.robot)
+        starts = self._load_ways().starts_for(station)
+        return bool(planning.roads.open[station] and starts[robot.anchor if robot else pod.cell])
+
+    def cut_off_from_any(self, stations: Iterable[Cell]) -> set[str]:
+        """The standing pods that the obstacles keep from at least one of these open stations."""
+        if not self.has_obstacles:
+            return set()
+        is_open = self._fleet.planning.roads.open
+        has_ways = np.ones(len(is_open), bool)
+        for station in filter(is_open.item, stations):
+            has_ways &= self._load_ways().starts_for(station)
+        return {name for cell, name in self.standing.items() if not has_ways[cell]}
+
+    def within_reach(self, start: Cell) -> Mask:
+        """The cells to which the obstacles let a pod be carried from `start`."""
+        if not self.has_obstacles:
+            return self._fleet.planning.floor.drivable
+        return self._load_ways().ends_for(start)
+
+    def _load_ways(self) -> LoadWays:
+        planning = self._fleet.planning
+        obstacles = planning.roads.version, planning.pod_cells
+        if self._ways is None or self._ways[0] != obstacles:
+            self._ways = obstacles, LoadWays(planning)
+        return self._ways[1]
 
     def unavailable(self) -> Iterable[str]:
         """The pods that no robot can fetch until something is put right."""

@@ -51,7 +51,8 @@ class PutAway:
         # The way there and back is driven again for each further order.
         costs = ways + 2 * (min(share, _MOST_WEIGHT) - 1) * self._from_the_stations()
         costs += FOREVER * ((planning.claims.ends[cells] >= 0) & (cells != pod.cell))
-        rows = np.flatnonzero(is_free[cells] & (roads.regions[cells] == roads.regions[start]))
+        is_in_reach = (roads.regions == roads.regions[start]) & inventory.within_reach(start)
+        rows = np.flatnonzero((is_free & is_in_reach)[cells])
         free = cells[rows[costs[rows].argsort(kind="stable")]].tolist()
         taken = {cell for cell in inventory.taken_passages() if not is_free[cell]}
         table = self._fleet.table

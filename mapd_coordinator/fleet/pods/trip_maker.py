@@ -120,6 +120,7 @@ class TripMaker:
                 if (
                     ways.item(pod.cell) < FOREVER
                     and planning.roads.regions[pod.cell] == planning.roads.regions[station]
+                    and self._inventory.can_bring(pod.name, station)
                 ):
                     # The orders that share a trip share its cost.
                     cost = ticks / min(len(waiting.for_pod[pod.name]), _ORDERS_A_TRIP)
@@ -157,11 +158,12 @@ class TripMaker:
         return self._in_a_round([first, *islice(others, _ORDERS_A_TRIP - 1)])
 
     def _orders_for(self, pod: str, robot: str) -> Iterator[TaskRecord]:
-        is_open, regions = self._planning.roads.open, self._planning.roads.regions
+        regions = self._planning.roads.regions
         region = regions[self._inventory.pods[pod].cell]
         for order in self._waiting.of_pod(pod):
             cell = order.task.delivery
-            if order.task.robot in ("", robot) and is_open[cell] and region in (-1, regions[cell]):
+            has_a_way = region in (-1, regions[cell]) and self._inventory.can_bring(pod, cell)
+            if order.task.robot in ("", robot) and has_a_way:
                 yield order
 
     def _in_a_round(self, orders: list[TaskRecord]) -> list[TaskRecord]:

@@ -82,6 +82,7 @@ class PodReasons:
             regions = planning.roads.regions
             served = {regions.item(cell) for cell in waiting.at_station} - {-1}
             pods |= {n for cell, n in inventory.standing.items() if served - {regions.item(cell)}}
+        pods |= inventory.cut_off_from_any(waiting.at_station)
         for pod in pods:
             yield from waiting.of_pod(pod)
         yield from waiting.for_one_robot.values()
@@ -106,7 +107,8 @@ class PodReasons:
             return f"the cell of {where} {self._obstacle_on(pod.cell)}"
         if pod.cell in planning.floor.storage.passages and pod.cell in inventory.walled_in():
             return f"{where} is walled in by other pods"
-        if roads.regions[pod.cell] != roads.regions[station]:
+        is_joined = roads.regions[pod.cell] == roads.regions[station]
+        if not (is_joined and inventory.can_bring(name, station)):
             return f"no way leads from {where} to the station and back"
         return (
             f"no storage cell is free for {name}" if name in self._pods.maker.without_room else ""
