@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from mapd_coordinator.model.task import TaskState
 from support.live import record, until, until_state, wait
 from support.pod_fleet import (
@@ -58,3 +60,19 @@ def test_a_pod_goes_to_another_cell_if_only_empty_robots_can_reach_its_own(shift
     sim.server.commands.set_closed([FLOOR.cell(6, 1), FLOOR.cell(5, 0)], True)
     until(sim, lambda: pod(sim).stands)
     assert pod(sim).cell != FLOOR.cell(5, 1)
+
+
+@pytest.mark.parametrize("comes_later", [False, True])
+def test_a_closed_station_does_not_keep_a_lifted_pod_from_another_station(shift, comes_later):
+    sim = shift(FLOOR, order("closed"), *([] if comes_later else [order("0", B)]))
+    until_state(sim, TaskState.PICKED_UP, "closed")
+    sim.server.commands.set_closed([A], True)
+    if comes_later:
+        wait(sim, 5)
+        assert (
+            sim.server.status.task(record(sim, "closed")).reason == "the station (8, 1) is closed"
+        )
+        sim.server.submit(order("0", B))
+    until_state(sim, TaskState.DELIVERED)
+    assert sim.server.status.task(record(sim, "closed")).reason == "the station A is closed"
+    sim.server.commands.set_closed([A], False)

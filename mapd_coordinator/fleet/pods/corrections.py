@@ -52,6 +52,9 @@ class Corrections:
             elif settled < len(trip.task.stops) and not self._can_end(trip):
                 self._choose_another_end(trip)
             trips.follow()
+            if settled and inventory.has_obstacles:
+                self._skip_cut_off_stations(planning.records[trip.task.id])
+                trips.follow()
 
     def _cannot_begin(self, trip: TaskRecord) -> bool:
         """Such a trip is called off, so that its orders can find other pods or other robots."""
@@ -67,6 +70,22 @@ class Corrections:
         found = {regions.item(stop.cell) for stop in trip.task.stops}
         has_ways = all(self._inventory.can_bring(trip.pod, stop.cell) for stop in stations)
         return len(found) > 1 or -1 in found or not has_ways
+
+    def _skip_cut_off_stations(self, trip: TaskRecord) -> None:
+        """A loaded robot waits for a station that is cut off, unless another wants its pod."""
+        trips, robot = self._trips, self._planning.robot_of(trip)
+        if robot is None or robot.number not in self._planning.availability.stranded:
+            return
+
+        def has_a_way(order: TaskRecord) -> bool:
+            return self._inventory.can_bring(trip.pod, order.task.delivery)
+
+        orders = trips.unsettled_orders(trip)
+        kept = list(filter(has_a_way, orders))
+        if len(kept) < len(orders) and (
+            kept or any(map(has_a_way, trips.waiting.of_pod(trip.pod)))
+        ):
+            trips.keep_only(trip, kept)
 
     def _can_end(self, trip: TaskRecord) -> bool:
         planning, inventory, end = self._planning, self._inventory, trip.task.delivery

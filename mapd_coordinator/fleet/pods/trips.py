@@ -73,6 +73,16 @@ class Trips:
         self._fleet.agenda.news = True
         return trip
 
+    def keep_only(self, trip: TaskRecord, kept: Sequence[TaskRecord]) -> None:
+        """Of a trip's unsettled orders, all but these go back to waiting."""
+        for order in self.unsettled_orders(trip):
+            if order not in kept:
+                del self.trip_for[order.task.id]
+                self._fleet.put_task(order.requeued())
+        if robot := self._planning.robot_of(trip):
+            stop_robot(self._fleet, robot)
+        self.rewrite(self._planning.records[trip.task.id], kept, trip.task.delivery)
+
     def settled(self, trip: TaskRecord) -> int:
         """How many of a trip's stops are done, or released to its robot."""
         robot = self._planning.robot_of(trip)
@@ -113,9 +123,7 @@ class Trips:
         if not (settled or others):
             self.call_off(trip)
             return
-        if robot := self._planning.robot_of(trip):
-            stop_robot(self._fleet, robot)
-        self.rewrite(self._planning.records[trip.task.id], others, trip.task.delivery)
+        self.keep_only(trip, others)
 
     def _follow_trip(self, trip: TaskRecord, place: Cell | None) -> None:
         """`place` is where its robot was when this happened."""

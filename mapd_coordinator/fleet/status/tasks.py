@@ -85,6 +85,8 @@ def obstruction(fleet: ServerState, record: TaskRecord) -> str:
     for index, (cell, _) in enumerate(stops):
         name = stop_name(len(record.task.stops) - len(stops) + index, len(record.task.stops))
         name = "pickup" if record.cancelling else name
+        if record.is_trip:
+            name = {"pickup": "pod's cell", "delivery": "storage cell"}.get(name, "station")
         where = f"the {name} {planning.floor.warehouse.name(cell)}"
         if cell in roads.closed:
             return f"{where} is closed"
