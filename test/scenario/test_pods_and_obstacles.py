@@ -8,9 +8,12 @@ from mapd_coordinator.model.task import TaskState
 from support.live import record, until, until_state, wait
 from support.pod_fleet import (
     FLOOR,
+    FULL,
     POD,
     A,
     B,
+    edit,
+    marked,
     order,
     pod,
     trip,
@@ -76,3 +79,26 @@ def test_a_closed_station_does_not_keep_a_lifted_pod_from_another_station(shift,
     until_state(sim, TaskState.DELIVERED)
     assert sim.server.status.task(record(sim, "closed")).reason == "the station A is closed"
     sim.server.commands.set_closed([A], False)
+
+
+def test_a_pod_whose_cell_is_taken_waits_in_parking_until_storage_is_free(shift):
+    sim, spare = shift(FULL, order("0", dwell=20)), FLOOR.cell(4, 2)
+    until_a_visit(sim)
+    sim.server.commands.set_closed([spare], True)
+    sim.server.set_pod("pod_4_2", trip(sim).task.delivery)
+    until(sim, lambda: pod(sim).stands)
+    wait(sim, 1)
+    assert sim.floor.marked_parking[pod(sim).cell]
+    assert sim.server.status.alerts() == [
+        f"pod_3_1 stands at {FLOOR.name(pod(sim).cell)}, because no storage cell is free for it"
+    ]
+    sim.server.commands.set_closed([spare], False)
+    until(sim, lambda: pod(sim).stands and pod(sim).cell == spare)
+
+
+def test_a_pod_is_not_set_down_in_the_aisle_that_its_cell_has_become(shift):
+    sim = shift(FULL, order("0", dwell=20))
+    until_a_visit(sim)
+    edit(sim, marked(FULL, ".", (3, 1)))
+    until(sim, lambda: pod(sim).stands)
+    assert sim.floor.marked_parking[pod(sim).cell]

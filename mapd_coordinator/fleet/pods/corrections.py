@@ -61,7 +61,8 @@ class Corrections:
         owner = self._planning.robots.get(trip.task.robot)
         if trip.task.robot and not (owner and owner.in_service and owner.takes_tasks):
             return True
-        return self._is_cut_off(trip) or trip.task.pickup in self._inventory.walled_in()
+        is_walled_in = trip.task.pickup in self._inventory.walled_in()
+        return is_walled_in or self._is_cut_off(trip) or self._has_lost_its_end(trip)
 
     def _is_cut_off(self, trip: TaskRecord) -> bool:
         if not self._inventory.has_obstacles:
@@ -105,12 +106,21 @@ class Corrections:
         if robot and not robot.in_service:
             return
         start = robot.anchor if robot else trip.task.pickup
-        end = self._put_away.cell_for(self._inventory.pods[trip.pod], start)
+        pod = self._inventory.pods[trip.pod]
+        end = self._put_away.cell_for(pod, start)
+        if end is None and self._has_lost_its_end(trip):
+            end = self._put_away.refuge_for(pod, start)
         if end is not None and end != trip.task.delivery:
             if robot:
                 stop_robot(self._fleet, robot)
             trip = planning.records[trip.task.id]
             self._trips.rewrite(trip, self._trips.unsettled_orders(trip), end)
+
+    def _has_lost_its_end(self, trip: TaskRecord) -> bool:
+        """Whether its end has another pod or lies in the traffic. A closure can be waited out."""
+        floor, end = self._planning.floor, trip.task.delivery
+        is_out_of_the_way = floor.storage.cells[end] or floor.parking[end]
+        return not is_out_of_the_way or self._inventory.standing.get(end, trip.pod) != trip.pod
 
     def _problem_with(self, name: str, cell: Cell) -> str | None:
         planning, inventory = self._planning, self._inventory

@@ -9,7 +9,7 @@ import numpy as np
 
 from mapd_coordinator.fleet.pods.inventory import Inventory
 from mapd_coordinator.fleet.state import ServerState
-from mapd_coordinator.model.layout import Cell, Floats
+from mapd_coordinator.model.layout import Cell, Floats, Mask
 from mapd_coordinator.model.pod import Pod
 from mapd_coordinator.model.route import FOREVER
 
@@ -43,9 +43,7 @@ class PutAway:
         if not len(cells):
             return None
         roads, storage = planning.roads, planning.floor.storage
-        is_free = roads.open.copy()
-        is_free[[cell for cell, name in inventory.standing.items() if name != pod.name]] = False
-        is_free[[cell for cell, name in inventory.kept.items() if name != pod.name]] = False
+        is_free = self._free_for(pod)
         ways = roads.loaded_travel.to_cell(start, planning.usual_pace)[cells]
         share = (pod.demand + _USUAL_DEMAND) / (self._demand / len(inventory.pods) + _USUAL_DEMAND)
         # The way there and back is driven again for each further order.
@@ -59,6 +57,26 @@ class PutAway:
         quiet = (c for c in free if c not in storage.passages or not table.visits[c])
         own = pod.cell if pod.cell in free else None
         return next(iter(storage.harmless(quiet, taken)), own)
+
+    def refuge_for(self, pod: Pod, start: Cell) -> Cell | None:
+        """A cell out of the traffic, for a lifted pod that has no storage cell to go to."""
+        planning, floor = self._planning, self._planning.floor
+        usable = self._free_for(pod) & self._inventory.within_reach(start)
+        usable &= ~floor.storage.cells & ~floor.task_cells
+        usable[floor.chargers] = False
+        # A robot that stays on a cell would first have to be sent away.
+        is_empty = planning.claims.ends < 0
+        for cells in (floor.parking & is_empty, floor.parking, floor.lay_bys):
+            if (cell := floor.nearest(start, usable & cells)) is not None:
+                return cell
+        return None
+
+    def _free_for(self, pod: Pod) -> Mask:
+        """The open cells on which no other pod stands, and at which no other pod's trip ends."""
+        is_free, inventory = self._planning.roads.open.copy(), self._inventory
+        is_free[[cell for cell, name in inventory.standing.items() if name != pod.name]] = False
+        is_free[[cell for cell, name in inventory.kept.items() if name != pod.name]] = False
+        return is_free
 
     def _from_the_stations(self) -> Floats:
         """For each storage cell, the mean ticks to the stations."""

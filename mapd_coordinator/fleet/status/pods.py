@@ -73,6 +73,9 @@ class PodReasons:
             yield f"{name}{last} is not used until `mapd pod set` says where it is"
         if len(doubtful) > _NAMED:
             yield f"the places of {len(doubtful) - _NAMED} more pods are in doubt"
+        for name in sorted(inventory.misplaced & self._pods.maker.without_room)[:_NAMED]:
+            where = place(inventory.pods[name].cell)
+            yield f"{name} stands at {where}, because no storage cell is free for it"
 
     def _suspects(self) -> Iterator[TaskRecord]:
         planning, inventory, waiting = self._planning, self._inventory, self._waiting
