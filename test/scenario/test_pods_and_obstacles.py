@@ -12,6 +12,7 @@ from support.pod_fleet import (
     POD,
     A,
     B,
+    carrier,
     edit,
     marked,
     order,
@@ -102,3 +103,17 @@ def test_a_pod_is_not_set_down_in_the_aisle_that_its_cell_has_become(shift):
     edit(sim, marked(FULL, ".", (3, 1)))
     until(sim, lambda: pod(sim).stands)
     assert sim.floor.marked_parking[pod(sim).cell]
+
+
+@pytest.mark.parametrize("seconds", [3.0, 3.2, 3.4])
+def test_a_resumed_robot_keeps_out_of_a_cell_that_got_a_pod_during_its_pause(shift, seconds):
+    sim = shift(FLOOR, order("0", dwell=20))
+    until_a_visit(sim)
+    name, end = carrier(sim).name, trip(sim).task.delivery
+    sim.server.commands.pause(name)
+    sim.server.end_visit(A)
+    sim.server.set_pod("pod_3_2", end)
+    wait(sim, seconds)
+    sim.server.commands.resume(name)
+    until(sim, lambda: pod(sim).stands)
+    assert pod(sim).cell != end

@@ -19,7 +19,7 @@ class Pods:
         self.maker = TripMaker(fleet, self.inventory, put_away, self.trips)
         self._corrections = Corrections(fleet, self.inventory, put_away, self.trips)
         self._corrections.stock()
-        self._reviewed = -1
+        self._reviewed = self._mended_for = -1
         self.follow()
 
     def follow(self) -> bool:
@@ -29,13 +29,18 @@ class Pods:
         return had_news
 
     def review(self) -> None:
-        """Follow the news, and make trips: once a step, and as soon as a first order waits."""
+        """Mend and make trips: once a step, and as soon as a first order waits.
+
+        Trips are also mended at once when the obstacles change. A robot that comes back into
+        service could otherwise be released to a cell that has got another pod in the meantime.
+        """
         fleet, was_idle = self._fleet, not self.trips.waiting.records
         has_first_order = self.follow() and was_idle and self.trips.waiting.records
-        if self.inventory.pods and (self._reviewed != fleet.planning.now or has_first_order):
-            self._reviewed = fleet.planning.now
+        is_due = self._reviewed != fleet.planning.now or has_first_order
+        if self.inventory.pods and (is_due or self._mended_for != fleet.planning.roads.version):
+            self._reviewed, self._mended_for = fleet.planning.now, fleet.planning.roads.version
             self._corrections.review()
-            if not fleet.controls.stopped:
+            if is_due and not fleet.controls.stopped:
                 self.maker.review()
             fleet.put_pod_cells(self.inventory.in_the_way_of_loads())
 
