@@ -5,9 +5,12 @@ from dataclasses import replace
 import pytest
 
 from mapd_coordinator.fleet.storage.store import Horizon
+from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.errors import Refused
+from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
+from mapd_coordinator.sim.robots import SimulatedFleet
 from support import scenario, sound_run
 from support.live import record, until, until_state, wait
 from support.pod_fleet import (
@@ -16,6 +19,7 @@ from support.pod_fleet import (
     A,
     B,
     carrier,
+    marked,
     order,
     pod,
     until_a_visit,
@@ -135,3 +139,10 @@ def test_a_repeated_command_does_not_end_the_next_visit(shift):
     wait(sim, 1)
     assert [record(sim, name).state for name in "01"] == [TaskState.DELIVERED, TaskState.PICKED_UP]
     sim.server.end_visit(A)
+
+
+def test_a_trip_takes_no_more_orders_than_a_battery_lasts_for(shift):
+    robots = SimulatedFleet(Limits(), battery=BatteryLife(200, 200, 20))
+    orders = [order(str(number), dwell=80) for number in range(4)]
+    sim = shift(marked(FLOOR, "c", (1, 2)), *orders, robots=robots, battery=("200", "200", "20"))
+    until_state(sim, TaskState.DELIVERED)

@@ -9,6 +9,7 @@ their orders, each of which follows its trip, and is delivered when its own call
 - `load_ways` says between which cells a pod can be carried while there are obstacles.
 - `waiting` has the orders that are on no trip yet.
 - `trip_maker` decides which pod goes where next, and `put_away` where it returns to.
+- `battery` keeps a trip from growing longer than a battery lasts.
 - `trips` makes orders and pods follow what happens to their trips.
 - `corrections` is what operators, and edits of the floor, do to pods.
 - `pods` is the way in.

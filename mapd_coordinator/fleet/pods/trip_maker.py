@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.pods import battery
 from mapd_coordinator.fleet.pods.inventory import Inventory
 from mapd_coordinator.fleet.pods.put_away import PutAway
 from mapd_coordinator.fleet.pods.trips import Trips
@@ -155,7 +156,8 @@ class TripMaker:
 
     def _along_with(self, first: TaskRecord, pod: Pod) -> list[TaskRecord]:
         others = (o for o in self._orders_for(pod.name, first.task.robot) if o is not first)
-        return self._in_a_round([first, *islice(others, _ORDERS_A_TRIP - 1)])
+        orders = [first, *islice(others, _ORDERS_A_TRIP - 1)]
+        return self._in_a_round(battery.within_range(self._planning, orders))
 
     def _orders_for(self, pod: str, robot: str) -> Iterator[TaskRecord]:
         regions = self._planning.roads.regions
@@ -194,6 +196,8 @@ class TripMaker:
             return
         room = min(_ORDERS_A_TRIP - len(known), MAX_STOPS - len(trip.task.stops))
         new = list(islice(self._orders_for(trip.pod, trip.robot or trip.task.robot), room))
+        if not robot:
+            new = battery.within_range(self._planning, [*known, *new])[len(known) :]
         if not new or (robot and not self._may_go_on(robot, new)):
             return
         here = trip.task.stops[-2].cell
@@ -202,14 +206,8 @@ class TripMaker:
         trips.follow()
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
-        planning = self._planning
-        if not (robot.in_service and robot.takes_tasks):
-            return False
-        if robot.battery is None or robot.number not in planning.with_battery:
-            return True
-        steps = planning.ranges.crossing(robot.pace) * (1 + len(orders))
-        dwell = sum(order.task.dwell for order in orders)
-        return bool(planning.ranges.need(robot, steps, dwell, robot.anchor) <= robot.battery.spare)
+        is_able = robot.in_service and robot.takes_tasks
+        return is_able and battery.lasts(self._planning, robot, orders, legs=1 + len(orders))
 
     def _goes_ahead(self, trip: TaskRecord) -> bool:
         """A trip that is held up keeps no station busy."""
