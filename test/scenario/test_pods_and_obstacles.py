@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from mapd_coordinator.model.pod import OFF_THE_FLOOR
 from mapd_coordinator.model.task import TaskState
 from support.live import record, until, until_state, wait
 from support.pod_fleet import (
@@ -119,3 +120,15 @@ def test_a_resumed_robot_keeps_out_of_a_cell_that_got_a_pod_during_its_pause(shi
     sim.server.commands.resume(name)
     until(sim, lambda: pod(sim).stands)
     assert pod(sim).cell != end
+
+
+def test_an_order_is_served_behind_thousands_for_a_pod_that_is_off_the_floor(shift):
+    sim = shift(FLOOR)
+    sim.server.set_pod(POD, OFF_THE_FLOOR)
+    for name in (names := [f"held {number}" for number in range(2100)]):
+        sim.server.submit(order(name))
+    sim.server.submit(order("0", A, "pod_4_1"))
+    is_served = sim.run_until(lambda: sim.server.totals.delivered, 30)
+    for name in names:
+        sim.server.cancel(name)
+    assert is_served

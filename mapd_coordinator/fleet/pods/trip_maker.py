@@ -110,8 +110,7 @@ class TripMaker:
             return None
         options: list[_Option] = []
         soonest, lift = planning.soonest(), self._trips.lift_steps
-        for key in islice(waiting.at_station[station], _LOOKED_AT):
-            order = waiting.records[key[-1]]
+        for order in waiting.to_look_at(station, _LOOKED_AT, planning.now):
             if options and not self._is_of_equal_rank(options[0].order, order):
                 break
             for pod in filter(None, map(self._inventory.pods.get, order.task.pods)):

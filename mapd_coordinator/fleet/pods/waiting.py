@@ -2,6 +2,8 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
 
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.task import URGENT, TaskRecord
@@ -38,6 +40,15 @@ class WaitingOrders:
             del self.at_station[record.task.delivery]
         for pod in record.task.pods:
             del self.for_pod[pod][task_id]
+
+    def to_look_at(self, station: Cell, page: int, now: int) -> Iterator[TaskRecord]:
+        """A station's first `page` orders and, from a longer line, a further page at each step.
+
+        So the work is bounded, and yet no order is hidden for ever by orders that are held up.
+        """
+        line = self.at_station[station]
+        start = page * (1 + now % max(1, (len(line) - 1) // page))
+        return (self.records[key[-1]] for key in chain(line[:page], line[start : start + page]))
 
     def of_pod(self, pod: str) -> list[TaskRecord]:
         return sorted(map(self.records.__getitem__, self.for_pod.get(pod, ())), key=self.key)
