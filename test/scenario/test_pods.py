@@ -146,3 +146,18 @@ def test_a_trip_takes_no_more_orders_than_a_battery_lasts_for(shift):
     orders = [order(str(number), dwell=80) for number in range(4)]
     sim = shift(marked(FLOOR, "c", (1, 2)), *orders, robots=robots, battery=("200", "200", "20"))
     until_state(sim, TaskState.DELIVERED)
+
+
+def test_a_stray_pod_that_cannot_be_lifted_is_in_doubt(shift):
+    sim = shift(FLOOR, robots=SimulatedFleet(Limits(), confirm_work=True))
+    sim.server.set_pod(POD, FLOOR.cell(6, 0))
+
+    def lifting():
+        return [each.follower for each in sim.robots.robots.values() if each.follower.work]
+
+    until(sim, lifting)
+    lifting()[0].finish_work("no pod there")
+    wait(sim, 5)
+    assert sim.server.status.alerts() == [
+        "pod_3_1 was last at (6, 0), and is not used until `mapd pod set` says where it is"
+    ]

@@ -172,12 +172,20 @@ class Trips:
         if trip.state == TaskState.DELIVERED:
             pod = pod._replace(robot="", cell=trip.task.delivery)
             inventory.handle(pod, Handling.SET_DOWN, trip.served[-1], trip.route_id)
-        elif trip.finished and (trip.served or trip.cause == Cause.REMOVED_WITH_LOAD):
+        elif trip.finished and _leaves_its_pod_in_doubt(trip):
             cell = place if trip.served and place is not None else pod.cell
             inventory.put(pod._replace(robot="", cell=cell, in_doubt=True))
             unknown = PodEvent(pod.name, Handling.PUT, 0, OFF_THE_FLOOR, self._planning.now)
             self._fleet.storage.batch.pod_events.append(unknown)
             keep_out(self._fleet, [cell])
+
+
+def _leaves_its_pod_in_doubt(trip: TaskRecord) -> bool:
+    """For a trip that has failed. A failed lift is reported by the orders, which fail with it.
+
+    With no orders, nobody would learn of it, and the same lift would be tried again for ever.
+    """
+    return bool(trip.served or trip.cause == Cause.REMOVED_WITH_LOAD or not trip.orders)
 
 
 def _on(trip: TaskRecord, order: TaskRecord) -> TaskRecord:
