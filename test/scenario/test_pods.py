@@ -8,6 +8,7 @@ from mapd_coordinator.fleet.storage.store import Horizon
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.errors import Refused
 from mapd_coordinator.model.motion import Limits
+from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
 from mapd_coordinator.sim.robots import SimulatedFleet
@@ -161,3 +162,18 @@ def test_a_stray_pod_that_cannot_be_lifted_is_in_doubt(shift):
     assert sim.server.status.alerts() == [
         "pod_3_1 was last at (6, 0), and is not used until `mapd pod set` says where it is"
     ]
+
+
+def test_each_visit_of_a_shared_trip_has_its_own_orders_parameters(shift):
+    orders = [replace(order(name), parameters=f'{{"face":"{name}"}}') for name in "ab"]
+    sim, seen = shift(FLOOR, *orders), {}
+    take = sim.robots.take
+
+    def note_released_visits(path):
+        if (point := path.waypoints[path.released]).action == Action.VISIT:
+            seen.setdefault(point.sequence, point.parameters)
+        take(path)
+
+    sim.robots.take = note_released_visits
+    until_state(sim, TaskState.DELIVERED, "b")
+    assert list(seen.values()) == [each.parameters for each in orders]

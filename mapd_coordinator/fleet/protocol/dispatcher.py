@@ -40,7 +40,9 @@ class Dispatcher:
             else:
                 fleet.halts.pop(name, None)
             record = planning.record_of(robot)
-            parameters, pod = (record.task.parameters, record.pod) if record else ("", "")
+            # On a trip, the work that is released next is for one of the trip's orders.
+            order = planning.records.get(planning.order_of(robot), record)
+            parameters, pod = order.task.parameters if order else "", record.pod if record else ""
             dispatches.append(Dispatch(plan_id, robot.copy(), halt, parameters, pod))
             self._sent[name] = time
         agenda.to_dispatch.clear()
