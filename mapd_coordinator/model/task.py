@@ -224,6 +224,11 @@ class TaskRecord(NamedTuple):
         return bool(self.pod or self.task.pods)
 
     @property
+    def load(self) -> str:
+        """What its robot carries, in words."""
+        return self.pod or f"the load of task {self.task.id}"
+
+    @property
     def visits(self) -> list[tuple[Cell, float]]:
         """The cell of each stop that has been served, and the steps of work there."""
         stops = self.task.stops[: len(self.served) - bool(self.task.pods)] if self.served else ()

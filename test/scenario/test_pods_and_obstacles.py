@@ -132,3 +132,15 @@ def test_an_order_is_served_behind_thousands_for_a_pod_that_is_off_the_floor(shi
     for name in names:
         sim.server.cancel(name)
     assert is_served
+
+
+def test_the_notice_of_a_robot_that_is_removed_under_a_pod_names_the_pod(shift):
+    sim = shift(FLOOR, order("0", dwell=20))
+    until_a_visit(sim)
+    sim.unreachable.add(name := carrier(sim).name)
+    until(sim, lambda: not carrier(sim).in_service)
+    sim.server.commands.remove(name)
+    until(sim, lambda: pod(sim).in_doubt)
+    sim.server.cancel("0")
+    sim.pump()
+    assert any(f"{name} may still carry {POD}, so" in notice for notice in sim.notices)

@@ -161,7 +161,7 @@ class RobotRegistry:
             # The robot may only be off the network, and must not go back to work with that load.
             self._pause(robot.name)
             fleet.agenda.notices.append(
-                f"{robot.name} may still carry the load of task {record.task.id}, so it is "
+                f"{robot.name} may still carry {record.load}, so it is "
                 "paused if it joins again; unload it, and resume it"
             )
         if robot.stray_cells:

@@ -127,7 +127,7 @@ def _why_out_of_service(fleet: ServerState, robot: Robot, contact: Contact, at: 
         why += "; it is paused too"
     record = fleet.planning.record_of(robot)
     if record and record.served:
-        why += f"; {record.pod or f'the load of task {record.task.id}'} is stuck on it"
+        why += f"; {record.load} is stuck on it"
     return why
 
 
