@@ -8,11 +8,11 @@ from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.status.hindrances import Hindrance
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.motion import Limits
-from mapd_coordinator.model.task import TaskState
+from mapd_coordinator.model.task import Stop, Task, TaskState
 from mapd_coordinator.sim.live import LiveSimulator
 from mapd_coordinator.sim.robots import SimulatedFleet
 from support import scenario, warehouse
-from support.live import FLOOR, LONG, ONE_ROBOT, record, submit, until_state, wait
+from support.live import FLOOR, LONG, ONE_ROBOT, record, submit, until, until_state, wait
 
 
 def test_a_held_up_order_is_an_alert_behind_any_queue(shift):
@@ -75,3 +75,18 @@ def test_the_answer_to_an_order_does_not_visit_each_waiting_order():
         return pstats.Stats(profile).total_calls
 
     assert calls_for_an_answer(500) < calls_for_an_answer(20) + 100
+
+
+def test_a_queue_at_a_station_is_no_alert_when_its_head_leaves(shift):
+    floor = warehouse("""
+        r@r@r@r@r@r
+        .e.e.e.....
+        .@@@@@@@@@.
+        >>>>>>>>>>^
+    """)
+    station = floor.cell(8, 3)
+    floor = replace(floor, stations={"A": station}, tasks_anywhere=True)
+    stops = [(Stop(floor.cell(x, 1)), Stop(station, 60), Stop(floor.cell(x, 1))) for x in (1, 3, 5)]
+    sim, alerts = shift(floor, *(Task(str(n), 0, each) for n, each in enumerate(stops))), set()
+    until(sim, lambda: alerts.update(sim.server.status.alerts()) or sim.server.finished)
+    assert alerts == set()

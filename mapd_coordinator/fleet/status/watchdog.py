@@ -24,6 +24,8 @@ class Watchdog:
         self.patience = PATIENCE_SECONDS / fleet.step_seconds
         """In steps."""
         self._seen: dict[Robot, _Seen] = {}
+        self._queued_at: dict[Robot, int] = {}
+        """For each robot that has stood in a station's queue, the last step at which it did."""
         self._ran_at = fleet.planning.now
         """The last step at which the fleet-wide stop was off."""
 
@@ -37,13 +39,20 @@ class Watchdog:
                 progressed = now
             worked = now if stopped or robot.task else worked
             self._seen[robot] = _Seen(robot.reached, progressed, worked)
+        self._queued_at = {r: step for r, step in self._queued_at.items() if self._is_recent(step)}
+        for robot, seen in self._seen.items():
+            if not self._is_recent(seen.progressed) and self._is_in_a_queue(robot):
+                self._queued_at[robot] = now
 
     @property
     def is_long_stopped(self) -> bool:
         return self._planning.now - self._ran_at >= self.patience
 
     def stuck(self) -> list[Robot]:
-        """The robots that have somewhere to go, and have not advanced for too long."""
+        """The robots that have somewhere to go, and have not advanced for too long.
+
+        A station's queue is no cause for an alert, nor is the time that it takes to start moving.
+        """
         latest, robots = self._planning.now - self.patience, self._planning.robots
         return [
             robot
@@ -51,12 +60,15 @@ class Watchdog:
             if seen.progressed <= latest and seen.reached == robot.reached
             if robots.get(robot.name) is robot and self._should_move(robot)
             if seen.progressed <= latest - robot.steps_to_advance(self._planning.floor.moves)
-            if not self._is_in_a_queue(robot)
+            if robot not in self._queued_at
         ]
 
     def has_worked_lately(self, robot: Robot) -> bool:
         seen = self._seen.get(robot)
         return bool(robot.task) or not seen or self._planning.now - seen.worked < self.patience
+
+    def _is_recent(self, step: int) -> bool:
+        return self._planning.now - step < self.patience / 2
 
     def _is_in_a_queue(self, robot: Robot) -> bool:
         """Whether it waits its turn behind robots that lead to a station, where work goes on."""
@@ -69,7 +81,7 @@ class Watchdog:
             return False
         is_at_a_station = robot.working and bool(planning.floor.stations[robot.anchor])
         seen = self._seen.get(robot)
-        has_just_moved = seen is not None and planning.now - seen.progressed < self.patience / 2
+        has_just_moved = seen is not None and self._is_recent(seen.progressed)
         return is_at_a_station or (has_just_moved and self._is_bound_for_a_station(ahead))
 
     def _is_bound_for_a_station(self, robots: set[Robot]) -> bool:
