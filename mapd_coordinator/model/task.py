@@ -64,6 +64,11 @@ class Task:
         """The steps that it stands, at all of its stops together."""
         return sum([stop.dwell for stop in self.stops])
 
+    @property
+    def longest_stop(self) -> Stop:
+        """The first of the stops with the longest dwell."""
+        return max(self.stops, key=lambda stop: stop.dwell)
+
     def station_at(self, index: int) -> str:
         """The station that the order named for a stop, or "" if it gave a cell."""
         return self.stations[index] if index < len(self.stations) else ""

@@ -160,7 +160,7 @@ class TaskQueue:
         owner = self._owners.setdefault(task.robot, len(self._owners))
         dwell, work_cell = task.dwell, -1
         if dwell and not record.is_trip:
-            work_cell = max(task.stops, key=lambda stop: stop.dwell).cell
+            work_cell = task.longest_stop.cell
         self._columns[:, row] = *values, owner, dwell, work_cell, _UNKNOWN, _UNKNOWN
         self._recent.append(task.delivery)
         self._rows[task.id] = row

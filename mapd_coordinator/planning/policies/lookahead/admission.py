@@ -35,7 +35,7 @@ class Admission:
         for cell in np.unique(cells[held]).tolist():
             for row in _best_first(state, np.flatnonzero(held & (cells == cell))).tolist():
                 record = queue.records[row]
-                stop = max(record.task.stops, key=lambda stop: stop.dwell)
+                stop = record.task.longest_stop
                 way = state.lengths(np.array([row])).item() * (stop.cell != record.task.pickup)
                 if record.priority <= priorities.get(cell, 0) and load.cover(stop, way) >= 1:
                     break
