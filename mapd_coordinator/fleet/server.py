@@ -107,7 +107,14 @@ class Server:
         self._watchdog = Watchdog(fleet)
         self._pods, self._visits = Pods(fleet), Visits(fleet, self.commands.new_stamp)
         self.status = StatusReport(
-            fleet, contacts, self._doors, self._charging, self._watchdog, self._pods, self._visits
+            fleet,
+            contacts,
+            self._doors,
+            self._charging,
+            self._watchdog,
+            self._pods,
+            self._visits,
+            planner,
         )
         self._reports = DriverReports(
             fleet,

@@ -11,6 +11,7 @@ from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.pace import Pace
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import Task
+from mapd_coordinator.planning.policies.planner import LimitsStations
 from mapd_coordinator.planning.state.long_dwells import Dwell
 
 _TOO_LOW = "no free robot's battery would last for it"
@@ -19,8 +20,8 @@ _TOO_LOW = "no free robot's battery would last for it"
 class QueueReasons:
     """It keeps what it works out about the free robots, so make a new one after any change."""
 
-    def __init__(self, fleet: ServerState) -> None:
-        self._fleet, self._planning = fleet, fleet.planning
+    def __init__(self, fleet: ServerState, limits: LimitsStations | None) -> None:
+        self._fleet, self._planning, self._limits = fleet, fleet.planning, limits
         self._blocked: dict[tuple[Robot, tuple[Cell, ...]], str] = {}
 
     def why_queued(self, task: Task) -> str:
@@ -30,6 +31,9 @@ class QueueReasons:
             return self._why_busy(task) if task.robot else "every robot in service is busy"
         if cause := self._battery_cause(task, free):
             return cause
+        if self._limits and (station := self._limits.full_station(planning, task)) is not None:
+            where = planning.floor.warehouse.station_on(station)
+            return f"it waits its turn at {where}, which has enough work on its way"
         for name, cell in (("pickup", task.pickup), ("delivery", task.delivery)):
             other = planning.by_number.get(planning.claims.ends.item(cell))
             if other and other.name != task.robot:

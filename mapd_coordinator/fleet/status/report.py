@@ -24,6 +24,7 @@ from mapd_coordinator.model.layout import Cell, Pose
 from mapd_coordinator.model.pod import Pod
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.task import TaskRecord
+from mapd_coordinator.planning.policies.planner import LimitsStations, Planner
 
 _NAMED = 5
 """The alerts name so many held-up tasks, and as many stuck robots. They count the rest."""
@@ -46,13 +47,15 @@ class StatusReport:
         watchdog: Watchdog,
         pods: Pods,
         visits: Visits,
+        planner: Planner,
     ) -> None:
         self._fleet, self._contacts, self._doors = fleet, contacts, doors
         self._charging, self._watchdog = charging, watchdog
         self._hindrances = Hindrances(fleet, watchdog, charging)
         self._pods, self._visits = pods, visits
         self._pod_reasons = PodReasons(fleet, pods, self._hindrances)
-        self._reasons: tuple[object, QueueReasons] = None, QueueReasons(fleet)
+        self._limits = planner if isinstance(planner, LimitsStations) else None
+        self._reasons: tuple[object, QueueReasons] = None, QueueReasons(fleet, self._limits)
 
     @property
     def stopped(self) -> bool:
@@ -156,7 +159,7 @@ class StatusReport:
                 return self.task(trip)._replace(record=record)
             return TaskStatus(record, *self._pod_reasons.why(record))
         if self._reasons[0] != (moment := (planning.changes, planning.now)):
-            self._reasons = moment, QueueReasons(self._fleet)
+            self._reasons = moment, QueueReasons(self._fleet, self._limits)
         return task_status(self._fleet, record, self._hindrances.of(record), self._reasons[1])
 
     def places(self) -> list[tuple[Pose, str]]:

@@ -1,10 +1,12 @@
 """What the server and the agents ask of a policy."""
 
 from collections.abc import Collection
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Proposal
+from mapd_coordinator.model.task import Task
 from mapd_coordinator.planning.state.planning_state import PlanningState
 
 
@@ -19,3 +21,11 @@ class Planner(Protocol):
 
     def plan(self, state: PlanningState, robot: Robot) -> list[Proposal]:
         """One turn with the token. The state is left as it was."""
+
+
+@runtime_checkable
+class LimitsStations(Protocol):
+    """A planner that leaves tasks in the queue on purpose. The server asks it why a task waits."""
+
+    def full_station(self, state: PlanningState, task: Task) -> Cell | None:
+        """The station whose work a queued task is held back for; None if it is not held back."""

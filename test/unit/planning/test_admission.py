@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from mapd_coordinator.model.task import Stop, Task
 from mapd_coordinator.planning.policies.lookahead.admission import Admission
+from mapd_coordinator.sim.live import LiveSimulator
 from support import SMALL, scenario, sound_run, warehouse
 from support.by_hand import ByHand
+from support.live import wait
 
 FLOOR = warehouse(SMALL)
 SLOW, QUICK, PLAIN = FLOOR.cell(3, 1), FLOOR.cell(7, 1), FLOOR.cell(5, 1)
@@ -36,3 +38,11 @@ def test_the_highest_priority_is_offered_first():
 
 def test_tasks_that_were_held_back_are_delivered():
     sound_run(scenario(FLOOR, *tasks(SLOW, 10)), "lookahead")
+
+
+def test_a_task_that_is_held_back_gives_that_as_its_reason():
+    sim = LiveSimulator(scenario(FLOOR, *tasks(SLOW, 200)), "lookahead")
+    wait(sim, 15)
+    assert sim.server.planning.availability.free
+    reasons = {sim.server.status.task(each).reason for each in sim.server.planning.queue.records}
+    assert reasons == {"it waits its turn at slow, which has enough work on its way"}

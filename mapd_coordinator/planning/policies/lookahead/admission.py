@@ -8,9 +8,10 @@ since the server makes them by the same rule.
 
 import numpy as np
 
-from mapd_coordinator.model.layout import Indexes, Mask
+from mapd_coordinator.model.layout import Cell, Indexes, Mask
 from mapd_coordinator.model.moves import TICKS
 from mapd_coordinator.model.route import FOREVER
+from mapd_coordinator.model.task import Task
 from mapd_coordinator.planning.state.planning_state import PlanningState
 from mapd_coordinator.planning.state.station_load import Offers, StationLoad
 
@@ -18,9 +19,10 @@ from mapd_coordinator.planning.state.station_load import Offers, StationLoad
 class Admission:
     def __init__(self) -> None:
         self._offers = Offers()
+        self._load: tuple[int, StationLoad] | None = None
 
     def held_back(self, state: PlanningState) -> Mask:
-        """For each row of the queue."""
+        """For each row of the queue, whether its task is kept from the robots for now."""
         queue, cells = state.queue, state.queue.work_cells
         held = (cells >= 0) & state.floor.stations[cells] & queue.for_only("")
         if not held.any():
@@ -28,22 +30,40 @@ class Admission:
         if state.roads.obstacles:
             held &= queue.possible(state.roads) & (state.soonest()[queue.pickups] < FOREVER)
         self._offers.review(state)
-        working = (robot for robot in state.robots.values() if robot.in_service)
-        under_way = list(filter(None, map(state.record_of, working)))
-        load = StationLoad(state, under_way)
+        load = _load_under_way(state)
         priorities = load.priorities
         for cell in np.unique(cells[held]).tolist():
             for row in _best_first(state, np.flatnonzero(held & (cells == cell))).tolist():
-                record = queue.records[row]
-                stop = record.task.longest_stop
-                way = state.lengths(np.array([row])).item() * (stop.cell != record.task.pickup)
-                if record.priority <= priorities.get(cell, 0) and load.cover(stop, way) >= 1:
+                if _has_enough(state, load, row):
                     break
-                held[row] = False
+                held[row], record = False, queue.records[row]
                 if not self._offers.is_passed_over(state, record.task.id):
                     load.add(record.task.stops)
                     priorities[cell] = max(priorities.get(cell, 0), record.priority)
         return held
+
+    def full_station(self, state: PlanningState, task: Task) -> Cell | None:
+        """A queued task's station, if the tasks that robots already have keep that busy."""
+        row = state.queue.row_of(task.id)
+        cell = -1 if row is None or task.robot else state.queue.work_cells.item(row)
+        if row is None or cell < 0 or not state.floor.stations[cell]:
+            return None
+        if self._load is None or self._load[0] != state.changes:
+            self._load = state.changes, _load_under_way(state)
+        return cell if _has_enough(state, self._load[1], row) else None
+
+
+def _load_under_way(state: PlanningState) -> StationLoad:
+    working = (robot for robot in state.robots.values() if robot.in_service)
+    return StationLoad(state, filter(None, map(state.record_of, working)))
+
+
+def _has_enough(state: PlanningState, load: StationLoad, row: int) -> bool:
+    """Whether the station of a queued task has enough work of at least that task's priority."""
+    record = state.queue.records[row]
+    stop = record.task.longest_stop
+    way = state.lengths(np.array([row])).item() * (stop.cell != record.task.pickup)
+    return record.priority <= load.priorities.get(stop.cell, 0) and load.cover(stop, way) >= 1
 
 
 def _best_first(state: PlanningState, rows: Indexes) -> Indexes:

@@ -2,10 +2,13 @@
 
 from collections.abc import Collection
 
+from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.robot import Robot
 from mapd_coordinator.model.route import Proposal
+from mapd_coordinator.model.task import Task
 from mapd_coordinator.planning.policies.budget import InTurn
 from mapd_coordinator.planning.policies.lookahead import backlog
+from mapd_coordinator.planning.policies.lookahead.admission import Admission
 from mapd_coordinator.planning.policies.lookahead.assignment import Assignment
 from mapd_coordinator.planning.policies.lookahead.waiting import Waiting
 from mapd_coordinator.planning.policies.shortcuts import Shortcuts
@@ -29,7 +32,7 @@ class Lookahead:
 
     def __init__(self) -> None:
         self._assignment, self._shortcuts, self._waiting = Assignment(), Shortcuts(), Waiting()
-        self._rescues = InTurn()
+        self._rescues, self._admission = InTurn(), Admission()
 
     def next_robot(
         self, state: PlanningState, *, done: Collection[int], absent: Collection[int], first: int
@@ -39,6 +42,9 @@ class Lookahead:
         return (
             planning_robot(state, done, absent) if is_due or state.availability.stranded else None
         )
+
+    def full_station(self, state: PlanningState, task: Task) -> Cell | None:
+        return self._admission.full_station(state, task)
 
     def plan(self, state: PlanningState, robot: Robot) -> list[Proposal]:
         tentative = TentativePlan(state)
