@@ -192,7 +192,10 @@ def described(scenario: Scenario) -> list[str]:
         lines.append(f"Levels: {len(warehouse.levels)}. Lifts: {len(warehouse.lifts)}.")
     if floor.well_formed:
         return [*lines, "The layout is well-formed: a robot may stay on any task cell."]
-    unsafe = (floor.task_cells & ~floor.safe).sum()
+    in_traffic = floor.task_cells & ~floor.safe
+    if storage and not (in_traffic & ~floor.stations).any():
+        return [*lines, "Robots drive on from the stations, and wait in parking or under pods."]
+    unsafe = in_traffic.sum()
     return [
         *lines,
         f"The layout is not well-formed: {unsafe} task cells are in the way of traffic, so robots "

@@ -185,3 +185,9 @@ def test_bench_says_how_many_robots_keep_the_stations_busy(mapd, tmp_path):
         one, three = (float(row["in_use_percent"]) for row in csv.DictReader(file))
     assert 0 < one < three < 100
     assert "give the stations a `dwell`" in mapd("bench", "stations", *given)[2]
+
+
+def test_check_finds_no_fault_with_stations_in_lanes(mapd):
+    code, output = mapd("check", "--map", "kiva")[:2]
+    assert (code, "well-formed" in output) == (0, False)
+    assert "Robots drive on from the stations" in output
