@@ -3,6 +3,7 @@
 import csv
 import json
 
+from mapd_coordinator import srv
 from support.http import Api
 from support.pod_floor import pod_map
 
@@ -78,3 +79,13 @@ def test_orders_pickers_and_corrections(fleet):
         "visit end B",
         "pod set pod_3_2 --off-the-floor",
     }
+
+
+def test_each_via_of_an_order_over_http_has_its_own_dwell(fleet):
+    floor = "--map", pod_map(fleet.folder), "--robots", 1, "--task-count", 0
+    api = Api(fleet, *floor)
+    order = {"pickup": "A", "via": ["B", "A"], "delivery": "B"}
+    for name, given, dwells in [("each", [3, 0], [3, 4]), ("all", [5], [5, 5])]:
+        assert api("POST", "tasks", order | {"id": name, "via_dwell": given}).status_code == 201
+        (task,) = fleet.call(srv.GetTasks, "get_tasks", id=name).tasks
+        assert [stop.dwell for stop in task.stops[1:-1]] == dwells
