@@ -11,6 +11,7 @@ their orders, each of which follows its trip, and is delivered when its own call
 - `trip_maker` decides which pod goes where next, and `put_away` where it returns to.
 - `battery` keeps a trip from growing longer than a battery lasts.
 - `trips` makes orders and pods follow what happens to their trips.
-- `corrections` is what operators, and edits of the floor, do to pods.
+- `corrections` puts pods where the map, or an operator, says that they are.
+- `repairs` changes the trips that a closure, a stopped robot or a moved pod has spoilt.
 - `pods` is the way in.
 """

@@ -37,9 +37,9 @@ class LoadWays:
     def _starts_for(self, station: Cell) -> Mask:
         """The cells from which a pod can be brought to a station."""
         on_the_way = _reached(self._backward, station) & ~self._is_barred
-        starts = (on_the_way[self._exits] & (self._exits >= 0)).any(axis=1)
+        starts = np.asarray((on_the_way[self._exits] & (self._exits >= 0)).any(axis=1))
         starts[station] = True
-        return np.asarray(starts)
+        return starts
 
     def _ends_for(self, start: Cell) -> Mask:
         """The cells to which a pod can be carried from `start`, to be set down there."""
