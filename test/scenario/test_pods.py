@@ -12,7 +12,7 @@ from mapd_coordinator.model.route import Action
 from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
 from mapd_coordinator.sim.robots import SimulatedFleet
-from support import scenario, sound_run
+from support import scenario, sound_run, warehouse
 from support.live import record, until, until_state, wait
 from support.pod_fleet import (
     FLOOR,
@@ -177,3 +177,15 @@ def test_each_visit_of_a_shared_trip_has_its_own_orders_parameters(shift):
     sim.robots.take = note_released_visits
     until_state(sim, TaskState.DELIVERED, "b")
     assert list(seen.values()) == [each.parameters for each in orders]
+
+
+def test_a_pod_at_the_back_is_not_walled_in_by_the_cell_that_is_kept_for_it(shift):
+    floor = warehouse("""
+        r@@@@@@@@@@@@@@@
+        ...............e
+        @@@@@@@@@@@@@o@@
+        @@@@@@@@@@@@@s@@
+    """)
+    sim = shift(floor, order("0", floor.cell(15, 1), "pod_13_3"))
+    assert sim.run_until(lambda: sim.server.totals.delivered, 60)
+    assert sim.server.totals.trips == 1

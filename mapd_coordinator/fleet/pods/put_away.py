@@ -56,7 +56,11 @@ class PutAway:
         table = self._fleet.table
         quiet = (c for c in free if c not in storage.passages or not table.visits[c])
         own = pod.cell if pod.cell in free else None
-        return next(iter(storage.harmless(quiet, taken)), own)
+        harmless = storage.harmless(quiet, taken)
+        if pod.stands and pod.cell in storage.passages:
+            # Until the lift, both the pod's cell and the cell that is kept for it bar loads.
+            harmless = storage.harmless(harmless, taken | {pod.cell})
+        return next(iter(harmless), own)
 
     def refuge_for(self, pod: Pod, start: Cell) -> Cell | None:
         """A cell out of the traffic, for a lifted pod that has no storage cell to go to."""
