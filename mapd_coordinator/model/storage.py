@@ -41,7 +41,10 @@ class Storage:
         return set(self.passages - reached)
 
     def harmless(self, cells: Iterable[Cell], taken: Set[Cell]) -> Iterable[Cell]:
-        """Those of some free cells that can be reached, and where a pod walls in no other."""
+        """Those of the free `cells` to which a pod can be brought without walling in another pod.
+
+        `taken` are the cells with pods.
+        """
         before = self.walled_in(taken)
         for cell in cells:
             if cell not in self.passages or (

@@ -49,6 +49,7 @@ class Inventory:
             self.kept[trip.task.delivery] = trip.pod
 
     def taken_passages(self) -> frozenset[Cell]:
+        """The passages (see `model.storage`) on which a pod stands, or at which a trip ends."""
         passages = self._storage.passages
         return frozenset(cell for cell in passages if cell in self.standing or cell in self.kept)
 
@@ -107,6 +108,7 @@ class Inventory:
 
     @staticmethod
     def is_known(pod: Pod) -> bool:
+        """Whether the pod is on the floor or on a robot, and its place is not in doubt."""
         return not pod.in_doubt and (pod.stands or bool(pod.robot))
 
     def _is_misplaced(self, pod: Pod) -> bool:

@@ -14,11 +14,12 @@ from mapd_coordinator.model.pod import Pod
 from mapd_coordinator.model.route import FOREVER
 
 _USUAL_DEMAND = 2.0
-"""Every pod is taken to have had so many orders more, so that a single order says little."""
+"""Added to each pod's count of orders, so that one order does not make a pod seem popular."""
 _MOST_WEIGHT = 3.0
+"""No pod counts as more than this many times as popular as the average."""
 _STATIONS_LOOKED_AT = 32
 _ORDERS_REMEMBERED = 20
-"""For each pod. When the pods have had so many on average, all their demands are halved."""
+"""When the pods have had this many orders on average, all counts are halved, so old orders fade."""
 
 
 class PutAway:
@@ -38,7 +39,7 @@ class PutAway:
                 inventory.put(pod._replace(demand=pod.demand / 2))
 
     def cell_for(self, pod: Pod, start: Cell) -> Cell | None:
-        """`start` is the trip's last station. None if no cell is free for the pod."""
+        """The best storage cell for a pod that is carried from `start`; None if none is free."""
         planning, inventory, cells = self._planning, self._inventory, self._cells
         if not len(cells):
             return None

@@ -1,4 +1,15 @@
-"""Makes orders and pods follow what happens to their trips, and trips follow their orders."""
+"""Keeps trips, their orders and their pods in agreement.
+
+Only the trip is a robot's task. Each change to a trip or an order is noted in `agenda.pod_news`,
+and `follow` draws the consequences:
+
+- The trip gets a robot, or lifts its pod: its orders become assigned, or picked up.
+- A visit ends: that visit's order is delivered.
+- The trip ends early: its other orders wait again, and a lifted pod is in doubt.
+- An order is cancelled, or fails: the trip leaves out that order's visit.
+
+A stop is *settled* once it is done or released to the robot. Only later stops can be changed.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +26,7 @@ from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState
 
 
 class Trips:
-    """A trip's stop number `i` serves the order `orders[i - 1]`."""
+    """A trip's stops are the lift, a visit for each of `orders`, and the set-down."""
 
     def __init__(self, fleet: ServerState, inventory: Inventory, put_away: PutAway) -> None:
         self._fleet, self._planning = fleet, fleet.planning
@@ -51,7 +62,7 @@ class Trips:
         return self.rewrite(trip, orders, end)
 
     def rewrite(self, trip: TaskRecord, orders: Sequence[TaskRecord], end: Cell) -> TaskRecord:
-        """Give a trip these calls after those that it has made or been cleared for, and an end."""
+        """Replace a trip's unsettled stops by a visit for each order, and a set-down at `end`."""
         task, settled = trip.task, max(1, self.settled(trip))
         stops = (
             *task.stops[:settled],
@@ -116,7 +127,7 @@ class Trips:
             self._fleet.put_task(trip._replace(task=task, urgency=order.urgency))
 
     def _leave_out(self, trip: TaskRecord, order: str) -> None:
-        """An order has ended, and may not have had its call."""
+        """Remove the visit of an order that has ended, unless that visit is settled."""
         settled, others = self.settled(trip), self.unsettled_orders(trip)
         if order not in trip.orders[max(1, settled) - 1 :]:
             return
@@ -126,7 +137,7 @@ class Trips:
         self.keep_only(trip, others)
 
     def _follow_trip(self, trip: TaskRecord, place: Cell | None) -> None:
-        """`place` is where its robot was when this happened."""
+        """`place` is the cell of the trip's robot at the time of the change, if it had one."""
         self._inventory.note_trip(trip)
         self._follow_pod(trip, place)
         for index, name in enumerate(trip.orders, 1):
@@ -155,7 +166,10 @@ class Trips:
         task_lifecycle.finish(self._fleet, order, TaskState.DELIVERED)
 
     def _release(self, order: TaskRecord, trip: TaskRecord, *, has_failed: bool) -> None:
-        """An order fails only if the robot failed at the lift, or at that order's own call."""
+        """Free an order from a trip that has ended early. The order waits again, or fails.
+
+        `has_failed` says that the trip ended at the lift, or at this order's own visit.
+        """
         del self.trip_for[order.task.id]
         if has_failed and trip.cause == Cause.OTHER:
             task_lifecycle.finish(self._fleet, order, TaskState.FAILED, trip.reason)
@@ -189,7 +203,7 @@ def _leaves_its_pod_in_doubt(trip: TaskRecord) -> bool:
 
 
 def _on(trip: TaskRecord, order: TaskRecord) -> TaskRecord:
-    """An order in the state of its trip."""
+    """The order's record, with the state, the robot and the pod of its trip."""
     if not trip.robot:
         return order.requeued()
     state = TaskState.PICKED_UP if trip.served else TaskState.ASSIGNED

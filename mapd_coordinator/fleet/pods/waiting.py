@@ -54,7 +54,11 @@ class WaitingOrders:
         return sorted(map(self.records.__getitem__, self.for_pod.get(pod, ())), key=self.key)
 
     def key(self, record: TaskRecord) -> _Key:
-        """A priority counts as `ageing` steps of waiting. Urgent orders go by their deadlines."""
+        """An order's place in its station's line: the smallest key is served first.
+
+        Each level of priority counts as having arrived `ageing` steps earlier. Orders whose
+        deadlines are near come before all others, the earliest deadline first.
+        """
         task = record.task
         since = (task.deadline or 0) if record.priority >= URGENT else task.release
         return since - record.priority * self.ageing, record.number, task.id

@@ -13,7 +13,7 @@ _SECONDS = 900.0
 class Use(NamedTuple):
     visits_an_hour: float
     share: float
-    """Of the time, with a robot at work there."""
+    """The share of the time in which a robot worked at the station."""
 
 
 class Usage:

@@ -24,8 +24,9 @@ class Visit:
     robot: Robot
     action: WaypointAction
     clock: float
+    """The fleet's clock, in steps, when the visit began."""
     stamp: float
-    """When it began, on the fleet's clock and as a command's stamp."""
+    """The same moment as a command's stamp. An older command was meant for an earlier visit."""
     robot_is_done: bool = False
     picker_is_done: bool = False
 

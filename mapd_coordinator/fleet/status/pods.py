@@ -53,7 +53,11 @@ class PodReasons:
         return f"it waits its turn at {name}", Hindrance.NONE
 
     def held_up(self) -> list[TaskRecord]:
-        """Oldest first. Only suspects are looked at, so that a long queue costs little."""
+        """The orders on no trip that wait for more than their turn, oldest first.
+
+        So that a long queue costs little, only the orders whose pod, station or robot may have a
+        problem are looked at.
+        """
         planning, waiting = self._planning, self._waiting
         if self._held_up[0] != (moment := (planning.now, planning.roads.version)):
             found = {order.number: order for order in self._suspects() if self.why(order)[1]}
