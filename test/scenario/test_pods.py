@@ -189,3 +189,16 @@ def test_a_pod_at_the_back_is_not_walled_in_by_the_cell_that_is_kept_for_it(shif
     sim = shift(floor, order("0", floor.cell(15, 1), "pod_13_3"))
     assert sim.run_until(lambda: sim.server.totals.delivered, 60)
     assert sim.server.totals.trips == 1
+
+
+def test_a_pod_cannot_be_set_while_its_lift_is_released_even_to_a_paused_robot(shift):
+    sim = shift(FLOOR, order("0"))
+
+    def lifting():
+        return [each.name for each in sim.server.planning.robots.values() if each.working]
+
+    until(sim, lifting)
+    sim.server.commands.pause(name := lifting()[0])
+    with pytest.raises(Refused, match=f"{name} has been cleared to lift {POD}"):
+        sim.server.set_pod(POD, pod(sim).cell)
+    sim.server.commands.resume(name)

@@ -7,6 +7,8 @@ from mapd_coordinator.fleet.traffic.cuts import keep_out
 from mapd_coordinator.model.errors import Code, Refused
 from mapd_coordinator.model.layout import Cell
 from mapd_coordinator.model.pod import OFF_THE_FLOOR, Handling, Pod
+from mapd_coordinator.model.robot import Robot
+from mapd_coordinator.model.task import TaskRecord
 
 
 class Corrections:
@@ -27,8 +29,8 @@ class Corrections:
             raise Refused(Code.UNKNOWN_POD, f"there is no pod {name[:80]!r}")
         trip = planning.records.get(inventory.trip_of.get(name, ""))
         robot = planning.robot_of(trip) if trip else None
-        if trip and robot and robot.in_service and robot.is_bound_to(trip):
-            raise Refused(Code.TOO_LATE, f"{robot.name} is moving {name}; pause that robot first")
+        if trip and robot and robot.is_bound_to(trip):
+            _check_can_give_up(robot, trip)
         if cell != OFF_THE_FLOOR and (problem := self._problem_with(name, cell)):
             raise Refused(Code.BAD_CELL, f"{planning.floor.warehouse.name(cell)} {problem}")
         if trip:
@@ -48,3 +50,15 @@ class Corrections:
             if is_other and cell in robot.released_cells:
                 return f"is released to {robot.name}, which has a load"
         return planning.floor.problem_with_start(cell)
+
+
+def _check_can_give_up(robot: Robot, trip: TaskRecord) -> None:
+    """A release is never taken back, so even a paused robot will still make a released lift."""
+    if not trip.served:
+        raise Refused(
+            Code.TOO_LATE,
+            f"{robot.name} has been cleared to lift {trip.pod}; let it try that and then pause "
+            "it, or switch it off and remove it",
+        )
+    if robot.in_service:
+        raise Refused(Code.TOO_LATE, f"{robot.name} is moving {trip.pod}; pause that robot first")
