@@ -52,9 +52,8 @@ class RealPods:
 
     def unload(self, robot: SimulatedRobot, server: Server) -> None:
         """Take a pod off a robot whose trip has ended, and off the floor."""
-        if (name := self.carried.get(robot)) and any(
-            pod.name == name and not pod.robot for pod in server.status.pods()
-        ):
+        under_way = {r.pod for r in server.planning.records.values() if r.is_trip and r.robot}
+        if (name := self.carried.get(robot)) and name not in under_way:
             del self.carried[robot]
 
     def move_one(self) -> None:
