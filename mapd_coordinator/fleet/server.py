@@ -95,6 +95,8 @@ class Server:
         contacts = self._contacts = Contacts(settings.silence, start.time)
         self.planning: PlanningState = fleet.planning
         self.totals: Totals = fleet.totals
+        self.abandoned = [r for r in self.planning.records.values() if r.reason]
+        """The tasks that an edit of the floor has made impossible."""
         self._token, self._releaser = Token(fleet, planner), Releaser(fleet)
         self._registry = RobotRegistry(fleet, contacts, lambda name: self.commands.pause(name))
         self._dispatcher = Dispatcher(fleet)
@@ -105,7 +107,14 @@ class Server:
         self._watchdog = Watchdog(fleet)
         self._pods, self._visits = Pods(fleet), Visits(fleet, self.commands.new_stamp)
         self.status = StatusReport(
-            fleet, contacts, self._doors, self._charging, self._watchdog, self._pods, self._visits
+            fleet,
+            contacts,
+            self._doors,
+            self._charging,
+            self._watchdog,
+            self._pods,
+            self._visits,
+            planner,
         )
         self._reports = DriverReports(
             fleet,
@@ -118,10 +127,11 @@ class Server:
         )
         self._deferrals, self._deadlines = Deferrals(fleet), Deadlines(fleet)
         self._retention = Retention(store, self.totals, settings)
-        self.abandoned = [r for r in self.planning.records.values() if r.reason]
-        """The tasks that an edit of the floor has made impossible."""
         for record in self.abandoned:
-            if task_lifecycle.abandon(fleet, self.planning.records[record.task.id]):
+            # A task that has gone back to the queue since then has lost its reason.
+            present = self.planning.records[record.task.id]
+            present = present._replace(reason=record.reason, cause=record.cause)
+            if task_lifecycle.abandon(fleet, present):
                 self.commands.pause(record.robot)
         if not any(True for _ in store.memberships()):
             for number, cell in enumerate(scenario.starts):
@@ -232,14 +242,10 @@ class Server:
         self._pods.set_place(name, cell)
 
     def end_visit(self, station: Cell, task_id: str = "", stamp: float = 0.0) -> None:
-        """A picker is done. With a task's id, a repeat is harmless; without, `stamp` guards it."""
-        record = self.look_up(task_id) if task_id else None
-        visit = self._visits.at(station)
-        is_going_on = visit is not None and self.planning.order_of(visit.robot) == task_id
-        if record and not is_going_on and any(cell == station for cell, _ in record.visits):
-            return
-        if robot := self._visits.end(station, task_id, stamp or self.commands.new_stamp()):
-            self._reports.move_on(robot, robot.released, robot.released)
+        """A picker is done. A repeat with the same task, or the same stamp, changes nothing."""
+        order = self.look_up(task_id) if task_id else None
+        if robot := self._visits.end(station, order, stamp or self.commands.new_stamp()):
+            self._reports.move_on(robot, robot.released, robot.rear)
             self._fleet.agenda.to_dispatch.add(robot.name)
 
     def look_up(self, task_id: str) -> TaskRecord:

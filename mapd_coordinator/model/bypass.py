@@ -27,8 +27,7 @@ class GridStays(Stays):
     def __init__(self, warehouse: Warehouse) -> None:
         self._warehouse, exits = warehouse, warehouse.exits
         marked = warehouse.marked(ANY_PARKING)
-        free = ~warehouse.marked(BLOCKED) & ~marked & ~warehouse.storage
-        self.road = main_region(exits, free, warehouse.marked(TASK_CELL))
+        self.road = warehouse.aisles
         self.parking = marked & beside(exits, self.road)
         self.in_reach = self.road | self.parking
         if warehouse.storage.any():

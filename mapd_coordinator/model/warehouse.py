@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from mapd_coordinator.model.layout import (
+    ANY_PARKING,
     BLOCKED,
-    FREE,
     POD,
     TASK_CELL,
     Cell,
@@ -20,6 +20,7 @@ from mapd_coordinator.model.layout import (
     Pose,
     Way,
 )
+from mapd_coordinator.model.regions import beside, main_region
 from mapd_coordinator.model.work import StationWork
 
 ARROWS = {">": (1, 0), "v": (0, 1), "<": (-1, 0), "^": (0, -1)}
@@ -90,12 +91,18 @@ class Warehouse(Layout):
         return {names.get(cell) or "pod_{}_{}".format(*self.xy(cell)): cell for cell in cells}
 
     @cached_property
+    def aisles(self) -> Mask:
+        """The connected free cells that traffic uses: neither parking nor storage."""
+        free = ~self.marked(BLOCKED + ANY_PARKING) & ~self.storage
+        return main_region(self.exits, free, self.marked(TASK_CELL))
+
+    @cached_property
     def loaded_exits(self) -> Ints:
         """No load goes from one storage cell to another, if both border an aisle."""
         exits, storage = self.exits, self.storage
         if not storage.any():
             return exits
-        outer = storage & ((exits >= 0) & self.marked(FREE + TASK_CELL)[exits]).any(axis=1)
+        outer = storage & beside(exits, self.aisles)
         return np.where(outer[:, None] & outer[exits], -1, exits).astype(np.int32)
 
     @property

@@ -10,9 +10,9 @@ the gap before it would often be too short for another visit.
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
+from mapd_coordinator.fleet.pods import battery
 from mapd_coordinator.fleet.pods.inventory import Inventory
 from mapd_coordinator.fleet.pods.put_away import PutAway
 from mapd_coordinator.fleet.pods.trips import Trips
@@ -117,8 +117,7 @@ class TripMaker:
             return None
         options: list[_Option] = []
         soonest, lift = planning.soonest(), self._trips.lift_steps
-        for key in islice(waiting.at_station[station], _LOOKED_AT):
-            order = waiting.records[key[-1]]
+        for order in waiting.to_look_at(station, _LOOKED_AT, planning.now):
             if options and not self._is_of_equal_rank(options[0].order, order):
                 break
             for pod in filter(None, map(self._inventory.pods.get, order.task.pods)):
@@ -128,6 +127,7 @@ class TripMaker:
                 if (
                     ways.item(pod.cell) < FOREVER
                     and planning.roads.regions[pod.cell] == planning.roads.regions[station]
+                    and self._inventory.can_bring(pod.name, station)
                 ):
                     # The orders that share a trip share its cost.
                     cost = ticks / min(waiting.sharing(pod.name, station), _ORDERS_A_TRIP)
@@ -162,14 +162,16 @@ class TripMaker:
 
     def _along_with(self, first: TaskRecord, pod: Pod) -> list[TaskRecord]:
         orders = _at(first.task.delivery, self._orders_for(pod.name, first.task.robot))
-        return [first, *(order for order in orders if order is not first)][:_ORDERS_A_TRIP]
+        orders = [first, *(order for order in orders if order is not first)]
+        return battery.within_range(self._planning, orders[:_ORDERS_A_TRIP])
 
     def _orders_for(self, pod: str, robot: str) -> Iterator[TaskRecord]:
-        is_open, regions = self._planning.roads.open, self._planning.roads.regions
+        regions = self._planning.roads.regions
         region = regions[self._inventory.pods[pod].cell]
         for order in self._waiting.of_pod(pod):
             cell = order.task.delivery
-            if order.task.robot in ("", robot) and is_open[cell] and region in (-1, regions[cell]):
+            has_a_way = region in (-1, regions[cell]) and self._inventory.can_bring(pod, cell)
+            if order.task.robot in ("", robot) and has_a_way:
                 yield order
 
     def _start(self, pod: Pod, orders: list[TaskRecord]) -> bool:
@@ -193,7 +195,10 @@ class TripMaker:
         here, end = trip.task.stops[-2].cell, trip.task.delivery
         station = here if known or _at(here, orders) else self._next_station(trip, orders, load)
         room = min(_ORDERS_A_TRIP - len(known), MAX_STOPS - len(trip.task.stops))
-        if station is None or not (new := _at(station, orders)[:room]):
+        new = [] if station is None else _at(station, orders)[:room]
+        if not robot:
+            new = battery.within_range(self._planning, [*known, *new])[len(known) :]
+        if station is None or not new:
             return
         if robot and not self._may_go_on(robot, new):
             return
@@ -217,14 +222,8 @@ class TripMaker:
         return min(needs)[-1] if needs else None
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
-        planning = self._planning
-        if not (robot.in_service and robot.takes_tasks):
-            return False
-        if robot.battery is None or robot.number not in planning.with_battery:
-            return True
-        steps = planning.ranges.crossing(robot.pace) * (1 + len(orders))
-        dwell = sum(order.task.dwell for order in orders)
-        return bool(planning.ranges.need(robot, steps, dwell, robot.anchor) <= robot.battery.spare)
+        is_able = robot.in_service and robot.takes_tasks
+        return is_able and battery.lasts(self._planning, robot, orders, legs=1 + len(orders))
 
     def _goes_ahead(self, trip: TaskRecord) -> bool:
         """A trip that is held up keeps no station busy."""

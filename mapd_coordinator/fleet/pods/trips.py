@@ -1,4 +1,15 @@
-"""Makes orders and pods follow what happens to their trips, and trips follow their orders."""
+"""Keeps trips, their orders and their pods in agreement.
+
+Only the trip is a robot's task. Each change to a trip or an order is noted in `agenda.pod_news`,
+and `follow` draws the consequences:
+
+- The trip gets a robot, or lifts its pod: its orders become assigned, or picked up.
+- A visit ends: that visit's order is delivered.
+- The trip ends early: its other orders wait again, and a lifted pod is in doubt.
+- An order is cancelled, or fails: the trip leaves out that order's visit.
+
+A stop is *settled* once it is done or released to the robot. Only later stops can be changed.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +26,7 @@ from mapd_coordinator.model.task import Cause, Stop, Task, TaskRecord, TaskState
 
 
 class Trips:
-    """A trip's stop number `i` serves the order `orders[i - 1]`."""
+    """A trip's stops are the lift, a visit for each of `orders`, and the set-down."""
 
     def __init__(self, fleet: ServerState, inventory: Inventory, put_away: PutAway) -> None:
         self._fleet, self._planning = fleet, fleet.planning
@@ -46,12 +57,12 @@ class Trips:
         fleet.totals.trips += 1
         task = Task(name, self._planning.now, (Stop(pod.cell, self.lift_steps),))
         if first:
-            task = replace(task, release=first.release, robot=first.robot)
+            task = replace(task, release=first.release)
         trip = TaskRecord(task, orders[0].number if orders else 0, pod=pod.name)
         return self.rewrite(trip, orders, end)
 
     def rewrite(self, trip: TaskRecord, orders: Sequence[TaskRecord], end: Cell) -> TaskRecord:
-        """Give a trip these calls after those that it has made or been cleared for, and an end."""
+        """Replace a trip's unsettled stops by a visit for each order, and a set-down at `end`."""
         task, settled = trip.task, max(1, self.settled(trip))
         stops = (
             *task.stops[:settled],
@@ -60,7 +71,8 @@ class Trips:
         )
         names = *map(task.station_at, range(settled)), *(o.task.station_at(0) for o in orders), ""
         ids = *trip.orders[: settled - 1], *(order.task.id for order in orders)
-        task = replace(task, stops=stops, stations=names)
+        owner = next(filter(None, (order.task.robot for order in orders)), "")
+        task = replace(task, stops=stops, stations=names, robot=owner)
         if top := max(orders, key=lambda order: order.priority, default=None):
             task = replace(task, priority=top.task.priority, parameters=orders[0].task.parameters)
             trip = trip._replace(urgency=top.urgency)
@@ -71,6 +83,16 @@ class Trips:
             self._fleet.put_errand(robot, robot.errand)
         self._fleet.agenda.news = True
         return trip
+
+    def keep_only(self, trip: TaskRecord, kept: Sequence[TaskRecord]) -> None:
+        """Of a trip's unsettled orders, all but these go back to waiting."""
+        for order in self.unsettled_orders(trip):
+            if order not in kept:
+                del self.trip_for[order.task.id]
+                self._fleet.put_task(order.requeued())
+        if robot := self._planning.robot_of(trip):
+            stop_robot(self._fleet, robot)
+        self.rewrite(self._planning.records[trip.task.id], kept, trip.task.delivery)
 
     def settled(self, trip: TaskRecord) -> int:
         """How many of a trip's stops are done, or released to its robot."""
@@ -105,19 +127,17 @@ class Trips:
             self._fleet.put_task(trip._replace(task=task, urgency=order.urgency))
 
     def _leave_out(self, trip: TaskRecord, order: str) -> None:
-        """An order has ended, and may not have had its call."""
+        """Remove the visit of an order that has ended, unless that visit is settled."""
         settled, others = self.settled(trip), self.unsettled_orders(trip)
         if order not in trip.orders[max(1, settled) - 1 :]:
             return
         if not (settled or others):
             self.call_off(trip)
             return
-        if robot := self._planning.robot_of(trip):
-            stop_robot(self._fleet, robot)
-        self.rewrite(self._planning.records[trip.task.id], others, trip.task.delivery)
+        self.keep_only(trip, others)
 
     def _follow_trip(self, trip: TaskRecord, place: Cell | None) -> None:
-        """`place` is where its robot was when this happened."""
+        """`place` is the cell of the trip's robot at the time of the change, if it had one."""
         self._inventory.note_trip(trip)
         self._follow_pod(trip, place)
         for index, name in enumerate(trip.orders, 1):
@@ -146,7 +166,10 @@ class Trips:
         task_lifecycle.finish(self._fleet, order, TaskState.DELIVERED)
 
     def _release(self, order: TaskRecord, trip: TaskRecord, *, has_failed: bool) -> None:
-        """An order fails only if the robot failed at the lift, or at that order's own call."""
+        """Free an order from a trip that has ended early. The order waits again, or fails.
+
+        `has_failed` says that the trip ended at the lift, or at this order's own visit.
+        """
         del self.trip_for[order.task.id]
         if has_failed and trip.cause == Cause.OTHER:
             task_lifecycle.finish(self._fleet, order, TaskState.FAILED, trip.reason)
@@ -163,7 +186,7 @@ class Trips:
         if trip.state == TaskState.DELIVERED:
             pod = pod._replace(robot="", cell=trip.task.delivery)
             inventory.handle(pod, Handling.SET_DOWN, trip.served[-1], trip.route_id)
-        elif trip.finished and (trip.served or trip.cause == Cause.REMOVED_WITH_LOAD):
+        elif trip.finished and _leaves_its_pod_in_doubt(trip):
             cell = place if trip.served and place is not None else pod.cell
             inventory.put(pod._replace(robot="", cell=cell, in_doubt=True))
             unknown = PodEvent(pod.name, Handling.PUT, 0, OFF_THE_FLOOR, self._planning.now)
@@ -171,8 +194,16 @@ class Trips:
             keep_out(self._fleet, [cell])
 
 
+def _leaves_its_pod_in_doubt(trip: TaskRecord) -> bool:
+    """For a trip that has failed. A failed lift is reported by the orders, which fail with it.
+
+    With no orders, nobody would learn of it, and the same lift would be tried again for ever.
+    """
+    return bool(trip.served or trip.cause == Cause.REMOVED_WITH_LOAD or not trip.orders)
+
+
 def _on(trip: TaskRecord, order: TaskRecord) -> TaskRecord:
-    """An order in the state of its trip."""
+    """The order's record, with the state, the robot and the pod of its trip."""
     if not trip.robot:
         return order.requeued()
     state = TaskState.PICKED_UP if trip.served else TaskState.ASSIGNED

@@ -53,7 +53,11 @@ class PodReasons:
         return f"it waits its turn at {name}", Hindrance.NONE
 
     def held_up(self) -> list[TaskRecord]:
-        """Oldest first. Only suspects are looked at, so that a long queue costs little."""
+        """The orders on no trip that wait for more than their turn, oldest first.
+
+        So that a long queue costs little, only the orders whose pod, station or robot may have a
+        problem are looked at.
+        """
         planning, waiting = self._planning, self._waiting
         if self._held_up[0] != (moment := (planning.now, planning.roads.version)):
             found = {order.number: order for order in self._suspects() if self.why(order)[1]}
@@ -73,6 +77,9 @@ class PodReasons:
             yield f"{name}{last} is not used until `mapd pod set` says where it is"
         if len(doubtful) > _NAMED:
             yield f"the places of {len(doubtful) - _NAMED} more pods are in doubt"
+        for name in sorted(inventory.misplaced & self._pods.maker.without_room)[:_NAMED]:
+            where = place(inventory.pods[name].cell)
+            yield f"{name} stands at {where}, because no storage cell is free for it"
 
     def _suspects(self) -> Iterator[TaskRecord]:
         planning, inventory, waiting = self._planning, self._inventory, self._waiting
@@ -82,6 +89,7 @@ class PodReasons:
             regions = planning.roads.regions
             served = {regions.item(cell) for cell in waiting.at_station} - {-1}
             pods |= {n for cell, n in inventory.standing.items() if served - {regions.item(cell)}}
+        pods |= inventory.cut_off_from_any(waiting.at_station)
         for pod in pods:
             yield from waiting.of_pod(pod)
         yield from waiting.for_one_robot.values()
@@ -106,7 +114,8 @@ class PodReasons:
             return f"the cell of {where} {self._obstacle_on(pod.cell)}"
         if pod.cell in planning.floor.storage.passages and pod.cell in inventory.walled_in():
             return f"{where} is walled in by other pods"
-        if roads.regions[pod.cell] != roads.regions[station]:
+        is_joined = roads.regions[pod.cell] == roads.regions[station]
+        if not (is_joined and inventory.can_bring(name, station)):
             return f"no way leads from {where} to the station and back"
         return (
             f"no storage cell is free for {name}" if name in self._pods.maker.without_room else ""

@@ -73,15 +73,15 @@ def _loads_keep_their_ways(state: PlanningState, routes: dict[Robot, Route]) -> 
     """The search does not tell robots apart, so it may send a load where only empty robots go."""
     exits, no_loads = state.floor.warehouse.loaded_exits, state.roads.no_loads
 
-    def is_barred(route: Route, cell: Cell, to: Cell) -> bool:
-        drops = (route.cell_at(a.sequence) for a in route.actions if a.kind == Action.DROP)
-        return to not in exits[cell] or (no_loads[to] and to not in drops)
+    def is_barred(route: Route, sequence: int, cell: Cell, to: Cell) -> bool:
+        drops = (route.entry_of(a.sequence) for a in route.actions if a.kind == Action.DROP)
+        return to not in exits[cell] or (no_loads[to] and sequence + 1 not in drops)
 
     return not any(
         is_loaded(robot, route.between(route.first, sequence), state.record_of(robot))
         for robot, route in routes.items()
         for sequence, (cell, to) in enumerate(pairwise(route.cells), route.first)
-        if sequence >= robot.released and cell != to and is_barred(route, cell, to)
+        if sequence >= robot.released and cell != to and is_barred(route, sequence, cell, to)
     )
 
 

@@ -52,8 +52,8 @@ class RealPods:
 
     def unload(self, robot: SimulatedRobot, server: Server) -> None:
         """Take a pod off a robot whose trip has ended, and off the floor."""
-        trips = (record for record in server.planning.records.values() if record.is_trip)
-        if (name := self.carried.get(robot)) and not any(t.pod == name and t.robot for t in trips):
+        under_way = {r.pod for r in server.planning.records.values() if r.is_trip and r.robot}
+        if (name := self.carried.get(robot)) and name not in under_way:
             del self.carried[robot]
 
     def move_one(self) -> None:
