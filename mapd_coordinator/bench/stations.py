@@ -32,6 +32,7 @@ from mapd_coordinator.planning.policies.registry import make_planner
 from mapd_coordinator.report.summary import Run
 
 _ROBOTS_A_STATION = (2, 4, 6, 8, 10, 12)
+_ORDERS_A_STATION = 5
 _GOOD_ENOUGH = 0.95
 """Of the highest use that was found."""
 _MEAN, _LEAST = "in_use_percent", "least_in_use_percent"
@@ -65,6 +66,12 @@ def stations(options: argparse.Namespace, source: Source, out: Results, findings
     header = ["robots", "policy", "in use (%)", "least busy station (%)", "all visits an hour"]
     out.table("While every station has orders, mean ± 95%", header, rows)
     out.plot(cells, _MEAN)
+    if len(scenario.tasks) < _ORDERS_A_STATION * len(places):
+        out.say(
+            f"{len(scenario.tasks)} orders are too few to size a fleet by; "
+            f"give {_ORDERS_A_STATION * len(places)} or more."
+        )
+        return
     for policy in options.policies:
         out.say(f"{policy}: {_advice({n: cells[ALL_AT_ONCE, n, policy] for n in sizes})}.")
 

@@ -77,8 +77,9 @@ class ServerState:
 
     def waits_for_a_picker(self, robot: Robot) -> bool:
         """Whether the work that is released to a robot lasts until a picker ends it."""
-        layout, order = self.planning.floor.warehouse, self.planning.order_of(robot)
-        is_wanted = order in self.planning.records and not self.settings.lockstep
+        # This holds for an order that has been cancelled too: a hand may be in the pod.
+        layout = self.planning.floor.warehouse
+        is_wanted = bool(self.planning.order_of(robot)) and not self.settings.lockstep
         return is_wanted and layout.work_on(robot.anchor).confirm
 
     def put_task(self, record: TaskRecord) -> None:

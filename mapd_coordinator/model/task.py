@@ -105,6 +105,8 @@ def problem_with_values(task: Task, now: int = 0) -> str | None:
     """What is wrong with a task that is given at the step `now`, apart from its cells."""
     if not (0 < len(task.id) <= MAX_ID_LENGTH and task.id.isprintable()):
         return f"an id needs 1 to {MAX_ID_LENGTH} printable characters"
+    if not isinstance(task.pods, tuple | list):
+        return f"pods must be a tuple of names, as in pods=({str(task.pods)[:80]!r},)"
     if task.pods and len(task.stops) != 1:
         return "an order for a pod has one stop, its delivery"
     if len(task.pods) > MAX_PODS_IN_AN_ORDER or len(set(task.pods)) < len(task.pods):

@@ -21,10 +21,11 @@ class Standstill:
         if not (is_stuck if planning.records else planning.now - self._changed > _IDLE_STEPS):
             return 0
         if (server.next_arrival or 0) <= planning.now and planning.records:
-            record = next((r for r in planning.records.values() if not r.deferred), None)
-            record = record or next(iter(planning.records.values()))
-            left = f"{len(planning.records)} tasks left, such as {record.task.id!r}"
-            left = left if len(planning.records) > 1 else f"last task, {record.task.id!r}"
+            records = list(planning.records.values())
+            records = [record for record in records if not record.is_trip] or records
+            record = next((r for r in records if not r.deferred), records[0])
+            left = f"{len(records)} tasks left, such as {record.task.id!r}"
+            left = left if len(records) > 1 else f"last task, {record.task.id!r}"
             why = server.status.task(record)
             cause = f": {why.reason}" if why.held_up else ""
             self.stuck = f"at step {planning.now} no robot takes the {left}{cause}"

@@ -27,7 +27,7 @@ def test_an_order_for_a_paused_robot_does_not_keep_its_pod_from_other_orders(shi
     sim = shift(FLOOR, release_ahead=1)
     wait(sim, 2)
     sim.server.submit(replace(order("own", A, "pod_4_2"), robot="robot_0", priority=1))
-    sim.server.submit(order("0", B, "pod_4_2"))
+    sim.server.submit(order("0", A, "pod_4_2"))
     until_state(sim, TaskState.ASSIGNED)
     sim.server.commands.pause("robot_0")
     until_state(sim, TaskState.DELIVERED)

@@ -21,7 +21,6 @@ def check_moves(facts: Facts, name: str, route: Route, after: int, loaded: bool)
     if steps and max(steps) > facts.now + MAX_STEPS_AHEAD:
         raise Refused(Code.INVALID, f"a route may reach {MAX_STEPS_AHEAD:,} steps ahead at most")
     actions = {action.sequence: action for action in route.actions}
-    drops = {route.entry_of(a.sequence) for a in route.actions if a.kind == Action.DROP}
     least = 0 if facts.floor.moves.are_short else 1
     for sequence, (cell, step) in enumerate(zip(cells, steps, strict=True), after + 1):
         exits = warehouse.loaded_exits if loaded else warehouse.exits
@@ -31,13 +30,21 @@ def check_moves(facts: Facts, name: str, route: Route, after: int, loaded: bool)
             raise Refused(Code.INVALID, f"{name} cannot make its move from {warehouse.name(here)}")
         if moves and (facts.closed or facts.held) and not _may_enter(facts, here, cell):
             raise Refused(Code.STALE, f"{warehouse.name(cell)} is closed, or held by a robot")
-        if moves and loaded and sequence not in drops:
+        if moves and loaded and not _is_next_drop(route, sequence):
             _check_no_pod(facts, name, cell)
         here, ready = cell, step
         if action := actions.get(sequence):
             ready += action.dwell
             loaded = action.kind == Action.PICK or (loaded and action.kind != Action.DROP)
     _check_end(facts, name, here)
+
+
+def _is_next_drop(route: Route, sequence: int) -> bool:
+    """Whether a waypoint is on the cell where the robot's next work sets its load down."""
+    action = next((action for action in route.actions if action.sequence >= sequence), None)
+    if action is None or action.kind != Action.DROP:
+        return False
+    return route.cell_at(action.sequence) == route.cell_at(sequence)
 
 
 def _check_no_pod(facts: Facts, name: str, cell: Cell) -> None:

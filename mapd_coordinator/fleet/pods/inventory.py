@@ -89,8 +89,9 @@ class Inventory:
 
     def within_reach(self, start: Cell) -> Mask:
         """The cells to which the obstacles let a pod be carried from `start`."""
-        if not self.has_obstacles:
-            return self._fleet.planning.floor.drivable
+        floor = self._fleet.planning.floor
+        if floor.in_reach[start] and not self.has_obstacles:
+            return floor.drivable
         return self._load_ways().ends_for(start)
 
     def _load_ways(self) -> LoadWays:

@@ -3,6 +3,9 @@
 A cell may have been closed, a robot may have stopped, an operator may have moved a pod, or the
 floor may have been edited. A trip whose pod is still standing is then called off, and its orders
 wait for a new trip. A trip whose pod is lifted gets another end, or leaves out a station.
+
+Loaded robots can also be in each other's way, with no room to pass. Then they take their pods back,
+and the orders wait for new trips, which are planned whole before they begin.
 """
 
 from mapd_coordinator.fleet.pods.inventory import Inventory
@@ -12,6 +15,9 @@ from mapd_coordinator.fleet.state import ServerState
 from mapd_coordinator.fleet.traffic.cuts import stop_robot
 from mapd_coordinator.model.task import TaskRecord
 
+_PATIENCE_STEPS = 15
+"""A loaded robot that has stood so long without a route gives up its remaining visits."""
+
 
 class Repairs:
     def __init__(
@@ -19,9 +25,11 @@ class Repairs:
     ) -> None:
         self._fleet, self._planning = fleet, fleet.planning
         self._inventory, self._put_away, self._trips = inventory, put_away, trips
+        self._stuck_since: dict[str, int] = {}
 
     def review(self) -> None:
         planning, inventory, trips = self._planning, self._inventory, self._trips
+        self._turn_back_the_stuck()
         for trip in [planning.records[name] for name in inventory.trip_of.values()]:
             settled = trips.settled(trip)
             if not settled and self._cannot_begin(trip):
@@ -32,6 +40,26 @@ class Repairs:
             if settled and inventory.has_obstacles:
                 self._skip_cut_off_stations(planning.records[trip.task.id])
                 trips.follow()
+
+    def _turn_back_the_stuck(self) -> None:
+        planning, trips, before = self._planning, self._trips, self._stuck_since
+        stuck = filter(self._is_stuck, self._inventory.trip_of.values())
+        self._stuck_since = {name: before.get(name, planning.now) for name in stuck}
+        for name, since in list(self._stuck_since.items()):
+            if planning.now - since >= _PATIENCE_STEPS:
+                trips.turn_back(planning.records[name])
+                trips.follow()
+
+    def _is_stuck(self, name: str) -> bool:
+        """Whether only other robots keep a trip's robot from a route to its stations."""
+        planning, trip = self._planning, self._planning.records[name]
+        robot = planning.robot_of(trip)
+        if robot is None or robot.number not in planning.availability.stranded:
+            return False
+        if robot.reached < robot.route.last or self._fleet.controls.stopped:
+            return False
+        stations = [order.task.delivery for order in self._trips.unsettled_orders(trip)]
+        return bool(stations) and all(self._inventory.can_bring(trip.pod, s) for s in stations)
 
     def _cannot_begin(self, trip: TaskRecord) -> bool:
         """Such a trip is called off, so that its orders can find other pods or other robots."""

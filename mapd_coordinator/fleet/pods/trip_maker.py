@@ -186,7 +186,7 @@ class TripMaker:
     def _add_orders(self, trip: TaskRecord, load: StationLoad) -> None:
         """A trip takes on more orders before it has a robot, and after its last call has begun."""
         robot, trips = self._planning.robot_of(trip), self._trips
-        if not self._waiting.for_pod.get(trip.pod):
+        if not self._waiting.for_pod.get(trip.pod) or trip.task.id in trips.turned_back:
             return
         known = trips.unsettled_orders(trip)
         if robot and (known or trips.settled(trip) == len(trip.task.stops)):
@@ -222,8 +222,9 @@ class TripMaker:
         return min(needs)[-1] if needs else None
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
-        is_able = robot.in_service and robot.takes_tasks
-        return is_able and battery.lasts(self._planning, robot, orders, legs=1 + len(orders))
+        # Off the aisles it is about to set the pod down, and there may be no other way on.
+        is_able = robot.in_service and robot.takes_tasks and self._planning.floor.road[robot.anchor]
+        return bool(is_able) and battery.lasts(self._planning, robot, orders, legs=1 + len(orders))
 
     def _goes_ahead(self, trip: TaskRecord) -> bool:
         """A trip that is held up keeps no station busy."""

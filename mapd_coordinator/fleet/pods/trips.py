@@ -34,6 +34,8 @@ class Trips:
         self.waiting = WaitingOrders(fleet.planning.ageing)
         self.trip_for: dict[str, str] = {}
         """By order, the id of its trip."""
+        self.turned_back: set[str] = set()
+        """The trips that have given up their visits, and take on no more orders."""
         layout = fleet.planning.floor.warehouse
         self.lift_steps = max(1, round(layout.lift_seconds / fleet.step_seconds))
         records = sorted(self._planning.records.values(), key=lambda record: not record.is_trip)
@@ -94,6 +96,10 @@ class Trips:
             stop_robot(self._fleet, robot)
         self.rewrite(self._planning.records[trip.task.id], kept, trip.task.delivery)
 
+    def turn_back(self, trip: TaskRecord) -> None:
+        self.turned_back.add(trip.task.id)
+        self.keep_only(trip, [])
+
     def settled(self, trip: TaskRecord) -> int:
         """How many of a trip's stops are done, or released to its robot."""
         robot = self._planning.robot_of(trip)
@@ -139,6 +145,8 @@ class Trips:
     def _follow_trip(self, trip: TaskRecord, place: Cell | None) -> None:
         """`place` is the cell of the trip's robot at the time of the change, if it had one."""
         self._inventory.note_trip(trip)
+        if trip.finished:
+            self.turned_back.discard(trip.task.id)
         self._follow_pod(trip, place)
         for index, name in enumerate(trip.orders, 1):
             order = self._planning.records.get(name)

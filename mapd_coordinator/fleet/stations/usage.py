@@ -26,10 +26,11 @@ class Usage:
     def note(self, cell: Cell, steps: float) -> None:
         self._recent(cell).append((self._totals.clock, steps))
 
-    def of(self, cell: Cell) -> Use:
+    def of(self, cell: Cell, going_on: float = 0.0) -> Use:
+        """`going_on` is the steps so far of a visit that has not ended."""
         visits, now = self._recent(cell), self._totals.clock
         span = max(1.0, min(self._steps, now - self._since))
-        worked = sum(min(steps, end - (now - span)) for end, steps in visits)
+        worked = sum(min(steps, end - (now - span)) for end, steps in visits) + going_on
         return Use(3600 * len(visits) / span / self._step_seconds, min(1.0, worked / span))
 
     def _recent(self, cell: Cell) -> deque[tuple[float, float]]:

@@ -33,7 +33,8 @@ def station_statuses(fleet: ServerState, visits: Visits, pods: Pods) -> list[Sta
                 coming[cell].setdefault(robot.name, robot.route.step_at(action.sequence))
     statuses = []
     for name, cell in planning.floor.warehouse.stations.items():
-        visit, use, queue = visits.at(cell), visits.usage.of(cell), coming.get(cell, {})
+        visit, queue = visits.at(cell), coming.get(cell, {})
+        use = visits.usage.of(cell, fleet.totals.clock - visit.clock if visit else 0.0)
         waiting = len(pods.trips.waiting.at_station.get(cell, ()))
         waiting += planning.queue.pickups_at.item(cell) + planning.queue.later_stops_at.item(cell)
         if not (queue or waiting or use.visits_an_hour):

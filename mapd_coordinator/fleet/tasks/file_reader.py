@@ -148,7 +148,7 @@ class TaskFileReader:
 
     def _queue(self, task: Task, number: int, problem: str | None) -> None:
         fleet, made_up = self._fleet, task.id in self._file.stamps
-        if fleet.find_task(task.id):
+        if fleet.find_task(task.id) or task.id in fleet.planning.records:
             # Yesterday's list and today's both have a task 0.
             endings = (f"#{number}" + (f"-{n}" if n else "") for n in count())
             names = (task.id[: MAX_ID_LENGTH - len(ending)] + ending for ending in endings)

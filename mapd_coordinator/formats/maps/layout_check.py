@@ -59,9 +59,10 @@ def check_layout(path: Path, floor: Floor, findings: Findings) -> None:
             "open a way there and back, or mark them @"
         )
     if (unusable := floor.marked_parking & ~floor.parking).any():
+        storage = " or storage" if warehouse.storage.any() else ""
         findings.warn(
-            f"{path}: parking at {some(unusable)} is unreachable or behind other parking, and is "
-            "not used; give it a free neighbour"
+            f"{path}: parking at {some(unusable)} is unreachable or behind other parking{storage}, "
+            "and is not used; give it a free neighbour that the task cells can be reached from"
         )
     _check_pods(path, floor, findings)
 
@@ -72,9 +73,9 @@ def _check_pods(path: Path, floor: Floor, findings: Findings) -> None:
     if names := [name for name, cell in layout.pods.items() if cell in walled_in]:
         more = f" and {len(names) - _PODS_NAMED} more" if len(names) > _PODS_NAMED else ""
         findings.warn(
-            f"{path}: these pods start walled in, so their orders wait until the way is clear: "
-            f"{', '.join(names[:_PODS_NAMED])}{more}; give each a way to an aisle that passes no "
-            "other pod"
+            f"{path}: these pods start walled in, and the fleet does not dig them out: "
+            f"{', '.join(names[:_PODS_NAMED])}{more}; give each a way to the aisles that passes "
+            "no other pod and no parking"
         )
 
 

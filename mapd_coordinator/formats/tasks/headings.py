@@ -138,11 +138,9 @@ def _add_usual(
     """Moves those with a usual name from `others` to `columns`. Returns a column of dates."""
     by_word = {_word(cell): at for at, cell in others.items()}
     date = by_word.get("date") if "time" in by_word and "release" not in columns else None
-    usual = (
-        _USUAL | {"station": "delivery"}
-        if "pod" in columns and not _has_pickup(columns)
-        else _USUAL
-    )
+    is_for_pods = ("pod" in columns or "pods" in by_word) and not _has_pickup(columns)
+    is_for_pods &= "pod" in columns or "pickup" not in map(_USUAL.get, by_word)
+    usual = _USUAL | {"station": "delivery", "pods": "pod"} if is_for_pods else _USUAL
     found: dict[str, int] = {}
     for at, cell in others.items():
         if (name := usual.get(_word(cell))) and name not in columns and at != date:

@@ -82,6 +82,8 @@ def _pod_hint(task: Task, known: Set[str]) -> str:
     if not known:
         return "; the map has none"
     name = next(name for name in task.pods if name not in known)
+    if alike := [other for other in known if other.casefold() == name.casefold()]:
+        return f"; did you mean {quoted(min(alike))}?"
     if re.fullmatch(r"pod_\d+_\d+", name):
         return "; pod_X_Y is the pod that starts on (X, Y), unless the map gives it a name"
     return f"; the map's pods have names such as {quoted(min(known))}"

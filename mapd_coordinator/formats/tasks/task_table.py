@@ -91,7 +91,9 @@ class TaskTable:
 
     def _places(self, row: dict[str, str], for_a_pod: bool, problems: list[str]) -> list[_Place]:
         if for_a_pod:
-            if name := next(filter(row.get, (*PICKUP_COLUMNS, "via")), None):
+            if name := next(filter(row.get, (*PICKUP_COLUMNS, "via")), None) or (
+                row.get("pickup_dwell", "").strip("0.") and "pickup_dwell"
+            ):
                 problems.append(
                     f"has both a pod and {name}; an order for a pod has only a delivery"
                 )

@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 from mapd_coordinator import msg, srv
 from mapd_coordinator.deployment.parameters import SERVER, fill
 from mapd_coordinator.deployment.server_input import journal_path, server_scenario
-from mapd_coordinator.fleet.reload import reload
+from mapd_coordinator.fleet.reload import names_not_taken, reload
 from mapd_coordinator.fleet.server import Server, Start
 from mapd_coordinator.fleet.settings import Settings
 from mapd_coordinator.fleet.storage.database import JournalError, MapRefused
@@ -102,7 +102,8 @@ class TokenServer(FleetNode):
         self._handlers.serve(server)
         self._lookups.serve(server)
         self._publications.speak_for(server)
-        response.changed, response.result.message = True, "\n".join(findings.warnings)
+        warnings = *findings.warnings, *names_not_taken(server)
+        response.changed, response.result.message = True, "\n".join(warnings)
         response.ended = [task_state(server, server.look_up(r.task.id)) for r in server.abandoned]
         self.get_logger().info("the map is reloaded")
 

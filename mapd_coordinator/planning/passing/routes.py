@@ -74,8 +74,9 @@ def _loads_keep_their_ways(state: PlanningState, routes: dict[Robot, Route]) -> 
     exits, no_loads = state.floor.warehouse.loaded_exits, state.roads.no_loads
 
     def is_barred(route: Route, sequence: int, cell: Cell, to: Cell) -> bool:
-        drops = (route.entry_of(a.sequence) for a in route.actions if a.kind == Action.DROP)
-        return to not in exits[cell] or (no_loads[to] and sequence + 1 not in drops)
+        work = next((a for a in route.actions if a.sequence > sequence), None)
+        is_its_end = work and work.kind == Action.DROP and route.cell_at(work.sequence) == to
+        return to not in exits[cell] or (no_loads[to] and not is_its_end)
 
     return not any(
         is_loaded(robot, route.between(route.first, sequence), state.record_of(robot))

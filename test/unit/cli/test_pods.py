@@ -108,7 +108,7 @@ def test_check_counts_pods_and_names_those_walled_in(mapd, tmp_path):
     floor = map_file(tmp_path, "p....e .sss.. .sss.. .sso.. ......")
     code, out, errors = mapd("check", "--map", floor, "--robots", 1)
     assert (code, "Pods: 8. Storage cells: 9." in out) == (0, True)
-    assert "is clear: pod_2_2;" in errors
+    assert "dig them out: pod_2_2;" in errors
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -185,6 +185,25 @@ def test_bench_says_how_many_robots_keep_the_stations_busy(mapd, tmp_path):
         one, three = (float(row["in_use_percent"]) for row in csv.DictReader(file))
     assert 0 < one < three < 100
     assert "give the stations a `dwell`" in mapd("bench", "stations", *given)[2]
+    few = mapd("bench", "stations", "--map", pod_map(tmp_path), *given, "--task-count", 2)[1]
+    assert ("2 orders are too few" in few, "robots keep" in few) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("pod,delivery\nshoes,A", "did you mean 'Shoes'"),
+        ("pod,delivery,pickup_dwell\nShoes,A,5", "has both a pod and pickup_dwell"),
+    ],
+)
+def test_slips_in_an_order_for_a_pod_are_named(tmp_path, text, words):
+    with pytest.raises(api.InputError, match=words):
+        tasks_of(tmp_path, text)
+
+
+def test_a_column_may_be_headed_pods(tmp_path):
+    with pytest.warns(UserWarning, match="'pods' as pod"):
+        assert tasks_of(tmp_path, "pods,delivery\nShoes,A")[0].pods == ("Shoes",)
 
 
 def test_check_finds_no_fault_with_stations_in_lanes(mapd):
