@@ -11,7 +11,7 @@ from mapd_coordinator.model.task import TaskState
 from mapd_coordinator.model.work import StationWork
 from support import map_file, scenario, sound_run
 from support.live import record, until_state, wait
-from support.pod_fleet import FLOOR, POD, A, carrier, edit, order, until_a_visit
+from support.pod_fleet import FLOOR, POD, A, B, carrier, edit, marked, order, until_a_visit
 
 CONFIRMED = replace(FLOOR, station_work={"A": StationWork(confirm=True)})
 POLICIES = "lookahead", "lookahead", "cotp", "tp", "tpts", "central", "cotp-cbs"
@@ -110,3 +110,11 @@ def test_a_new_name_for_a_known_pod_gets_a_warning(shift):
 def test_a_pods_name_in_place_of_a_tuple_is_explained():
     with pytest.raises(api.InputError, match=r"as in pods=\('pod_3_1',\)"):
         api.simulate(scenario(FLOOR, replace(order("0"), pods=POD)), "cotp")
+
+
+def test_a_trip_takes_on_no_more_orders_while_an_urgent_one_waits_for_its_robot(shift):
+    sim = shift(marked(FLOOR, ".", (1, 2)), *(order(f"line {n}") for n in range(20)))
+    until_a_visit(sim)
+    sim.server.submit(replace(order("0", B, "pod_4_2"), priority=5))
+    until_state(sim, TaskState.DELIVERED)
+    assert record(sim, "line 19").state != TaskState.DELIVERED

@@ -95,7 +95,11 @@ class TripMaker:
         *,
         has_room: bool,
     ) -> Iterator[tuple[int, float, _Option]]:
-        """An order that outranks all that is on its way to its station need not wait its turn."""
+        """The best order of each station that needs a trip, as (-priority, cover, option).
+
+        A station needs one if it lacks work and a robot is free (`has_room`), or if an order has
+        a higher priority than all that is on its way there. `options` caches the best orders.
+        """
         for cell, option in list(options.items()):
             line = self._waiting.at_station.get(cell)
             outranks = line and self._waiting.records[line[0][-1]].priority > priorities.get(
@@ -184,7 +188,11 @@ class TripMaker:
         return True
 
     def _add_orders(self, trip: TaskRecord, load: StationLoad) -> None:
-        """A trip takes on more orders before it has a robot, and after its last call has begun."""
+        """Add waiting orders for a trip's pod to that trip.
+
+        That happens before the trip has a robot, or once its last planned visit has begun. In
+        between, a change would cost the robot its place in the station's queue.
+        """
         robot, trips = self._planning.robot_of(trip), self._trips
         if not self._waiting.for_pod.get(trip.pod) or trip.task.id in trips.turned_back:
             return
@@ -222,12 +230,18 @@ class TripMaker:
         return min(needs)[-1] if needs else None
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
-        # Off the aisles it is about to set the pod down, and there may be no other way on.
-        is_able = robot.in_service and robot.takes_tasks and self._planning.floor.road[robot.anchor]
-        return bool(is_able) and battery.lasts(self._planning, robot, orders, legs=1 + len(orders))
+        """Not while a task of a higher priority waits for a robot, nor once off the aisles.
+
+        Off the aisles the robot is about to set the pod down, and there may be no other way on.
+        """
+        planning = self._planning
+        is_able = robot.in_service and robot.takes_tasks and planning.floor.road[robot.anchor]
+        if (planning.queue.priorities > max(order.priority for order in orders)).any():
+            return False
+        return bool(is_able) and battery.lasts(planning, robot, orders, legs=1 + len(orders))
 
     def _goes_ahead(self, trip: TaskRecord) -> bool:
-        """A trip that is held up keeps no station busy."""
+        """Whether a trip counts as work on its way. One that is held up does not."""
         planning, robot = self._planning, self._planning.robot_of(trip)
         if robot:
             return robot.in_service

@@ -41,9 +41,10 @@ class StationLoad:
                 self._covered[cell] += dwell + self._changeover
 
     def cover(self, stop: Stop, way: float) -> float:
-        """The work on its way to a station, as a share of what would keep it busy.
+        """The work on its way to a station, over the time until one more robot could be there.
 
-        `way` is the time from a further task's pickup until its robot is at the station.
+        That time is the drive to a pickup, the `way` from there to the station, and two visits in
+        reserve. Under 1, the station may run out of work unless another robot sets out now.
         """
         journey = (self._approach + way) * IN_TRAFFIC
         return self._covered[stop.cell] / (journey + 2 * (stop.dwell + self._changeover))
