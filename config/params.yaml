@@ -174,6 +174,9 @@
     # For all vehicles; empty for each one's own, from its messages. (one of 2.0.0, 2.1.0, 3.0.0)
     # [vda5050_driver]
     vda_version: ""
+    # As DIALECT for all vehicles, or NAME=DIALECT: standard, mixed, inorbit, isaac. Without, each
+    # one's is found from its messages. [vda5050_driver]
+    vda_dialects: [""]
     # Unreleased nodes in an order; 0 to send only the base. (from 0 to 1000) [vda5050_driver]
     vda_horizon: 30
     # The action at a pickup; empty to only stop there. [vda5050_driver]

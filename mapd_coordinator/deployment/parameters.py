@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
-from mapd_coordinator.drivers.vda5050.master import DEFAULT_INTERFACE
+from mapd_coordinator.drivers.vda5050.addresses import DEFAULT_INTERFACE
+from mapd_coordinator.drivers.vda5050.dialects import DIALECTS
 from mapd_coordinator.drivers.vda5050.mqtt import PASSWORD_VARIABLE, Broker
 from mapd_coordinator.drivers.vda5050.orders import HORIZON
 from mapd_coordinator.drivers.vda5050.versions import KNOWN
@@ -186,6 +187,9 @@ PARAMETERS = {p.name: p for p in (
        "The first level of every MQTT topic. With this default, 3.0's `vda5050` is heard too."),
     _P("vda_version", "", _V, "For all vehicles; empty for each one's own, from its messages.",
        choices=("", *KNOWN)),
+    _P("vda_dialects", (), _V,
+       f"As DIALECT for all vehicles, or NAME=DIALECT: {', '.join(DIALECTS)}. "
+       "Without, each one's is found from its messages."),
     _P("vda_horizon", HORIZON, _V, "Unreleased nodes in an order; 0 to send only the base.",
        (0, 1000)),
     _P("vda_pick_action", "pick", _V, "The action at a pickup; empty to only stop there."),

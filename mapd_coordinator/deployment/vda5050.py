@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.parameters import VDA5050, Values, pairs
-from mapd_coordinator.drivers.vda5050.master import Addresses
+from mapd_coordinator.drivers.vda5050.addresses import Addresses
+from mapd_coordinator.drivers.vda5050.dialects import DIALECTS, Dialect
 from mapd_coordinator.drivers.vda5050.orders import ACTION_TYPES, OrderWriter
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.model.errors import InputError
@@ -16,7 +17,19 @@ from mapd_coordinator.model.work import typed
 def addresses_of(values: Values, robots: Sequence[str]) -> Addresses:
     listed = pairs(values["vda_vehicles"], "vda_vehicles")
     identities = {name: listed.get(name, f"{values['vda_manufacturer']}/{name}") for name in robots}
-    return Addresses(values["vda_interface"], identities, values["vda_version"])
+    presets = _dialects_of(values["vda_dialects"], robots)
+    return Addresses(values["vda_interface"], identities, values["vda_version"], presets)
+
+
+def _dialects_of(entries: Sequence[str], robots: Sequence[str]) -> dict[str, Dialect]:
+    """By robot. An entry with a robot's name wins over one for all vehicles."""
+    chosen = {}
+    for entry in entries:
+        robot, _, dialect = (part.strip() for part in entry.rpartition("="))
+        if dialect not in DIALECTS:
+            raise InputError(f"vda_dialects: {dialect!r} is not one of {', '.join(DIALECTS)}")
+        chosen[robot] = DIALECTS[dialect]
+    return {name: found for name in robots if (found := chosen.get(name, chosen.get("")))}
 
 
 def keep_to_site_nodes(configuration: Configuration) -> None:

@@ -7,6 +7,12 @@ from mapd_coordinator.deployment.vda5050 import addresses_of, writer_of
 from mapd_coordinator.drivers.vda5050.master import Master
 
 
+def action_of(message):
+    """The one instant action of a message, in whichever spelling."""
+    (action,) = message.get("actions") or message["instantActions"]
+    return action
+
+
 class Site:
     """Vehicle `a` has a path, and `b` is another that the same driver serves."""
 
@@ -34,7 +40,7 @@ class Site:
         self.master.receive(f"{self.prefix}/{name}/{kind}", message, self.time)
         answers = [(t, json.loads(m)) for t, m in self.master.update(self.time) if "/a/" in t]
         self.sent += answers
-        said = [m if "nodes" in m else m["actions"][0]["actionType"] for _, m in answers]
+        said = [m if "nodes" in m else action_of(m)["actionType"] for _, m in answers]
         return [each for each in said if each not in ("stateRequest", "factsheetRequest")]
 
     def message(self, x=0.0, y=0.0, order=None, passed=0, action=None, **more):

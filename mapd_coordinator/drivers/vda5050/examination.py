@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from datetime import datetime
 
 from mapd_coordinator.drivers.diagnosis import Finding, Observation, Sample
-from mapd_coordinator.drivers.vda5050.master import Addresses
+from mapd_coordinator.drivers.vda5050.addresses import Addresses
 from mapd_coordinator.drivers.vda5050.mqtt import CONNECTED, DISCONNECTED, Broker, Connection
 from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
@@ -62,13 +62,13 @@ def _hear(
         return
     seen.commands = _ANSWERS if was_asked else seen.commands
     try:
-        version = addresses.note(name, topic, payload)
-        state = read_state(payload, version, None)
+        address = addresses.note(name, topic, payload)
+        state = read_state(payload, address.version, None, address.dialect)
     except ValueError as error:
         remedy = "Have the vehicle's maker correct it; vda_version overrides a wrong version."
         seen.silence = Finding("pose", f"its state message is refused: {error}", remedy)
         return
-    seen.source = f"{topic}, in version {version.text}"
+    seen.source = f"{topic}, in version {address.version.text}"
     seen.others = []
     if state.fault:
         seen.others.append(Finding("state", state.fault, "Put that right on the vehicle."))

@@ -1,94 +1,18 @@
-"""Master control for several vehicles: their topics, and the version that each one speaks."""
+"""Master control for several vehicles: passes each MQTT message to its vehicle, and back."""
 
-import json
-import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import datetime, timezone
+from dataclasses import replace
 
+from mapd_coordinator.drivers.vda5050.addresses import Address, Addresses
 from mapd_coordinator.drivers.vda5050.factsheet import read_factsheet
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
 from mapd_coordinator.drivers.vda5050.state import read_state
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
-from mapd_coordinator.drivers.vda5050.versions import Message, Version
-from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Layout
 
-DEFAULT_INTERFACE = "uagv"
-_INTERFACE_OF_3 = "vda5050"
-_LEVEL = r"[^/+#$\0]+"
 _GUESS_AFTER_SECONDS = 3.0
-
-
-@dataclass
-class Address:
-    """Where and how to speak to a vehicle. Both are guesses until it has been heard."""
-
-    prefix: str
-    version: Version
-    is_heard: bool = False
-    has_factsheet: bool = False
-    """The vehicle has sent its factsheet, or has been asked for it."""
-
-
-class Addresses:
-    """`identities` has each robot's MANUFACTURER/SERIAL. A `version` overrides the vehicles'."""
-
-    def __init__(self, interface: str, identities: Mapping[str, str], version: str) -> None:
-        self._robots = {identity: name for name, identity in identities.items()}
-        for name, identity in identities.items():
-            is_valid = re.fullmatch(
-                rf"{_LEVEL}/{_LEVEL}/[A-Za-z0-9_.:-]+", f"{interface}/{identity}"
-            )
-            if not is_valid or self._robots[identity] != name:
-                raise InputError(
-                    f"vda_vehicles: {name} needs a MANUFACTURER/SERIAL of its own, "
-                    f"not {identity!r} under {interface!r}"
-                )
-        self._version = Version.parse(version) if version else None
-        guess = self._version or Version.parse("2.1.0")
-        self.of = {
-            name: Address(f"{interface}/v{guess.major}/{identity}", guess)
-            for name, identity in identities.items()
-        }
-        interfaces = [interface, _INTERFACE_OF_3] if interface == DEFAULT_INTERFACE else [interface]
-        self.topics = [
-            f"{first}/+/{identity}/{kind}"
-            for first in interfaces
-            for identity in self._robots
-            for kind in ("connection", "factsheet", "state")
-        ]
-        self._header_ids: Counter[str] = Counter()
-
-    def sender(self, topic: str) -> tuple[str, str]:
-        """The robot that a topic belongs to (empty if unknown), and the kind of message."""
-        *_, manufacturer, serial, kind = ("", "", *topic.split("/"))
-        return self._robots.get(f"{manufacturer}/{serial}", ""), kind
-
-    def note(self, robot: str, topic: str, payload: bytes) -> Version:
-        """Use this message's topic and version from now on. Raises `ValueError` if unknown."""
-        address = self.of[robot]
-        version = self._version or read_payload(payload, lambda m: Version.parse(m["version"]))
-        address.prefix, address.version, address.is_heard = topic.rpartition("/")[0], version, True
-        return version
-
-    def enveloped(self, robot: str, kind: str, message: Message) -> tuple[str, str]:
-        """The topic for a message, and its payload with a header, in the vehicle's version."""
-        address = self.of[robot]
-        topic, (manufacturer, serial) = f"{address.prefix}/{kind}", address.prefix.split("/")[2:]
-        self._header_ids[topic] += 1
-        stamp = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
-        header = {
-            "headerId": self._header_ids[topic] % 2**32,
-            "timestamp": stamp.replace("+00:00", "Z"),
-            "version": address.version.text,
-            "manufacturer": manufacturer,
-            "serialNumber": serial,
-        }
-        return topic, json.dumps(header | address.version.translated(kind, message))
 
 
 class Master:
@@ -104,6 +28,8 @@ class Master:
         self._addresses, self._writer, self._warn = addresses, writer, warn
         self._radius, self._connected_at = robot_radius, 0.0
         self.vehicles = {name: Vehicle(name, writer, robot_radius) for name in addresses.of}
+        for name, address in addresses.of.items():
+            self.vehicles[name].speak(address.dialect)
 
     def take_layout(self, layout: Layout) -> None:
         site = self._writer.site.on(layout)
@@ -122,8 +48,9 @@ class Master:
         name, kind = self._addresses.sender(topic)
         try:
             if name and kind == "state":
-                version = self._addresses.note(name, topic, payload)
-                self.vehicles[name].hear(read_state(payload, version, self._writer.site), now)
+                address, site = self._note(name, topic, payload), self._writer.site
+                state = read_state(payload, address.version, site, address.dialect)
+                self.vehicles[name].hear(state, now)
             elif name and payload:
                 (self._on_factsheet if kind == "factsheet" else self._on_connection)(
                     name, topic, payload
@@ -144,6 +71,11 @@ class Master:
                 for kind, message in vehicle.update(now):
                     yield self._addresses.enveloped(name, kind, message)
 
+    def _note(self, name: str, topic: str, payload: bytes) -> Address:
+        address = self._addresses.note(name, topic, payload)
+        self.vehicles[name].speak(address.dialect)
+        return address
+
     def _on_connection(self, name: str, topic: str, payload: bytes) -> None:
         connection, address = (
             read_payload(payload, lambda m: m["connectionState"]),
@@ -154,7 +86,7 @@ class Master:
             return
         if connection == "ONLINE" or not address.is_heard:
             with suppress(ValueError):
-                self._addresses.note(name, topic, payload)
+                self._note(name, topic, payload)
         # Its state is asked for anew when it comes online; its last will ends here too.
         self.vehicles[name].lose_contact()
         if connection != "ONLINE":

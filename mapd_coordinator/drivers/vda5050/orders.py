@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+from mapd_coordinator.drivers.vda5050.dialects import STANDARD, Dialect
 from mapd_coordinator.drivers.vda5050.factsheet import ActionKind, Factsheet
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.versions import Message
@@ -95,6 +96,11 @@ class OrderWriter:
     horizon: int = HORIZON
     action_types: Mapping[Action, str] = field(default_factory=ACTION_TYPES.copy)
     factsheet: Factsheet = field(default_factory=Factsheet)
+    dialect: Dialect = STANDARD
+
+    @property
+    def sends_trajectories(self) -> bool:
+        return self.factsheet.takes_trajectories and not self.dialect.plans_own_way
 
     def action_type(self, point: Waypoint) -> str:
         """The type of the action at a waypoint; empty where the vehicle only stops."""
@@ -106,11 +112,14 @@ class OrderWriter:
 
         It does not come back to `last_node`, which some vehicles would take as passed.
         """
-        points, end = [path.waypoints[first]], path.released + 1 + self.horizon
+        horizon = self.horizon if self.dialect.takes_updates else 0
+        points, end = [path.waypoints[first]], path.released + 1 + horizon
         if self.factsheet.most_nodes:
             end = min(end, first + 1 + self.factsheet.most_nodes - held)
         for point in path.waypoints[first + 1 : end]:
             if point.lift or node_id(point) in (node_id(points[-1]), last_node):
+                break
+            if self.dialect.plans_own_way and points[1:] and not point.is_in_line_with(points[1]):
                 break
             points.append(point)
             if point.action != Action.NONE:
@@ -131,6 +140,8 @@ class OrderWriter:
             if (nodes or order.works_first) and point.work_yaw is not None:
                 position["theta"] = wrap(point.work_yaw)
                 position["allowedDeviationTheta"] = _HEADING_TOLERANCE
+            elif self.dialect.uses_ros_messages:
+                position |= {"theta": wrap(point.yaw), "allowedDeviationTheta": math.pi}
             # Some vehicles go on waiting for the action of a horizon that has been replaced.
             if self.action_type(point) and common["released"] and (nodes or order.works_first):
                 node["actions"] = [self._action(path, point)]
@@ -152,7 +163,7 @@ class OrderWriter:
             "maxSpeed": speed,
         }
         line = [(start.x, start.y), *end.through, (end.x, end.y)]
-        if end.through and self.factsheet.takes_trajectories and length_of(line):
+        if end.through and self.sends_trajectories and length_of(line):
             edge["trajectory"] = _trajectory(line)
         return edge
 
@@ -169,8 +180,10 @@ class OrderWriter:
                 raise ValueError(
                     f"its factsheet says that {name} needs {key}; add that to vda_action_parameters"
                 )
-            if parameter.is_text and not isinstance(values.get(key, ""), str):
-                values[key] = json.dumps(values[key])
+        for key, value in values.items():
+            is_text = key in kind.parameters and kind.parameters[key].is_text
+            if (is_text or self.dialect.uses_ros_messages) and not isinstance(value, str):
+                values[key] = json.dumps(value)
         return {
             "actionId": action_id(path, point),
             "actionType": name,

@@ -69,6 +69,10 @@ class Pausing:
             return self._has_paused_unflagged(state)
         return not state.driving and heard > self._lifted + RETRY_SECONDS
 
+    def is_stopping(self, state: VehicleState) -> bool:
+        """Never: a vehicle that pauses can take an order meanwhile. Compare `Cancelling`."""
+        return False
+
     def _has_paused_unflagged(self, state: VehicleState) -> bool:
         statuses = (state.actions[key][0] for key in self._requests if key in state.actions)
         return _is_idle(state) and "FINISHED" in statuses

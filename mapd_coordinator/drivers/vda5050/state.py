@@ -1,21 +1,24 @@
 """What a VDA 5050 vehicle says of itself."""
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from mapd_coordinator.drivers.vda5050.dialects import Dialect
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.versions import Version
 from mapd_coordinator.model.layout import Pose
 
+UNDER_WAY = ("INITIALIZING", "RUNNING", "PAUSED", "RETRIABLE")
 _REJECTIONS = (
     *("validationError", "orderError", "orderUpdateError", "noRouteError", "mapError"),
     *("VALIDATION_FAILURE", "INVALID_ORDER_ACTION", "OUTDATED_ORDER_UPDATE", "UNKNOWN_MAP_ID"),
     *("ORDER_UPDATE_FOLLOWING_CANCEL", "INSUFFICIENT_MEMORY", "NO_ROUTE_TO_TARGET"),
     *("OTHER_ORDER_ACTIVE", "START_NODE_OUT_OF_RANGE", "MOBILE_ROBOT_NOT_AVAILABLE"),
 )
+_LEAST_SPEED = 0.05
+"""Metres or radians a second. A vehicle whose odometry shows less is taken to stand."""
 
 
 class _Names(NamedTuple):
@@ -83,10 +86,49 @@ class VehicleState:
     level: str = ""
     """The level of the building that its map is of."""
 
+    @property
+    def is_working(self) -> bool:
+        """Whether one of the fleet's picks, drops or charges is under way."""
+        ours = (status for key, (status, _) in self.actions.items() if key.startswith("mapd-"))
+        return any(status in UNDER_WAY for status in ours)
 
-def read_state(payload: bytes, version: Version, site: Site | None) -> VehicleState:
+
+def read_state(
+    payload: bytes, version: Version, site: Site | None, dialect: Dialect
+) -> VehicleState:
     """Raises `ValueError` for anything but a state message. With no `site`, any map will do."""
-    return read_payload(payload, partial(_read, _NAMES[version.major], site))
+
+    def read(message: Any) -> VehicleState:
+        names = _NAMES[version.major]
+        if dialect.uses_ros_messages:
+            _replace_defaults(names, site, message)
+        state = _read(names, site, message)
+        return state if dialect.clears_ended_orders else _without_ended_order(state, message)
+
+    return read_payload(payload, read)
+
+
+def _replace_defaults(names: _Names, site: Site | None, message: Any) -> None:
+    """An empty mapId means the only map, and a battery with no charge and no voltage is unknown."""
+    position, power = message.get(names.position), message.get(names.power)
+    if position and not position.get("mapId") and site and len(site.levels) == 1:
+        position["mapId"] = site.map_of(site.levels[0])
+    if power and not (power.get(names.level) or power.get("batteryVoltage")):
+        power[names.level] = None
+
+
+def _without_ended_order(state: VehicleState, message: Any) -> VehicleState:
+    """Isaac's client keeps a cancelled or failed order's nodes. Release 3 also keeps `driving`."""
+    is_cancelled = any(
+        (action.get("actionType"), action["actionStatus"]) == ("cancelOrder", "FINISHED")
+        for action in message["actionStates"]
+    )
+    has_failed = any(error["errorLevel"] == "FATAL" for error in message["errors"])
+    if state.nodes and not (is_cancelled or has_failed):
+        return state
+    speeds = (message.get("velocity") or {}).values()
+    moves = any(abs(speed or 0) > _LEAST_SPEED for speed in speeds)
+    return replace(state, nodes=(), driving=state.driving and moves)
 
 
 def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:

@@ -10,6 +10,8 @@ from itertools import pairwise
 
 from mapd_coordinator.drivers.corridor import RELOCALISING_SECONDS, still_in_lift
 from mapd_coordinator.drivers.pods import pod_tolerance
+from mapd_coordinator.drivers.vda5050.cancelling import Cancelling, cancel_order
+from mapd_coordinator.drivers.vda5050.dialects import Dialect
 from mapd_coordinator.drivers.vda5050.factsheet import Factsheet
 from mapd_coordinator.drivers.vda5050.orders import (
     Order,
@@ -35,7 +37,6 @@ _LONGEST_QUIET = 35.0
 """The standard has a vehicle publish its state at least every 30 s."""
 _TOLERANCE = 0.1
 _UNDOCKING_SECONDS = 10.0
-_UNDER_WAY = ("INITIALIZING", "RUNNING", "PAUSED", "RETRIABLE")
 _MOST_INSTANT_ACTIONS = 20
 
 
@@ -47,7 +48,7 @@ class Vehicle:
     def __init__(self, robot: str, writer: OrderWriter, robot_radius: float) -> None:
         self._robot, self._writer = robot, writer
         self._place, self._outbox = Whereabouts(robot_radius), Outbox()
-        self._pausing = Pausing(self._outbox)
+        self._pausing: Pausing | Cancelling = Pausing(self._outbox)
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
@@ -76,6 +77,13 @@ class Vehicle:
     def learn(self, factsheet: Factsheet) -> None:
         self._writer = replace(self._writer, factsheet=factsheet)
         self._outbox.factsheet = factsheet
+
+    def speak(self, dialect: Dialect) -> None:
+        before = self._writer.dialect
+        if dialect != before:
+            self._writer = replace(self._writer, dialect=dialect)
+        if dialect.reports_pauses != before.reports_pauses:
+            self._pausing = (Pausing if dialect.reports_pauses else Cancelling)(self._outbox)
 
     def take_site(self, site: Site) -> None:
         """Its last state was read by the old site's maps, so a new state is asked for."""
@@ -136,7 +144,8 @@ class Vehicle:
         is_busy = path and self._place.reached < path.waypoints[path.released].sequence
         awaits_news = is_busy or self._fault or self._defies_halt()
         is_due = awaits_news and now - self._heard > _ASK_SECONDS
-        if state is None or self._nonsense or (is_due and state.is_automatic):
+        needs_state = state is None or self._nonsense or (is_due and state.is_automatic)
+        if needs_state and self._writer.dialect.answers_state_requests:
             self._outbox.instant("stateRequest", now, _ASK_SECONDS)
         if self._nonsense:
             self._pausing.update(True, None, now)
@@ -167,10 +176,10 @@ class Vehicle:
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
         if state.nodes and (misplacement or state.critical):
-            self._outbox.instant("cancelOrder", now)
+            cancel_order(self._outbox, state, now)
             self._fault = self._fault or f"it reports {state.critical}"
         elif state.nodes and (path.retired or not ours or not _agrees(path, state, ours)):
-            self._outbox.instant("cancelOrder", now)
+            cancel_order(self._outbox, state, now)
             self._fault = (
                 self._fault or "it has an order that is not this fleet's, which is being cancelled"
             )
@@ -178,7 +187,7 @@ class Vehicle:
             order = None
             if ours and state.nodes:
                 order = self._extension(path, state, ours)
-            elif place.at >= 0:
+            elif place.at >= 0 and not self._pausing.is_stopping(state):
                 order = self._beginning(path, state, name.attempt + 1 if name else 0, now)
             if order and self._is_off_its_charger(state, now):
                 self._send(path, state, order, now)
@@ -203,11 +212,12 @@ class Vehicle:
                 f"by its factsheet it is {side:g} m across, and {spaces} are {path.cell_size:g} m"
             )
         # A vehicle that keeps to the site's edges knows their curves. Any other drives straight.
-        if path.on_roadmap and site.is_free and not factsheet.takes_trajectories:
+        is_free = site.is_free or self._writer.dialect.plans_own_way
+        if path.on_roadmap and is_free and not self._writer.sends_trajectories:
             for start, end in pairwise(path.waypoints):
                 chord = (start.x, start.y), (end.x, end.y)
                 if any(distance_to(chord, *at) > self._tolerance(path) for at in end.through):
-                    return "by its factsheet it takes no trajectory, and its route has a curve"
+                    return "it takes no trajectory, and its route has a curve"
         return site.problem_with(path)
 
     def _leave_lift(self, path: TimedPath, state: VehicleState, now: float) -> None:
@@ -247,6 +257,8 @@ class Vehicle:
         return min(_TOLERANCE, room / 2 if path.on_roadmap else room, pod_tolerance(path))
 
     def _extension(self, path: TimedPath, state: VehicleState, name: OrderName) -> Order | None:
+        if not self._writer.dialect.takes_updates:
+            return None
         base = _base(state)
         index = name.start + base[-1].sequence_id // 2 - path.waypoints[0].sequence
         end = path.waypoints[index]
@@ -281,7 +293,7 @@ class Vehicle:
         elif node_id(path.waypoints[index + 1]) == node_id(here):
             place.arrive(path, path.waypoints[index + 1], now)
             return None
-        if any(s in _UNDER_WAY for key, (s, _) in state.actions.items() if key.startswith("mapd-")):
+        if state.is_working:
             return None
         last_node = state.last_node.node_id
         points = [here] if works_first else self._writer.stretch(path, index, last_node)

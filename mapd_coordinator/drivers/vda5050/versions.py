@@ -3,6 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
+from mapd_coordinator.drivers.vda5050.dialects import Dialect
+
 Message = dict[str, Any]
 KNOWN = ("2.0.0", "2.1.0", "3.0.0")
 _IN_3 = {"initPosition": "initializePosition"}
@@ -28,11 +30,9 @@ class Version(NamedTuple):
         major, minor = map(int, match[1].split("."))
         return cls(major, minor, match[0])
 
-    def translated(self, topic: str, message: Message) -> Message:
+    def translated(self, topic: str, message: Message, dialect: Dialect) -> Message:
         if topic == "order":
-            nodes = [
-                n | {"nodePosition": self._position(n["nodePosition"])} for n in message["nodes"]
-            ]
+            nodes = [self._node(node, dialect) for node in message["nodes"]]
             return message | {"nodes": nodes, "edges": list(map(self._edge, message["edges"]))}
         if self.major == 3:
             # 3.0 allows an instant action no other blocking type.
@@ -42,22 +42,28 @@ class Version(NamedTuple):
                 for name in [each["actionType"]]
             ]
             return {"actions": actions}
-        if self.minor == 0:
-            # 2.0's text, its schema and vda-5050-lib each have their own names for these.
-            actions = [each | {"actionName": each["actionType"]} for each in message["actions"]]
-            return {"actions": actions, "instantActions": actions}
-        return message
+        actions = [_spelt(each, "actionType", dialect.action_types) for each in message["actions"]]
+        return dict.fromkeys(dialect.action_lists, actions)
 
-    def _position(self, position: Message) -> Message:
-        deviation = position["allowedDeviationXY"]
+    def _node(self, node: Message, dialect: Dialect) -> Message:
+        position = node.get("nodePosition", {})
+        if (radius := position.get("allowedDeviationXY")) is None:
+            return node
         if self.major == 3:
-            return position | {"allowedDeviationXY": {"a": deviation, "b": deviation, "theta": 0.0}}
-        # 2.0's schema has this spelling, and its text the other.
-        return position | {"allowedDeviationXy": deviation} if self.minor == 0 else position
+            position = position | {"allowedDeviationXY": {"a": radius, "b": radius, "theta": 0.0}}
+        else:
+            position = _spelt(position, "allowedDeviationXY", dialect.deviations)
+        return node | {"nodePosition": position}
 
     def _edge(self, edge: Message) -> Message:
         if self.major == 2:
             return edge
-        keys = "edgeId", "sequenceId", "released", "actions", "trajectory"
-        kept = {key: edge[key] for key in keys if key in edge}
-        return kept | {"maximumSpeed": edge["maxSpeed"]}
+        kept = {key: value for key, value in edge.items() if not key.endswith("NodeId")}
+        return _spelt(kept, "maxSpeed", ("maximumSpeed",))
+
+
+def _spelt(entry: Message, key: str, spellings: tuple[str, ...]) -> Message:
+    """`entry`, with the value of `key` under each of `spellings` in its place."""
+    return {
+        name: value for old, value in entry.items() for name in (spellings if old == key else [old])
+    }

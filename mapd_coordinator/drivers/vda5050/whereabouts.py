@@ -90,6 +90,8 @@ class Whereabouts:
     ) -> None:
         """Just after a new order, the last node may still be numbered as in the one before."""
         last = state.last_node
+        if order.start == self.at and self.reached < self.at and not state.nodes:
+            return  # The order is the one node of the work here.
         point = released_point(path, order.start + last.sequence_id // 2)
         passed = not state.nodes or last.sequence_id < state.nodes[0].sequence_id
         if point and passed and node_id(point) == last.node_id and point.sequence > self.at:
