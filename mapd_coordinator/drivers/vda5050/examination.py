@@ -12,6 +12,7 @@ from mapd_coordinator.drivers.vda5050.payloads import read_payload
 from mapd_coordinator.drivers.vda5050.state import read_state
 
 _ANSWERS = Finding("commands", "it answers instant actions")
+_ON_THE_VEHICLE = "Put that right on the vehicle."
 
 
 def examine(broker: Broker, addresses: Addresses, seconds: float) -> dict[str, Observation]:
@@ -69,9 +70,15 @@ def _hear(
         seen.silence = Finding("pose", f"its state message is refused: {error}", remedy)
         return
     seen.source = f"{topic}, in version {address.version.text}"
-    seen.others = []
+    seen.others = [
+        Finding("errors", str(error), "" if error.level == "WARNING" else _ON_THE_VEHICLE)
+        for error in state.errors
+        if error.level != "FATAL"  # Those are in its fault.
+    ]
+    if state.field_violation:
+        seen.others.append(Finding("state", "something is in its protective field", "Clear it."))
     if state.fault:
-        seen.others.append(Finding("state", state.fault, "Put that right on the vehicle."))
+        seen.others.append(Finding("state", state.fault, _ON_THE_VEHICLE))
     if state.pose:
         seen.samples.append(Sample(state.pose, state.map_id, _stamp(payload), time.time()))
     else:

@@ -8,7 +8,7 @@ from mapd_coordinator.drivers.vda5050.addresses import Address, Addresses
 from mapd_coordinator.drivers.vda5050.factsheet import read_factsheet
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
-from mapd_coordinator.drivers.vda5050.state import read_state
+from mapd_coordinator.drivers.vda5050.state import VehicleState, read_state
 from mapd_coordinator.drivers.vda5050.vehicle import Vehicle
 from mapd_coordinator.model.layout import Layout
 
@@ -28,6 +28,8 @@ class Master:
         self._addresses, self._writer, self._warn = addresses, writer, warn
         self._radius, self._connected_at = robot_radius, 0.0
         self.vehicles = {name: Vehicle(name, writer, robot_radius) for name in addresses.of}
+        self._errors: dict[str, set[tuple[str, str]]] = {}
+        """By robot, the levels and types of the errors in its last state."""
         for name, address in addresses.of.items():
             self.vehicles[name].speak(address.dialect)
 
@@ -51,6 +53,7 @@ class Master:
                 address, site = self._note(name, topic, payload), self._writer.site
                 state = read_state(payload, address.version, site, address.dialect)
                 self.vehicles[name].hear(state, now)
+                self._log_errors(name, state)
             elif name and payload:
                 (self._on_factsheet if kind == "factsheet" else self._on_connection)(
                     name, topic, payload
@@ -75,6 +78,13 @@ class Master:
         address = self._addresses.note(name, topic, payload)
         self.vehicles[name].speak(address.dialect)
         return address
+
+    def _log_errors(self, name: str, state: VehicleState) -> None:
+        before = self._errors.get(name, set())
+        self._errors[name] = {(error.level, error.kind) for error in state.errors}
+        for error in state.errors:
+            if (error.level, error.kind) not in before:
+                self._warn(f"{name} {error.kind}", f"{name} reports {error}")
 
     def _on_connection(self, name: str, topic: str, payload: bytes) -> None:
         connection, address = (

@@ -95,8 +95,8 @@ class Pausing:
             return "it reports that it is paused, but still driving" if state.driving else ""
         if self._failure:
             return f"it refuses startPause: {self._failure}"
-        if state.last_error:
-            return f"it has not acted on startPause, and reports {state.last_error}"
+        if state.errors:
+            return f"it has not acted on startPause, and reports {state.errors[-1]}"
         return "it has not acted on startPause"
 
     def _ask(self, state: VehicleState | None, now: float) -> None:

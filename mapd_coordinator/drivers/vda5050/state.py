@@ -17,6 +17,7 @@ _REJECTIONS = (
     *("ORDER_UPDATE_FOLLOWING_CANCEL", "INSUFFICIENT_MEMORY", "NO_ROUTE_TO_TARGET"),
     *("OTHER_ORDER_ACTIVE", "START_NODE_OUT_OF_RANGE", "MOBILE_ROBOT_NOT_AVAILABLE"),
 )
+_MOST_ERRORS, _LONGEST_TEXT = 5, 200
 _LEAST_SPEED = 0.05
 """Metres or radians a second. A vehicle whose odometry shows less is taken to stand."""
 
@@ -56,6 +57,15 @@ class NodeState(NamedTuple):
     released: bool
 
 
+class VehicleError(NamedTuple):
+    level: str
+    kind: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.level} {self.kind}: {self.text}"
+
+
 @dataclass(frozen=True)
 class VehicleState:
     order_id: str
@@ -81,10 +91,11 @@ class VehicleState:
     battery: float | None = None
     charging: bool = False
     driving: bool = False
-    last_error: str = ""
-    """The last entry in its list of errors, of any level."""
+    errors: tuple[VehicleError, ...] = ()
+    """The last few kinds in its list of errors, of any level."""
     level: str = ""
     """The level of the building that its map is of."""
+    field_violation: bool = False
 
     @property
     def is_working(self) -> bool:
@@ -145,9 +156,11 @@ def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
         faults.append(f"it is in the mode {state['operatingMode']}")
     if state["safetyState"][names.stop] != "NONE":
         faults.append("its emergency stop is on")
-    rejections, critical, cause = [], "", ""
+    rejections, critical, errors = [], "", {}
     for error in state["errors"]:
-        cause = f"{error['errorType']}: {error.get('errorDescription') or 'no description'}"
+        own = _error(error)
+        errors[own.level, own.kind] = own
+        cause = f"{own.kind}: {own.text}"
         references = {
             r["referenceKey"]: r["referenceValue"] for r in error.get("errorReferences") or ()
         }
@@ -186,6 +199,15 @@ def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
         percent / 100 if isinstance(percent, int | float) and 0 <= percent <= 100 else None,
         power.get("charging") is True,
         state.get("driving") is True,
-        cause,
+        tuple(errors.values())[-_MOST_ERRORS:],
         (site and pose and site.level_of(position["mapId"])) or "",
+        state["safetyState"].get("fieldViolation") is True,
     )
+
+
+def _error(error: Any) -> VehicleError:
+    text = str(error.get("errorDescription") or "no description")
+    if hint := error.get("errorHint"):
+        text += f" ({hint})"
+    parts = (str(part)[:_LONGEST_TEXT] for part in (error["errorLevel"], error["errorType"], text))
+    return VehicleError(*("".join(c if c.isprintable() else " " for c in part) for part in parts))

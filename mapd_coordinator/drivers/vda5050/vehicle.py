@@ -26,6 +26,7 @@ from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.pausing import Pausing
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
+from mapd_coordinator.drivers.vda5050.troubles import Troubles
 from mapd_coordinator.drivers.vda5050.versions import Message
 from mapd_coordinator.drivers.vda5050.whereabouts import Whereabouts, released_point
 from mapd_coordinator.model.motion import Progress, TimedPath
@@ -49,6 +50,7 @@ class Vehicle:
         self._robot, self._writer = robot, writer
         self._place, self._outbox = Whereabouts(robot_radius), Outbox()
         self._pausing: Pausing | Cancelling = Pausing(self._outbox)
+        self._troubles = Troubles()
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
@@ -158,11 +160,13 @@ class Vehicle:
     def _steer(self, path: TimedPath, state: VehicleState, now: float) -> None:
         place = self._place
         misplacement = "" if state.fault and not state.pose else place.follow(path, state, now)
-        self._fault = state.fault or misplacement or self._misfit(path)
+        blockage = self._troubles.blockage(state, now)
+        self._fault = state.fault or misplacement or self._misfit(path) or blockage
         if (here := released_point(path, place.at)) and not misplacement:
             place.note_cells_left(path, state)
             place.note_work(path, state, bool(self._writer.action_type(here)), now)
         if not state.is_automatic:
+            self._troubles.forget_offer()
             return
         if not misplacement:
             self._leave_lift(path, state, now)
@@ -191,6 +195,8 @@ class Vehicle:
                 order = self._beginning(path, state, name.attempt + 1 if name else 0, now)
             if order and self._is_off_its_charger(state, now):
                 self._send(path, state, order, now)
+                return
+        self._troubles.forget_offer()
 
     def _is_off_its_charger(self, state: VehicleState, now: float) -> bool:
         """A vehicle is ready for an order once it no longer says that it charges."""
@@ -318,6 +324,7 @@ class Vehicle:
         if last.content == what and self._heard > last.time:
             causes = [why for name, why in state.rejections if name in ("", str(order.name))]
             self._rejection = what, causes[0] if causes else ""
+        self._fault = self._troubles.refusal("order", state, self._heard)
         if self._rejection[0] == what and self._rejection[1]:
             self._fault = f"it rejects its order: {self._rejection[1]}"
         try:
@@ -327,6 +334,7 @@ class Vehicle:
             return
         if now - last.time >= self._writer.factsheet.order_interval:
             self._outbox.order(what, message, now)
+            self._troubles.note_offer("order", state, now)
 
 
 def _agrees(path: TimedPath, state: VehicleState, order: OrderName) -> bool:
