@@ -11,7 +11,7 @@ from mapd_coordinator.deployment import parameters as p
 from mapd_coordinator.deployment.availability import missing_packages
 from mapd_coordinator.deployment.configuration import Configuration
 from mapd_coordinator.deployment.description import DRIVERS
-from mapd_coordinator.deployment.vda5050 import addresses_of, keep_to_site_nodes, site_of
+from mapd_coordinator.deployment.vda5050 import addresses_of, keep_to_site_nodes, site_of, writer_of
 from mapd_coordinator.drivers.diagnosis import Expectation, Finding, Observation, diagnose
 from mapd_coordinator.formats.maps.reader import PAPER
 from mapd_coordinator.formats.scenario import Source, load_scenario
@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
         if server["robots"] > 0:
             known = list(map(robot_name, range(server["robots"])))
         names = list(dict.fromkeys(options.names)) or known or [robot_name(0)]
-        seen = _examine(fleet, executable, values, names, options.timeout)
+        seen = _examine(fleet, executable, values, names, warehouse, options.timeout)
     floor, radius = Floor(warehouse) if warehouse else None, values["robot_radius"]
     findings = {}
     for name, observation in seen.items():
@@ -117,13 +117,19 @@ def _from_the_fleet(fleet: Any) -> tuple[Layout | None, list[str]]:
 
 
 def _examine(
-    fleet: Any, executable: str, values: p.Values, names: list[str], seconds: float
+    fleet: Any,
+    executable: str,
+    values: p.Values,
+    names: list[str],
+    layout: Layout | None,
+    seconds: float,
 ) -> dict[str, Observation]:
     if executable == p.VDA5050:
         from mapd_coordinator.drivers.vda5050 import examination
         from mapd_coordinator.drivers.vda5050.mqtt import Broker
 
-        return examination.examine(p.fill(Broker, values), addresses_of(values, names), seconds)
+        broker, addresses = p.fill(Broker, values), addresses_of(values, names)
+        return examination.examine(broker, addresses, writer_of(values), layout, seconds)
     from mapd_coordinator.nodes.drivers.examination import examine
 
     return examine(fleet, executable, values, names, seconds)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mapd_coordinator.drivers.vda5050.addresses import Address, Addresses
+from mapd_coordinator.drivers.vda5050.conflicts import Conflict
 from mapd_coordinator.drivers.vda5050.factsheet import read_factsheet
 from mapd_coordinator.drivers.vda5050.orders import OrderWriter
 from mapd_coordinator.drivers.vda5050.payloads import read_payload
@@ -30,6 +31,7 @@ class Master:
         self.vehicles = {name: Vehicle(name, writer, robot_radius) for name in addresses.of}
         self._errors: dict[str, set[tuple[str, str]]] = {}
         """By robot, the levels and types of the errors in its last state."""
+        self._logged: set[tuple[str, Conflict]] = set()
         for name, address in addresses.of.items():
             self.vehicles[name].speak(address.dialect)
 
@@ -73,6 +75,11 @@ class Master:
                     address.has_factsheet = vehicle.ask_for_factsheet(now)
                 for kind, message in vehicle.update(now):
                     yield self._addresses.enveloped(name, kind, message)
+            for conflict in vehicle.conflicts:
+                if (name, conflict) not in self._logged:
+                    self._logged.add((name, conflict))
+                    text = f"by the factsheet of {name}, {conflict.text}. {conflict.remedy}"
+                    self._warn(text, text)
 
     def _note(self, name: str, topic: str, payload: bytes) -> Address:
         address = self._addresses.note(name, topic, payload)

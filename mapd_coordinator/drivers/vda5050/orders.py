@@ -100,12 +100,17 @@ class OrderWriter:
 
     @property
     def sends_trajectories(self) -> bool:
-        return self.factsheet.takes_trajectories and not self.dialect.plans_own_way
+        return self.factsheet.takes("trajectory") and not self.dialect.plans_own_way
 
     def action_type(self, point: Waypoint) -> str:
         """The type of the action at a waypoint; empty where the vehicle only stops."""
         name = self.action_types.get(point.action, "")
         return name if self.factsheet.has_action(name) else ""
+
+    def is_instant(self, point: Waypoint) -> bool:
+        """Whether the vehicle takes a waypoint's action only as an instant action."""
+        name, sheet = self.action_type(point), self.factsheet
+        return bool(name) and sheet.allows(name, "INSTANT") and not sheet.allows(name, "NODE")
 
     def stretch(self, path: TimedPath, first: int, last_node: str, held: int = 1) -> list[Waypoint]:
         """The waypoints that an order can hold from the index `first`, the last of `held` nodes.
@@ -127,53 +132,77 @@ class OrderWriter:
         return points
 
     def message(self, path: TimedPath, order: Order) -> Message:
-        """An order without its header. Raises `ValueError` if an action lacks a parameter."""
+        """An order without its header. Raises `ValueError` if an action cannot be written."""
         released = path.waypoints[path.released].sequence
         nodes: list[Message] = []
         edges: list[Message] = []
         for index, point in enumerate(order.points):
             sequence_id = 2 * (point.sequence - order.name.start)
             common = {"released": point.sequence <= released, "actions": []}
-            position = {"x": point.x, "y": point.y, "mapId": self.site.map_of(point.level)}
-            position["allowedDeviationXY"] = order.tolerance if nodes else order.first_tolerance
             node = {"nodeId": node_id(point), "sequenceId": sequence_id} | common
-            if (nodes or order.works_first) and point.work_yaw is not None:
-                position["theta"] = wrap(point.work_yaw)
-                position["allowedDeviationTheta"] = _HEADING_TOLERANCE
-            elif self.dialect.uses_ros_messages:
-                position |= {"theta": wrap(point.yaw), "allowedDeviationTheta": math.pi}
+            works = bool(nodes) or order.works_first
+            tolerance = order.tolerance if nodes else order.first_tolerance
+            heading = point.work_yaw if works else None
+            is_known = self.site.keeps_to_nodes(path) and heading is None
+            if self.factsheet.takes("nodePosition") or not is_known:
+                node["nodePosition"] = self._position(point, tolerance, heading)
             # Some vehicles go on waiting for the action of a horizon that has been replaced.
-            if self.action_type(point) and common["released"] and (nodes or order.works_first):
-                node["actions"] = [self._action(path, point)]
+            is_due = works and common["released"] and not self.is_instant(point)
+            if self.action_type(point) and is_due:
+                node["actions"] = [self.action(path, point)]
             if nodes:
                 edge = self._edge(path, order.points[index - 1], point)
                 edges.append(edge | common | {"sequenceId": sequence_id - 1})
-            nodes.append(node | {"nodePosition": position})
+            nodes.append(node)
         head = {"orderId": str(order.name), "orderUpdateId": order.update_id}
         return head | {"nodes": nodes, "edges": edges}
 
+    def _position(self, point: Waypoint, tolerance: float, heading: float | None) -> Message:
+        sheet = self.factsheet
+        position: Message = {"x": point.x, "y": point.y, "mapId": self.site.map_of(point.level)}
+        deviations = {"allowedDeviationXY": tolerance}
+        if heading is not None:
+            position["theta"] = wrap(heading)
+            deviations["allowedDeviationTheta"] = _HEADING_TOLERANCE
+        elif self.dialect.uses_ros_messages or sheet.requires("theta"):
+            position["theta"] = wrap(point.yaw)
+        if "theta" in position or sheet.requires("allowedDeviationTheta"):
+            deviations.setdefault("allowedDeviationTheta", math.pi)
+        return position | {name: value for name, value in deviations.items() if sheet.takes(name)}
+
     def _edge(self, path: TimedPath, start: Waypoint, end: Waypoint) -> Message:
-        own, ends = self.factsheet.limits, (node_id(start), node_id(end))
-        speed = min(filter(None, (self.max_speed, own and own.max_speed, end.max_speed)))
+        sheet, ends = self.factsheet, (node_id(start), node_id(end))
+        top_speed = sheet.limits.max_speed if sheet.limits else 0.0
+        speed = min(filter(None, (self.max_speed, top_speed, end.max_speed)))
         is_part = path.on_roadmap and not (start.node_id and end.node_id)
         edge: Message = {
             "edgeId": ends_id(*ends) if is_part or not end.edge_id else end.edge_id,
             "startNodeId": ends[0],
             "endNodeId": ends[1],
-            "maxSpeed": speed,
         }
+        must_slow = speed < top_speed if top_speed else bool(end.max_speed)
+        if must_slow or sheet.takes("maxSpeed"):
+            edge["maxSpeed"] = speed
         line = [(start.x, start.y), *end.through, (end.x, end.y)]
-        if end.through and self.sends_trajectories and length_of(line):
+        is_wanted = end.through or sheet.requires("trajectory")
+        if is_wanted and self.sends_trajectories and length_of(line):
             edge["trajectory"] = _trajectory(line)
+        if sheet.requires("length"):
+            edge["length"] = length_of(line)
         return edge
 
-    def _action(self, path: TimedPath, point: Waypoint) -> Message:
-        name = self.action_type(point)
-        kind = self.factsheet.actions.get(name, ActionKind({}))
+    def action(self, path: TimedPath, point: Waypoint) -> Message:
+        """Raises `ValueError` if the factsheet rules it out."""
+        name, sheet = self.action_type(point), self.factsheet
+        if not (sheet.allows(name, "NODE") or sheet.allows(name, "INSTANT")):
+            raise ValueError(
+                f"its factsheet allows {name} neither on a node nor as an instant action"
+            )
+        kind = sheet.actions.get(name, ActionKind({}))
         values = {"loadId": point.pod or point.task}
         values |= {"stationName": point.station} if point.station else {}
         values |= {**self.action_parameters, **unpacked(point.parameters)}
-        if point.action == Action.CHARGE:
+        if kind.parameters or point.action == Action.CHARGE:
             values = {key: values[key] for key in values if key in kind.parameters}
         for key, parameter in kind.parameters.items():
             if parameter.is_required and key not in values:
@@ -184,13 +213,11 @@ class OrderWriter:
             is_text = key in kind.parameters and kind.parameters[key].is_text
             if (is_text or self.dialect.uses_ros_messages) and not isinstance(value, str):
                 values[key] = json.dumps(value)
-        return {
+        action: Message = {
             "actionId": action_id(path, point),
             "actionType": name,
             "blockingType": kind.blocking_type,
-            "actionParameters": [
-                {"key": key, "value": value}
-                for key, value in values.items()
-                if key in kind.parameters or not kind.parameters
-            ],
         }
+        if kind.parameters or sheet.takes("actionParameters"):
+            action["actionParameters"] = [{"key": k, "value": v} for k, v in values.items()]
+        return action

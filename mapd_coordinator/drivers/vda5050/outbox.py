@@ -40,17 +40,24 @@ class Outbox:
         return messages
 
     def last(self, kind: str) -> Sent:
-        """`kind` is "order", or the type of an instant action."""
+        """`kind` is "order", "work", or the type of an instant action."""
         return self._sent.get(kind, Sent())
 
     def forget(self, kind: str) -> None:
         """Let the next message of this kind go out at once."""
         self._sent.pop(kind, None)
 
-    def order(self, what: object, message: Message, now: float) -> None:
-        if self._is_due("order", what, now, RETRY_SECONDS):
+    def order(self, what: object, message: Message, now: float) -> bool:
+        """Returns whether it is sent."""
+        if is_due := self._is_due("order", what, now, RETRY_SECONDS):
             self._sent["order"] = Sent(what, now)
             self._messages.append(("order", message))
+        return is_due
+
+    def work(self, action: Message, now: float) -> None:
+        """Send a pick, a drop or a charge as an instant action."""
+        self._sent["work"] = Sent(action["actionId"], now)
+        self._messages.append(("instantActions", {"actions": [action]}))
 
     def instant(
         self, action: str, now: float, period: float = RETRY_SECONDS, **values: str | float
@@ -60,7 +67,7 @@ class Outbox:
             return False
         before = self.last(action)
         attempt = before.attempt + 1 if now - before.time < 2 * period else 0
-        sent = self._sent[action] = Sent(values, now, uuid.uuid4().hex, attempt)
+        sent = self._sent[action] = Sent(values, now, self._new_id(), attempt)
         entry: Message = {
             "actionId": sent.action_id,
             "actionType": action,
@@ -70,6 +77,13 @@ class Outbox:
             entry["actionParameters"] = [{"key": k, "value": v} for k, v in values.items()]
         self._messages.append(("instantActions", {"actions": [entry]}))
         return True
+
+    def _new_id(self) -> str:
+        """One that the factsheet allows, so that no vehicle refuses a pause for its id."""
+        random, sheet = uuid.uuid4(), self.factsheet
+        # Nine digits fit a 32-bit integer.
+        text = str(10**8 + random.int % (9 * 10**8)) if sheet.has_numeric_ids else random.hex
+        return text[: sheet.longest_id or None]
 
     def _blocking_type(self, action: str, attempt: int) -> str:
         """Where the factsheet lists the blocking types of an action, only those are used."""

@@ -37,6 +37,11 @@ class Site:
         return next((level for level in self.levels if self.map_of(level) == map_id), None)
 
     @property
+    def only_map(self) -> str:
+        """The mapId of a site with one level; otherwise empty."""
+        return self.map_of(self.levels[0]) if len(self.levels) == 1 else ""
+
+    @property
     def expected_maps(self) -> str:
         """The end of a sentence about a vehicle that is on another map."""
         if self.levels == ("",):

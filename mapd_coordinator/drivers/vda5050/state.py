@@ -122,8 +122,8 @@ def read_state(
 def _replace_defaults(names: _Names, site: Site | None, message: Any) -> None:
     """An empty mapId means the only map, and a battery with no charge and no voltage is unknown."""
     position, power = message.get(names.position), message.get(names.power)
-    if position and not position.get("mapId") and site and len(site.levels) == 1:
-        position["mapId"] = site.map_of(site.levels[0])
+    if position and not position.get("mapId") and site:
+        position["mapId"] = site.only_map
     if power and not (power.get(names.level) or power.get("batteryVoltage")):
         power[names.level] = None
 

@@ -5,14 +5,17 @@ broker's restart and this driver's own restart are thus all put right by the nex
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 from mapd_coordinator.drivers.corridor import RELOCALISING_SECONDS, still_in_lift
 from mapd_coordinator.drivers.pods import pod_tolerance
 from mapd_coordinator.drivers.vda5050.cancelling import Cancelling, cancel_order
+from mapd_coordinator.drivers.vda5050.conflicts import Conflict, conflicts_of_factsheet
 from mapd_coordinator.drivers.vda5050.dialects import Dialect
 from mapd_coordinator.drivers.vda5050.factsheet import Factsheet
+from mapd_coordinator.drivers.vda5050.handover import Handover
 from mapd_coordinator.drivers.vda5050.orders import (
     Order,
     OrderName,
@@ -26,10 +29,9 @@ from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.pausing import Pausing
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
-from mapd_coordinator.drivers.vda5050.troubles import Troubles
 from mapd_coordinator.drivers.vda5050.versions import Message
 from mapd_coordinator.drivers.vda5050.whereabouts import Whereabouts, released_point
-from mapd_coordinator.model.motion import Progress, TimedPath
+from mapd_coordinator.model.motion import Progress, TimedPath, Waypoint
 from mapd_coordinator.model.polylines import distance_to
 from mapd_coordinator.model.route import Action
 
@@ -38,6 +40,8 @@ _LONGEST_QUIET = 35.0
 """The standard has a vehicle publish its state at least every 30 s."""
 _TOLERANCE = 0.1
 _UNDOCKING_SECONDS = 10.0
+_BLOCKED_SECONDS = 5.0
+"""People cross a vehicle's way without that being a fault."""
 _MOST_INSTANT_ACTIONS = 20
 
 
@@ -50,13 +54,17 @@ class Vehicle:
         self._robot, self._writer = robot, writer
         self._place, self._outbox = Whereabouts(robot_radius), Outbox()
         self._pausing: Pausing | Cancelling = Pausing(self._outbox)
-        self._troubles = Troubles()
+        self._handover = Handover(self._outbox)
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
-        self._lift_arrived = math.inf
+        self._lift_arrived = self._blocked = math.inf
         self._fault = self._nonsense = ""
-        self._rejection: tuple[object, str] = (None, "")
+
+    @property
+    def conflicts(self) -> Iterable[Conflict]:
+        """Between its factsheet and what the fleet needs, as far as they are known yet."""
+        return self._handover.conflicts
 
     def take(self, path: TimedPath) -> None:
         if self._path and path.plan_id <= self._path.plan_id:
@@ -79,6 +87,7 @@ class Vehicle:
     def learn(self, factsheet: Factsheet) -> None:
         self._writer = replace(self._writer, factsheet=factsheet)
         self._outbox.factsheet = factsheet
+        self._handover.conflicts = dict.fromkeys(conflicts_of_factsheet(self._writer))
 
     def speak(self, dialect: Dialect) -> None:
         before = self._writer.dialect
@@ -160,13 +169,13 @@ class Vehicle:
     def _steer(self, path: TimedPath, state: VehicleState, now: float) -> None:
         place = self._place
         misplacement = "" if state.fault and not state.pose else place.follow(path, state, now)
-        blockage = self._troubles.blockage(state, now)
+        blockage = self._blockage(state, now)
         self._fault = state.fault or misplacement or self._misfit(path) or blockage
         if (here := released_point(path, place.at)) and not misplacement:
             place.note_cells_left(path, state)
             place.note_work(path, state, bool(self._writer.action_type(here)), now)
         if not state.is_automatic:
-            self._troubles.forget_offer()
+            self._handover.rest()
             return
         if not misplacement:
             self._leave_lift(path, state, now)
@@ -175,7 +184,7 @@ class Vehicle:
         self._pausing.update(path.halt or bool(self._fault and not is_theirs), state, now)
         if state.paused and not self._pausing.is_ours:
             self._fault = self._fault or "it is paused on the vehicle"
-        self._tidy_up(state, now)
+        self._tidy_up(path, state, now)
 
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
@@ -188,20 +197,44 @@ class Vehicle:
                 self._fault or "it has an order that is not this fleet's, which is being cancelled"
             )
         elif not (self._fault or path.halt):
-            order = None
-            if ours and state.nodes:
-                order = self._extension(path, state, ours)
-            elif place.at >= 0 and not self._pausing.is_stopping(state):
-                order = self._beginning(path, state, name.attempt + 1 if name else 0, now)
-            if order and self._is_off_its_charger(state, now):
-                self._send(path, state, order, now)
-                return
-        self._troubles.forget_offer()
+            try:
+                if self._hand_over(path, state, ours, name.attempt + 1 if name else 0, now):
+                    return
+            except ValueError as error:
+                self._fault = str(error)
+        self._handover.rest()
+
+    def _hand_over(
+        self, path: TimedPath, state: VehicleState, ours: OrderName | None, attempt: int, now: float
+    ) -> bool:
+        """Returns whether anything is due. Raises `ValueError` if the factsheet rules that out."""
+        order = None
+        if ours and state.nodes:
+            order = self._extension(path, state, ours)
+        elif here := self._instant_work(path, state):
+            action = self._writer.action(path, here)
+            self._fault = self._handover.work(action, state, self._heard, now)
+            return True
+        elif self._place.at >= 0 and not self._pausing.is_stopping(state):
+            order = self._beginning(path, state, attempt, now)
+        if not (order and self._is_off_its_charger(state, now)):
+            return False
+        message = self._writer.message(path, order)
+        self._fault = self._handover.order(message, state, self._heard, now)
+        return True
+
+    def _blockage(self, state: VehicleState, now: float) -> str:
+        """A fault, if the vehicle's protective field has long kept it from a released node."""
+        has_way = any(node.released for node in state.nodes)
+        is_blocked = state.field_violation and has_way and not state.driving
+        self._blocked = min(self._blocked, now) if is_blocked else math.inf
+        is_long = now - self._blocked > _BLOCKED_SECONDS
+        return "something is in its protective field; clear its way" if is_long else ""
 
     def _is_off_its_charger(self, state: VehicleState, now: float) -> bool:
         """A vehicle is ready for an order once it no longer says that it charges."""
         if state.nodes or not (
-            state.charging and self._writer.factsheet.has_action("stopCharging")
+            state.charging and self._writer.factsheet.allows("stopCharging", "INSTANT")
         ):
             return True
         self._undocking = min(self._undocking, now)
@@ -248,9 +281,12 @@ class Vehicle:
                 lastNodeId=node_id(car),
             )
 
-    def _tidy_up(self, state: VehicleState, now: float) -> None:
+    def _tidy_up(self, path: TimedPath, state: VehicleState, now: float) -> None:
         """Clear old instant actions and skip retries, which a 3.0 vehicle never does unasked."""
-        if state.instant_actions > _MOST_INSTANT_ACTIONS:
+        # Work that was sent as an instant action must stay in the state until it is reported.
+        here = self._place.unfinished(path)
+        is_needed = here and self._writer.is_instant(here)
+        if state.instant_actions > _MOST_INSTANT_ACTIONS and not is_needed:
             self._outbox.instant("clearInstantActions", now)
         for key, (status, _) in state.actions.items():
             if status == "RETRIABLE" and key.startswith("mapd-"):
@@ -261,6 +297,13 @@ class Vehicle:
         """On a roadmap, a vehicle that cuts a corner by this must still be well in its lane."""
         room = self._place.room(path)
         return min(_TOLERANCE, room / 2 if path.on_roadmap else room, pod_tolerance(path))
+
+    def _instant_work(self, path: TimedPath, state: VehicleState) -> Waypoint | None:
+        """The waypoint where the vehicle stands, if its action is due as an instant action."""
+        place, here = self._place, self._place.unfinished(path)
+        if not (here and self._writer.is_instant(here) and place.was_sent_here(path, state)):
+            return None
+        return None if state.driving or action_id(path, here) in state.actions else here
 
     def _extension(self, path: TimedPath, state: VehicleState, name: OrderName) -> Order | None:
         if not self._writer.dialect.takes_updates:
@@ -294,6 +337,8 @@ class Vehicle:
             # It waits for work that the vehicle has been given; other work needs an order.
             if not self._writer.action_type(here) or action_id(path, here) in state.actions:
                 return None
+            if self._writer.is_instant(here) and place.was_sent_here(path, state):
+                return None
         elif index == path.released or path.waypoints[index + 1].lift:
             return None
         elif node_id(path.waypoints[index + 1]) == node_id(here):
@@ -318,23 +363,6 @@ class Vehicle:
             first = room
         name = OrderName(path.route_id, points[0].sequence, attempt)
         return Order(name, 0, points, self._tolerance(path), first, works_first)
-
-    def _send(self, path: TimedPath, state: VehicleState, order: Order, now: float) -> None:
-        what, last = (order.name, order.update_id), self._outbox.last("order")
-        if last.content == what and self._heard > last.time:
-            causes = [why for name, why in state.rejections if name in ("", str(order.name))]
-            self._rejection = what, causes[0] if causes else ""
-        self._fault = self._troubles.refusal("order", state, self._heard)
-        if self._rejection[0] == what and self._rejection[1]:
-            self._fault = f"it rejects its order: {self._rejection[1]}"
-        try:
-            message = self._writer.message(path, order)
-        except ValueError as error:
-            self._fault = str(error)
-            return
-        if now - last.time >= self._writer.factsheet.order_interval:
-            self._outbox.order(what, message, now)
-            self._troubles.note_offer("order", state, now)
 
 
 def _agrees(path: TimedPath, state: VehicleState, order: OrderName) -> bool:

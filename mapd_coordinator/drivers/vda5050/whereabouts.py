@@ -85,6 +85,16 @@ class Whereabouts:
         elif status == "FINISHED" and now - self._arrived >= point.dwell:
             self.reached, self.action_error = self.at, ""
 
+    def unfinished(self, path: TimedPath) -> Waypoint | None:
+        """The present waypoint, if its work is not done yet."""
+        return released_point(path, self.at) if self.reached < self.at else None
+
+    def was_sent_here(self, path: TimedPath, state: VehicleState) -> bool:
+        """Whether the vehicle's last order has brought it to the present waypoint."""
+        name, last = OrderName.parse(state.order_id), state.last_node
+        is_ours = name is not None and name.route_id == path.route_id
+        return bool(name and is_ours and name.start + last.sequence_id // 2 == self.at)
+
     def _follow_nodes(
         self, path: TimedPath, state: VehicleState, order: OrderName, now: float
     ) -> None:
