@@ -96,6 +96,8 @@ class VehicleState:
     level: str = ""
     """The level of the building that its map is of."""
     field_violation: bool = False
+    retriable: str = ""
+    """The id of an action of the fleet's that has failed and waits to be retried or skipped."""
 
     @property
     def is_working(self) -> bool:
@@ -174,6 +176,11 @@ def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
         for n in state["nodeStates"]
     ]
     instant_actions = state.get("instantActionStates") or ()
+    actions = {
+        str(action["actionId"]): (str(action["actionStatus"]), str(action.get(names.result) or ""))
+        for action in (*state["actionStates"], *instant_actions)
+    }
+    retriable = (key for key, (status, _) in actions.items() if status == "RETRIABLE")
     power = state.get(names.power) or {}
     percent = power.get(names.level)
     return VehicleState(
@@ -181,13 +188,7 @@ def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
         int(state["orderUpdateId"]),
         NodeState(str(state["lastNodeId"]), int(state["lastNodeSequenceId"]), True),
         tuple(sorted(nodes, key=lambda node: node.sequence_id)),
-        {
-            str(action["actionId"]): (
-                str(action["actionStatus"]),
-                str(action.get(names.result) or ""),
-            )
-            for action in (*state["actionStates"], *instant_actions)
-        },
+        actions,
         pose,
         state.get("paused") is True,
         "; ".join(faults),
@@ -202,6 +203,7 @@ def _read(names: _Names, site: Site | None, state: Any) -> VehicleState:
         tuple(errors.values())[-_MOST_ERRORS:],
         (site and pose and site.level_of(position["mapId"])) or "",
         state["safetyState"].get("fieldViolation") is True,
+        next((key for key in retriable if key.startswith("mapd-")), ""),
     )
 
 

@@ -27,6 +27,7 @@ from mapd_coordinator.drivers.vda5050.orders import (
 )
 from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.pausing import Pausing
+from mapd_coordinator.drivers.vda5050.reissues import Reissues
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.versions import Message
@@ -54,7 +55,7 @@ class Vehicle:
         self._robot, self._writer = robot, writer
         self._place, self._outbox = Whereabouts(robot_radius), Outbox()
         self._pausing: Pausing | Cancelling = Pausing(self._outbox)
-        self._handover = Handover(self._outbox)
+        self._handover, self._reissues = Handover(self._outbox), Reissues()
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
@@ -76,7 +77,8 @@ class Vehicle:
         self._path = path
 
     def hear(self, state: VehicleState, now: float) -> None:
-        self._state, self._heard, self._nonsense = state, now, ""
+        self._reissues.hear(state)
+        self._state, self._heard, self._nonsense = self._reissues.applied(state), now, ""
         if not state.charging:
             self._undocking = math.inf
 
@@ -213,6 +215,7 @@ class Vehicle:
             order = self._extension(path, state, ours)
         elif here := self._instant_work(path, state):
             action = self._writer.action(path, here)
+            self._reissues.renumber([action])
             self._fault = self._handover.work(action, state, self._heard, now)
             return True
         elif self._place.at >= 0 and not self._pausing.is_stopping(state):
@@ -220,6 +223,7 @@ class Vehicle:
         if not (order and self._is_off_its_charger(state, now)):
             return False
         message = self._writer.message(path, order)
+        self._reissues.renumber(each for node in message["nodes"] for each in node["actions"])
         self._fault = self._handover.order(message, state, self._heard, now)
         return True
 
@@ -288,10 +292,8 @@ class Vehicle:
         is_needed = here and self._writer.is_instant(here)
         if state.instant_actions > _MOST_INSTANT_ACTIONS and not is_needed:
             self._outbox.instant("clearInstantActions", now)
-        for key, (status, _) in state.actions.items():
-            if status == "RETRIABLE" and key.startswith("mapd-"):
-                self._outbox.instant("skipRetry", now, actionId=key)
-                break
+        if state.retriable:
+            self._outbox.instant("skipRetry", now, actionId=state.retriable)
 
     def _tolerance(self, path: TimedPath) -> float:
         """On a roadmap, a vehicle that cuts a corner by this must still be well in its lane."""
