@@ -1,5 +1,6 @@
 """Whether ROS is there to run nodes with. This module works without it."""
 
+import os
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
@@ -35,8 +36,9 @@ def missing_packages(executable: str, values: Mapping[str, Any]) -> str | None:
         if user and find_spec(package) is None:
             other = "; or use pose_type amcl, which needs no TF" if package == "tf2_ros" else ""
             debian = "tf2-ros-py" if package == "tf2_ros" else "nav2-msgs"
+            distro = os.environ.get("ROS_DISTRO") or "jazzy"
             return (
                 f"{user} needs the ROS package {package}, which pip cannot install. Install "
-                f"ros-jazzy-{debian}, and run this from that ROS installation{other}"
+                f"ros-{distro}-{debian}, and run this from that ROS installation{other}"
             )
     return None

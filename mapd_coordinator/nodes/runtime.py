@@ -15,9 +15,11 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from mapd_coordinator.deployment.availability import SUPERVISOR_VARIABLE
 from mapd_coordinator.deployment.dds import use_our_dds_profile
+from mapd_coordinator.deployment.discovery import apply_reach_on_humble, ignored_reach
 from mapd_coordinator.deployment.parameters import PARAMETERS, SERVER, Values, settled
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.robot import NAME_RULE, is_robot_name
@@ -88,7 +90,11 @@ def new_context() -> Context:
 
 
 def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
-    """The messages that are waiting. The executor would hand over one for each turn of its loop."""
+    """The messages that are waiting. The executor would hand over one for each turn of its loop.
+
+    rclpy has no public way to take a message. This is the call that its own executor and its
+    `wait_for_message` make, in Humble and since.
+    """
     for _ in range(most):
         with subscription.handle:
             taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
@@ -100,6 +106,7 @@ def backlog(subscription: Any, most: int = 2000) -> Iterator[Any]:
 def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> int:
     """Spin until a signal comes or the node is done. Bad input gives 2."""
     use_our_dds_profile(quick=name == SERVER)
+    apply_reach_on_humble()
     while True:
         try:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -108,6 +115,8 @@ def run(name: str, make: Callable[[], FleetNode], stopping: threading.Event) -> 
             return 2
         try:
             node = make()
+            if name == SERVER and (warning := ignored_reach(get_rmw_implementation_identifier())):
+                node.get_logger().warning(warning)
             _spin(node, stopping)
             if node.successor is None:
                 return node.exit_code or 0

@@ -25,6 +25,13 @@ _PARTING_SECONDS = 0.2
 _REPEAT_SECONDS = 1.0
 
 
+def why_aborted(result: Any) -> str:
+    """From a result of FollowPath. Humble's has no error code and no message."""
+    kind, code = type(result), getattr(result, "error_code", 0)
+    names = (name for name in dir(kind) if name.isupper() and getattr(kind, name) == code)
+    return explain_abort(next(names, str(code)) if code else "", getattr(result, "error_msg", ""))
+
+
 class Nav2Node(LocalisedNode[Nav2Driver]):
     def __init__(self) -> None:
         super().__init__(NAV2)
@@ -97,10 +104,8 @@ class Nav2Node(LocalisedNode[Nav2Driver]):
             driver.hear_end(number, Outcome.FAILED, why, self.ros_time())
 
     def _on_result(self, driver: Nav2Driver, number: int, future: Any) -> None:
-        ending, kind = future.result(), self._action.Result
-        code = ending.result.error_code
-        names = (name for name in dir(kind) if name.isupper() and getattr(kind, name) == code)
-        why = explain_abort(next(names, str(code)) if code else "", ending.result.error_msg)
+        ending = future.result()
+        why = why_aborted(ending.result)
         driver.hear_end(number, _OUTCOMES.get(ending.status, Outcome.FAILED), why, self.ros_time())
 
     def close(self) -> None:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import Empty
@@ -17,6 +16,11 @@ from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.layout import Pose
 from mapd_coordinator.nodes import qos
 from mapd_coordinator.nodes.conversions.motion import pose_of, seconds_of
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 POSE_TYPES = {
     "odometry": Odometry,
