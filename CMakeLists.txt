@@ -74,6 +74,20 @@ else()
   message(WARNING "pybind11 was not found, so the slower Python search will be used")
 endif()
 
+if(MAPD_ROS AND BUILD_TESTING)
+  # The tests of `make test`. They import the messages and the kernel from the installed package.
+  find_package(ament_cmake_pytest REQUIRED)
+  foreach(group unit scenario ros)
+    ament_add_pytest_test(${group} test/${group}
+      TIMEOUT 1800
+      WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+      ENV "PYTEST_ADDOPTS=-m 'not slow'"
+      APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/test"
+                 "PYTHONPATH=${CMAKE_INSTALL_PREFIX}/${python_dir}"
+      APPEND_LIBRARY_DIRS "${CMAKE_INSTALL_PREFIX}/lib")
+  endforeach()
+endif()
+
 if(MAPD_ROS)
   ament_export_dependencies(rosidl_default_runtime)
   ament_package()

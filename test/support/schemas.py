@@ -4,10 +4,10 @@ import json
 import os
 import re
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import jsonschema
-import vda5050
 
 from support import SHARED
 
@@ -22,7 +22,8 @@ def validator(version, kind):
         paths.append(Path(folder) / version / f"json_schemas/{kind}.schema")
     if version == "2.1.0":
         paths.append(SHARED / f"data/vda5050/{kind}.schema")
-        paths.append(Path(vda5050.__file__).parent / f"validation/schemas/{kind}.json")
+        if sdk := find_spec("vda5050"):
+            paths.append(Path(sdk.origin).parent / f"validation/schemas/{kind}.json")
     for path in filter(Path.exists, paths):
         # Some of 3.0's have a comma too many.
         schema = json.loads(re.sub(r",(\s*[}\]])", r"\1", path.read_text()))
