@@ -119,6 +119,22 @@ def test_a_rejected_order_and_a_fatal_error_take_a_vehicle_out_of_service_until_
         assert fleet.state(lambda now: now.delivered)
 
 
+def test_a_vehicle_that_ignores_its_orders_is_faulty_and_its_own_error_is_shown(fleet):
+    broker = Mosquitto(fleet)
+    with Vehicles(FLOOR, 1, broker.port) as vehicles:
+        (agv,) = vehicles.agvs
+        agv.transport.discards = lambda message: "nodes" in message
+        state = fleet.until(lambda: agv.ready and agv.client.publisher)
+        vehicles.do(state.add_error, Error(error_type="E42", error_level="WARNING"))
+        up = fleet.up(*driver(fleet, broker.port), "--robots", 1)
+        fleet.submit("a", (3, 1), (7, 3))
+        words = "it does not take its order, and reports WARNING E42"
+        fleet.state(lambda now: words in now.robots[0].activity)
+        assert "robot_0 reports WARNING E42" in up.errors
+        agv.transport.discards = lambda message: False
+        assert fleet.state(lambda now: now.delivered)
+
+
 def test_tls_and_credentials(fleet, monkeypatch):
     key, certificate, passwords = (
         fleet.folder / name for name in ("key.pem", "cert.pem", "passwords")

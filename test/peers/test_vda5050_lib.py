@@ -126,7 +126,7 @@ def test_one_fleet_mixes_versions_and_drivers_and_the_doctor_finds_them(fleet):
             False,
         )
         assert "no state comes under uagv/v2/mapd/lost" in lost
-        assert newer.instant_actions(0) and set(newer.instant_actions(0)) == {"stateRequest"}
+        assert set(newer.instant_actions(0)) == {"stateRequest", "factsheetRequest"}
 
         fleet.up("--map", floor, "--driver", "none", "--robots", 0)
         common = *MAPD, "agent", "--namespace", fleet.namespace
