@@ -140,7 +140,7 @@ def _unheard(prefix: str) -> Observation:
         "Check vda_interface and vda_vehicles against the vehicle's own settings.",
     )
     remedy = "Let the vehicle subscribe to its order and instantActions topics on the broker."
-    return Observation(prefix, silence, Finding("commands", "it answers no stateRequest", remedy))
+    return Observation(prefix, silence, Finding("commands", "it answers no request", remedy))
 
 
 def _stamp(payload: bytes) -> float:

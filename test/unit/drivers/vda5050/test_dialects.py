@@ -1,9 +1,13 @@
 """Vehicles that write their messages as InOrbit's connector and NVIDIA's Isaac client do."""
 
+import json
 import math
 
 import pytest
 
+from mapd_coordinator.deployment.configuration import Configuration
+from mapd_coordinator.deployment.vda5050 import addresses_of, writer_of
+from mapd_coordinator.drivers.vda5050 import examination
 from mapd_coordinator.model.errors import InputError
 from mapd_coordinator.model.route import Action
 from support.paths import path
@@ -151,6 +155,28 @@ def test_another_vehicle_of_2_0_gets_every_spelling_unless_a_preset_names_one(
     site.state()
     assert action_lists(site) == [lists]
     assert keys_in([message for _, message in site.sent]) & OTHER_SPELLINGS == others
+
+
+def test_isaac_is_faulty_on_a_curve_since_nav2_would_cut_it():
+    site = Isaac(
+        path(LINE[:2], work={1: {"through": ((0.5, 0.4),), "node_id": "B"}}, on_roadmap=True)
+    )
+    assert (site.state(), "takes no trajectory" in site.progress().fault) == ([], True)
+
+
+def test_the_doctor_names_isaacs_dialect_and_asks_only_for_its_factsheet():
+    values = Configuration({"vda_map_id": "hall"}).values("vda5050_driver")
+    exam = examination.Examination("a", addresses_of(values, ["a"]))
+    exam.hear("uagv/v2/mapd/a/state", json.dumps(Isaac(path(LINE)).message()).encode(), 0.0)
+    ((_, request),) = exam.requests(0.0)
+    assert json.loads(request)["instantActions"][0]["actionType"] == "factsheetRequest"
+    exam.hear("uagv/v2/mapd/a/factsheet", b"{}", 0.1)
+    seen = exam.result(writer_of(values), None)
+    assert ("(isaac)" in seen.source, seen.samples[0].frame, seen.commands.remedy) == (
+        True,
+        "hall",
+        "",
+    )
 
 
 def test_an_unknown_preset_is_refused():

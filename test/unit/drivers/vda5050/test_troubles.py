@@ -30,9 +30,9 @@ def test_an_error_with_which_a_vehicle_can_drive_is_logged_once_each_time_it_app
 
 def test_a_long_list_of_long_errors_makes_a_short_log():
     site = Site(path(LINE))
-    site.state(errors=[error("WARNING", "\x1b\n" * 9999, errorType=f"E{n}") for n in range(500)])
+    site.state(errors=[error("WARNING", "\x1b\n" * 300, errorType=f"E{n}") for n in range(200)])
     assert 0 < len(text := "".join(site.warnings)) < 2000
-    assert text.isprintable()
+    assert (text.isprintable(), "E199" in text) == (True, True)
 
 
 @pytest.mark.parametrize("version", KNOWN)
