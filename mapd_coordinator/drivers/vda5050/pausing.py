@@ -69,6 +69,10 @@ class Pausing:
             return self._has_paused_unflagged(state)
         return not state.driving and heard > self._lifted + RETRY_SECONDS
 
+    def is_stopping(self, state: VehicleState) -> bool:
+        """Never: a vehicle that pauses can take an order meanwhile. Compare `Cancelling`."""
+        return False
+
     def _has_paused_unflagged(self, state: VehicleState) -> bool:
         statuses = (state.actions[key][0] for key in self._requests if key in state.actions)
         return _is_idle(state) and "FINISHED" in statuses
@@ -91,8 +95,8 @@ class Pausing:
             return "it reports that it is paused, but still driving" if state.driving else ""
         if self._failure:
             return f"it refuses startPause: {self._failure}"
-        if state.last_error:
-            return f"it has not acted on startPause, and reports {state.last_error}"
+        if state.errors:
+            return f"it has not acted on startPause, and reports {state.errors[-1]}"
         return "it has not acted on startPause"
 
     def _ask(self, state: VehicleState | None, now: float) -> None:

@@ -5,12 +5,17 @@ broker's restart and this driver's own restart are thus all put right by the nex
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 from mapd_coordinator.drivers.corridor import RELOCALISING_SECONDS, still_in_lift
 from mapd_coordinator.drivers.pods import pod_tolerance
+from mapd_coordinator.drivers.vda5050.cancelling import Cancelling, cancel_order
+from mapd_coordinator.drivers.vda5050.conflicts import Conflict, conflicts_of_factsheet
+from mapd_coordinator.drivers.vda5050.dialects import Dialect
 from mapd_coordinator.drivers.vda5050.factsheet import Factsheet
+from mapd_coordinator.drivers.vda5050.handover import Handover
 from mapd_coordinator.drivers.vda5050.orders import (
     Order,
     OrderName,
@@ -22,11 +27,12 @@ from mapd_coordinator.drivers.vda5050.orders import (
 )
 from mapd_coordinator.drivers.vda5050.outbox import Outbox
 from mapd_coordinator.drivers.vda5050.pausing import Pausing
+from mapd_coordinator.drivers.vda5050.reissues import Reissues
 from mapd_coordinator.drivers.vda5050.site import Site
 from mapd_coordinator.drivers.vda5050.state import NodeState, VehicleState
 from mapd_coordinator.drivers.vda5050.versions import Message
 from mapd_coordinator.drivers.vda5050.whereabouts import Whereabouts, released_point
-from mapd_coordinator.model.motion import Progress, TimedPath
+from mapd_coordinator.model.motion import Progress, TimedPath, Waypoint
 from mapd_coordinator.model.polylines import distance_to
 from mapd_coordinator.model.route import Action
 
@@ -35,7 +41,8 @@ _LONGEST_QUIET = 35.0
 """The standard has a vehicle publish its state at least every 30 s."""
 _TOLERANCE = 0.1
 _UNDOCKING_SECONDS = 10.0
-_UNDER_WAY = ("INITIALIZING", "RUNNING", "PAUSED", "RETRIABLE")
+_BLOCKED_SECONDS = 5.0
+"""People cross a vehicle's way without that being a fault."""
 _MOST_INSTANT_ACTIONS = 20
 
 
@@ -47,13 +54,18 @@ class Vehicle:
     def __init__(self, robot: str, writer: OrderWriter, robot_radius: float) -> None:
         self._robot, self._writer = robot, writer
         self._place, self._outbox = Whereabouts(robot_radius), Outbox()
-        self._pausing = Pausing(self._outbox)
+        self._pausing: Pausing | Cancelling = Pausing(self._outbox)
+        self._handover, self._reissues = Handover(self._outbox), Reissues()
         self._path: TimedPath | None = None
         self._state: VehicleState | None = None
         self._heard, self._undocking = -math.inf, math.inf
-        self._lift_arrived = math.inf
+        self._lift_arrived = self._blocked = math.inf
         self._fault = self._nonsense = ""
-        self._rejection: tuple[object, str] = (None, "")
+
+    @property
+    def conflicts(self) -> Iterable[Conflict]:
+        """Between its factsheet and what the fleet needs, as far as they are known yet."""
+        return self._handover.conflicts
 
     def take(self, path: TimedPath) -> None:
         if self._path and path.plan_id <= self._path.plan_id:
@@ -65,7 +77,8 @@ class Vehicle:
         self._path = path
 
     def hear(self, state: VehicleState, now: float) -> None:
-        self._state, self._heard, self._nonsense = state, now, ""
+        self._reissues.hear(state)
+        self._state, self._heard, self._nonsense = self._reissues.applied(state), now, ""
         if not state.charging:
             self._undocking = math.inf
 
@@ -76,6 +89,14 @@ class Vehicle:
     def learn(self, factsheet: Factsheet) -> None:
         self._writer = replace(self._writer, factsheet=factsheet)
         self._outbox.factsheet = factsheet
+        self._handover.conflicts = dict.fromkeys(conflicts_of_factsheet(self._writer))
+
+    def speak(self, dialect: Dialect) -> None:
+        before = self._writer.dialect
+        if dialect != before:
+            self._writer = replace(self._writer, dialect=dialect)
+        if dialect.reports_pauses != before.reports_pauses:
+            self._pausing = (Pausing if dialect.reports_pauses else Cancelling)(self._outbox)
 
     def take_site(self, site: Site) -> None:
         """Its last state was read by the old site's maps, so a new state is asked for."""
@@ -136,7 +157,8 @@ class Vehicle:
         is_busy = path and self._place.reached < path.waypoints[path.released].sequence
         awaits_news = is_busy or self._fault or self._defies_halt()
         is_due = awaits_news and now - self._heard > _ASK_SECONDS
-        if state is None or self._nonsense or (is_due and state.is_automatic):
+        needs_state = state is None or self._nonsense or (is_due and state.is_automatic)
+        if needs_state and self._writer.dialect.answers_state_requests:
             self._outbox.instant("stateRequest", now, _ASK_SECONDS)
         if self._nonsense:
             self._pausing.update(True, None, now)
@@ -149,11 +171,13 @@ class Vehicle:
     def _steer(self, path: TimedPath, state: VehicleState, now: float) -> None:
         place = self._place
         misplacement = "" if state.fault and not state.pose else place.follow(path, state, now)
-        self._fault = state.fault or misplacement or self._misfit(path)
+        blockage = self._blockage(state, now)
+        self._fault = state.fault or misplacement or self._misfit(path) or blockage
         if (here := released_point(path, place.at)) and not misplacement:
             place.note_cells_left(path, state)
             place.note_work(path, state, bool(self._writer.action_type(here)), now)
         if not state.is_automatic:
+            self._handover.rest()
             return
         if not misplacement:
             self._leave_lift(path, state, now)
@@ -162,31 +186,59 @@ class Vehicle:
         self._pausing.update(path.halt or bool(self._fault and not is_theirs), state, now)
         if state.paused and not self._pausing.is_ours:
             self._fault = self._fault or "it is paused on the vehicle"
-        self._tidy_up(state, now)
+        self._tidy_up(path, state, now)
 
         name = OrderName.parse(state.order_id)
         ours = name if name and name.route_id == path.route_id else None
         if state.nodes and (misplacement or state.critical):
-            self._outbox.instant("cancelOrder", now)
+            cancel_order(self._outbox, state, now)
             self._fault = self._fault or f"it reports {state.critical}"
         elif state.nodes and (path.retired or not ours or not _agrees(path, state, ours)):
-            self._outbox.instant("cancelOrder", now)
+            cancel_order(self._outbox, state, now)
             self._fault = (
                 self._fault or "it has an order that is not this fleet's, which is being cancelled"
             )
         elif not (self._fault or path.halt):
-            order = None
-            if ours and state.nodes:
-                order = self._extension(path, state, ours)
-            elif place.at >= 0:
-                order = self._beginning(path, state, name.attempt + 1 if name else 0, now)
-            if order and self._is_off_its_charger(state, now):
-                self._send(path, state, order, now)
+            try:
+                if self._hand_over(path, state, ours, name.attempt + 1 if name else 0, now):
+                    return
+            except ValueError as error:
+                self._fault = str(error)
+        self._handover.rest()
+
+    def _hand_over(
+        self, path: TimedPath, state: VehicleState, ours: OrderName | None, attempt: int, now: float
+    ) -> bool:
+        """Returns whether anything is due. Raises `ValueError` if the factsheet rules that out."""
+        order = None
+        if ours and state.nodes:
+            order = self._extension(path, state, ours)
+        elif here := self._instant_work(path, state):
+            action = self._writer.action(path, here)
+            self._reissues.renumber([action])
+            self._fault = self._handover.work(action, state, self._heard, now)
+            return True
+        elif self._place.at >= 0 and not self._pausing.is_stopping(state):
+            order = self._beginning(path, state, attempt, now)
+        if not (order and self._is_off_its_charger(state, now)):
+            return False
+        message = self._writer.message(path, order)
+        self._reissues.renumber(each for node in message["nodes"] for each in node["actions"])
+        self._fault = self._handover.order(message, state, self._heard, now)
+        return True
+
+    def _blockage(self, state: VehicleState, now: float) -> str:
+        """A fault, if the vehicle's protective field has long kept it from a released node."""
+        has_way = any(node.released for node in state.nodes)
+        is_blocked = state.field_violation and has_way and not state.driving
+        self._blocked = min(self._blocked, now) if is_blocked else math.inf
+        is_long = now - self._blocked > _BLOCKED_SECONDS
+        return "something is in its protective field; clear its way" if is_long else ""
 
     def _is_off_its_charger(self, state: VehicleState, now: float) -> bool:
         """A vehicle is ready for an order once it no longer says that it charges."""
         if state.nodes or not (
-            state.charging and self._writer.factsheet.has_action("stopCharging")
+            state.charging and self._writer.factsheet.allows("stopCharging", "INSTANT")
         ):
             return True
         self._undocking = min(self._undocking, now)
@@ -203,11 +255,12 @@ class Vehicle:
                 f"by its factsheet it is {side:g} m across, and {spaces} are {path.cell_size:g} m"
             )
         # A vehicle that keeps to the site's edges knows their curves. Any other drives straight.
-        if path.on_roadmap and site.is_free and not factsheet.takes_trajectories:
+        is_free = site.is_free or self._writer.dialect.plans_own_way
+        if path.on_roadmap and is_free and not self._writer.sends_trajectories:
             for start, end in pairwise(path.waypoints):
                 chord = (start.x, start.y), (end.x, end.y)
                 if any(distance_to(chord, *at) > self._tolerance(path) for at in end.through):
-                    return "by its factsheet it takes no trajectory, and its route has a curve"
+                    return "it takes no trajectory, and its route has a curve"
         return site.problem_with(path)
 
     def _leave_lift(self, path: TimedPath, state: VehicleState, now: float) -> None:
@@ -232,21 +285,31 @@ class Vehicle:
                 lastNodeId=node_id(car),
             )
 
-    def _tidy_up(self, state: VehicleState, now: float) -> None:
+    def _tidy_up(self, path: TimedPath, state: VehicleState, now: float) -> None:
         """Clear old instant actions and skip retries, which a 3.0 vehicle never does unasked."""
-        if state.instant_actions > _MOST_INSTANT_ACTIONS:
+        # Work that was sent as an instant action must stay in the state until it is reported.
+        here = self._place.unfinished(path)
+        is_needed = here and self._writer.is_instant(here)
+        if state.instant_actions > _MOST_INSTANT_ACTIONS and not is_needed:
             self._outbox.instant("clearInstantActions", now)
-        for key, (status, _) in state.actions.items():
-            if status == "RETRIABLE" and key.startswith("mapd-"):
-                self._outbox.instant("skipRetry", now, actionId=key)
-                break
+        if state.retriable:
+            self._outbox.instant("skipRetry", now, actionId=state.retriable)
 
     def _tolerance(self, path: TimedPath) -> float:
         """On a roadmap, a vehicle that cuts a corner by this must still be well in its lane."""
         room = self._place.room(path)
         return min(_TOLERANCE, room / 2 if path.on_roadmap else room, pod_tolerance(path))
 
+    def _instant_work(self, path: TimedPath, state: VehicleState) -> Waypoint | None:
+        """The waypoint where the vehicle stands, if its action is due as an instant action."""
+        place, here = self._place, self._place.unfinished(path)
+        if not (here and self._writer.is_instant(here) and place.was_sent_here(path, state)):
+            return None
+        return None if state.driving or action_id(path, here) in state.actions else here
+
     def _extension(self, path: TimedPath, state: VehicleState, name: OrderName) -> Order | None:
+        if not self._writer.dialect.takes_updates:
+            return None
         base = _base(state)
         index = name.start + base[-1].sequence_id // 2 - path.waypoints[0].sequence
         end = path.waypoints[index]
@@ -276,12 +339,14 @@ class Vehicle:
             # It waits for work that the vehicle has been given; other work needs an order.
             if not self._writer.action_type(here) or action_id(path, here) in state.actions:
                 return None
+            if self._writer.is_instant(here) and place.was_sent_here(path, state):
+                return None
         elif index == path.released or path.waypoints[index + 1].lift:
             return None
         elif node_id(path.waypoints[index + 1]) == node_id(here):
             place.arrive(path, path.waypoints[index + 1], now)
             return None
-        if any(s in _UNDER_WAY for key, (s, _) in state.actions.items() if key.startswith("mapd-")):
+        if state.is_working:
             return None
         last_node = state.last_node.node_id
         points = [here] if works_first else self._writer.stretch(path, index, last_node)
@@ -300,21 +365,6 @@ class Vehicle:
             first = room
         name = OrderName(path.route_id, points[0].sequence, attempt)
         return Order(name, 0, points, self._tolerance(path), first, works_first)
-
-    def _send(self, path: TimedPath, state: VehicleState, order: Order, now: float) -> None:
-        what, last = (order.name, order.update_id), self._outbox.last("order")
-        if last.content == what and self._heard > last.time:
-            causes = [why for name, why in state.rejections if name in ("", str(order.name))]
-            self._rejection = what, causes[0] if causes else ""
-        if self._rejection[0] == what and self._rejection[1]:
-            self._fault = f"it rejects its order: {self._rejection[1]}"
-        try:
-            message = self._writer.message(path, order)
-        except ValueError as error:
-            self._fault = str(error)
-            return
-        if now - last.time >= self._writer.factsheet.order_interval:
-            self._outbox.order(what, message, now)
 
 
 def _agrees(path: TimedPath, state: VehicleState, order: OrderName) -> bool:
