@@ -4,6 +4,8 @@ import json
 import os
 import signal
 
+import pytest
+
 from mapd_coordinator import msg, srv
 from mapd_coordinator.fleet.storage import maintenance
 from mapd_coordinator.nodes import qos
@@ -20,6 +22,7 @@ PICTURE = """
 EXTRA = "stations: {Dock: [3, 1], Pack: [9, 2]}\ndoors: {gate: [7, 1]}\n"
 
 
+@pytest.mark.slow
 def test_a_shift_with_all_of_them_survives_a_reload_and_a_kill(fleet):
     floor, journal = map_file(fleet.folder, PICTURE, EXTRA), fleet.folder / "journal"
     options = "--battery", "600,6000,40", "--battery-start", 0.2, "--speedup", 10, "--task-count", 0

@@ -21,6 +21,7 @@ def finish(fleet, *arguments, seconds=120):
     return measures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["cotp", "lookahead"])
 def test_agents_one_to_a_process_deliver_every_task(fleet, policy):
     options = f"--policy {policy} --task-count 12 --speedup 20 --agents-per-process 1 --headway 0"
@@ -31,6 +32,7 @@ def test_agents_one_to_a_process_deliver_every_task(fleet, policy):
     assert measures["makespan_s"] > measures["service_time_s"] > 0
 
 
+@pytest.mark.slow
 def test_fifty_agents_deliver_the_public_kiva_tasks(fleet):
     files = shared("data/kiva/small/kiva-50-500-5.map"), shared("data/kiva/small/kiva-1.task")
     measures = finish(fleet, "--map", files[0], "--tasks", files[1], "--speedup", 20, seconds=400)

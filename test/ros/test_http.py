@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, pairwise
 from urllib.parse import quote
 
+import pytest
+
 from support.http import small
 
 ODD_IDS = ["a/b", "50% ?#&+", "倉庫", "<b>'\"", "batches", " a "]
@@ -134,6 +136,7 @@ def test_roles_revocation_and_the_record_of_commands(fleet):
     assert api("GET", "fleet", token=tokens["viewer"]).status_code == 401
 
 
+@pytest.mark.slow
 def test_events_resume_with_no_gap_across_restarts(fleet):
     api = small(fleet, "--speedup", 20)
     with api.events() as events:

@@ -71,6 +71,7 @@ def cut(sender, receiver):
     do(receiver, f"nft add rule inet faults cuts ip saddr {address} drop")
 
 
+@pytest.mark.slow
 def test_ten_percent_loss_a_second_server_a_partition_and_a_one_way_outage(hosts, fleet):
     state, trace = fleet.folder / "state", fleet.folder / "trace"
 

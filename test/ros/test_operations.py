@@ -23,6 +23,7 @@ def order(name, **more):
     return {"id": name, "pickup": msg.Stop(x=7, y=1), "delivery": msg.Stop(x=27, y=19), **more}
 
 
+@pytest.mark.slow
 def test_three_kills_of_the_server_and_one_of_every_other_node_lose_nothing(fleet):
     up = fleet.up_until_done("--robots", 12, "--task-count", 90, "--speedup", 20)
     for round_, victim in enumerate(
@@ -181,6 +182,7 @@ def test_a_second_server_is_refused(fleet, shared_thing):
     assert not first.ended
 
 
+@pytest.mark.slow
 def test_a_journal_that_can_grow_no_more_ends_the_run_and_a_later_one_resumes(fleet):
     state = fleet.folder / "state"
     options = "--robots", 6, "--task-count", 20, "--speedup", 30, "--state", state

@@ -19,6 +19,7 @@ def test_simulated_robots_deliver_across_levels(fleet):
     assert measures["min_separation_m"] >= 0.6
 
 
+@pytest.mark.slow
 def test_a_simulated_robot_joins_on_the_only_free_parking_which_is_upstairs(fleet):
     fleet.up(*two_levels.options(fleet.folder)[:2], "--task-count", 0, speedup=4)
     fleet.state(lambda state: len(state.robots) == 2)
@@ -31,6 +32,7 @@ def test_a_simulated_robot_joins_on_the_only_free_parking_which_is_upstairs(flee
     assert paths[-1].waypoints[-1].sequence
 
 
+@pytest.mark.slow
 def test_a_cmd_vel_robot_is_told_of_each_ride_and_drives_on_once_it_has_relocalised(fleet):
     site = two_levels.building(fleet.folder)
     robots = Robots(fleet, [site.named("P2")], floor=site)

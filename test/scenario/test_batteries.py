@@ -42,6 +42,7 @@ def lowest(sim):
     return sim.server.totals.min_battery
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", [*BUILT_IN, f"{ROOT}/examples/shortest_first.py:ShortestFirst"])
 def test_many_short_tasks_run_no_battery_under_its_reserve(tmp_path, policy):
     floor = map_file(tmp_path, PICTURE.replace("p", "r"))

@@ -25,6 +25,10 @@ def _open_orders(server: Server) -> list[TaskRecord]:
     return [record for record in server.planning.records.values() if not record.is_trip]
 
 
+def _rows(file: TaskFile) -> set[object]:
+    return {(task.id, task.release, task.stops, task.pods) for task in file.tasks}
+
+
 class Orders:
     def __init__(self, site: Site, work: Work) -> None:
         self._site, self._sim, self._chance = site, site.sim, site.chance
@@ -201,6 +205,12 @@ class Orders:
             else:
                 stamps[name] = str(release)
             tasks.append(self._with_conditions(Task(name, release, stops), tasks))
+        others = (each for each in self._files if each.path != file.path)
+        if stamps and any(
+            _rows(each) <= _rows(file._replace(tasks=tuple(tasks))) for each in others
+        ):
+            # The server would rightly ask whether it is that other file with more rows.
+            return self._grown(file, rows)
         return TaskFile(file.path, tuple(tasks), stamps)
 
     def _start_with(self, index: int) -> None:
