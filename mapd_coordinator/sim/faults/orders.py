@@ -25,8 +25,8 @@ def _open_orders(server: Server) -> list[TaskRecord]:
     return [record for record in server.planning.records.values() if not record.is_trip]
 
 
-def _rows(file: TaskFile) -> set[object]:
-    return {(task.id, task.release, task.stops, task.pods) for task in file.tasks}
+def _rows(tasks: Sequence[Task]) -> set[object]:
+    return {(task.release, task.stops, task.pods) for task in tasks}
 
 
 class Orders:
@@ -205,11 +205,9 @@ class Orders:
             else:
                 stamps[name] = str(release)
             tasks.append(self._with_conditions(Task(name, release, stops), tasks))
-        others = (each for each in self._files if each.path != file.path)
-        if stamps and any(
-            _rows(each) <= _rows(file._replace(tasks=tuple(tasks))) for each in others
-        ):
-            # The server would rightly ask whether it is that other file with more rows.
+        starts = (_rows(each.tasks[:2]) for each in self._files if each.path != file.path)
+        if stamps and any(start <= _rows(tasks) and start - _rows(file.tasks) for start in starts):
+            # The server would rightly ask whether it is another file with more rows.
             return self._grown(file, rows)
         return TaskFile(file.path, tuple(tasks), stamps)
 
