@@ -8,6 +8,7 @@ from mapd_coordinator import api
 from mapd_coordinator.model.battery import BatteryLife
 from mapd_coordinator.model.motion import Limits
 from mapd_coordinator.model.task import Stop, Task
+from mapd_coordinator.planning.state.long_dwells import Dwell
 from mapd_coordinator.sim.robots import SimulatedFleet
 from support import map_file, task, warehouse
 from support.live import record, robot, submit, until, wait
@@ -169,3 +170,29 @@ def test_a_charger_that_cannot_be_used_is_named(mapd, tmp_path, picture):
         False,
         True,
     )
+
+
+def test_a_long_dwell_does_not_take_the_only_passing_place_from_low_robots(shift):
+    sim = fleet(shift, "@r@@@@@ ...eeer @@.@c@@", 0.9)
+    sim.robots.robots["robot_1"].battery.level = 0.3
+    until(sim, lambda: robot(sim, 1).battery.level < 0.4)
+    planning, cell = sim.server.planning, sim.scenario.warehouse.cell
+    first, dwell = robot(sim, 0), Dwell(cell(3, 1), planning.now, planning.now + DWELL)
+    assert not planning.long_dwells.is_behind(cell(6, 1), dwell.cell)
+    assert planning.long_dwells.shut_in(first, [dwell], planning.now) is robot(sim, 1)
+
+
+def test_a_low_robot_takes_no_task_that_leads_behind_a_long_dwell_to_come(shift):
+    sim = fleet(shift, "@@@@@r@@@r@@ e.e........c @@@@.@@@@@e@", 0.9)
+    cell, planning = sim.scenario.warehouse.cell, sim.server.planning
+    stops = Stop(cell(10, 2)), Stop(cell(2, 1), DWELL)
+    sim.server.submit(Task("0", planning.now, stops, robot="robot_1"))
+    sim.pump()
+    until(sim, lambda: record(sim).served)
+    low = robot(sim, 0)
+    behind = low.route._replace(cells=(cell(0, 1),), steps=(planning.now,), actions=())
+    assert planning.battery_lasts(low, behind)
+    battery, low.battery = low.battery, low.battery._replace(spare=0.2)
+    assert planning.battery_lasts(low, low.route)
+    assert not planning.battery_lasts(low, behind)
+    low.battery = battery

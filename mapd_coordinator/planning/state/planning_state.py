@@ -155,6 +155,7 @@ class PlanningState:
         return robot.battery is None or not (
             self.ranges.shortfall(robot, route, self.now) > 0
             or self.long_dwells.shut_in(robot, long_dwells_on(robot, route), self.now, route_of)
+            or self.long_dwells.traps(robot, route, self.now, route_of)
         )
 
     def outset(self, robot: Robot, route: Route | None = None) -> Outset:
