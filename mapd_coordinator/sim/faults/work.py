@@ -1,5 +1,6 @@
 """The work at the stops, and whether each load went by its own stops: invariant 11."""
 
+import math
 from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from mapd_coordinator.sim.robots import SimulatedRobot
 
 JAMMED = "the lift jammed"
 _LATEST_SECONDS = 25.0
+_SAME_PLACE = 0.1
+"""Metres."""
 _BUTTON_PRESSES = 0.03
 """The chance that a picker ends a visit in any one control period."""
 
@@ -69,12 +72,20 @@ class Work:
         """Judge the way that an ended task's load took. Returns its numbers of picks and drops."""
         task, trail = record.task, self._trails.pop(record.task.id, [])
         if record.state == TaskState.DELIVERED and not task.pods:
-            rest = trail
+            rest, is_at = trail, self._is_at
             for stop in task.stops:
-                rest = rest[rest.index(stop.cell) :] if stop.cell in rest else []
-            if not rest or (trail[0], trail[-1]) != (task.pickup, task.delivery):
+                rest = next((rest[n:] for n, c in enumerate(rest) if is_at(c, stop.cell)), [])
+            if not (rest and is_at(trail[0], task.pickup) and is_at(trail[-1], task.delivery)):
                 self.problems.append(f"task {task.id} is delivered, but not by its own stops")
         return self.done.pop((task.id, Action.PICK), 0), self.done.pop((task.id, Action.DROP), 0)
+
+    def _is_at(self, cell: Cell | None, stop: Cell) -> bool:
+        """A lane that crosses a stop can have a cell of its own at nearly the same place."""
+        layout = self._sim.scenario.warehouse
+        if cell is None or cell == stop or max(cell, stop) >= layout.size:
+            return cell == stop
+        is_near = math.dist(layout.centre(cell), layout.centre(stop)) < _SAME_PLACE
+        return is_near and layout.level_of(cell) == layout.level_of(stop)
 
     def _end_visits(self) -> None:
         """At a station with `confirm`, a picker presses the button every few seconds."""
