@@ -67,3 +67,13 @@ def with_another_stop(self, name, find=journal.Journal.find):
 def test_it_finds_a_defect(monkeypatch, owner, name, defect, words):
     monkeypatch.setattr(owner, name, defect)
     assert any(words in " ".join(run_seed(seed).problems) for seed in range(200))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "seed",
+    [1436, 1666, 2638, 3521],
+    ids=["behind a dwell", "no place to pass", "a lane across a stop", "a pod set after a lift"],
+)
+def test_rare_cases(seed):
+    assert run_seed(seed).problems == []

@@ -21,6 +21,8 @@ class Inventory:
         self.kept: dict[Cell, str] = {}
         """By cell, the pod whose trip ends there."""
         self._ends: dict[str, Cell] = {}
+        self._emptied: dict[Cell, int] = {}
+        """By cell, the step of the last lift there."""
         self.misplaced = {p.name for p in self.pods.values() if self._is_misplaced(p)}
         """The pods that are in doubt, off the floor, or standing outside the storage."""
         self._in_passages: frozenset[Cell] | None = None
@@ -38,6 +40,11 @@ class Inventory:
     def handle(self, pod: Pod, handling: Handling, step: int, route_id: int = 0) -> None:
         """As `put`, with an entry in the pod's history."""
         self.put(pod)
+        if handling == Handling.LIFT:
+            self._emptied[pod.cell] = step
+        elif handling == Handling.PUT:
+            # Lifts have planned steps, and a robot that ran early has lifted before that step.
+            step = max(step, self._emptied.get(pod.cell, 0))
         event = PodEvent(pod.name, handling, route_id, pod.cell, step)
         self._fleet.storage.batch.pod_events.append(event)
 
