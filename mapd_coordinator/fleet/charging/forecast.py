@@ -84,7 +84,10 @@ class Forecast:
         self._count_making_way(robots)
 
     def _count_making_way(self, robots: list[Robot]) -> None:
-        """A parked robot drives only to make way. That counts for all who head for a charger."""
+        """For each robot on its way to a charger, add up the steps that parked robots drive.
+
+        A parked robot moves only to let another pass, so that driving is a cost of the charge.
+        """
         self._parked = {
             robot
             for robot in robots

@@ -43,7 +43,8 @@ class Inventory:
         if handling == Handling.LIFT:
             self._emptied[pod.cell] = step
         elif handling == Handling.PUT:
-            # Lifts have planned steps, and a robot that ran early has lifted before that step.
+            # A lift is recorded at its planned step, which is still ahead if the robot was early.
+            # The history must not show this pod on the cell before the other has left it.
             step = max(step, self._emptied.get(pod.cell, 0))
         event = PodEvent(pod.name, handling, route_id, pod.cell, step)
         self._fleet.storage.batch.pod_events.append(event)

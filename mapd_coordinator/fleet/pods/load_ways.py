@@ -19,7 +19,7 @@ _SEARCHES_KEPT = 256
 
 
 class LoadWays:
-    """It holds for the obstacles and pods at the time when it is made."""
+    """A snapshot: make a new one when the obstacles or the pods in passages change."""
 
     def __init__(self, planning: PlanningState) -> None:
         # Here, since the import is slow, and most fleets never need it.

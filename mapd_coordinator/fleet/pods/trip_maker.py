@@ -74,14 +74,13 @@ class TripMaker:
 
     def _start_trips(self, load: StationLoad, room: int) -> None:
         """The highest priority goes first, and then the station that is least provided for."""
-        priorities = load.priorities
         options: dict[Cell, _Option | None] = dict.fromkeys(self._waiting.at_station)
-        while needs := list(self._needs(options, load, priorities, has_room=room > 0)):
+        while needs := list(self._needs(options, load, has_room=room > 0)):
             order, pod = min(needs)[-1][2:4]
             orders = self._along_with(order, pod)
             if self._start(pod, orders):
                 load.add(each.task.stops[0] for each in orders)
-                priorities[order.task.delivery] = order.priority
+                load.priorities[order.task.delivery] = order.priority
                 room -= 1
             for cell, option in list(options.items()):
                 if cell == order.task.delivery or (option and option.pod.name == pod.name):
@@ -91,7 +90,6 @@ class TripMaker:
         self,
         options: dict[Cell, _Option | None],
         load: StationLoad,
-        priorities: dict[Cell, int],
         *,
         has_room: bool,
     ) -> Iterator[tuple[int, float, _Option]]:
@@ -100,6 +98,7 @@ class TripMaker:
         A station needs one if it lacks work and a robot is free (`has_room`), or if an order has
         a higher priority than all that is on its way there. `options` caches the best orders.
         """
+        priorities = load.priorities
         for cell, option in list(options.items()):
             line = self._waiting.at_station.get(cell)
             outranks = line and self._waiting.records[line[0][-1]].priority > priorities.get(
@@ -230,9 +229,10 @@ class TripMaker:
         return min(needs)[-1] if needs else None
 
     def _may_go_on(self, robot: Robot, orders: list[TaskRecord]) -> bool:
-        """Not while a task of a higher priority waits for a robot, nor once off the aisles.
+        """Whether a robot that carries a pod may take on these further orders.
 
-        Off the aisles the robot is about to set the pod down, and there may be no other way on.
+        It may not while a task of a higher priority waits for a robot. Nor may it once it has left
+        the aisles: it is then about to set the pod down, and may have no way back to a station.
         """
         planning = self._planning
         is_able = robot.in_service and robot.takes_tasks and planning.floor.road[robot.anchor]

@@ -138,8 +138,9 @@ def _add_usual(
     """Moves those with a usual name from `others` to `columns`. Returns a column of dates."""
     by_word = {_word(cell): at for at, cell in others.items()}
     date = by_word.get("date") if "time" in by_word and "release" not in columns else None
-    is_for_pods = ("pod" in columns or "pods" in by_word) and not _has_pickup(columns)
-    is_for_pods &= "pod" in columns or "pickup" not in map(_USUAL.get, by_word)
+    # A column headed "pods" names the pod only if no other column could be the pickup.
+    pods_means_pod = "pods" in by_word and "pickup" not in map(_USUAL.get, by_word)
+    is_for_pods = ("pod" in columns or pods_means_pod) and not _has_pickup(columns)
     usual = _USUAL | {"station": "delivery", "pods": "pod"} if is_for_pods else _USUAL
     found: dict[str, int] = {}
     for at, cell in others.items():

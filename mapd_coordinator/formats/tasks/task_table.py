@@ -91,11 +91,12 @@ class TaskTable:
 
     def _places(self, row: dict[str, str], for_a_pod: bool, problems: list[str]) -> list[_Place]:
         if for_a_pod:
-            if name := next(filter(row.get, (*PICKUP_COLUMNS, "via")), None) or (
-                row.get("pickup_dwell", "").strip("0.") and "pickup_dwell"
-            ):
+            extra = [name for name in (*PICKUP_COLUMNS, "via") if row.get(name)]
+            if row.get("pickup_dwell", "").strip("0."):  # Empty and zero are allowed.
+                extra.append("pickup_dwell")
+            if extra:
                 problems.append(
-                    f"has both a pod and {name}; an order for a pod has only a delivery"
+                    f"has both a pod and {extra[0]}; an order for a pod has only a delivery"
                 )
             return [self._stop(row, "delivery", problems)]
         if "pod" in self._columns and not any(map(row.get, PICKUP_COLUMNS)):
